@@ -1,0 +1,80 @@
+package connectivity
+
+import "github.com/reliad/reliad/topology"
+
+// A Report says how likely a network's sites are to be cut off, and which links
+// decide that. Its JSON form is what the reliad command prints.
+type Report struct {
+	// Gateways are node ids. A site is cut off when it has no working path to
+	// any of them, or its own router is down.
+	Gateways []string `json:"gateways"`
+	// Method is Exact, Bounded or Asymptotic.
+	Method Method `json:"method"`
+	// Error bounds how far Disconnection and each CutOff can be from the truth.
+	// It is nil for the asymptotic method, which proves no bound.
+	Error *float64 `json:"error"`
+	// Disconnection is the chance that at least one site is cut off.
+	Disconnection float64 `json:"disconnection"`
+	// DisconnectionInterval is the 90% credible interval, where the links'
+	// figures are estimates. Whoever holds the estimates fills it in.
+	DisconnectionInterval *[2]float64 `json:"disconnection_interval,omitempty"`
+	// ExpectedCutOff is the mean number of sites cut off.
+	ExpectedCutOff float64 `json:"expected_cut_off"`
+	// Form is SeriesParallel, GluedRadialCircle or General.
+	Form         topology.Form `json:"form"`
+	Blocks       []Block       `json:"blocks"`
+	Asymptotic   SmallestCuts  `json:"asymptotic"`
+	Sites        []Site        `json:"sites"`
+	Links        []Link        `json:"links"`
+	NarrowPlaces []NarrowPlace `json:"narrow_places"`
+}
+
+// A Block is a part of the network that no single node's removal would split.
+type Block struct {
+	Form  topology.Form `json:"form"`
+	Nodes []string      `json:"nodes"`
+	// Hub is set for a radial-circle block.
+	Hub string `json:"hub,omitempty"`
+}
+
+// SmallestCuts gives the limit of the chance of disconnection as links become
+// good: C*q^D where all have unavailability q.
+type SmallestCuts struct {
+	// Order is D, the number of links in the smallest cut; 0 if there is no cut.
+	Order int `json:"order"`
+	// Cuts is C, the number of cuts of that size.
+	Cuts int64 `json:"cuts"`
+	// Disconnection is the sum over those cuts of the chance that all their links are down.
+	Disconnection float64 `json:"disconnection"`
+}
+
+// A Site is a node with its chance of being cut off.
+type Site struct {
+	ID     string  `json:"id"`
+	Name   string  `json:"name"`
+	CutOff float64 `json:"cut_off"`
+	// CutOffInterval is to CutOff as Report.DisconnectionInterval is to Disconnection.
+	CutOffInterval *[2]float64 `json:"cut_off_interval,omitempty"`
+}
+
+// A Link is a link with the difference that it makes.
+type Link struct {
+	ID             string  `json:"id"`
+	A              string  `json:"a"`
+	B              string  `json:"b"`
+	Unavailability float64 `json:"unavailability"`
+	// Importance is Disconnection with the link down, less that with it up.
+	Importance float64 `json:"importance"`
+	// Impact is the same for ExpectedCutOff.
+	Impact float64 `json:"impact"`
+}
+
+// A NarrowPlace is a minimal cut: links that cut sites off when all are down,
+// and no longer do when any one of them works.
+type NarrowPlace struct {
+	Links []string `json:"links"`
+	// Probability is the chance that all of them are down.
+	Probability float64 `json:"probability"`
+	// Isolates are the ids of the sites that are then lost.
+	Isolates []string `json:"isolates"`
+}

@@ -1,0 +1,152 @@
+package graph
+
+import "slices"
+
+// A Block is a biconnected part of a graph, or a bridge.
+type Block struct {
+	// Nodes starts with the block's entry: the node through which it hangs on
+	// the root of its piece. The rest ascend.
+	Nodes []int32
+	// Edges ascend.
+	Edges []int32
+}
+
+// Blocks splits the graph into blocks, by Hopcroft and Tarjan's depth-first
+// search. Each block comes after the one that it hangs on. The first rooted
+// blocks are those of root's piece; any other piece is entered at its lowest
+// node. Loops and nodes without edges belong to no block.
+func (g *Graph) Blocks(root int32) (blocks []Block, rooted int) {
+	n := g.Nodes()
+	s := blockSearch{
+		Graph: g,
+		rank:  make([]int32, n),
+		low:   make([]int32, n),
+		up:    make([]Arc, n),
+		order: make([]int32, 0, n),
+	}
+	s.visit(root)
+	reached := len(s.order)
+	for v := range int32(n) {
+		if s.rank[v] == 0 {
+			s.visit(v)
+		}
+	}
+
+	// A node starts a block if nothing below it climbs past its parent.
+	home := make([]int32, n)
+	var entries []int32
+	for i, v := range s.order {
+		switch parent := s.up[v].To; {
+		case parent == v:
+			home[v] = -1
+		case s.low[v] >= s.rank[parent]:
+			home[v] = int32(len(entries))
+			entries = append(entries, parent)
+		default:
+			home[v] = home[parent]
+		}
+		if i == reached-1 {
+			rooted = len(entries)
+		}
+	}
+	return s.gather(entries, home), rooted
+}
+
+type blockSearch struct {
+	*Graph
+	rank  []int32 // place in order, from 1
+	low   []int32 // least rank that the node's subtree has an edge to
+	up    []Arc   // to the node's parent
+	order []int32
+}
+
+func (s *blockSearch) visit(root int32) {
+	type frame struct{ node, next int32 }
+	var stack []frame
+	enter := func(v int32, up Arc) {
+		s.order = append(s.order, v)
+		s.rank[v], s.low[v], s.up[v] = int32(len(s.order)), int32(len(s.order)), up
+		stack = append(stack, frame{node: v})
+	}
+	enter(root, Arc{To: root, Edge: -1})
+	for len(stack) > 0 {
+		top := &stack[len(stack)-1]
+		v := top.node
+		arcs := s.Arcs(v)
+		if int(top.next) == len(arcs) {
+			stack = stack[:len(stack)-1]
+			parent := s.up[v].To
+			s.low[parent] = min(s.low[parent], s.low[v])
+			continue
+		}
+		arc := arcs[top.next]
+		top.next++
+		if s.rank[arc.To] == 0 {
+			enter(arc.To, Arc{To: v, Edge: arc.Edge})
+		} else {
+			s.low[v] = min(s.low[v], s.rank[arc.To])
+		}
+	}
+}
+
+// gather lists each block's nodes and edges. An edge lies in the home block of its deeper end.
+func (s *blockSearch) gather(entries, home []int32) []Block {
+	edgeHome := make([]int32, len(s.Edges))
+	for i, e := range s.Edges {
+		switch {
+		case e[0] == e[1]:
+			edgeHome[i] = -1
+		case s.rank[e[0]] > s.rank[e[1]]:
+			edgeHome[i] = home[e[0]]
+		default:
+			edgeHome[i] = home[e[1]]
+		}
+	}
+	nodes, edges := group(home, len(entries), 1), group(edgeHome, len(entries), 0)
+	blocks := make([]Block, len(entries))
+	for b, entry := range entries {
+		nodes[b][0] = entry
+		blocks[b] = Block{Nodes: nodes[b], Edges: edges[b]}
+	}
+	return blocks
+}
+
+// group lists the indices of each key from 0 to keys-1, after lead spare places.
+func group(keyOf []int32, keys, lead int) [][]int32 {
+	sizes := make([]int, keys)
+	for _, key := range keyOf {
+		if key >= 0 {
+			sizes[key]++
+		}
+	}
+	lists := make([][]int32, keys)
+	free := make([]int32, len(keyOf)+keys*lead)
+	for key, size := range sizes {
+		lists[key] = slices.Clip(free[:lead+size])[:lead]
+		free = free[lead+size:]
+	}
+	for i, key := range keyOf {
+		if key >= 0 {
+			lists[key] = append(lists[key], int32(i))
+		}
+	}
+	return lists
+}
+
+// Sub returns a block as a graph of its own, whose nodes and edges are numbered
+// by their places in the block. It uses scratch, one element a node of g.
+func (g *Graph) Sub(b Block, scratch []int32) *Graph {
+	return New(len(b.Nodes), g.SubEdges(b, scratch))
+}
+
+// SubEdges returns the edges of Sub alone.
+func (g *Graph) SubEdges(b Block, scratch []int32) []Edge {
+	for i, v := range b.Nodes {
+		scratch[v] = int32(i)
+	}
+	edges := make([]Edge, len(b.Edges))
+	for i, e := range b.Edges {
+		edges[i] = Edge{scratch[g.Edges[e][0]], scratch[g.Edges[e][1]]}
+	}
+	return edges
+}

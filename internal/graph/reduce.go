@@ -1,0 +1,121 @@
+package graph
+
+import "math"
+
+// A Merge replaces two edges by a new one.
+type Merge struct {
+	First, Second int32
+	// Through is the node that a series merge removes, or -1 for a parallel merge.
+	Through int32
+}
+
+// A Reduction records the series and parallel merges of a block.
+type Reduction struct {
+	// Edges are the block's own, followed by the one that each merge made.
+	Edges  []Edge
+	Merges []Merge
+	// Kernel lists the edges that are left.
+	Kernel []int32
+}
+
+// Degrees counts the kernel's edges at each node.
+func (r *Reduction) Degrees(nodes int) []int32 {
+	degree := make([]int32, nodes)
+	for _, e := range r.Kernel {
+		degree[r.Edges[e][0]]++
+		degree[r.Edges[e][1]]++
+	}
+	return degree
+}
+
+// Reduce merges a block's edges in series and in parallel for as long as it
+// can, in linear time. With keepEntry, no merge removes node 0.
+func Reduce(block *Graph, keepEntry bool) *Reduction {
+	n, m := block.Nodes(), len(block.Edges)
+	r := reducer{
+		Reduction: Reduction{Edges: append(make([]Edge, 0, 2*m), block.Edges...), Merges: make([]Merge, 0, m)},
+		between:   make(map[Edge]int32, m),
+		merged:    make([]bool, 2*m),
+		degree:    make([]int32, n),
+		sum:       make([]int64, n),
+		squares:   make([]int64, n),
+	}
+	for e := range int32(m) {
+		r.attach(e)
+	}
+	// First in, first out keeps the tree of merges shallow along a chain.
+	queue := make([]int32, n)
+	for v := range queue {
+		queue[v] = int32(v)
+	}
+	for i := 0; i < len(queue); i++ {
+		v := queue[i]
+		if r.degree[v] != 2 || keepEntry && v == 0 {
+			continue
+		}
+		first, second := r.pairAt(v)
+		ends := Edge{r.Edges[first].Other(v), r.Edges[second].Other(v)}
+		r.detach(first)
+		r.detach(second)
+		if r.attach(r.merge(Merge{first, second, v}, ends)) {
+			queue = append(queue, ends[0], ends[1])
+		}
+	}
+	for e := range r.Edges {
+		if !r.merged[e] {
+			r.Kernel = append(r.Kernel, int32(e))
+		}
+	}
+	return &r.Reduction
+}
+
+type reducer struct {
+	Reduction
+	between map[Edge]int32
+	merged  []bool
+	// A node's last two edges follow from the sum and the sum of squares of
+	// their numbers, which spares a list at each node.
+	degree       []int32
+	sum, squares []int64
+}
+
+func (r *reducer) pairAt(v int32) (first, second int32) {
+	// (a-b)^2 = 2(a^2+b^2) - (a+b)^2
+	gap := int64(math.Sqrt(float64(2*r.squares[v] - r.sum[v]*r.sum[v])))
+	return int32((r.sum[v] - gap) / 2), int32((r.sum[v] + gap) / 2)
+}
+
+func (r *reducer) merge(m Merge, ends Edge) int32 {
+	r.merged[m.First], r.merged[m.Second] = true, true
+	r.Merges = append(r.Merges, m)
+	r.Edges = append(r.Edges, ends)
+	return int32(len(r.Edges) - 1)
+}
+
+// attach adds edge e, and reports whether it merged with a parallel one.
+func (r *reducer) attach(e int32) (parallel bool) {
+	ends := r.Edges[e].sorted()
+	twin, parallel := r.between[ends]
+	if parallel {
+		r.detach(twin)
+		e = r.merge(Merge{twin, e, -1}, ends)
+	}
+	r.between[ends] = e
+	r.count(e, 1)
+	return parallel
+}
+
+func (r *reducer) detach(e int32) {
+	delete(r.between, r.Edges[e].sorted())
+	r.count(e, -1)
+}
+
+func (r *reducer) count(e, sign int32) {
+	for _, v := range r.Edges[e] {
+		r.degree[v] += sign
+		r.sum[v] += int64(sign) * int64(e)
+		r.squares[v] += int64(sign) * int64(e) * int64(e)
+	}
+}
+
+func (e Edge) sorted() Edge { return Edge{min(e[0], e[1]), max(e[0], e[1])} }

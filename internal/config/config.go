@@ -1,0 +1,156 @@
+// Package config reads reliad's YAML file into typed settings.
+//
+// Reading is strict. The first mistake ends it with an [Error] that gives the
+// line, the setting and the cause, and never the value of a secret.
+package config
+
+import (
+	"log/slog"
+	"net/netip"
+	"time"
+)
+
+// Where things are unless the user says otherwise.
+const (
+	DefaultPath     = "/etc/reliad/reliad.yaml"
+	DefaultSocket   = "/run/reliad/reliad.sock"
+	DefaultStateDir = "/var/lib/reliad"
+)
+
+// A Config holds checked settings, with defaults filled in and secrets read.
+type Config struct {
+	// Name tells this daemon from others on a broker.
+	Name         string
+	PollInterval time.Duration
+	StateDir     string
+	Socket       string
+	LogLevel     slog.Level
+	// Gateways are node ids. None means the first device.
+	Gateways []string
+	// SNMP is for devices that discovery finds. Each of Devices has its own.
+	SNMP      SNMP
+	Devices   []Device
+	Links     []Link
+	Discovery Discovery
+	Traps     Traps
+	Estimates Estimates
+	Alerts    Alerts
+	Storage   Storage
+	Analysis  Analysis
+	// MQTT is nil if nothing is to be published.
+	MQTT *MQTT
+	// Warnings are about settings that are valid but probably not meant.
+	Warnings []string
+}
+
+// SNMP says how to talk to a device.
+type SNMP struct {
+	// Version is "1", "2c" or "3".
+	Version   string
+	Community Secret
+	Timeout   time.Duration
+	Retries   int
+
+	// The rest is for version 3. A protocol is empty if its password is.
+	User string
+	// AuthProtocol is MD5, SHA, SHA224, SHA256, SHA384 or SHA512.
+	AuthProtocol string
+	AuthPassword Secret
+	// PrivProtocol is DES, AES, AES192, AES256, AES192C or AES256C.
+	PrivProtocol string
+	PrivPassword Secret
+	Context      string
+}
+
+// A Device is a router or switch to poll.
+type Device struct {
+	// Address is host or host:port, as written.
+	Address string
+	// Name is the node's id. Empty means the device's sysName.
+	Name string
+	// SNMP is Config.SNMP with the device's own keys laid over it.
+	SNMP SNMP
+}
+
+// A Link declares a link that discovery cannot see, or describes one that it can.
+type Link struct {
+	A, APort string
+	B, BPort string
+	// Kind is fibre, copper, radio, cellular or tunnel. Empty means by ifType.
+	Kind string
+	// Prior overrides that of the kind.
+	Prior
+}
+
+// A Prior is what is expected of a link before it has been watched. A zero
+// field keeps the built-in value.
+type Prior struct {
+	MTBF, MTTR time.Duration
+}
+
+// Discovery governs the search for neighbours.
+type Discovery struct {
+	Interval time.Duration
+	// Forget is how long a link stays known while it is down.
+	Forget time.Duration
+	// Networks are the only ranges in which a neighbour may be polled.
+	Networks []netip.Prefix
+	// Include and Ignore are patterns of neighbours to keep or leave out.
+	Include, Ignore []string
+}
+
+// Traps governs the listener for linkUp and linkDown.
+type Traps struct {
+	// Listen is host:port, or empty for no listener.
+	Listen string
+}
+
+// Estimates governs how links' rates are learnt.
+type Estimates struct {
+	// HalfLife is the age at which evidence counts half. Zero keeps the built-in value.
+	HalfLife time.Duration
+	// Priors are by kind of link.
+	Priors map[string]Prior
+}
+
+// Alerts holds the thresholds of alerts.
+type Alerts struct {
+	// RiskHigh is the long-run chance of being cut off above which a site
+	// raises risk_high. Zero means never.
+	RiskHigh float64
+}
+
+// Storage limits the state file.
+type Storage struct {
+	// MaxSize is in bytes.
+	MaxSize int64
+}
+
+// Analysis limits the work on wide blocks. A zero field keeps the built-in value.
+type Analysis struct {
+	TimeBudget time.Duration
+	// MemoryBudget is in bytes.
+	MemoryBudget int64
+}
+
+// MQTT says where to publish.
+type MQTT struct {
+	// Broker is a URL with a scheme and a port, and without credentials.
+	Broker      string
+	TopicPrefix string
+	ClientID    string
+	Username    string
+	Password    Secret
+	TLS         TLS
+}
+
+// TLS holds the contents of PEM files, so that a reload notices their renewal.
+type TLS struct {
+	// CA holds the authorities to trust. Empty means the system's.
+	CA string
+	// Cert and Key identify reliad to the broker.
+	Cert string
+	Key  Secret
+	// ServerName is expected in the broker's certificate, in place of its host.
+	ServerName string
+}

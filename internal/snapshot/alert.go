@@ -1,0 +1,65 @@
+package snapshot
+
+import "time"
+
+// An Alert is sent once when it fires and once when it resolves.
+type Alert struct {
+	// ID is the same in both messages, and is never used again.
+	ID string `json:"id"`
+	// Seq rises by one a message, across restarts too.
+	Seq      uint64     `json:"seq"`
+	Kind     AlertKind  `json:"kind"`
+	State    AlertState `json:"state"`
+	Severity Severity   `json:"severity"`
+	// Subject is the id of the link, device or site that the alert is about.
+	Subject string `json:"subject"`
+	// Sites are the ids of the sites affected.
+	Sites []string `json:"sites"`
+	// Cause holds the ids of the links or devices to look at.
+	Cause   []string  `json:"cause"`
+	Message string    `json:"message"`
+	Time    time.Time `json:"time"`
+}
+
+// An AlertKind says what has gone wrong.
+type AlertKind string
+
+// The kinds of alert.
+const (
+	KindLinkDown       AlertKind = "link_down"
+	KindLinkFlapping   AlertKind = "link_flapping"
+	KindRedundancyLost AlertKind = "redundancy_lost"
+	KindSiteCutOff     AlertKind = "site_cut_off"
+	KindRiskHigh       AlertKind = "risk_high"
+	KindDeviceSilent   AlertKind = "device_silent"
+	// KindStoreTrouble says that history could not be read or cannot be written.
+	KindStoreTrouble AlertKind = "store_trouble"
+	// KindAlertsDropped says that the queue of unsent alerts overflowed.
+	KindAlertsDropped AlertKind = "alerts_dropped"
+)
+
+// Severity returns how urgent alerts of this kind are.
+func (k AlertKind) Severity() Severity {
+	if k == KindSiteCutOff {
+		return Critical
+	}
+	return Warning
+}
+
+// An AlertState says which of an alert's two messages this is.
+type AlertState string
+
+// The states of an alert.
+const (
+	Firing   AlertState = "firing"
+	Resolved AlertState = "resolved"
+)
+
+// A Severity says how urgent an alert is.
+type Severity string
+
+// The severities.
+const (
+	Warning  Severity = "warning"
+	Critical Severity = "critical"
+)

@@ -1,0 +1,150 @@
+// Package snapshot holds what the daemon shows to the outside: its status, its
+// network and its alerts. Nothing in a Snapshot changes once it is published,
+// so any goroutine may read it, and none may write to it.
+package snapshot
+
+import (
+	"time"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/topology"
+)
+
+// A Snapshot is everything that the daemon knows at one moment.
+type Snapshot struct {
+	Status
+	// Network has every link at its estimate, whatever its state. Its links
+	// are those of Status.Links, in the same order.
+	Network *topology.Network `json:"-"`
+	// Gateways index Network.Nodes. There are none until one has been identified.
+	Gateways []int `json:"-"`
+}
+
+// Status is the document served at /v1/status. Its lists are never nil.
+type Status struct {
+	Name    string    `json:"name"`
+	Time    time.Time `json:"time"`
+	MQTT    MQTT      `json:"mqtt"`
+	Devices []Device  `json:"devices"`
+	Links   []Link    `json:"links"`
+	Sites   []Site    `json:"sites"`
+	// Alerts are those now firing, the critical ones first.
+	Alerts []Alert `json:"alerts"`
+	// Maintenance is the planned work now declared.
+	Maintenance []Maintenance `json:"maintenance"`
+	// Problems are the daemon's own troubles.
+	Problems []Problem `json:"problems"`
+	// LongRun has every link at its estimate. Now is the same without the links
+	// that are down or in maintenance. Both are nil until the first analysis
+	// ends and while the analysis fails, and trail the links while one is running.
+	LongRun *connectivity.Report `json:"long_run"`
+	Now     *connectivity.Report `json:"now"`
+	// Analyzing says that the reports have yet to catch up with a change.
+	Analyzing bool `json:"analyzing"`
+}
+
+// MQTT is the state of the connection to the broker.
+type MQTT struct {
+	Configured bool `json:"configured"`
+	Connected  bool `json:"connected"`
+}
+
+// A Problem is something that keeps the daemon from doing all of its job.
+type Problem struct {
+	// Part is "analysis", "store", "config" or "gateways".
+	Part    string `json:"part"`
+	Message string `json:"message"`
+}
+
+// Maintenance is planned work on a link or a device.
+type Maintenance struct {
+	// Subject is the id of the link or device.
+	Subject string    `json:"subject"`
+	Until   time.Time `json:"until"`
+}
+
+// A DeviceState says whether a device answers.
+type DeviceState string
+
+// The states of a device. One that is not polled is always DeviceUnknown.
+const (
+	DeviceUp      DeviceState = "up"
+	DeviceSilent  DeviceState = "silent"
+	DeviceUnknown DeviceState = "unknown"
+)
+
+// A Device is a router or switch, polled or only seen as a neighbour.
+type Device struct {
+	ID          string      `json:"id"`
+	Name        string      `json:"name"`
+	Address     string      `json:"address"`
+	State       DeviceState `json:"state"`
+	Polled      bool        `json:"polled"`
+	Maintenance bool        `json:"maintenance"`
+	// Error says why the last poll failed.
+	Error string `json:"error,omitempty"`
+}
+
+// A LinkState is what the ports at a link's ends say of it.
+type LinkState string
+
+// The states of a link.
+const (
+	LinkUp          LinkState = "up"
+	LinkDown        LinkState = "down"
+	LinkMaintenance LinkState = "maintenance"
+	LinkUnknown     LinkState = "unknown"
+)
+
+// A Link is a link with its state and its estimate.
+type Link struct {
+	ID    string    `json:"id"`
+	A     string    `json:"a"`
+	APort string    `json:"a_port"`
+	B     string    `json:"b"`
+	BPort string    `json:"b_port"`
+	Kind  string    `json:"kind"`
+	State LinkState `json:"state"`
+	// Since is when the link entered its state, or when the daemon started.
+	Since    time.Time `json:"since"`
+	Flapping bool      `json:"flapping"`
+	// Failures is a plain count, which does not fade.
+	Failures        int64   `json:"failures"`
+	ObservedSeconds float64 `json:"observed_seconds"`
+	MTBFSeconds     float64 `json:"mtbf_seconds"`
+	MTTRSeconds     float64 `json:"mttr_seconds"`
+	Unavailability  float64 `json:"unavailability"`
+	// Interval is the 90% credible interval of the unavailability.
+	Interval [2]float64 `json:"interval"`
+	// MostlyPrior says that the estimate owes more to the prior than to observation.
+	MostlyPrior bool `json:"mostly_prior"`
+}
+
+// A SiteState says whether a site has a path to a gateway.
+type SiteState string
+
+// The states of a site.
+const (
+	// SiteConnected has a path on which no link is known to be down.
+	SiteConnected SiteState = "connected"
+	// SiteCutOff has lost every path through a fault.
+	SiteCutOff SiteState = "cut_off"
+	// SiteMaintenance is under planned work, or behind it.
+	SiteMaintenance SiteState = "maintenance"
+	// SiteUnknown has no known link that would join it to a gateway.
+	SiteUnknown SiteState = "unknown"
+)
+
+// A Site is a node with its exposure.
+type Site struct {
+	ID      string    `json:"id"`
+	Name    string    `json:"name"`
+	State   SiteState `json:"state"`
+	Gateway bool      `json:"gateway"`
+	// Redundant says that the site would now survive the failure of any one link.
+	Redundant bool `json:"redundant"`
+	// CutOff and LongRunCutOff are the site's figures in Status.Now and
+	// Status.LongRun, and nil where those have none.
+	CutOff        *float64 `json:"cut_off"`
+	LongRunCutOff *float64 `json:"long_run_cut_off"`
+}

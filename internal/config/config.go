@@ -8,6 +8,8 @@ import (
 	"log/slog"
 	"net/netip"
 	"time"
+
+	"github.com/reliad/reliad/collector"
 )
 
 // Where things are unless the user says otherwise.
@@ -35,7 +37,7 @@ type Config struct {
 	Traps     Traps
 	Estimates Estimates
 	Alerts    Alerts
-	Storage   Storage
+	Store     Store
 	Analysis  Analysis
 	// MQTT is nil if nothing is to be published.
 	MQTT *MQTT
@@ -51,15 +53,29 @@ type SNMP struct {
 	Timeout   time.Duration
 	Retries   int
 
-	// The rest is for version 3. A protocol is empty if its password is.
-	User string
-	// AuthProtocol is MD5, SHA, SHA224, SHA256, SHA384 or SHA512.
+	// The rest is for version 3.
+	User         string
 	AuthProtocol string
 	AuthPassword Secret
-	// PrivProtocol is DES, AES, AES192, AES256, AES192C or AES256C.
 	PrivProtocol string
 	PrivPassword Secret
 	Context      string
+}
+
+// Settings returns s as the collector takes it.
+func (s SNMP) Settings() collector.Settings {
+	return collector.Settings{
+		Version:      s.Version,
+		Community:    s.Community.Reveal(),
+		User:         s.User,
+		AuthProtocol: s.AuthProtocol,
+		AuthPassword: s.AuthPassword.Reveal(),
+		PrivProtocol: s.PrivProtocol,
+		PrivPassword: s.PrivPassword.Reveal(),
+		Context:      s.Context,
+		Timeout:      s.Timeout,
+		Retries:      s.Retries,
+	}
 }
 
 // A Device is a router or switch to poll.
@@ -70,13 +86,17 @@ type Device struct {
 	Name string
 	// SNMP is Config.SNMP with the device's own keys laid over it.
 	SNMP SNMP
+	// Distrust names ports whose status is wrong, so that the far end decides.
+	Distrust []string
+	// DormantIsUp counts a dormant port as working.
+	DormantIsUp bool
 }
 
 // A Link declares a link that discovery cannot see, or describes one that it can.
 type Link struct {
 	A, APort string
 	B, BPort string
-	// Kind is fibre, copper, radio, cellular or tunnel. Empty means by ifType.
+	// Kind is one of the estimator's. Empty means by ifType.
 	Kind string
 	// Prior overrides that of the kind.
 	Prior
@@ -118,12 +138,15 @@ type Alerts struct {
 	// RiskHigh is the long-run chance of being cut off above which a site
 	// raises risk_high. Zero means never.
 	RiskHigh float64
+	// FlapWindow is the time within which a third failure raises link_flapping.
+	FlapWindow time.Duration
 }
 
-// Storage limits the state file.
-type Storage struct {
+// Store limits the state file. A zero field keeps the built-in value.
+type Store struct {
 	// MaxSize is in bytes.
-	MaxSize int64
+	MaxSize         int64
+	MaxQueuedAlerts int
 }
 
 // Analysis limits the work on wide blocks. A zero field keeps the built-in value.

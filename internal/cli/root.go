@@ -1,0 +1,109 @@
+// Package cli is the reliad command line, with a file for each command.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+// commands lists every command, in the order of the help.
+func (a *app) commands() []*cobra.Command {
+	return []*cobra.Command{
+		a.versionCommand(),
+	}
+}
+
+// The groups of commands in the help.
+const (
+	groupDaemon  = "daemon"
+	groupNetwork = "network"
+)
+
+const defaultSocket = "/run/reliad/reliad.sock"
+
+// stopsItself annotates a command that is left to finish after a signal.
+var stopsItself = map[string]string{"stops": "itself"}
+
+// tidyUp is how long any other command gets before the process ends without it.
+const tidyUp = 100 * time.Millisecond
+
+// A Process is what the operating system gives a command.
+type Process struct {
+	// Args leaves out the program's name.
+	Args           []string
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	// Reloads starts catching the signal that asks the daemon to reload. It may be nil.
+	Reloads func() <-chan os.Signal
+}
+
+// app holds what all commands share.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	reloads        func() <-chan os.Signal
+	json           bool
+	socket         string
+}
+
+// Main runs the command that p names, and returns the exit code. Cancelling ctx
+// stops the daemon cleanly, and anything else at once.
+func Main(ctx context.Context, p Process) int {
+	a := &app{stdin: p.Stdin, stdout: p.Stdout, stderr: p.Stderr, reloads: p.Reloads}
+	if a.reloads == nil {
+		a.reloads = func() <-chan os.Signal { return nil }
+	}
+	root := a.rootCommand()
+	root.SetArgs(append([]string{}, p.Args...)) // given nil, cobra would read os.Args
+	chosen, _, err := root.Find(p.Args)
+	if err == nil && chosen.Annotations["stops"] == stopsItself["stops"] {
+		return a.execute(ctx, root)
+	}
+
+	done := make(chan int, 1)
+	go func() { done <- a.execute(ctx, root) }()
+	select {
+	case code := <-done:
+		return code
+	case <-ctx.Done():
+	}
+	select {
+	case code := <-done:
+		return code
+	case <-time.After(tidyUp): // it is blocked on a pipe, or in work that takes no context
+		return ExitInterrupted
+	}
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "reliad",
+		Short: "How likely each site is to be cut off, and which links decide that",
+		Long: `reliad works out how likely each site of a network is to be cut off, and which
+few links decide that: from a file, or live from the routers over SNMP.`,
+		Example: `  reliad analyze configs/wisp.csv
+  reliad run --config /etc/reliad/reliad.yaml
+  reliad status`,
+		Version:       Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	flags := root.PersistentFlags()
+	flags.BoolVar(&a.json, "json", false, "print one JSON object")
+	flags.StringVar(&a.socket, "socket", cmp.Or(os.Getenv("RELIAD_SOCKET"), defaultSocket),
+		"`path` of the daemon's socket; also $RELIAD_SOCKET")
+	root.AddGroup(
+		&cobra.Group{ID: groupNetwork, Title: "Questions about a network, from a file or the daemon:"},
+		&cobra.Group{ID: groupDaemon, Title: "The daemon and its devices:"},
+	)
+	root.AddCommand(a.commands()...)
+	return root
+}

@@ -1,0 +1,95 @@
+// Package text turns quantities into words and back, and keeps names that come
+// from users and devices from being taken for anything but text.
+package text
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+)
+
+// Safe returns s fit for one line of a terminal or a log. Control characters,
+// marks that reorder text and invalid bytes become visible escapes.
+func Safe(s string) string {
+	if utf8.ValidString(s) && !strings.ContainsFunc(s, steersTerminal) {
+		return s
+	}
+	var b strings.Builder
+	for len(s) > 0 {
+		r, size := utf8.DecodeRuneInString(s)
+		switch {
+		case size == 1 && (r == utf8.RuneError || steersTerminal(r)):
+			fmt.Fprintf(&b, `\x%02x`, s[0])
+		case steersTerminal(r):
+			fmt.Fprintf(&b, `\u%04x`, r)
+		default:
+			b.WriteRune(r)
+		}
+		s = s[size:]
+	}
+	return b.String()
+}
+
+func steersTerminal(r rune) bool {
+	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Cell returns s fit for a CSV cell. What a spreadsheet would run as a formula
+// gets a leading apostrophe, and so does what Uncell would take for that.
+func Cell(s string) string {
+	if looksLikeFormula(s) {
+		return "'" + s
+	}
+	return s
+}
+
+// Uncell undoes Cell.
+func Uncell(s string) string {
+	if strings.HasPrefix(s, "'") && looksLikeFormula(s) {
+		return s[1:]
+	}
+	return s
+}
+
+func looksLikeFormula(s string) bool {
+	s = strings.TrimLeft(s, "' ")
+	return s != "" && strings.IndexByte("=+-@\t\r\n", s[0]) >= 0
+}
+
+// Width returns the number of terminal columns that s takes.
+func Width(s string) int {
+	columns := 0
+	for _, r := range s {
+		columns += runeWidth(r)
+	}
+	return columns
+}
+
+func runeWidth(r rune) int {
+	if r < utf8.RuneSelf {
+		return 1
+	}
+	if unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf) {
+		return 0
+	}
+	if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+		return 2
+	}
+	return 1
+}
+
+// Clip shortens s to at most the given columns, ending it with an ellipsis.
+func Clip(s string, columns int) string {
+	if Width(s) <= columns {
+		return s
+	}
+	for i, r := range s {
+		if columns -= runeWidth(r); columns < 1 {
+			return s[:i] + "…"
+		}
+	}
+	return s
+}

@@ -1,0 +1,104 @@
+package graphfile
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/reliad/reliad/topology"
+)
+
+// A builder makes a File of records. The formats differ only in how they find
+// the records; what a record means is decided here.
+type builder struct {
+	file     File
+	net      topology.Network
+	warnings warnings
+	numbers  numbers
+
+	// declaresNodes is set for formats that list nodes apart from links.
+	declaresNodes bool
+	// directed is set if the file says that its links have a direction.
+	directed bool
+	// offTheGlobe is set if latitude and longitude hold a drawing's coordinates.
+	offTheGlobe bool
+
+	nodes    map[string]int
+	capitals map[string]int // nodes whose id has capitals, by its lower case
+	notes    []nodeNote     // for each node
+	declared []int          // nodes, in the order of their declarations
+
+	names     map[string]int // links, by id
+	linkLines []int32
+	spareIDs  map[int]string // a link's id attribute, for want of a name
+
+	risks   map[string]int
+	columns map[string]column
+}
+
+type nodeNote struct {
+	line                     int32 // of its declaration, or else of its first mention
+	declared, gateway, group bool
+}
+
+func newBuilder() *builder {
+	b := &builder{
+		warnings: warnings{kinds: map[string]*tally{}},
+		nodes:    map[string]int{},
+		capitals: map[string]int{},
+		names:    map[string]int{},
+		spareIDs: map[int]string{},
+		risks:    map[string]int{},
+		columns:  map[string]column{},
+	}
+	b.numbers.warnings = &b.warnings
+	return b
+}
+
+// column understands a heading, and warns if it looks like a slip for a known one.
+func (b *builder) column(line int, heading string) column {
+	const remembered = 1000 // more than any tool writes
+	c, known := b.columns[heading]
+	if known {
+		return c
+	}
+	c = columnOf(heading)
+	if len(b.columns) < remembered {
+		b.columns[heading] = c
+		if name, ok := misspelt(heading); ok && c.field == ignored {
+			b.warnings.add(line, "%q is ignored; if it is the %s, name it so", heading, name)
+		}
+	}
+	return c
+}
+
+// attribute gives a record a named value. Only tables describe a link's ends beside it.
+func (b *builder) attribute(r *record, line int, name, value string) error {
+	if c := b.column(line, name); c.end == ignored {
+		return at(line, r.set(c, value))
+	}
+	return nil
+}
+
+func (b *builder) finish() (*File, error) {
+	if err := b.settleNodes(); err != nil {
+		return nil, err
+	}
+	if len(b.net.Nodes) == 0 && !b.declaresNodes {
+		return nil, errors.New("there are no links in it; a network needs at least one row, such as core,hill")
+	}
+	b.nameLinks()
+	b.warnOfMirrors()
+	b.numbers.finish()
+
+	file, net := b.file, b.net // copied, so that the builder's maps can be freed
+	file.Network, file.Name, file.Warnings = &net, strings.Clone(strings.TrimSpace(file.Name)), b.warnings.sorted()
+	if file.States != nil {
+		file.States = append(file.States, make([]string, len(net.Links)-len(file.States))...)
+	}
+	for v, note := range b.notes {
+		if note.gateway {
+			file.Gateways = append(file.Gateways, v)
+		}
+	}
+	return &file, nil
+}

@@ -1,0 +1,182 @@
+package graphfile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
+)
+
+func readCSV(content string, b *builder) error {
+	lines := strings.Count(content, "\n") + 1
+	if lines > maxLinks && tooManyRows(content) {
+		return errTooManyLinks
+	}
+	b.net.Links = make([]topology.Link, 0, min(lines, len(content)/4, maxLinks))
+
+	table, found := findHeader(content)
+	if !found {
+		return readEdgeList(content, b)
+	}
+	if doubt, preceded := mayBeLink(content, &table); doubt && (preceded || table.separator == blanks) {
+		if !preceded {
+			b.warnings.add(table.line, "%q is taken as a link, since other rows have those nodes; if it is a header, write \"source target\"", trim(table.raw))
+		}
+		return readEdgeList(content, b)
+	} else if doubt {
+		b.warnings.add(table.line, "%q is taken as the header; if it is a link, put a row \"source,target\" above it", trim(table.raw))
+	}
+	b.numbers.commaIsDecimal = table.separator == ';'
+	return readTable(&table, b)
+}
+
+// tooManyRows tells at a glance whether a table is over the limit. One of that
+// many links may have a header and a title besides.
+func tooManyRows(content string) bool {
+	count := 0
+	for line := range strings.Lines(content) {
+		if strings.Trim(line, separators+"\n") != "" && line[0] != '#' {
+			count++
+		}
+	}
+	return count > maxLinks+titleRows
+}
+
+// readTable reads the rows below a header.
+func readTable(table *rows, b *builder) error {
+	header, columns := slices.Clone(table.cells), b.layout(table)
+	var r record
+	var ends [2]record
+	describesEnds := slices.ContainsFunc(columns, func(c column) bool { return c.end != ignored })
+	for table.next() {
+		if table.isComment() || len(header) > 2 && slices.Equal(table.cells, header) {
+			continue
+		}
+		if len(table.cells) > len(columns) {
+			return at(table.line, fmt.Errorf("%d cells under a header of %d; put quotes around a name or number that has %q in it",
+				len(table.cells), len(columns), table.separator))
+		}
+		if r.reset(table.line); describesEnds {
+			ends[0], ends[1] = r, r
+		}
+		for i, cell := range table.cells {
+			target := &r
+			if end := columns[i].end; end != ignored {
+				target = &ends[end-fieldA]
+			}
+			if err := target.set(columns[i], text.Uncell(cell)); err != nil {
+				return at(table.line, err)
+			}
+		}
+		if err := b.addRow(&r, &ends); err != nil {
+			return at(table.line, err)
+		}
+	}
+	return table.err
+}
+
+// addRow adds a link and what is said of its ends, or else a node.
+func (b *builder) addRow(r *record, ends *[2]record) error {
+	if r.given == 0 && ends[0].given == 0 && ends[1].given == 0 {
+		return nil // only a remark in a column of the user's own
+	}
+	if r.has(fieldNode) && !r.hasAny(fieldA, fieldB) {
+		_, err := b.declareNode(r.values[fieldNode], r)
+		return err
+	}
+	if err := b.addLink(r); err != nil {
+		return err
+	}
+	link := &b.net.Links[len(b.net.Links)-1]
+	for i, v := range [...]int{link.A, link.B} {
+		if ends[i].given != 0 {
+			if err := b.describeNode(v, &ends[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// readEdgeList reads a table with no header: two ends a row, and perhaps the
+// attributes that NetworkX writes after them.
+func readEdgeList(content string, b *builder) error {
+	table := rows{rest: content, separator: edgeListSeparator(content)}
+	var r record
+	for table.next() {
+		if table.isComment() {
+			continue
+		}
+		if len(b.net.Links) == 0 && len(table.cells) == 1 && table.rest != "" {
+			b.warnings.add(table.line, "%q is taken as a title, since a link needs two ends", text.Clip(table.cells[0], 40))
+			continue
+		}
+		r.reset(table.line)
+		if err := b.edgeListRow(&table, &r); err != nil {
+			return at(table.line, err)
+		}
+	}
+	b.warnOfUnknownHeader()
+	return table.err
+}
+
+func (b *builder) edgeListRow(table *rows, r *record) error {
+	for i, cell := range table.cells[:min(2, len(table.cells))] {
+		if err := r.set(column{field: fieldA + field(i)}, text.Uncell(cell)); err != nil {
+			return err
+		}
+	}
+	if len(table.cells) > 2 {
+		dictionary := strings.Join(table.cells[2:], " ")
+		if !strings.HasPrefix(dictionary, "{") || !strings.HasSuffix(dictionary, "}") {
+			if len(b.net.Links) == 0 {
+				return errNoHeader
+			}
+			return fmt.Errorf("%d cells, where a list with no header has two ends a row; put quotes around a name that has %q in it",
+				len(table.cells), table.separator)
+		}
+		for entry := range strings.SplitSeq(dictionary[1:len(dictionary)-1], ", '") {
+			name, value, _ := strings.Cut(entry, "':")
+			if err := b.attribute(r, r.line, strings.Trim(name, "'"), strings.Trim(value, ` '"`)); err != nil {
+				return err
+			}
+		}
+	}
+	return b.addLink(r)
+}
+
+// edgeListSeparator returns the separator that splits most of the first rows in two.
+func edgeListSeparator(content string) byte {
+	best, most := byte(blanks), 0
+	for i := range len(separators) {
+		table, pairs := rows{rest: content, separator: separators[i]}, 0
+		for seen := 0; seen < titleRows && table.next(); {
+			if table.isComment() {
+				continue
+			}
+			seen++
+			if cells := table.cells; len(cells) > 1 && !strings.Contains(cells[0], " {") {
+				pairs++
+			}
+		}
+		if pairs > most {
+			best, most = separators[i], pairs
+		}
+	}
+	return best
+}
+
+// warnOfUnknownHeader warns if the first link touches no other, as a title or
+// a header with unknown names would not.
+func (b *builder) warnOfUnknownHeader() {
+	if len(b.net.Links) < 2 {
+		return
+	}
+	first := b.net.Links[0]
+	if !slices.ContainsFunc(b.net.Links[1:], func(l topology.Link) bool { return min(l.A, l.B) <= first.B }) {
+		b.warnings.add(int(b.linkLines[0]), "%q and %q are taken as a link, though no other row has them; if this is a header, name the columns a and b",
+			b.net.Nodes[first.A].ID, b.net.Nodes[first.B].ID)
+	}
+}

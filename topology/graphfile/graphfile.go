@@ -1,0 +1,177 @@
+// Package graphfile reads networks from CSV, GraphML, GML and NetJSON, and writes
+// them as CSV, GraphML and NetJSON.
+//
+// A CSV row is a link, with columns such as a, b, name, unavailability, mtbf and
+// mttr. The other formats carry the same names as attributes. Files are taken as
+// spreadsheets and graph editors save them; what could mean two things is an
+// error or a Warning, with its line.
+//
+// A file may have 512 MB, 2,000,000 links, 4,000,000 nodes, names of 4,096 bytes
+// and 100 levels of nesting.
+package graphfile
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/reliad/reliad/topology"
+)
+
+const (
+	maxBytes   = 512 << 20
+	maxLinks   = 2_000_000
+	maxNodes   = 2 * maxLinks
+	maxName    = 4096
+	maxNesting = 100
+)
+
+var errNesting = fmt.Errorf("nested deeper than the limit of %d levels", maxNesting)
+
+// A Format is a way to write a network down.
+type Format string
+
+// The formats. GML can only be read.
+const (
+	CSV     Format = "csv"
+	GraphML Format = "graphml"
+	GML     Format = "gml"
+	NetJSON Format = "netjson"
+)
+
+// A File is a network, with what a file can say besides.
+type File struct {
+	// Network leaves a Reliability unstated where the file does.
+	Network *topology.Network
+	// Name is the network's title, if it has one. CSV has no place for it.
+	Name string
+	// Gateways index the nodes that are marked as gateways.
+	Gateways []int
+	// States is nil, or has for each link "up", "down", "maintenance", "unknown" or "".
+	States []string
+	// Warnings are filled in by reading, and not written.
+	Warnings []Warning
+}
+
+// A Warning says how something that could mean two things was taken.
+type Warning struct {
+	Line    int
+	Message string
+}
+
+// A lineError is an error at a line of the file.
+type lineError struct {
+	line  int
+	cause error
+}
+
+func (e lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.cause) }
+func (e lineError) Unwrap() error { return e.cause }
+
+// at gives an error a line, unless it has one. It passes nil on.
+func at(line int, err error) error {
+	if _, placed := errors.AsType[lineError](err); placed || err == nil {
+		return err
+	}
+	return lineError{line, err}
+}
+
+// ReadFile reads the network at path. Its errors start with the path and the line.
+func ReadFile(path string) (*File, error) {
+	file, err := readPath(path)
+	if placed, ok := errors.AsType[lineError](err); ok {
+		return nil, fmt.Errorf("%s:%d: %w", path, placed.line, placed.cause)
+	}
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failed.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return file, nil
+}
+
+func readPath(path string) (*File, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	return read(f, info.Size())
+}
+
+// Read reads a network, telling the format and the encoding from the content.
+func Read(r io.Reader) (*File, error) { return read(r, 0) }
+
+func read(r io.Reader, size int64) (*File, error) {
+	b := newBuilder()
+	content, err := readText(r, size, &b.warnings)
+	if err != nil {
+		return nil, err
+	}
+	switch formatOf(content) {
+	case GraphML:
+		err = readGraphML(content, b)
+	case GML:
+		err = readGML(content, b)
+	case NetJSON:
+		err = readNetJSON(content, b)
+	case CSV:
+		err = readCSV(content, b)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.finish()
+}
+
+func formatOf(content string) Format {
+	const gmlOpening = `(?i)^(\s*(#.*\n|\w+\s+("[^"]*"|[\d.]+)))*\s*graph\s*\[`
+	start := strings.TrimSpace(content)
+	start = start[:min(len(start), 8<<10)]
+	switch {
+	case strings.HasPrefix(start, "<"):
+		return GraphML
+	case strings.HasPrefix(start, "{"):
+		return NetJSON
+	case strings.Contains(start, "[") && regexp.MustCompile(gmlOpening).MatchString(start):
+		return GML
+	}
+	return CSV
+}
+
+// Write writes a network so that Read gives it back. Characters that would steer
+// a terminal are spelled out in CSV and GraphML, and CSV keeps the order of the
+// links but not that of the nodes.
+func Write(w io.Writer, f *File, format Format) error {
+	out := sink{bufio.NewWriterSize(w, 64<<10)}
+	switch format {
+	case CSV:
+		writeCSV(out, f)
+	case GraphML:
+		writeGraphML(out, f)
+	case NetJSON:
+		writeNetJSON(out, f)
+	default:
+		return fmt.Errorf("cannot write %q; the formats are csv, graphml and netjson", format)
+	}
+	return out.Flush()
+}
+
+// A sink keeps its first error for Flush.
+type sink struct{ *bufio.Writer }
+
+func (s sink) put(parts ...string) {
+	for _, part := range parts {
+		_, _ = s.WriteString(part)
+	}
+}

@@ -14,6 +14,7 @@ import (
 // commands lists every command, in the order of the help.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.validateCommand(),
 		a.versionCommand(),
 	}
 }

@@ -158,13 +158,14 @@ type Analysis struct {
 
 // MQTT says where to publish.
 type MQTT struct {
-	// Broker is a URL with a scheme and a port, and without credentials.
+	// Broker is a tcp, tls, ws or wss URL, with a port and without credentials.
 	Broker      string
 	TopicPrefix string
-	ClientID    string
-	Username    string
-	Password    Secret
-	TLS         TLS
+	// ClientID is empty if it is to be made from the prefix and the name.
+	ClientID string
+	Username string
+	Password Secret
+	TLS      TLS
 }
 
 // TLS holds the contents of PEM files, so that a reload notices their renewal.

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/text"
+)
+
+func (a *app) validateCommand() *cobra.Command {
+	var path string
+	cmd := &cobra.Command{
+		Use:   "validate",
+		Short: "Check a configuration",
+		Long: `Check a configuration, and the secrets and certificates that it names.
+Nothing is written, and no device or broker is contacted.`,
+		Example: "  reliad validate --config /etc/reliad/reliad.yaml",
+		GroupID: groupDaemon,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return usagef("name the file with --config %s", args[0])
+			}
+			return nil
+		},
+		RunE: func(*cobra.Command, []string) error { return a.validate(path) },
+	}
+	cmd.Flags().StringVarP(&path, "config", "c", config.DefaultPath, "the configuration `file`")
+	return cmd
+}
+
+func (a *app) validate(path string) error {
+	c, err := config.Load(path)
+	if err != nil {
+		return err
+	}
+	for _, warning := range c.Warnings {
+		a.warnf("%s", warning)
+	}
+	verdict := struct {
+		Valid    bool     `json:"valid"`
+		Name     string   `json:"name"`
+		Devices  int      `json:"devices"`
+		Links    int      `json:"links"`
+		Warnings []string `json:"warnings"`
+	}{true, c.Name, len(c.Devices), len(c.Links), append([]string{}, c.Warnings...)}
+
+	return report(a, verdict, func(page *render.Page) {
+		page.Styled(render.Good, "%s is valid.", path)
+		page.Line("%s polls %s every %s.", c.Name, text.Count(len(c.Devices), "device"), text.Duration(c.PollInterval))
+		if c.MQTT == nil {
+			page.Line("No alert will be sent, since there is no mqtt section.")
+		} else {
+			page.Line("Alerts go to %s.", c.MQTT.Broker)
+		}
+	})
+}

@@ -1,0 +1,127 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+	"sort"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// parseYAML returns the root of the one document in data.
+func parseYAML(data []byte) (*yaml.Node, *Error) {
+	source := decodeText(data)
+	roots, err := documents(source)
+	switch {
+	case err != nil:
+		return nil, syntaxError(source, err)
+	case len(roots) == 0:
+		return nil, &Error{Cause: "holds no settings; the least that works is " + leastConfig}
+	case len(roots) > 1:
+		return nil, &Error{Line: roots[1].Line, Cause: "a second document begins here; remove the --- above it"}
+	}
+	return roots[0], nil
+}
+
+// decodeText returns data as UTF-8 with Unix line ends. Bytes of a legacy code
+// page become U+FFFD, which a comment may hold and a value may not.
+func decodeText(data []byte) string {
+	var unmarked encoding.Encoding = unicode.UTF8
+	// A file starts with ASCII, so a zero byte there gives UTF-16 away.
+	switch bytes.IndexByte(data[:min(2, len(data))], 0) {
+	case 0:
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case 1:
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	}
+	// These decoders replace what they cannot read, and never fail.
+	decoded, _, _ := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data)
+	source := strings.ToValidUTF8(string(decoded), "\uFFFD")
+	source = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(source)
+	return idleTabs.ReplaceAllString(strings.TrimRight(source, "\x1a"), "$1")
+}
+
+// idleTabs matches the indentation of blank lines and comments. It means
+// nothing, yet the parser refuses a tab in it.
+var idleTabs = regexp.MustCompile(`(?m)^ *\t[ \t]*(#|$)`)
+
+// documents returns the roots of the documents in source that are not empty.
+func documents(source string) ([]*yaml.Node, error) {
+	var roots []*yaml.Node
+	decoder := yaml.NewDecoder(strings.NewReader(source))
+	for {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return roots, nil
+		} else if err != nil {
+			return nil, err
+		}
+		if root := document.Content[0]; !isNull(root) {
+			roots = append(roots, root)
+		}
+	}
+}
+
+var parserPrefix = regexp.MustCompile(`^yaml: (line \d+: )?`)
+
+// syntaxError finds the line at fault. The parser names the start of the
+// enclosing block, or no line at all, so this looks for the shortest beginning
+// of the file that fails in the same way.
+func syntaxError(source string, failure error) *Error {
+	lines := strings.SplitAfter(source, "\n")
+	problemOf := func(err error) string { return parserPrefix.ReplaceAllString(err.Error(), "") }
+	at := sort.Search(len(lines)-1, func(n int) bool {
+		// The blank line in front makes the parser name line 1 as it does any other.
+		_, err := documents("\n" + strings.Join(lines[:n+1], ""))
+		return err != nil && problemOf(err) == problemOf(failure) && lineOf(err) >= lineOf(failure)
+	})
+	return &Error{Line: at + 1, Cause: advise(problemOf(failure), lines[at])}
+}
+
+// lineOf returns the line that the parser names in err, or 0.
+func lineOf(err error) (line int) {
+	for _, digit := range strings.Trim(parserPrefix.FindString(err.Error()), "yaml: line") {
+		line = 10*line + int(digit-'0')
+	}
+	return line
+}
+
+// advise puts the parser's problem in terms of what to change. It never quotes
+// the line, which may hold a secret.
+func advise(problem, line string) string {
+	indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
+	says := func(part string) bool { return strings.Contains(problem, part) }
+	switch {
+	case strings.Contains(indent, "\t"):
+		return "indented with a tab; YAML takes only spaces"
+	case strings.Contains(indent, "\u00a0"):
+		return noBreakSpace
+	case says("unknown anchor"):
+		return "* refers to an anchor that is not defined; if it is part of the value, put that in quotes"
+	case says("cannot start any token"), says("alphabetic or numeric"), says("tag"):
+		return "a value that starts with a symbol must be in quotes"
+	case says("unexpected end of stream"):
+		return "a quote is not closed"
+	case says("escape"), says("hexdecimal"):
+		return "a backslash in double quotes starts an escape; use single quotes"
+	case says("',' or '}'"):
+		return "a { is not closed, or a comma or quotes are missing inside it"
+	case says("',' or ']'"):
+		return "a [ is not closed, or a comma or quotes are missing inside it"
+	case says("expected ':'"):
+		return "expected key: value, with a space after the colon"
+	case says("control characters"):
+		return "holds a control character; is this a text file?"
+	case says("expected key"), says("'-' indicator"), says("not allowed in this context"), says("<document start>"):
+		return "does not fit with the lines above: check the indentation, the space after each colon, and that a value with symbols is in quotes"
+	}
+	return "not valid YAML: " + problem
+}
+
+const noBreakSpace = "has a no-break space, as text copied from a web page can; retype the spaces"

@@ -1,0 +1,98 @@
+package status
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// A Backend is the daemon as the socket sees it. It must be safe for concurrent
+// use, and its errors are shown to the user. A subject names a link or a device.
+type Backend interface {
+	Snapshot() *snapshot.Snapshot
+	StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error)
+	StopMaintenance(ctx context.Context, subject string) (id string, err error)
+	Forget(ctx context.Context, subject string) (ids []string, err error)
+}
+
+const (
+	statusPath = "/v1/status"
+	startPath  = "/v1/maintenance/start"
+	stopPath   = "/v1/maintenance/stop"
+	forgetPath = "/v1/forget"
+)
+
+type stopped struct {
+	Subject string `json:"subject"`
+}
+
+type forgotten struct {
+	IDs []string `json:"forgotten"`
+}
+
+type api struct{ backend Backend }
+
+func (a api) register(routes *http.ServeMux) {
+	routes.HandleFunc("GET "+statusPath, a.status)
+	routes.Handle("POST "+startPath, command(a.startMaintenance))
+	routes.Handle("POST "+stopPath, command(a.stopMaintenance))
+	routes.Handle("POST "+forgetPath, command(a.forget))
+}
+
+func (a api) status(w http.ResponseWriter, _ *http.Request) {
+	writeJSON(w, &a.backend.Snapshot().Status)
+}
+
+func (a api) startMaintenance(r *http.Request, subject string) (snapshot.Maintenance, error) {
+	d, err := text.ParseDuration(r.FormValue("for"))
+	if err != nil {
+		return snapshot.Maintenance{}, fmt.Errorf("for: %w", err)
+	}
+	if d == 0 {
+		return snapshot.Maintenance{}, errors.New("for: must be more than 0")
+	}
+	return a.backend.StartMaintenance(r.Context(), subject, d)
+}
+
+func (a api) stopMaintenance(r *http.Request, subject string) (stopped, error) {
+	id, err := a.backend.StopMaintenance(r.Context(), subject)
+	return stopped{id}, err
+}
+
+func (a api) forget(r *http.Request, subject string) (forgotten, error) {
+	ids, err := a.backend.Forget(r.Context(), subject)
+	return forgotten{append([]string{}, ids...)}, err
+}
+
+// command serves a request that acts on a subject.
+func command[T any](do func(r *http.Request, subject string) (T, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		subject := r.FormValue("subject")
+		if subject == "" {
+			http.Error(w, "subject: name a link or a device", http.StatusBadRequest)
+			return
+		}
+		result, err := do(r, subject)
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		writeJSON(w, result)
+	}
+}
+
+func writeJSON[T any](w http.ResponseWriter, value T) {
+	body, err := json.Marshal(value)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(append(body, '\n')) // a client that has gone needs no word
+}

@@ -1,0 +1,123 @@
+package status
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// answerTimeout is how long a daemon may take to begin its answer.
+const answerTimeout = 10 * time.Second
+
+// A Client talks to a daemon through its socket.
+type Client struct {
+	socket string
+	http   http.Client
+}
+
+// NewClient returns a client of the daemon at socket. It does not connect yet.
+func NewClient(socket string) *Client {
+	return &Client{socket: socket, http: http.Client{
+		Timeout: answerTimeout + writeTimeout,
+		Transport: &http.Transport{
+			DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+				return new(net.Dialer).DialContext(ctx, "unix", socket)
+			},
+			ResponseHeaderTimeout: answerTimeout,
+			DisableKeepAlives:     true,
+		},
+	}}
+}
+
+// Status returns what the daemon knows now.
+func (c *Client) Status(ctx context.Context) (*snapshot.Status, error) {
+	return call[*snapshot.Status](ctx, c, http.MethodGet, statusPath, nil)
+}
+
+// StartMaintenance declares planned work on a link or a device, lasting d.
+func (c *Client) StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {
+	query := url.Values{"subject": {subject}, "for": {text.Duration(d)}}
+	return call[snapshot.Maintenance](ctx, c, http.MethodPost, startPath, query)
+}
+
+// StopMaintenance ends planned work, and returns the id of its subject.
+func (c *Client) StopMaintenance(ctx context.Context, subject string) (id string, err error) {
+	result, err := call[stopped](ctx, c, http.MethodPost, stopPath, url.Values{"subject": {subject}})
+	return result.Subject, err
+}
+
+// Forget drops a link or a device, and returns the ids of all that went with it.
+func (c *Client) Forget(ctx context.Context, subject string) (ids []string, err error) {
+	result, err := call[forgotten](ctx, c, http.MethodPost, forgetPath, url.Values{"subject": {subject}})
+	return result.IDs, err
+}
+
+// Get returns the document at path, which the caller must close.
+func (c *Client) Get(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
+	return c.do(ctx, http.MethodGet, path, query)
+}
+
+func call[T any](ctx context.Context, c *Client, method, path string, query url.Values) (result T, err error) {
+	body, err := c.do(ctx, method, path, query)
+	if err != nil {
+		return result, err
+	}
+	defer body.Close()
+	if err := json.NewDecoder(body).Decode(&result); err != nil {
+		return result, fmt.Errorf("cannot read the answer from %s; is that reliad's socket? (%w)", c.socket, err)
+	}
+	return result, nil
+}
+
+func (c *Client) do(ctx context.Context, method, path string, query url.Values) (io.ReadCloser, error) {
+	target := url.URL{Scheme: "http", Host: "reliad", Path: path, RawQuery: query.Encode()}
+	request, err := http.NewRequestWithContext(ctx, method, target.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, c.explain(err)
+	}
+	if response.StatusCode == http.StatusOK {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 4<<10)) // any part of the reason is better than none
+	reason := strings.TrimSpace(string(body))
+	if reason == "" || reason == "404 page not found" {
+		return nil, fmt.Errorf("the daemon at %s answers %s with %s; is it the same version as this command?", c.socket, path, response.Status)
+	}
+	return nil, errors.New(reason)
+}
+
+// explain turns a failure to reach the daemon into what to do about it.
+func (c *Client) explain(err error) error {
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		if failure.Timeout() {
+			return fmt.Errorf("the daemon at %s does not answer; look at its log", c.socket)
+		}
+		err = failure.Err
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("no daemon is running at %s; start one with `reliad run`, or name its socket with --socket", c.socket)
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return fmt.Errorf("the daemon at %s is no longer running; start it again, or name another socket with --socket", c.socket)
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("no permission to use %s; run as root, or join the group that owns it", c.socket)
+	}
+	return fmt.Errorf("cannot reach the daemon at %s: %w", c.socket, err)
+}

@@ -1,0 +1,171 @@
+package mqtt
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// Topics, beneath <topic_prefix>/<name>/.
+const (
+	statusTopic       = "status"
+	alertsTopic       = "alerts"
+	summaryTopic      = "summary"
+	narrowPlacesTopic = "narrow-places"
+	linksTopic        = "links/"
+	sitesTopic        = "sites/"
+)
+
+// Payloads of the status topic.
+const (
+	online  = "online"
+	offline = "offline"
+)
+
+// topicsOf yields the retained topics that show s.
+func topicsOf(s *snapshot.Status) iter.Seq[topic] {
+	return func(yield func(topic) bool) {
+		if !yield(summarise(s)) || s.Now != nil && !yield(narrowPlaces(s.Time, s.Now)) {
+			return
+		}
+		for i := range s.Links {
+			if !yield(linkTopic(&s.Links[i])) {
+				return
+			}
+		}
+		for i := range s.Sites {
+			if !yield(siteTopic(&s.Sites[i])) {
+				return
+			}
+		}
+	}
+}
+
+func newTopic[T any](name string, payload *T, g gist) topic {
+	return topic{name: name, gist: g, encode: func() ([]byte, error) { return json.Marshal(payload) }}
+}
+
+type summary struct {
+	Time time.Time `json:"time"`
+	// The figures are nil while there is no report.
+	Disconnection        *float64            `json:"disconnection"`
+	ExpectedCutOff       *float64            `json:"expected_cut_off"`
+	LongRunDisconnection *float64            `json:"long_run_disconnection"`
+	Method               connectivity.Method `json:"method,omitempty"`
+	Error                *float64            `json:"error"`
+	Analyzing            bool                `json:"analyzing"`
+	counts
+}
+
+type counts struct {
+	Links         int `json:"links"`
+	LinksDown     int `json:"links_down"`
+	Sites         int `json:"sites"`
+	SitesCutOff   int `json:"sites_cut_off"`
+	DevicesSilent int `json:"devices_silent"`
+	AlertsFiring  int `json:"alerts_firing"`
+}
+
+func summarise(s *snapshot.Status) topic {
+	sum := summary{Time: s.Time, Analyzing: s.Analyzing, counts: counts{
+		Links:         len(s.Links),
+		LinksDown:     count(s.Links, func(l *snapshot.Link) bool { return l.State == snapshot.LinkDown }),
+		Sites:         len(s.Sites),
+		SitesCutOff:   count(s.Sites, func(s *snapshot.Site) bool { return s.State == snapshot.SiteCutOff }),
+		DevicesSilent: count(s.Devices, func(d *snapshot.Device) bool { return d.State == snapshot.DeviceSilent }),
+		AlertsFiring:  len(s.Alerts),
+	}}
+	if now := s.Now; now != nil {
+		sum.Disconnection, sum.ExpectedCutOff = &now.Disconnection, &now.ExpectedCutOff
+		sum.Method, sum.Error = now.Method, now.Error
+	}
+	if s.LongRun != nil {
+		sum.LongRunDisconnection = &s.LongRun.Disconnection
+	}
+	return newTopic(summaryTopic, &sum, gist{
+		facts:       fmt.Sprint(sum.counts, sum.Method),
+		figures:     stated(sum.Disconnection, sum.ExpectedCutOff, sum.LongRunDisconnection),
+		provisional: s.Analyzing,
+	})
+}
+
+// narrowPlaces judges the list by the links that it comes from. Its own order
+// would not do, since equal cuts swap places at the least drift.
+func narrowPlaces(now time.Time, report *connectivity.Report) topic {
+	layout := sha256.New()
+	fmt.Fprintln(layout, report.Gateways)
+	figures := make([]float64, 0, len(report.Links)+len(report.NarrowPlaces))
+	for _, link := range report.Links {
+		fmt.Fprintln(layout, link.ID)
+		figures = append(figures, link.Unavailability)
+	}
+	for _, place := range report.NarrowPlaces {
+		figures = append(figures, place.Probability)
+	}
+	payload := struct {
+		Time         time.Time                  `json:"time"`
+		NarrowPlaces []connectivity.NarrowPlace `json:"narrow_places"`
+	}{now, append([]connectivity.NarrowPlace{}, report.NarrowPlaces...)}
+	return newTopic(narrowPlacesTopic, &payload, gist{facts: string(layout.Sum(nil)), figures: figures})
+}
+
+func linkTopic(l *snapshot.Link) topic {
+	return newTopic(linksTopic+escape(l.ID), l, gist{
+		facts:   fmt.Sprintln(l.A, l.APort, l.B, l.BPort, l.Kind, l.State, l.Flapping, l.Failures, l.MostlyPrior),
+		figures: []float64{l.Unavailability, l.MTBFSeconds, l.MTTRSeconds, l.Interval[0], l.Interval[1]},
+	})
+}
+
+func siteTopic(s *snapshot.Site) topic {
+	return newTopic(sitesTopic+escape(s.ID), s, gist{
+		facts:   fmt.Sprintln(s.Name, s.State, s.Gateway, s.Redundant),
+		figures: stated(s.CutOff, s.LongRunCutOff),
+	})
+}
+
+func count[T any](items []T, match func(*T) bool) (n int) {
+	for i := range items {
+		if match(&items[i]) {
+			n++
+		}
+	}
+	return n
+}
+
+// stated returns the figures that are not nil.
+func stated(figures ...*float64) []float64 {
+	values := make([]float64, 0, len(figures))
+	for _, figure := range figures {
+		if figure != nil {
+			values = append(values, *figure)
+		}
+	}
+	return values
+}
+
+// escape makes id one level of a topic. Besides MQTT's own punctuation, it
+// percent-encodes what would make a broker hang up: controls, noncharacters and
+// bytes that are not UTF-8.
+func escape(id string) string {
+	var level strings.Builder
+	for len(id) > 0 {
+		r, size := utf8.DecodeRuneInString(id)
+		if strings.ContainsRune("/+#%\uFFFD", r) || unicode.IsControl(r) || unicode.Is(unicode.Noncharacter_Code_Point, r) {
+			for _, b := range []byte(id[:size]) {
+				fmt.Fprintf(&level, "%%%02X", b)
+			}
+		} else {
+			level.WriteString(id[:size])
+		}
+		id = id[size:]
+	}
+	return level.String()
+}

@@ -1,0 +1,174 @@
+package store
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/reliad/reliad/store/internal/disk"
+)
+
+// migrations[i] turns format i+1 into format i+2. Any change to this file that an
+// older reliad would misread needs one more, and a new database in testdata.
+var migrations []disk.Migration
+
+// The keys. Those that most writes touch sort next to the log, to share its pages.
+const (
+	accountPrefix = "account/"
+	headKey       = "meta"
+	alertPrefix   = "outbox/"
+	recordPrefix  = "record/"
+)
+
+// maxName is where a name is cut short in a key, since bbolt bounds keys and
+// devices choose names. The whole name is then in the value.
+const maxName = 512
+
+func shorten(name string) string {
+	if len(name) <= maxName {
+		return name
+	}
+	return fmt.Sprintf("%s%x", name[:maxName], sha256.Sum256([]byte(name)))
+}
+
+func (e encoder) name(name string) encoder {
+	if len(name) <= maxName {
+		return e
+	}
+	return e.string(name)
+}
+
+func (d *decoder) name(short string) string {
+	if len(short) <= maxName {
+		return short
+	}
+	return d.string()
+}
+
+func alertKey(seq uint64) string { return fmt.Sprintf("%s%016x", alertPrefix, seq) }
+
+func alertSeq(key string) uint64 {
+	seq, _ := strconv.ParseUint(strings.TrimPrefix(key, alertPrefix), 16, 64) // 0 is never queued
+	return seq
+}
+
+func recordKey(table, key string) string { return recordPrefix + strconv.Quote(table) + shorten(key) }
+
+func encodeRecord(r Record) []byte {
+	if r.Value == nil {
+		return nil
+	}
+	return append(encoder{}.name(r.Key), r.Value...)
+}
+
+func decodeRecord(table, key string, d decoder) Record {
+	name := d.name(strings.TrimPrefix(key, recordKey(table, "")))
+	return Record{Table: table, Key: name, Value: bytes.Clone(d)}
+}
+
+// The head goes into every write.
+type head struct {
+	run      run
+	accounts uint64
+	outbox   outboxCounters
+}
+
+func (h head) encode() []byte {
+	o := h.outbox
+	return encoder{}.run(h.run).uint(h.accounts).uint(o.last).uint(o.acked).uint(o.dropped).uint(o.droppedTo)
+}
+
+func decodeHead(d decoder) head {
+	return head{d.run(), d.uint(), outboxCounters{d.uint(), d.uint(), d.uint(), d.uint()}}
+}
+
+func (e encoder) run(r run) encoder { return e.duration(r.from).duration(r.to).int(r.wall) }
+func (d *decoder) run() run         { return run{d.duration(), d.duration(), d.int()} }
+
+func (e encoder) uptime(u Uptime) encoder { return e.duration(u.Length).bool(u.FromRepair) }
+func (d *decoder) uptime() Uptime         { return Uptime{d.duration(), d.bool()} }
+
+func (e encoder) onset(o onset) encoder {
+	e = e.bool(o.continued).uptime(o.uptime).uint(uint64(len(o.cause)))
+	for _, cause := range o.cause {
+		e = e.string(cause)
+	}
+	return e
+}
+
+func (d *decoder) onset() onset {
+	o := onset{continued: d.bool(), uptime: d.uptime()}
+	for range min(d.uint(), maxCauses) {
+		o.cause = append(o.cause, d.string())
+	}
+	return o
+}
+
+func accountKey(s Subject) string {
+	return accountPrefix + string([]byte{'0' + byte(s.Kind)}) + shorten(s.ID)
+}
+
+func (a *account) encode() []byte {
+	t, v := a.totals, a.evidence
+	return encoder{}.name(a.subject.ID).uint(a.number).
+		uint(uint64(a.state)).duration(a.since).onset(a.onset).bool(a.inOutage).
+		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime).
+		uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
+		float(v.UpSeconds).float(v.DownSeconds).float(v.Faded).bool(v.Failed).float(v.Settling)
+}
+
+func decodeAccount(key string, d decoder) *account {
+	a := &account{}
+	t, v := &a.totals, &a.evidence
+	if name := strings.TrimPrefix(key, accountPrefix); name != "" {
+		a.subject = Subject{Kind(name[0] - '0'), d.name(name[1:])}
+	}
+	a.number = d.uint()
+	a.state, a.since, a.onset, a.inOutage = State(d.uint()), d.duration(), d.onset(), d.bool()
+	t.Up, t.Down, t.Maintenance, t.Outages, t.Uptime = d.duration(), d.duration(), d.duration(), d.uint(), d.uptime()
+	v.Failures, v.Observed, v.Faults, v.Repairs = d.uint(), d.float(), d.float(), d.float()
+	v.UpSeconds, v.DownSeconds, v.Faded, v.Failed, v.Settling = d.float(), d.float(), d.float(), d.bool(), d.float()
+	return a
+}
+
+// A chunk is an entry of the log: the position at which it was opened, then
+// spans and runs in the order that they ended. Each begins with its state.
+type chunk struct {
+	opened position
+	spans  []span
+	runs   []run
+}
+
+// runTag begins a run. No span is Unknown.
+const runTag = Unknown
+
+func newChunk(opened position) []byte { return encoder{}.duration(opened) }
+
+func appendRun(e encoder, r run) []byte { return e.uint(uint64(runTag)).run(r) }
+
+func appendSpan(e encoder, opened position, s span) []byte {
+	e = e.uint(uint64(s.state)).uint(s.account).duration(s.start - opened).duration(s.length)
+	if s.state == Down {
+		e = e.onset(s.onset)
+	}
+	return e
+}
+
+func decodeChunk(d decoder) chunk {
+	c := chunk{opened: d.duration()}
+	for len(d) > 0 {
+		state := State(d.uint())
+		if state == runTag {
+			c.runs = append(c.runs, d.run())
+			continue
+		}
+		s := span{state: state, account: d.uint(), start: c.opened + d.duration(), length: d.duration()}
+		if state == Down {
+			s.onset = d.onset()
+		}
+		c.spans = append(c.spans, s)
+	}
+	return c
+}

@@ -1,0 +1,232 @@
+package store
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/store/internal/disk"
+)
+
+// An account is all that is known of one subject, but for its past spans.
+type account struct {
+	subject Subject
+	// number stands for the subject in the log, and survives a rename.
+	number   uint64
+	evidence estimator.Evidence
+	// totals leave out the open span, which is state since the position since.
+	totals Totals
+	state  State
+	since  position
+	onset  onset
+	// inOutage says that the subject has been down, and not up since.
+	inOutage bool
+}
+
+// openSpan returns the span that the account would log if its state ended now.
+func (a *account) openSpan(now position) span {
+	s := span{account: a.number, state: a.state, start: a.since, length: now - a.since}
+	if a.state == Down {
+		s.onset = a.onset
+	}
+	return s
+}
+
+// totalsAt returns the totals with the open span.
+func (a *account) totalsAt(now position) Totals {
+	totals, length := a.totals, now-a.since
+	switch a.state {
+	case Up:
+		totals.Up += length
+		totals.Uptime.Length += length
+	case Down:
+		totals.Down += length
+	case Maintenance:
+		totals.Maintenance += length
+	case Unknown:
+	}
+	return totals
+}
+
+func (a *account) observed(now position) time.Duration {
+	totals := a.totalsAt(now)
+	return totals.Up + totals.Down
+}
+
+type ledger struct {
+	disk     *disk.DB
+	timeline *timeline
+	accounts map[Subject]*account
+	touched  map[Subject]bool // to go into the next write
+	next     uint64           // the next account's number
+	down     int              // how many are Down
+}
+
+// load reads the accounts, and ends the spans that the last run left open.
+func (l *ledger) load(db *disk.DB, t *timeline, next uint64) {
+	*l = ledger{disk: db, timeline: t, accounts: map[Subject]*account{}, touched: map[Subject]bool{}, next: next}
+	var accounts []*account
+	for _, key := range db.Keys(accountPrefix) {
+		a := decodeAccount(key, db.Get(key))
+		accounts = append(accounts, a)
+		l.accounts[a.subject] = a
+		l.next = max(l.next, a.number+1)
+		t.reach(a.since)
+		if a.state == Down {
+			l.down++
+		}
+	}
+	if db.Damage() != nil {
+		l.reconcile()
+	}
+	for _, a := range accounts {
+		l.enter(a, Unknown, t.run.to, nil)
+	}
+}
+
+// reconcile replays the log onto accounts that were salvaged from older copies,
+// and keeps the numbers of those that were lost from being given to others.
+func (l *ledger) reconcile() {
+	byNumber := map[uint64]*account{}
+	for _, a := range l.accounts {
+		byNumber[a.number] = a
+	}
+	for _, entry := range l.disk.Entries(0, math.MaxInt) {
+		for _, s := range decodeChunk(entry.Value).spans {
+			l.next = max(l.next, s.account+1)
+			if a := byNumber[s.account]; a != nil && s.length > 0 && s.start >= a.since {
+				l.move(a, s.state, s.start, s.cause)
+				l.move(a, Unknown, s.start+s.length, nil)
+			}
+		}
+	}
+}
+
+// apply reports whether the change holds more than the passing of time.
+func (l *ledger) apply(c Change) (changed bool) {
+	for _, r := range c.Renames {
+		changed = l.rename(r) || changed
+	}
+	for _, subject := range c.Forget {
+		changed = l.forget(subject) || changed
+	}
+	for _, t := range c.Transitions {
+		if t.State != Unknown || l.accounts[t.Subject] != nil {
+			changed = l.enter(l.account(t.Subject), t.State, l.timeline.position(t.At), t.Cause) || changed
+		}
+	}
+	for subject, evidence := range c.Evidence {
+		a := l.account(subject)
+		event := evidence.Failures != a.evidence.Failures || evidence.Failed != a.evidence.Failed
+		if event || a.state == Down {
+			l.touched[subject] = true
+		}
+		a.evidence, changed = evidence, changed || event
+	}
+	return changed
+}
+
+func (l *ledger) account(subject Subject) *account {
+	a := l.accounts[subject]
+	if a == nil {
+		a = &account{subject: subject, number: l.next, since: l.timeline.run.from}
+		l.accounts[subject] = a
+		l.next++
+	}
+	return a
+}
+
+// enter logs the open span and begins another, unless the state is the same.
+func (l *ledger) enter(a *account, state State, at position, cause []string) bool {
+	if state == a.state {
+		return false
+	}
+	at = max(at, a.since)
+	if a.state != Unknown {
+		l.timeline.log(a.openSpan(at))
+	}
+	l.move(a, state, at, cause)
+	return true
+}
+
+func (l *ledger) move(a *account, state State, at position, cause []string) {
+	if a.state == Down {
+		l.down--
+	}
+	a.totals = a.totalsAt(at)
+	a.state, a.since, a.onset = state, at, onset{}
+	switch state {
+	case Down:
+		l.down++
+		a.onset = onset{continued: a.inOutage, cause: slices.Clone(cause[:min(len(cause), maxCauses)])}
+		if !a.inOutage {
+			a.onset.uptime = a.totals.Uptime
+			a.totals.Outages++
+		}
+		a.totals.Uptime, a.inOutage = Uptime{FromRepair: true}, true
+	case Up:
+		a.inOutage = false
+	case Unknown, Maintenance:
+	}
+	l.touched[a.subject] = true
+}
+
+// maxCauses bounds the size of a span.
+const maxCauses = 8
+
+func (l *ledger) rename(r Rename) bool {
+	a, now := l.accounts[r.From], l.timeline.run.to
+	if a == nil || r.From == r.To {
+		return false
+	}
+	if other := l.accounts[r.To]; other != nil && other.observed(now) > a.observed(now) {
+		return l.forget(r.From)
+	}
+	l.forget(r.To)
+	delete(l.accounts, r.From)
+	a.subject, l.accounts[r.To] = r.To, a
+	l.touched[r.From], l.touched[r.To] = true, true
+	return true
+}
+
+func (l *ledger) forget(subject Subject) bool {
+	a := l.accounts[subject]
+	if a == nil {
+		return false
+	}
+	l.move(a, Unknown, a.since, nil)
+	delete(l.accounts, subject)
+	return true
+}
+
+func (l *ledger) touchAll() {
+	for subject := range l.accounts {
+		l.touched[subject] = true
+	}
+}
+
+// stage hands the touched accounts to the disk.
+func (l *ledger) stage() {
+	for subject := range l.touched {
+		var value []byte
+		if a := l.accounts[subject]; a != nil {
+			value = a.encode()
+		}
+		l.disk.Put(accountKey(subject), value)
+	}
+	clear(l.touched)
+}
+
+// Evidence returns the evidence last committed for each subject that has any.
+func (s *Store) Evidence() map[Subject]estimator.Evidence {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	all := map[Subject]estimator.Evidence{}
+	for subject, a := range s.ledger.accounts {
+		if a.evidence != (estimator.Evidence{}) {
+			all[subject] = a.evidence
+		}
+	}
+	return all
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"io/fs"
 	"iter"
 	"slices"
@@ -97,6 +98,7 @@ func (s *Store) freeze(now Instant) (*History, run, error) {
 			h.open = append(h.open, a.openSpan(t.run.to))
 		}
 	}
+	slices.SortFunc(h.open, func(a, b span) int { return cmp.Compare(a.account, b.account) })
 	if next := s.disk.NextEntry(); next > 0 {
 		h.last.Number = next - 1
 		for _, entry := range s.disk.Entries(next-1, 1) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/reliad/reliad/internal/text"
 )
@@ -83,6 +84,17 @@ func noSuchCommand(cmd *cobra.Command, args []string) error {
 	return usagef("there is no command %q%s", args[0], text.DidYouMean(args[0], names))
 }
 
+// suggestFlag adds the nearest flags to the complaint about an unknown one.
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
+	return fmt.Errorf("%w%s", err, text.DidYouMean("--"+unknown.GetSpecifiedName(), names))
+}
+
 func usageLine(cmd *cobra.Command) string {
 	if cmd.HasAvailableSubCommands() {
 		return cmd.CommandPath() + " COMMAND [flags]"
@@ -92,6 +104,7 @@ func usageLine(cmd *cobra.Command) string {
 
 // complain writes a message to standard error, where a failure to write cannot be reported.
 func (a *app) complain(message string) {
+	a.progress.End()
 	prefix := "reliad: "
 	for line := range strings.SplitSeq(strings.TrimSpace(message), "\n") {
 		_, _ = fmt.Fprintln(a.stderr, prefix+text.Safe(line))

@@ -9,12 +9,17 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/render"
 )
 
-// commands lists every command, in the order of the help.
+// commands lists every command.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.validateCommand(),
+		a.exportCommand(),
+		a.statusCommand(),
 		a.versionCommand(),
 	}
 }
@@ -24,8 +29,6 @@ const (
 	groupDaemon  = "daemon"
 	groupNetwork = "network"
 )
-
-const defaultSocket = "/run/reliad/reliad.sock"
 
 // stopsItself annotates a command that is left to finish after a signal.
 var stopsItself = map[string]string{"stops": "itself"}
@@ -50,6 +53,7 @@ type app struct {
 	reloads        func() <-chan os.Signal
 	json           bool
 	socket         string
+	progress       *render.Progress // nil unless stderr is a terminal
 }
 
 // Main runs the command that p names, and returns the exit code. Cancelling ctx
@@ -59,6 +63,10 @@ func Main(ctx context.Context, p Process) int {
 	if a.reloads == nil {
 		a.reloads = func() <-chan os.Signal { return nil }
 	}
+	if render.IsTerminal(a.stderr) {
+		a.progress = render.NewProgress(a.stderr)
+	}
+	defer a.progress.End()
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, p.Args...)) // given nil, cobra would read os.Args
 	chosen, _, err := root.Find(p.Args)
@@ -94,12 +102,13 @@ few links decide that: from a file, or live from the routers over SNMP.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(suggestFlag)
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	flags := root.PersistentFlags()
 	flags.BoolVar(&a.json, "json", false, "print one JSON object")
-	flags.StringVar(&a.socket, "socket", cmp.Or(os.Getenv("RELIAD_SOCKET"), defaultSocket),
+	flags.StringVar(&a.socket, "socket", cmp.Or(os.Getenv("RELIAD_SOCKET"), config.DefaultSocket),
 		"`path` of the daemon's socket; also $RELIAD_SOCKET")
 	root.AddGroup(
 		&cobra.Group{ID: groupNetwork, Title: "Questions about a network, from a file or the daemon:"},

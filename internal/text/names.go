@@ -17,7 +17,7 @@ func List(names []string, limit int) string {
 	case last < limit:
 		return strings.Join(names[:last], ", ") + " and " + names[last]
 	}
-	return strings.Join(names[:limit], ", ") + " and " + Thousands(int64(len(names)-limit)) + " more"
+	return strings.Join(names[:limit], ", ") + " and " + Thousands(len(names)-limit) + " more"
 }
 
 // Nearest returns up to three of the known names that name could be a slip for

@@ -95,17 +95,17 @@ func Bytes(n int64) string {
 }
 
 // Count writes n of a noun whose plural adds an s: "1 link", "1,200 links".
-func Count(n int, noun string) string {
+func Count[N int | int64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return Thousands(int64(n)) + " " + noun
+	return Thousands(n) + " " + noun
 }
 
 // Thousands writes a count with commas between its thousands.
-func Thousands(n int64) string {
+func Thousands[N int | int64](n N) string {
 	if n < 1000 {
-		return strconv.FormatInt(n, 10)
+		return strconv.FormatInt(int64(n), 10)
 	}
 	return fmt.Sprintf("%s,%03d", Thousands(n/1000), n%1000)
 }

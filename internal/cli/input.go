@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
+	"github.com/reliad/reliad/topology/graphfile"
+)
+
+// input is the network that a command was asked about.
+type input struct {
+	// source names the file or the daemon in messages.
+	source   string
+	title    string
+	net      *topology.Network
+	gateways []int
+	states   []string
+	options  connectivity.Options
+
+	// assumed counts the links that stated no unavailability.
+	assumed int
+	// caveats are sentences on what was assumed, for a person.
+	caveats []string
+	// prior holds the ids of the daemon's links that it has seen too little of.
+	prior map[string]bool
+}
+
+// load returns the network in the file that args names, or else the daemon's,
+// ready for analysis. It starts the progress line.
+func (a *app) load(cmd *cobra.Command, flags *networkFlags, args []string) (*input, error) {
+	in, err := a.read(cmd.Context(), flags, args)
+	if err != nil {
+		return nil, err
+	}
+	if len(in.net.Nodes) == 0 {
+		return nil, fmt.Errorf("%s has no nodes, so there is nothing to work out", in.source)
+	}
+	if err := checkRisks(in); err != nil {
+		return nil, err
+	}
+	if len(in.gateways) == 0 {
+		gateway, _ := busiest(in.net)
+		in.gateways = []int{gateway}
+	}
+	if in.assumed > 0 {
+		in.caveats = append(in.caveats, fmt.Sprintf("Assumed for %s of %s, which state none: unavailability %s (--unavailability).",
+			text.Thousands(in.assumed), text.Count(len(in.net.Links), "link"), text.Probability(flags.link.Down)))
+	}
+	if len(args) == 0 && !a.json {
+		live, err := status.NewClient(a.socket).Status(cmd.Context())
+		if err != nil {
+			return nil, err
+		}
+		in.prior = render.MostlyPrior(live)
+	}
+	in.options = flags.options
+	in.options.Progress = a.progress.Set
+	a.progress.Begin("Analysing")
+	return in, nil
+}
+
+// read returns the network as the file and the flags state it, with nothing assumed.
+func (a *app) read(ctx context.Context, flags *networkFlags, args []string) (*input, error) {
+	a.progress.Begin("Reading")
+	file, source, err := a.readNetwork(ctx, args)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range file.Warnings {
+		if len(args) > 0 { // the daemon's user can do nothing about a line
+			a.warnf("%s:%d: %s", source, warning.Line, warning.Message)
+		}
+	}
+	in := &input{source: source, title: file.Name, net: file.Network, gateways: file.Gateways, states: file.States}
+	return in, flags.apply(in)
+}
+
+func (a *app) readNetwork(ctx context.Context, args []string) (file *graphfile.File, source string, err error) {
+	switch {
+	case len(args) == 0:
+		file, err = a.liveNetwork(ctx)
+		return file, "the live network", err
+	case args[0] == "-":
+		if file, err = graphfile.Read(a.stdin); err != nil {
+			err = fmt.Errorf("standard input: %w", err)
+		}
+		return file, "standard input", err
+	}
+	file, err = graphfile.ReadFile(args[0])
+	return file, args[0], err
+}
+
+func (a *app) liveNetwork(ctx context.Context) (*graphfile.File, error) {
+	body, err := status.NewClient(a.socket).Get(ctx, "/v1/network", nil)
+	if err != nil {
+		return nil, fmt.Errorf("%w\nto work on a file instead, name it: CSV, GraphML, GML or NetJSON", err)
+	}
+	defer func() { _ = body.Close() }() // it was only read
+	file, err := graphfile.Read(body)
+	if err != nil {
+		return nil, fmt.Errorf("the network from %s: %w", a.socket, err)
+	}
+	return file, nil
+}
+
+const fileHelp = `FILE is CSV, GraphML, GML or NetJSON, or - for standard input. Without one, the
+running daemon's network is used, with every link at its estimate.`
+
+// optionalFile checks the arguments of a command that takes a file or the daemon's network.
+func optionalFile(_ *cobra.Command, args []string) error {
+	if len(args) > 1 {
+		return usagef("one file at most, and %q is a second; put quotes around a name that has spaces", args[1])
+	}
+	return nil
+}

@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// node finds a node by its id, or by its label if that is unique.
+func (in *input) node(name string) (int, error) {
+	return in.find("node", name, len(in.net.Nodes), func(v int) []string {
+		node := in.net.Nodes[v]
+		return []string{node.ID, node.Label, node.Label + " (" + node.ID + ")"}
+	})
+}
+
+// link finds a link by its id, or by its ends in either order, or by one end
+// as device:port, if that is unique.
+func (in *input) link(name string) (int, error) {
+	shown := render.NewNames(in.net)
+	return in.find("link", name, len(in.net.Links), func(i int) []string {
+		link := &in.net.Links[i]
+		a, b := in.net.Nodes[link.A], in.net.Nodes[link.B]
+		names := []string{link.ID, shown.Link(link.ID)}
+		for _, ends := range [...][2]string{{a.ID, b.ID}, {a.Name(), b.Name()}} {
+			a, b := ends[0], ends[1]
+			names = append(names, render.Ends(a, "", b, ""), render.Ends(b, "", a, ""),
+				render.Ends(a, link.APort, b, link.BPort), render.Ends(b, link.BPort, a, link.APort),
+				a+":"+link.APort, b+":"+link.BPort)
+		}
+		return names
+	})
+}
+
+// find returns which of count things has the name. For each, namesOf gives its
+// id, then its usual name, and then any others.
+func (in *input) find(noun, name string, count int, namesOf func(int) []string) (int, error) {
+	var found int
+	var ids, known []string
+	for i := range count {
+		names := namesOf(i)
+		if names[0] == name {
+			return i, nil
+		}
+		if name != "" && slices.Contains(names, name) {
+			found, ids = i, append(ids, strconv.Quote(names[0]))
+		}
+		if known = append(known, names[0]); names[1] != "" {
+			known = append(known, names[1])
+		}
+	}
+	switch len(ids) {
+	case 0:
+		hint := text.DidYouMean(name, known)
+		if hint == "" && count > 0 {
+			hint = "; it has " + text.List(slices.Compact(known), 6)
+		}
+		return 0, fmt.Errorf("%s has no %s %q%s", in.source, noun, name, hint)
+	case 1:
+		return found, nil
+	}
+	return 0, fmt.Errorf("%q could be any of %s in %s; use one of the ids %s", name, text.Count(len(ids), noun), in.source, text.List(ids, 6))
+}

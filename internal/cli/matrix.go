@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"runtime"
+	"sync"
+
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/topology"
+)
+
+// A matrix has a figure for every two nodes. It is never held whole.
+type matrix struct {
+	// key names the figure in JSON and CSV.
+	key       string
+	nodes     []topology.Node
+	precision render.Precision
+	// row fills in one node's figures. It is called concurrently.
+	row      func(a int, dst []float64)
+	progress *render.Progress
+}
+
+type matrixRow struct {
+	index  int
+	values []float64
+	text   []byte
+}
+
+// A rowFormat appends the text of row a to dst.
+type rowFormat func(dst []byte, a int, values []float64) []byte
+
+// each works out and formats the rows on all cores, and hands them to use in
+// order. The format may be nil. A row is valid only during the call.
+func (m *matrix) each(ctx context.Context, format rowFormat, use func(*matrixRow) error) error {
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	// Worker k has rows k, k+n, k+2n..., so taking from each in turn restores the order.
+	const queued = 4
+	finished := make([]chan *matrixRow, min(runtime.GOMAXPROCS(0), len(m.nodes)))
+	for k := range finished {
+		finished[k] = make(chan *matrixRow, queued)
+		workers.Go(func() {
+			var ring [queued + 2]matrixRow // one more is being filled, and one used
+			for turn, a := 0, k; a < len(m.nodes); turn, a = turn+1, a+len(finished) {
+				row := &ring[turn%len(ring)]
+				m.fill(row, a, format)
+				select {
+				case finished[k] <- row:
+				case <-ctx.Done():
+					return
+				}
+			}
+		})
+	}
+	for a := range m.nodes {
+		select {
+		case row := <-finished[a%len(finished)]:
+			if err := use(row); err != nil {
+				return err
+			}
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		m.progress.Set(float64(a) / float64(len(m.nodes)))
+	}
+	return nil
+}
+
+func (m *matrix) fill(row *matrixRow, a int, format rowFormat) {
+	if row.values == nil {
+		row.values = make([]float64, len(m.nodes))
+	}
+	row.index = a
+	m.row(a, row.values)
+	if format != nil {
+		row.text = format(row.text[:0], a, row.values)
+	}
+}
+
+// write writes the opening and then every row.
+func (m *matrix) write(ctx context.Context, w io.Writer, opening string, format rowFormat) error {
+	out := bufio.NewWriterSize(w, 64<<10)
+	if _, err := out.WriteString(opening); err != nil {
+		return err
+	}
+	err := m.each(ctx, format, func(row *matrixRow) error {
+		_, err := out.Write(row.text)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}

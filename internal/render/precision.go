@@ -1,0 +1,71 @@
+package render
+
+import (
+	"fmt"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// Precision writes figures so that an approximation never passes for exact.
+type Precision struct {
+	Method connectivity.Method
+	// Error is the proven bound, if there is one.
+	Error *float64
+}
+
+// Downtime writes a probability as downtime a year.
+func (p Precision) Downtime(q float64) string { return p.mark(q, text.Downtime) }
+
+// Probability writes a probability as a number.
+func (p Precision) Probability(q float64) string { return p.mark(q, text.Probability) }
+
+func (p Precision) mark(q float64, write func(float64) string) string {
+	switch {
+	case p.Method == connectivity.Exact:
+		return write(q)
+	case p.Error != nil && q < *p.Error: // not even its first digit is known
+		return "at most " + write(min(1, q+*p.Error))
+	}
+	return p.Roughly(write(q))
+}
+
+// Roughly marks a figure that is derived from approximate ones.
+func (p Precision) Roughly(figure string) string {
+	if p.Method == connectivity.Exact {
+		return figure
+	}
+	return "~" + figure
+}
+
+// Explain adds a line on how far the figures can be trusted, unless they are exact.
+func (p Precision) Explain(page *Page) {
+	switch {
+	case p.Method == connectivity.Exact:
+	case p.Error != nil:
+		page.Styled(Warn, "Bounded, not exact: each probability is proven to be within %s (%s a year).",
+			text.Probability(*p.Error), text.Downtime(*p.Error))
+	default:
+		page.Styled(Warn, "Asymptotic, not exact: leading terms only, with no bound on the error.")
+	}
+}
+
+// yearly writes a probability for a sentence: "8.8 h a year (probability 0.001)".
+func (p Precision) yearly(q float64) string {
+	return fmt.Sprintf("%s (probability %s)", aYear(p.Downtime(q), q), p.Probability(q))
+}
+
+func aYear(downtime string, q float64) string {
+	if q >= 1 {
+		return downtime
+	}
+	return downtime + " a year"
+}
+
+// counted starts a sentence: "1 site is", "3 sites are".
+func counted[N int | int64](n N, noun, singular, plural string) string {
+	if n == 1 {
+		return text.Count(n, noun) + " " + singular
+	}
+	return text.Count(n, noun) + " " + plural
+}

@@ -1,0 +1,221 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
+)
+
+// Status draws what is wrong now, and then where the risk lies. Rows limits each table.
+func (p *Page) Status(s *snapshot.Status, rows int) {
+	names := NewNames(networkOf(s))
+	style, verdict := verdictOf(s)
+	p.Styled(style, "%s: %s", s.Name, verdict)
+	p.Line("%s", inventory(s))
+	if lost := sitesIn(s, snapshot.SiteCutOff, names); len(lost) > 0 {
+		p.Styled(Bad, "Cut off: %s", text.List(lost, rows))
+	}
+	if planned := sitesIn(s, snapshot.SiteMaintenance, names); len(planned) > 0 {
+		p.Line("Under or behind planned work: %s", text.List(planned, rows))
+	}
+	if unplaced := sitesIn(s, snapshot.SiteUnknown, names); len(unplaced) > 0 {
+		p.Styled(Warn, "No known link to a gateway: %s", text.List(unplaced, rows))
+	}
+	for _, problem := range s.Problems {
+		p.Styled(Warn, "Trouble with the %s: %s", problem.Part, problem.Message)
+	}
+	p.alerts(s, rows)
+	p.linksNotUp(s, names, rows)
+	p.devicesNotUp(s, names, rows)
+	p.plannedWork(s, names, rows)
+	p.liveRisk(s, names, rows)
+}
+
+// networkOf rebuilds as much of the network as naming needs.
+func networkOf(s *snapshot.Status) *topology.Network {
+	net, index := &topology.Network{}, map[string]int{}
+	node := func(id, label string) int {
+		if _, known := index[id]; !known {
+			index[id] = len(net.Nodes)
+			net.Nodes = append(net.Nodes, topology.Node{ID: id, Label: label})
+		}
+		return index[id]
+	}
+	for _, site := range s.Sites {
+		node(site.ID, site.Name)
+	}
+	for _, device := range s.Devices {
+		node(device.ID, device.Name)
+	}
+	for _, l := range s.Links {
+		net.Links = append(net.Links, topology.Link{ID: l.ID, A: node(l.A, ""), B: node(l.B, ""), APort: l.APort, BPort: l.BPort})
+	}
+	return net
+}
+
+func where[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
+}
+
+func linksIn(s *snapshot.Status, state snapshot.LinkState) []snapshot.Link {
+	return where(s.Links, func(l snapshot.Link) bool { return l.State == state })
+}
+
+func sitesIn(s *snapshot.Status, state snapshot.SiteState, names *Names) []string {
+	var found []string
+	for _, site := range s.Sites {
+		if site.State == state {
+			found = append(found, names.Node(site.ID))
+		}
+	}
+	return found
+}
+
+// verdictOf sums the status up in a few words, the worst first.
+func verdictOf(s *snapshot.Status) (Style, string) {
+	var faults []string
+	note := func(n int, noun, state string) {
+		if n > 0 {
+			faults = append(faults, text.Count(n, noun)+" "+state)
+		}
+	}
+	style := Warn
+	if note(len(where(s.Sites, func(s snapshot.Site) bool { return s.State == snapshot.SiteCutOff })), "site", "CUT OFF"); len(faults) > 0 {
+		style = Bad
+	}
+	note(len(linksIn(s, snapshot.LinkDown)), "link", "down")
+	note(len(where(s.Links, func(l snapshot.Link) bool { return l.Flapping })), "link", "flapping")
+	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent })), "device", "silent")
+	note(len(linksIn(s, snapshot.LinkUnknown)), "link", "in an unknown state")
+	note(len(s.Alerts), "alert", "firing")
+	note(len(s.Problems), "problem", "in the daemon")
+	if s.MQTT.Configured && !s.MQTT.Connected {
+		faults = append(faults, "no connection to the MQTT broker")
+	}
+	switch planned := len(linksIn(s, snapshot.LinkMaintenance)); {
+	case len(faults) > 0:
+		return style, strings.Join(faults, ", ")
+	case len(s.Links) == 0:
+		return Warn, "no links found yet; 'reliad probe ADDRESS' shows what a device reports"
+	case planned > 0:
+		return Good, "no faults, " + text.Count(planned, "link") + " in maintenance"
+	}
+	return Good, "all links up, no alerts"
+}
+
+func inventory(s *snapshot.Status) string {
+	polled := where(s.Devices, func(d snapshot.Device) bool { return d.Polled })
+	answering := where(polled, func(d snapshot.Device) bool { return d.State == snapshot.DeviceUp })
+	broker := "off"
+	if s.MQTT.Connected {
+		broker = "connected"
+	} else if s.MQTT.Configured {
+		broker = "not connected"
+	}
+	return fmt.Sprintf("%s, %d of %s up, %d of %s answering, MQTT %s", text.Count(len(s.Sites), "site"),
+		len(linksIn(s, snapshot.LinkUp)), text.Count(len(s.Links), "link"), len(answering), text.Count(len(polled), "device"), broker)
+}
+
+// section draws the first rows of a list as a table, if it has any.
+func section[T any](p *Page, title string, table *Table, items []T, rows int, add func(T)) {
+	if len(items) == 0 {
+		return
+	}
+	shown := min(len(items), rows)
+	for _, item := range items[:shown] {
+		add(item)
+	}
+	p.Heading(title)
+	p.Table(table)
+	if shown < len(items) {
+		p.Styled(Dim, "  and %s more; --all shows them", text.Thousands(len(items)-shown))
+	}
+}
+
+func elapsed(from, to time.Time) string {
+	if from.IsZero() {
+		return ""
+	}
+	return text.Span(max(0, to.Sub(from).Round(time.Second).Seconds()))
+}
+
+func (p *Page) alerts(s *snapshot.Status, rows int) {
+	table := NewTable("severity", ">for", "message")
+	section(p, "Alerts", table, s.Alerts, rows, func(alert snapshot.Alert) {
+		style := Warn
+		if alert.Severity == snapshot.Critical {
+			style = Bad
+		}
+		table.StyledRow(style, string(alert.Severity), elapsed(alert.Time, s.Time), alert.Message)
+	})
+}
+
+func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
+	links := slices.Concat(linksIn(s, snapshot.LinkDown),
+		where(linksIn(s, snapshot.LinkUp), func(l snapshot.Link) bool { return l.Flapping }),
+		linksIn(s, snapshot.LinkUnknown))
+	table := NewTable("link", "state", ">for", ">failures")
+	section(p, "Links in trouble", table, links, rows, func(link snapshot.Link) {
+		state := string(link.State)
+		if link.Flapping {
+			state += ", flapping"
+		}
+		table.Row(names.Link(link.ID), state, elapsed(link.Since, s.Time), text.Thousands(link.Failures))
+	})
+}
+
+func (p *Page) devicesNotUp(s *snapshot.Status, names *Names, rows int) {
+	devices := where(s.Devices, func(d snapshot.Device) bool {
+		return d.Polled && !d.Maintenance && (d.State == snapshot.DeviceSilent || d.State != snapshot.DeviceUp && d.Error != "")
+	})
+	table := NewTable("device", "address", "last error")
+	section(p, "Devices that do not answer", table, devices, rows, func(device snapshot.Device) {
+		table.Row(names.Node(device.ID), device.Address, device.Error)
+	})
+}
+
+func (p *Page) plannedWork(s *snapshot.Status, names *Names, rows int) {
+	table := NewTable("on", ">ends in")
+	section(p, "Planned work", table, s.Maintenance, rows, func(work snapshot.Maintenance) {
+		table.Row(names.Node(names.Link(work.Subject)), elapsed(s.Time, work.Until))
+	})
+}
+
+func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
+	if len(s.Links) == 0 {
+		return
+	}
+	p.Blank()
+	if s.Now == nil {
+		p.Line("There are no figures of risk yet.")
+		return
+	}
+	analysis := &Analysis{Names: names, Rows: rows, Prior: MostlyPrior(s)}
+	if out := len(linksIn(s, snapshot.LinkDown)) + len(linksIn(s, snapshot.LinkMaintenance)); out > 0 {
+		p.Styled(Bold, "The risk as things stand, with %s out", text.Count(out, "link"))
+		analysis.Usual = s.LongRun
+	}
+	if s.Analyzing {
+		analysis.Caveats = []string{"These figures are from before the last change; new ones are being worked out."}
+	}
+	brief := *s.Now
+	brief.NarrowPlaces = brief.NarrowPlaces[:min(len(brief.NarrowPlaces), rows)]
+	analysis.Report = &brief
+	p.risk(analysis)
+}
+
+// MostlyPrior returns the ids of the links whose estimates rest mostly on the prior.
+func MostlyPrior(s *snapshot.Status) map[string]bool {
+	ids := map[string]bool{}
+	for _, link := range s.Links {
+		if link.MostlyPrior {
+			ids[link.ID] = true
+		}
+	}
+	return ids
+}

@@ -199,7 +199,9 @@ func TestDamageWhileOpen(t *testing.T) {
 			t.Run(name+" before a "+first, func(t *testing.T) {
 				r := newRig(t, store.Options{})
 				r.fill(100, 2)
-				want := rigFrom(t, r.image()).contents()
+				r.restart(0)
+				r.commit(store.Change{Sync: true})
+				want := r.contents()
 				must(t, harm(r.path))
 				if first == "read" {
 					r.spans()

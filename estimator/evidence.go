@@ -24,6 +24,9 @@ type Evidence struct {
 	Faults, Repairs float64
 	// UpSeconds and DownSeconds are faded exposures.
 	UpSeconds, DownSeconds float64
+	// DownSquares is the faded sum of the square of each fault's down time, and
+	// LastFault that of the latest so far, in seconds.
+	DownSquares, LastFault float64
 	// Faded is the share of its weight that the oldest evidence has lost.
 	Faded float64
 
@@ -50,6 +53,8 @@ func (e *Evidence) Down(d, halfLife time.Duration) {
 	}
 	exposure := e.age(d, halfLife)
 	e.DownSeconds += exposure
+	e.DownSquares += exposure * (2*e.LastFault + d.Seconds())
+	e.LastFault += d.Seconds()
 }
 
 // Fail records a change from up to down. Within BurstWindow of a repair, it
@@ -60,6 +65,7 @@ func (e *Evidence) Fail() {
 		e.Repairs = max(0, e.Repairs-1)
 	} else {
 		e.Faults++
+		e.LastFault = 0
 	}
 	e.Failed, e.Settling = true, 0
 }
@@ -85,6 +91,7 @@ func (e *Evidence) age(d, halfLife time.Duration) float64 {
 	e.Repairs *= 1 - lost
 	e.UpSeconds *= 1 - lost
 	e.DownSeconds *= 1 - lost
+	e.DownSquares *= 1 - lost
 	e.Faded += (1 - e.Faded) * lost
 	return meanLife * lost
 }
@@ -93,3 +100,12 @@ func (e *Evidence) age(d, halfLife time.Duration) float64 {
 // weights w (Kish). A faded count varies less than a Poisson count of the same
 // mean, so without it intervals would grow too wide over the years.
 func (e *Evidence) gain() float64 { return 2 / (2 - e.Faded) }
+
+// dispersion is the squared coefficient of variation of the repair times, or the
+// 1 of exponential ones if that is more.
+func (e *Evidence) dispersion() float64 {
+	if e.DownSeconds < 1 {
+		return 1
+	}
+	return max(1, e.Faults*e.DownSquares/(e.DownSeconds*e.DownSeconds)-1)
+}

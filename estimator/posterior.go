@@ -36,6 +36,10 @@ func (p Prior) Update(e Evidence) Posterior {
 	// E[λ] and E[1/μ] are each a weighted mean of the prior's figure and the measured one.
 	inFailures := failureShape * p.MTBF.Seconds() / failure.seconds
 	inRepairs := (repairShape - 1) / (repair.count - 1)
+	// Real repairs are mostly quick and now and then very long. The more uneven they
+	// are, the less each says (quasi-likelihood): keep their mean, and widen the belief.
+	count := repairShape + gain*e.Repairs/e.dispersion()
+	repair = gamma{count, repair.seconds * (count - 1) / (repair.count - 1)}
 	return Posterior{failure: failure, repair: repair, priorShare: (inFailures + inRepairs) / 2}
 }
 

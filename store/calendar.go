@@ -19,7 +19,7 @@ const maxLead = 30 * 24 * time.Hour
 type calendar []run
 
 // newCalendar dates the runs, of which the last is the present one. A run whose
-// clock is not believed follows the one before it, or else leads up to the next.
+// clock is unset, ahead or behind follows the one before it, or else leads up to the next.
 func newCalendar(runs []run) calendar {
 	const undated = math.MaxInt64
 	present := runs[len(runs)-1]
@@ -36,7 +36,7 @@ func newCalendar(runs []run) calendar {
 		}
 		previous = r.wall
 	}
-	if presentIsSet || previous == undated {
+	if previous == undated {
 		runs[len(runs)-1].wall = present.wall
 	}
 	for i := len(runs) - 2; i >= 0; i-- {

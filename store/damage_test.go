@@ -32,7 +32,7 @@ func sample(t *testing.T) ([]byte, contents) {
 func survive(t *testing.T, image []byte, want contents) (kept float64, noticed bool) {
 	t.Helper()
 	r := rigFrom(t, image)
-	defer os.RemoveAll(filepath.Dir(r.path)) //nolint:errcheck // only saves room
+	defer os.RemoveAll(filepath.Dir(r.path))
 	got, damage := r.contents(), r.Health().Damage
 	if damage == nil {
 		if !reflect.DeepEqual(got, want) {
@@ -119,11 +119,10 @@ func TestTruncation(t *testing.T) {
 			t.Errorf("a file cut to %d bytes passed as sound", size)
 		}
 	}
-	previous := 0.0
 	for size := 3 * page; size < len(image); size += 3*page + 500 {
-		previous, _ = survive(t, image[:size], want)
-		if size > len(image)*2/3 && previous < 0.5 {
-			t.Errorf("kept %.2f from %d of %d bytes", previous, size, len(image))
+		kept, _ := survive(t, image[:size], want)
+		if size > len(image)*2/3 && kept < 0.5 {
+			t.Errorf("kept %.2f from %d of %d bytes", kept, size, len(image))
 		}
 	}
 }

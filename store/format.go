@@ -116,7 +116,8 @@ func (a *account) encode() []byte {
 		uint(uint64(a.state)).duration(a.since).onset(a.onset).bool(a.inOutage).
 		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime).
 		uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
-		float(v.UpSeconds).float(v.DownSeconds).float(v.Faded).bool(v.Failed).float(v.Settling)
+		float(v.UpSeconds).float(v.DownSeconds).float(v.DownSquares).float(v.LastFault).
+		float(v.Faded).bool(v.Failed).float(v.Settling)
 }
 
 func decodeAccount(key string, d decoder) *account {
@@ -129,7 +130,8 @@ func decodeAccount(key string, d decoder) *account {
 	a.state, a.since, a.onset, a.inOutage = State(d.uint()), d.duration(), d.onset(), d.bool()
 	t.Up, t.Down, t.Maintenance, t.Outages, t.Uptime = d.duration(), d.duration(), d.duration(), d.uint(), d.uptime()
 	v.Failures, v.Observed, v.Faults, v.Repairs = d.uint(), d.float(), d.float(), d.float()
-	v.UpSeconds, v.DownSeconds, v.Faded, v.Failed, v.Settling = d.float(), d.float(), d.float(), d.bool(), d.float()
+	v.UpSeconds, v.DownSeconds, v.DownSquares, v.LastFault = d.float(), d.float(), d.float(), d.float()
+	v.Faded, v.Failed, v.Settling = d.float(), d.bool(), d.float()
 	return a
 }
 

@@ -8,6 +8,8 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
+func hour(n int) time.Time { return epoch.Add(time.Duration(n) * time.Hour) }
+
 func TestAnOutageCarriesTheUptimeBeforeIt(t *testing.T) {
 	r, l := newRig(t, store.Options{}), link(0)
 	r.hold(l, store.Up, 5*time.Hour)
@@ -20,8 +22,8 @@ func TestAnOutageCarriesTheUptimeBeforeIt(t *testing.T) {
 	r.hold(l, store.Up, time.Hour)
 	r.hold(l, store.Down, time.Hour)
 
-	span := func(state store.State, from, hours time.Duration) store.Span {
-		return store.Span{Subject: l, State: state, Start: epoch.Add(from * time.Hour), Length: hours * time.Hour}
+	span := func(state store.State, from, hours int) store.Span {
+		return store.Span{Subject: l, State: state, Start: hour(from), Length: time.Duration(hours) * time.Hour}
 	}
 	want := []store.Span{
 		span(store.Up, 0, 4), span(store.Down, 4, 1), span(store.Down, 6, 1), span(store.Up, 7, 2),
@@ -43,7 +45,7 @@ func TestHistoryAgainstAMinuteByMinuteModel(t *testing.T) {
 	r := newRig(t, store.Options{})
 	var want, got [subjects][minutes]store.State
 	var states [subjects]store.State
-	for minute := 0; minute < minutes; minute++ {
+	for minute := range minutes {
 		if random.IntN(200) == 0 {
 			r.restart(time.Minute)
 			states = [subjects]store.State{}
@@ -118,9 +120,8 @@ func TestRenameAndForget(t *testing.T) {
 
 // Each case is three runs of an hour, and gives the wall clock at the start and end of each.
 func TestAWrongClockAddsNoTime(t *testing.T) {
-	hour := func(n time.Duration) time.Time { return epoch.Add(n * time.Hour) }
 	unset, future, past := time.Unix(0, 0).UTC(), epoch.AddDate(20, 0, 0), epoch.AddDate(-1, 0, 0)
-	right := func(n time.Duration) [2]time.Time { return [2]time.Time{hour(n), hour(n + 1)} }
+	right := func(n int) [2]time.Time { return [2]time.Time{hour(n), hour(n + 1)} }
 	wrong := func(at time.Time) [2]time.Time { return [2]time.Time{at, at.Add(time.Hour)} }
 	for name, test := range map[string]struct {
 		clocks [3][2]time.Time
@@ -132,6 +133,7 @@ func TestAWrongClockAddsNoTime(t *testing.T) {
 		"never set":        {[3][2]time.Time{right(0), wrong(unset), right(9)}, [3]time.Time{hour(0), hour(1), hour(9)}},
 		"jumps forward":    {[3][2]time.Time{right(0), {hour(5), future}, right(9)}, [3]time.Time{hour(0), hour(1), hour(9)}},
 		"jumps back":       {[3][2]time.Time{right(0), {hour(5), past}, right(9)}, [3]time.Time{hour(0), hour(1), hour(9)}},
+		"stale at boot":    {[3][2]time.Time{right(0), right(5), right(2)}, [3]time.Time{hour(0), hour(5), hour(6)}},
 		"not set yet":      {[3][2]time.Time{right(0), right(5), wrong(unset)}, [3]time.Time{hour(0), hour(5), hour(6)}},
 		"not set at first": {[3][2]time.Time{wrong(unset), wrong(unset), right(9)}, [3]time.Time{hour(7), hour(8), hour(9)}},
 		"always unset":     {[3][2]time.Time{wrong(unset), wrong(unset), wrong(unset)}, [3]time.Time{unset.Add(-2 * time.Hour), unset.Add(-time.Hour), unset}},

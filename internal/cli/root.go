@@ -17,6 +17,8 @@ import (
 // commands lists every command.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.historyCommand(),
+		a.backupCommand(),
 		a.validateCommand(),
 		a.exportCommand(),
 		a.statusCommand(),

@@ -86,7 +86,7 @@ func (db *DB) update() (err error) {
 		if cause := recover(); cause != nil {
 			if bolt := db.bolt; bolt != nil {
 				db.bolt = nil
-				go bolt.Close() //nolint:errcheck // it may wait for ever on a lock that the panic left held
+				go bolt.Close() // it may wait for ever on a lock that the panic left held
 			}
 			if damage := db.check(func(string, []byte) {}); damage != nil {
 				cause = damage.Cause

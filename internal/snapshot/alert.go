@@ -16,7 +16,10 @@ type Alert struct {
 	// Sites are the ids of the sites affected.
 	Sites []string `json:"sites"`
 	// Cause holds the ids of the links or devices to look at.
-	Cause   []string  `json:"cause"`
+	Cause []string `json:"cause"`
+	// HangsOn is the end of a redundancy_lost's Cause: the working links that
+	// the sites now depend on. What comes before it has failed.
+	HangsOn []string  `json:"hangs_on,omitempty"`
 	Message string    `json:"message"`
 	Time    time.Time `json:"time"`
 }

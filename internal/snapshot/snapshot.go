@@ -125,13 +125,13 @@ type SiteState string
 
 // The states of a site.
 const (
-	// SiteConnected has a path on which no link is known to be down.
+	// SiteConnected has a path on which every link is seen to work.
 	SiteConnected SiteState = "connected"
 	// SiteCutOff has lost every path through a fault.
 	SiteCutOff SiteState = "cut_off"
 	// SiteMaintenance is under planned work, or behind it.
 	SiteMaintenance SiteState = "maintenance"
-	// SiteUnknown has no known link that would join it to a gateway.
+	// SiteUnknown has no path that is seen to work, and is not seen to have lost all.
 	SiteUnknown SiteState = "unknown"
 )
 

@@ -1,0 +1,64 @@
+package monitor
+
+import (
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/topology"
+)
+
+// Network returns the view's nodes and links, in order, with each link at its estimate.
+func (v *View) Network() *topology.Network {
+	net := &topology.Network{Nodes: make([]topology.Node, len(v.Nodes)), Links: make([]topology.Link, len(v.Links))}
+	for i := range v.Nodes {
+		net.Nodes[i] = topology.Node{ID: v.Nodes[i].ID, Junction: v.Nodes[i].Junction}
+	}
+	for i := range v.Links {
+		l := &v.Links[i]
+		estimate := l.Posterior()
+		net.Links[i] = topology.Link{
+			ID: l.ID, A: l.A, B: l.B, APort: l.APort, BPort: l.BPort,
+			Reliability: topology.MeanTimes(estimate.MTBF(), estimate.MTTR()),
+		}
+	}
+	return net
+}
+
+// Snapshot returns the part of a snapshot that the monitor knows. It works out
+// a credible interval for each link, so it belongs beside the monitor's goroutine.
+func (v *View) Snapshot() *snapshot.Snapshot {
+	s := &snapshot.Snapshot{Network: v.Network(), Gateways: v.Gateways}
+	s.Time, s.Maintenance = v.At.Wall.UTC(), v.Maintenance
+	s.Devices = make([]snapshot.Device, 0, len(v.Nodes))
+	s.Sites = make([]snapshot.Site, 0, len(v.Nodes))
+	for i := range v.Nodes {
+		if n := &v.Nodes[i]; !n.Junction {
+			s.Devices = append(s.Devices, n.Device)
+			s.Sites = append(s.Sites, snapshot.Site{
+				ID: n.ID, Name: n.ID, State: n.Site, Gateway: n.Gateway, Redundant: v.Possible.Redundant(i),
+			})
+		}
+	}
+	s.Links = make([]snapshot.Link, len(v.Links))
+	for i := range v.Links {
+		s.Links[i] = v.describe(&v.Links[i])
+	}
+	return s
+}
+
+func (v *View) describe(l *Link) snapshot.Link {
+	estimate := l.Posterior()
+	low, high := estimate.Interval()
+	return snapshot.Link{
+		ID: l.ID, A: v.Nodes[l.A].ID, APort: l.APort, B: v.Nodes[l.B].ID, BPort: l.BPort,
+		Kind: string(l.Kind), State: l.State, Flapping: l.Flapping,
+		Since:           v.At.Wall.Add(l.Since - v.At.Mono).UTC().Truncate(time.Second),
+		Failures:        int64(l.Evidence.Failures),
+		ObservedSeconds: l.Evidence.Observed,
+		MTBFSeconds:     estimate.MTBF(),
+		MTTRSeconds:     estimate.MTTR(),
+		Unavailability:  estimate.Unavailability(),
+		Interval:        [2]float64{low, high},
+		MostlyPrior:     estimate.PriorShare() > 0.5,
+	}
+}

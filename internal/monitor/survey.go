@@ -1,0 +1,308 @@
+package monitor
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/store"
+)
+
+// A portID names one port of one node.
+type portID struct{ node, port string }
+
+// A sighting is a surveyed link, with the nodes at its ends.
+type sighting struct {
+	ends   [2]poller.End
+	nodes  [2]poller.Node
+	static bool
+}
+
+// Survey takes in the network as the devices now describe it. A known link that
+// it lacks stays known, unless one of its ports now leads somewhere else. Drain
+// the monitor first, since the store applies changes of id before all others.
+func (m *Monitor) Survey(s *poller.Survey) {
+	for _, r := range s.Renamed {
+		m.rename(r.From, r.To)
+	}
+	listed := make(map[string]poller.Node, len(s.Nodes))
+	for _, n := range s.Nodes {
+		listed[n.ID] = n
+	}
+	sightings := make([]sighting, len(s.Links))
+	for i, l := range s.Links {
+		sightings[i] = newSighting(l, listed)
+		m.followSegment(sightings[i], listed)
+	}
+	for _, n := range s.Nodes {
+		if n.Polled || m.nodes[n.ID] != nil {
+			m.admit(n)
+		}
+	}
+	if len(s.Nodes) > 0 && m.first != m.nodes[s.Nodes[0].ID] {
+		m.first = m.nodes[s.Nodes[0].ID]
+		m.reshape()
+	}
+	m.merge(sightings)
+	for id, n := range m.nodes {
+		if _, ok := listed[id]; !ok {
+			n.configured = false
+			m.setPolled(n, false)
+		}
+		m.prune(n)
+	}
+}
+
+func newSighting(l poller.Link, nodes map[string]poller.Node) sighting {
+	s := sighting{ends: [2]poller.End{l.A, l.B}, static: l.Static}
+	for i := range s.ends {
+		s.nodes[i] = nodes[s.ends[i].Node]
+		s.nodes[i].ID = s.ends[i].Node
+		if s.nodes[i].Junction {
+			s.ends[i].Port, s.ends[i].Hearsay = "", false
+		}
+	}
+	if s.nodes[0].Junction {
+		return s.reversed()
+	}
+	return s
+}
+
+func (s sighting) reversed() sighting {
+	s.ends[0], s.ends[1] = s.ends[1], s.ends[0]
+	s.nodes[0], s.nodes[1] = s.nodes[1], s.nodes[0]
+	return s
+}
+
+// admit adds or updates a node.
+func (m *Monitor) admit(seen poller.Node) *node {
+	n := m.nodes[seen.ID]
+	if n == nil {
+		n = newNode(seen.ID)
+		m.nodes[n.id] = n
+		m.reshape()
+	}
+	name, address := cmp.Or(seen.Name, n.name), cmp.Or(seen.Address, n.address)
+	if n.name != name || n.address != address || n.junction != seen.Junction {
+		n.name, n.address, n.junction = name, address, seen.Junction
+		m.reshape()
+		m.saveNode(n)
+	}
+	n.configured = seen.Configured
+	m.setPolled(n, seen.Polled)
+	return n
+}
+
+// merge matches the surveyed links with the known ones. Exact matches go first,
+// so that parallel links do not take each other's place.
+func (m *Monitor) merge(sightings []sighting) {
+	for _, l := range m.links {
+		l.listed = false
+	}
+	claimed := make(map[portID]bool, 2*len(sightings))
+	dormant := map[portID]sighting{}
+	sightings = slices.DeleteFunc(sightings, func(s sighting) bool {
+		for _, e := range s.ends {
+			if e.Port != "" && !e.Hearsay {
+				claimed[portID{e.Node, e.Port}] = true
+			}
+		}
+		return m.match(s, false) || m.withinSegment(s) || m.stillDormant(s, dormant)
+	})
+	m.dormant = dormant
+	sightings = slices.DeleteFunc(sightings, func(s sighting) bool { return m.match(s, true) })
+
+	for _, l := range m.links {
+		a, b := &l.ends[0], &l.ends[1]
+		if !l.listed && (claimed[portID{a.node.id, a.port}] || claimed[portID{b.node.id, b.port}]) {
+			m.drop(l, "one of its ports leads somewhere else")
+		} else {
+			m.dropUndeclared(l)
+		}
+	}
+	for _, s := range sightings {
+		m.add(s)
+	}
+}
+
+// match finds the known link that a sighting is of, and updates it. Loosely, one
+// port may be spelt otherwise, if either spelling is hearsay.
+func (m *Monitor) match(s sighting, loosely bool) bool {
+	n, other := m.nodes[s.ends[0].Node], m.nodes[s.ends[1].Node]
+	if n == nil || other == nil {
+		return false
+	}
+	if len(other.ends) < len(n.ends) {
+		n, other, s = other, n, s.reversed()
+	}
+	for _, near := range n.ends {
+		far := near.far()
+		if far.node != other || near.link.listed {
+			continue
+		}
+		sameNear, sameFar := near.port == s.ends[0].Port, far.port == s.ends[1].Port
+		if sameNear && sameFar || loosely && (sameNear && (far.hearsay || s.ends[1].Hearsay) ||
+			sameFar && (near.hearsay || s.ends[0].Hearsay)) {
+			m.refresh(near, s)
+			return true
+		}
+	}
+	return false
+}
+
+// refresh updates the link of near, which is the sighting's first end.
+func (m *Monitor) refresh(near *end, s sighting) {
+	l := near.link
+	l.listed, l.everListed = true, true
+	changed := l.static != s.static
+	l.static = s.static
+	for i, e := range [2]*end{near, near.far()} {
+		seen := s.ends[i]
+		if seen.Hearsay && !e.hearsay {
+			continue
+		}
+		ifType := cmp.Or(seen.Type, e.ifType)
+		changed = changed || e.port != seen.Port || e.hearsay != seen.Hearsay || e.ifType != ifType
+		e.port, e.hearsay, e.ifType = seen.Port, seen.Hearsay, ifType
+	}
+	if changed {
+		m.identify(l)
+	}
+}
+
+func (m *Monitor) add(s sighting) {
+	l := newLink(m.now.Mono)
+	l.static, l.listed, l.everListed = s.static, true, true
+	for i, seen := range s.ends {
+		n := m.nodes[seen.Node]
+		if n == nil {
+			n = m.admit(s.nodes[i])
+		}
+		e := &l.ends[i]
+		e.port, e.ifType, e.hearsay = seen.Port, seen.Type, seen.Hearsay
+		e.attach(n)
+	}
+	m.identify(l)
+	m.note("link found", l.id, "")
+	m.show(l)
+}
+
+func (e *end) attach(n *node) {
+	e.node = n
+	n.ends = append(n.ends, e)
+}
+
+// label returns NODE:PORT, or the node alone where there is no port.
+func (e *end) label() string {
+	if e.port == "" {
+		return e.node.id
+	}
+	return e.node.id + ":" + e.port
+}
+
+// sorted returns the ends in the order in which they are shown.
+func (l *link) sorted() (a, b *end) {
+	a, b = &l.ends[0], &l.ends[1]
+	if a.node.junction || !b.node.junction && cmp.Or(cmp.Compare(a.node.id, b.node.id), cmp.Compare(a.port, b.port)) > 0 {
+		return b, a
+	}
+	return a, b
+}
+
+// identify names a link after its ends. Its history follows if the name changes.
+func (m *Monitor) identify(l *link) {
+	a, b := l.sorted()
+	base := a.label() + "--" + b.label()
+	id := base
+	for i := 2; m.links[id] != nil && m.links[id] != l; i++ {
+		id = base + "~" + strconv.Itoa(i)
+	}
+	if l.id != "" && l.id != id {
+		delete(m.links, l.id)
+		m.erase(linkTable, l.id)
+		m.move(store.Link, l.id, id)
+		m.note("link renamed", id, "it was "+l.id)
+	}
+	l.id, m.links[id] = id, l
+	m.touch(l)
+	m.reshape()
+}
+
+// rename gives a node a new id, merging it with any that has that id already.
+func (m *Monitor) rename(from, to string) {
+	old := m.nodes[from]
+	if old == nil || from == to {
+		return
+	}
+	delete(m.nodes, from)
+	m.erase(nodeTable, from)
+	m.move(store.Device, from, to)
+	m.move(store.Site, from, to)
+	m.reshape()
+	m.note("device renamed", to, "it was "+from)
+
+	n, ends := m.nodes[to], slices.Clone(old.ends)
+	if n == nil {
+		n, old.id, m.nodes[to] = old, to, old
+	} else {
+		n.window = cmp.Or(n.window, old.window)
+		for _, e := range ends {
+			e.attach(n)
+		}
+	}
+	m.saveNode(n)
+	for _, e := range ends {
+		switch l := e.link; {
+		case m.links[l.id] != l: // dropped by way of its other end
+		case n != old && e.twinned():
+			m.drop(l, "it was known under two names")
+		default:
+			m.identify(l)
+			m.judge(l)
+		}
+	}
+}
+
+// twinned reports whether another link joins the same two ports.
+func (e *end) twinned() bool {
+	return slices.ContainsFunc(e.node.ends, func(o *end) bool {
+		return o.link != e.link && o.far().node == e.far().node && o.far().port == e.far().port &&
+			(o.port == e.port || o.hearsay || e.hearsay)
+	})
+}
+
+// segmentAt returns the end by which a port is known to join a shared segment, or nil.
+func (m *Monitor) segmentAt(seen poller.End) *end {
+	if n := m.nodes[seen.Node]; n != nil {
+		for _, e := range n.ends {
+			if e.port == seen.Port && e.far().node.junction {
+				return e
+			}
+		}
+	}
+	return nil
+}
+
+// followSegment keeps a segment's history when its id changes with its members.
+func (m *Monitor) followSegment(s sighting, listed map[string]poller.Node) {
+	if !s.nodes[1].Junction {
+		return
+	}
+	if e := m.segmentAt(s.ends[0]); e != nil {
+		if _, ok := listed[e.far().node.id]; !ok {
+			m.rename(e.far().node.id, s.nodes[1].ID)
+		}
+	}
+}
+
+// withinSegment recognises what is left of a segment whose other members are
+// down: two ports that see only each other.
+func (m *Monitor) withinSegment(s sighting) bool {
+	a, b := m.segmentAt(s.ends[0]), m.segmentAt(s.ends[1])
+	if a == nil || b == nil || a.far().node != b.far().node || len(a.far().node.ends) <= 2 {
+		return false
+	}
+	a.link.listed, b.link.listed = true, true
+	return true
+}

@@ -1,0 +1,209 @@
+package monitor
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/store"
+)
+
+// A View is an immutable copy of what the monitor believes. Times are monotonic.
+type View struct {
+	At store.Instant
+	// Version is the monitor's.
+	Version uint64
+	// Shaped is when the topology last changed, and Repaired when a link last came back.
+	Shaped, Repaired time.Duration
+	// Interval is the time between polls, and Lag how far an agent's news may be behind.
+	Interval, Lag time.Duration
+	FlapWindow    time.Duration
+
+	// Nodes and Links are in the order of their ids, and Graph joins them.
+	Nodes       []Node
+	Links       []Link
+	Graph       *graph.Graph
+	Gateways    []int
+	Maintenance []snapshot.Maintenance
+	// Possible is what the links lead to that are not seen to be down or shut.
+	Possible *Paths
+	// Unmatched explains each configured gateway that names no one node.
+	Unmatched []string
+}
+
+// A Node is a device and its site, or a shared segment.
+type Node struct {
+	snapshot.Device
+	Junction, Gateway bool
+	Site              snapshot.SiteState
+	// Answered and Missed are when the last poll of each outcome began.
+	Answered, Missed time.Duration
+	// Mute is when the first of the polls now being missed began.
+	Mute time.Duration
+}
+
+// Answering reports whether the node answered its last poll.
+func (n *Node) Answering() bool { return n.Polled && n.Answered > n.Missed }
+
+// A Link is a link with all that is known of it.
+type Link struct {
+	ID           string
+	A, B         int
+	APort, BPort string
+	Kind         estimator.Kind
+	Prior        estimator.Prior
+	Evidence     estimator.Evidence
+
+	State snapshot.LinkState
+	Since time.Duration
+	// Working and Stopped are what the ports say, in maintenance too. Neither
+	// holds while the link cannot be seen.
+	Working, Stopped bool
+	// Checked is when the last poll began that bore out Working or Stopped.
+	Checked time.Duration
+	// Suspect says that one end tells of a failure, and the other is being asked.
+	Suspect bool
+	// Faulty says that the link failed, and has not been up for two polls since.
+	Faulty bool
+	// Failed is when that was first seen, and LastUp when the link last worked before.
+	Failed, LastUp time.Duration
+	// Blamed is the router whose restart explained the latest outage, if one did.
+	Blamed string
+	// Muted says that the link is Flapping, and has not settled down for good.
+	Flapping, Muted bool
+
+	// told says, for A and B, that the device's last word was that its port is down.
+	told [2]bool
+}
+
+// ToldBy reports whether the node's own device has said that the link is down.
+func (l *Link) ToldBy(node int) bool { return node == l.A && l.told[0] || node == l.B && l.told[1] }
+
+// Planned reports whether the link is in maintenance, declared or by a shut port.
+func (l *Link) Planned() bool { return l.State == snapshot.LinkMaintenance }
+
+// Posterior returns the link's estimate.
+func (l *Link) Posterior() estimator.Posterior { return l.Prior.Update(l.Evidence) }
+
+// A layout numbers the nodes and links.
+type layout struct {
+	nodes     []*node
+	links     []*link
+	graph     *graph.Graph
+	gateways  []int
+	unmatched []string
+	// fixed holds the part of each Link that changes only with the layout.
+	fixed []Link
+}
+
+func (m *Monitor) currentLayout() *layout {
+	if m.layout != nil {
+		return m.layout
+	}
+	y := &layout{
+		nodes: slices.SortedFunc(maps.Values(m.nodes), func(a, b *node) int { return cmp.Compare(a.id, b.id) }),
+		links: slices.SortedFunc(maps.Values(m.links), func(a, b *link) int { return cmp.Compare(a.id, b.id) }),
+		fixed: make([]Link, len(m.links)),
+	}
+	for i, n := range y.nodes {
+		n.index = i
+	}
+	edges := make([]graph.Edge, len(y.links))
+	for i, l := range y.links {
+		a, b := l.sorted()
+		kind, prior := m.settings.describe(l)
+		y.fixed[i] = Link{ID: l.id, A: a.node.index, APort: a.port, B: b.node.index, BPort: b.port, Kind: kind, Prior: prior}
+		edges[i] = graph.Edge{int32(a.node.index), int32(b.node.index)}
+	}
+	y.graph = graph.New(len(y.nodes), edges)
+	m.layout = y
+	m.findGateways(y)
+	return y
+}
+
+func (m *Monitor) findGateways(y *layout) {
+	if len(m.settings.Gateways) == 0 && m.first != nil && m.nodes[m.first.id] == m.first {
+		y.gateways = []int{m.first.index}
+	}
+	for _, name := range m.settings.Gateways {
+		if n, _, _ := m.lookUp(name); n == nil {
+			hint := text.DidYouMean(name, slices.Sorted(maps.Keys(m.nodes)))
+			y.unmatched = append(y.unmatched, fmt.Sprintf("gateway %q is not among the devices found so far%s", name, hint))
+		} else if !slices.Contains(y.gateways, n.index) {
+			y.gateways = append(y.gateways, n.index)
+		}
+	}
+}
+
+// View returns what the monitor now believes, in time linear in the network. It
+// also puts the sites' states, which only a whole view can give, in the output.
+func (m *Monitor) View() *View {
+	y := m.currentLayout()
+	v := &View{
+		At: m.now, Version: m.version, Shaped: m.shaped, Repaired: m.repaired,
+		Interval: m.settings.PollInterval, Lag: m.settings.lag(), FlapWindow: m.settings.FlapWindow,
+		Nodes: make([]Node, len(y.nodes)), Links: slices.Clone(y.fixed), Graph: y.graph,
+		Gateways: y.gateways, Unmatched: y.unmatched, Maintenance: m.windows(),
+	}
+	for i, n := range y.nodes {
+		v.Nodes[i] = Node{
+			Device: snapshot.Device{
+				ID: n.id, Name: cmp.Or(n.name, n.id), Address: n.address, State: n.state,
+				Polled: n.polled, Maintenance: n.window != nil, Error: n.err,
+			},
+			Junction: n.junction, Answered: n.answered, Missed: n.missed, Mute: n.mute,
+		}
+	}
+	for _, gateway := range y.gateways {
+		v.Nodes[gateway].Gateway = true
+	}
+	for i, l := range y.links {
+		c := &v.Links[i]
+		c.Evidence, c.State, c.Since = l.evidence, l.state, l.since
+		c.Working, c.Stopped = l.ports == collector.Up, l.ports == collector.Down || l.ports == collector.Shut
+		c.Checked = l.checked(collector.Up)
+		if c.Stopped {
+			c.Checked = max(l.checked(collector.Down), l.checked(collector.Shut))
+		}
+		_, c.Suspect = m.suspects[l]
+		c.Faulty, c.Failed, c.LastUp, c.Blamed = l.faulty, l.failed, l.lastUp, l.blamed
+		a, b := l.sorted()
+		c.told = [2]bool{a.said == collector.Down, b.said == collector.Down}
+		c.Flapping, c.Muted = l.flapping, l.mute
+	}
+	v.Possible = v.Paths(func(l *Link) bool { return !l.Stopped })
+	m.placeSites(v, y)
+	return v
+}
+
+// placeSites gives each site its state.
+func (m *Monitor) placeSites(v *View, y *layout) {
+	wired := v.reach(func(*Link) bool { return true })
+	unplanned := v.reach(func(l *Link) bool { return !l.Planned() })
+	working := v.reach(func(l *Link) bool { return l.Working })
+	for i := range v.Nodes {
+		n := &v.Nodes[i]
+		logged := store.Unknown
+		switch {
+		case n.Maintenance || wired[i] && !unplanned[i]:
+			n.Site, logged = snapshot.SiteMaintenance, store.Maintenance
+		case wired[i] && !v.Possible.Reachable[i]:
+			n.Site, logged = snapshot.SiteCutOff, store.Down
+		case working[i]:
+			n.Site, logged = snapshot.SiteConnected, store.Up
+		default:
+			n.Site = snapshot.SiteUnknown
+		}
+		if own := y.nodes[i]; own.site != logged && !n.Junction {
+			own.site = logged
+			m.transition(store.Subject{Kind: store.Site, ID: n.ID}, logged)
+		}
+	}
+}

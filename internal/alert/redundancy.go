@@ -1,0 +1,109 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// raiseRedundancy fires one alert for each set of faults that leaves sites hanging on single links.
+func (t *Tracker) raiseRedundancy(s *scene) {
+	if !slices.ContainsFunc(s.Links, func(l monitor.Link) bool { return l.Faulty && l.Stopped }) {
+		return
+	}
+	exposed := func(node int) bool {
+		return s.intended().Redundant(node) && !s.Possible.Redundant(node)
+	}
+	// Exposed nodes that touch one another lost their second path to the same faults.
+	seen := make([]bool, len(s.Nodes))
+	for node := range s.Nodes {
+		if seen[node] || !exposed(node) {
+			continue
+		}
+		members := s.Graph.Reach(int32(node), seen, func(arc graph.Arc) bool { return exposed(int(arc.To)) })
+		if st := s.redundancyStory(members); len(st.sites) > 0 && t.borneOut(s, st) {
+			t.fire(s.At, s.redundancyAlert(st))
+		}
+	}
+}
+
+func (s *scene) redundancyStory(members []int32) story {
+	st := story{kind: snapshot.KindRedundancyLost}
+	p := s.Possible
+	hangsOn := map[int]bool{}
+	for _, member := range members {
+		node := int(member)
+		if !p.Reachable[node] {
+			continue
+		}
+		// A fault matters if its repair would close a loop round some bridge.
+		for _, arc := range s.Graph.Arcs(member) {
+			if l := &s.Links[arc.Edge]; l.Faulty && l.Stopped && (!p.Reachable[arc.To] || p.Bridge[arc.To] != p.Bridge[node]) {
+				st.cause = append(st.cause, int(arc.Edge))
+			}
+		}
+		n := &s.Nodes[node]
+		if n.Junction || n.Site == snapshot.SiteMaintenance || s.covered[about{st.kind, n.ID}] {
+			continue
+		}
+		st.sites = append(st.sites, node)
+		for ; p.Bridge[node] >= 0 && !hangsOn[p.Bridge[node]]; node = p.Parent[node] {
+			hangsOn[p.Bridge[node]] = true
+			st.hangsOn = append(st.hangsOn, p.Bridge[node])
+		}
+	}
+	// A fault to a node that is cut off for good is no second path for anyone.
+	st.cause = slices.DeleteFunc(st.cause, func(link int) bool {
+		l := &s.Links[link]
+		return !s.intended().Redundant(l.A) || !s.intended().Redundant(l.B)
+	})
+	if len(st.cause) == 0 { // the second path ran through nodes that are now cut off
+		for _, member := range members {
+			st.cause = append(st.cause, s.faults(s.fence(int(member)))...)
+		}
+	}
+	st.sites, st.cause, st.hangsOn = sortedSet(st.sites), sortedSet(st.cause), sortedSet(st.hangsOn)
+	st.proof = st.cause
+	return st
+}
+
+func (s *scene) redundancyAlert(st story) snapshot.Alert {
+	faults := s.faults(st.cause)
+	routers := s.deadRouters(faults)
+	sites, hangsOn := s.nodeIDs(st.sites), s.linkIDs(st.hangsOn)
+	subject := s.Links[faults[len(faults)-1]].ID
+	if len(routers) > 0 {
+		subject = s.Nodes[routers[0]].ID
+	}
+	return snapshot.Alert{
+		Kind: st.kind, Subject: subject, Sites: sites, HangsOn: hangsOn,
+		Cause: slices.Concat(s.nodeIDs(routers), s.linkIDs(st.cause), hangsOn),
+		Message: fmt.Sprintf("%s %s lost redundancy and now %s on %s %s: %s.",
+			siteNames(sites), agree(len(sites), "has", "have"), agree(len(sites), "hangs", "hang"),
+			agree(len(hangsOn), "link", "links"), s.linkNames(st.hangsOn), s.reason(routers, st.cause)),
+	}
+}
+
+// redundancyEnding leaves an alert firing while its sites are cut off: that is no better.
+func (s *scene) redundancyEnding(f *firing) (message string, over bool) {
+	bad, planned, well := s.sortSites(f, func(node int) bool {
+		return s.intended().Redundant(node) && !s.trusted().Redundant(node)
+	})
+	if len(bad) == len(f.Sites) && s.stands(f) {
+		return "", false
+	}
+	const what = "without a second path"
+	n := len(well)
+	well = slices.DeleteFunc(well, func(id string) bool { return !s.trusted().Redundant(s.nodes()[id]) })
+	switch {
+	case len(well) > 0:
+		return fmt.Sprintf("%s %s a second path again%s%s.", siteNames(well), agree(len(well), "has", "have"),
+			s.aftermath(f), still(bad, what)), true
+	case n > 0 && slices.ContainsFunc(s.failures(f), (*monitor.Link).Planned):
+		return fmt.Sprintf("The loss of redundancy at %s is now covered by maintenance.", names(f.Sites)), true
+	}
+	return otherEnding(f, bad, planned, what), true
+}

@@ -1,0 +1,170 @@
+package alert
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// A scene is one view, with what follows from it. A network with nothing wrong
+// needs none of that, so each part is worked out when it is first asked for.
+type scene struct {
+	*monitor.View
+	input Input
+	now   time.Duration
+	// covered marks the subjects and sites that a firing alert already speaks for.
+	covered map[about]bool
+
+	// intended is the network as it would be with no fault, though with the planned work.
+	intended func() *monitor.Paths
+	// trusted is without the links that have yet to be up for two polls. Alerts
+	// start by what is seen, which is View.Possible, and end by what is trusted.
+	trusted      func() *monitor.Paths
+	nodes, links func() map[string]int
+	risks        func() map[string]float64
+}
+
+type about struct {
+	kind snapshot.AlertKind
+	id   string
+}
+
+func newScene(in Input) *scene {
+	v := in.View
+	paths := func(pass func(*monitor.Link) bool) func() *monitor.Paths {
+		return sync.OnceValue(func() *monitor.Paths { return v.Paths(pass) })
+	}
+	return &scene{
+		View: v, input: in, now: v.At.Mono, covered: map[about]bool{},
+		intended: paths(intended),
+		trusted:  paths(trusted),
+		nodes:    index(v.Nodes, func(n *monitor.Node) string { return n.ID }),
+		links:    index(v.Links, func(l *monitor.Link) string { return l.ID }),
+		risks:    sync.OnceValue(func() map[string]float64 { return risks(in.LongRun) }),
+	}
+}
+
+func intended(l *monitor.Link) bool { return !l.Planned() || l.Working }
+func trusted(l *monitor.Link) bool  { return intended(l) && !l.Faulty }
+
+func index[T any](items []T, id func(*T) string) func() map[string]int {
+	return sync.OnceValue(func() map[string]int {
+		byID := make(map[string]int, len(items))
+		for i := range items {
+			byID[id(&items[i])] = i
+		}
+		return byID
+	})
+}
+
+// link returns the link with an id, or nil.
+func (s *scene) link(id string) *monitor.Link {
+	if i, ok := s.links()[id]; ok {
+		return &s.Links[i]
+	}
+	return nil
+}
+
+// cover notes what a firing alert speaks for.
+func (s *scene) cover(f *firing) {
+	if f.Kind != snapshot.KindSiteCutOff && f.Kind != snapshot.KindRedundancyLost {
+		s.covered[about{f.Kind, f.Subject}] = true
+		return
+	}
+	for _, site := range f.Sites {
+		s.covered[about{f.Kind, site}] = true
+	}
+}
+
+// ending reports whether an alert is over, and if so says how it ended.
+func (s *scene) ending(f *firing) (message string, over bool) {
+	switch f.Kind {
+	case snapshot.KindLinkDown, snapshot.KindLinkFlapping:
+		return s.linkEnding(f)
+	case snapshot.KindSiteCutOff:
+		return s.cutEnding(f)
+	case snapshot.KindRedundancyLost:
+		return s.redundancyEnding(f)
+	case snapshot.KindDeviceSilent:
+		return s.silenceEnding(f)
+	case snapshot.KindRiskHigh:
+		return s.riskEnding(f)
+	case snapshot.KindStoreTrouble:
+		if f.Subject == damageSubject {
+			return "Monitoring goes on with what could be read of the damaged history.", true
+		}
+		return "History is being written to disk again.", s.input.StoreTrouble == ""
+	default:
+		return "This version of reliad does not follow this alert.", true
+	}
+}
+
+// failures returns the links that an alert blames.
+func (s *scene) failures(f *firing) []*monitor.Link {
+	var links []*monitor.Link
+	for _, id := range f.Cause[:max(0, len(f.Cause)-len(f.HangsOn))] {
+		if l := s.link(id); l != nil {
+			links = append(links, l)
+		}
+	}
+	return links
+}
+
+// stands reports whether any of the links that an alert blames is still at fault.
+func (s *scene) stands(f *firing) bool {
+	return slices.ContainsFunc(s.failures(f), func(l *monitor.Link) bool { return l.Faulty })
+}
+
+// blamed returns the router whose restart turned out to explain an alert, if one did.
+func (s *scene) blamed(f *firing) string {
+	if f.Kind == snapshot.KindLinkDown || f.Kind == snapshot.KindSiteCutOff || f.Kind == snapshot.KindRedundancyLost {
+		for _, l := range s.failures(f) {
+			if l.Blamed != "" {
+				return l.Blamed
+			}
+		}
+	}
+	return ""
+}
+
+// sortSites divides an alert's sites: those for which still holds, and of the
+// rest those that planned work covers and those that are well again.
+func (s *scene) sortSites(f *firing, still func(node int) bool) (bad, planned, well []string) {
+	for _, id := range f.Sites {
+		switch node, known := s.nodes()[id]; {
+		case !known:
+		case s.Nodes[node].Site == snapshot.SiteMaintenance:
+			planned = append(planned, id)
+		case still(node):
+			bad = append(bad, id)
+		case s.trusted().Reachable[node]:
+			well = append(well, id)
+		}
+	}
+	return bad, planned, well
+}
+
+func (s *scene) nodeIDs(nodes []int) []string {
+	ids := make([]string, len(nodes))
+	for i, node := range nodes {
+		ids[i] = s.Nodes[node].ID
+	}
+	return ids
+}
+
+func (s *scene) linkIDs(links []int) []string {
+	ids := make([]string, len(links))
+	for i, link := range links {
+		ids[i] = s.Links[link].ID
+	}
+	return ids
+}
+
+// sortedSet sorts indexes and drops the repeated ones.
+func sortedSet(indexes []int) []int {
+	slices.Sort(indexes)
+	return slices.Compact(indexes)
+}

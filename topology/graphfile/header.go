@@ -53,6 +53,7 @@ func mayBeLink(content string, header *rows) (doubt, preceded bool) {
 		return false, false
 	}
 	repeated := false
+	doubt = header.separator == blanks && strings.TrimSpace(header.rest) == "" // nothing for it to head
 	for r := (rows{rest: content, separator: header.separator}); r.next() && r.line <= maxLinks; {
 		if r.line == header.line || r.isComment() || len(r.cells) != 2 {
 			continue

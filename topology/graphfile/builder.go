@@ -22,10 +22,10 @@ type builder struct {
 	// offTheGlobe is set if latitude and longitude hold a drawing's coordinates.
 	offTheGlobe bool
 
-	nodes    map[string]int
-	capitals map[string]int // nodes whose id has capitals, by its lower case
-	notes    []nodeNote     // for each node
-	declared []int          // nodes, in the order of their declarations
+	nodes     map[string]int
+	skeletons map[string]int // nodes whose id is not its own skeleton, by that
+	notes     []nodeNote     // for each node
+	declared  []int          // nodes, in the order of their declarations
 
 	names     map[string]int // links, by id
 	linkLines []int32
@@ -42,13 +42,13 @@ type nodeNote struct {
 
 func newBuilder() *builder {
 	b := &builder{
-		warnings: warnings{kinds: map[string]*tally{}},
-		nodes:    map[string]int{},
-		capitals: map[string]int{},
-		names:    map[string]int{},
-		spareIDs: map[int]string{},
-		risks:    map[string]int{},
-		columns:  map[string]column{},
+		warnings:  warnings{kinds: map[string]*tally{}},
+		nodes:     map[string]int{},
+		skeletons: map[string]int{},
+		names:     map[string]int{},
+		spareIDs:  map[int]string{},
+		risks:     map[string]int{},
+		columns:   map[string]column{},
 	}
 	b.numbers.warnings = &b.warnings
 	return b

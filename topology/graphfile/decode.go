@@ -20,7 +20,7 @@ const byteOrderMark = "\ufeff"
 
 var (
 	errTooLarge = fmt.Errorf("larger than the limit of %s", text.Bytes(maxBytes))
-	errNotText  = errors.New("not a text file; save the network as CSV, GraphML, GML or NetJSON")
+	errNotText  = errors.New("not a text file, since it has a zero byte; save the network as CSV, GraphML, GML or NetJSON")
 )
 
 // readText returns all of r as UTF-8 with LF line ends. The size may be 0 if unknown.
@@ -77,25 +77,24 @@ func wideEncoding(start []byte) (encoding.Encoding, error) {
 	case has("\xfe\xff"), len(start) > 3 && start[0] == 0 && start[1] != 0 && start[3] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
 	case bytes.IndexByte(start, 0) >= 0:
-		return nil, errNotText
+		return nil, at(lineAt(string(start), bytes.IndexByte(start, 0)), errNotText)
 	}
 	return nil, nil
 }
 
-// fromWindows1252 decodes the lines that are not UTF-8. Going by lines keeps
+// fromWindows1252 decodes the bytes that are not UTF-8. Leaving the rest keeps
 // names equal in a file that was pasted together from both encodings.
 func fromWindows1252(content string, warnings *warnings) string {
 	var decoded strings.Builder
-	number := 0
-	for line := range strings.Lines(content) {
-		if number++; utf8.ValidString(line) {
-			decoded.WriteString(line)
-			continue
+	line := 1
+	for i, r := range content {
+		if r == '\n' {
+			line++
+		} else if r == utf8.RuneError && !strings.HasPrefix(content[i:], string(utf8.RuneError)) {
+			warnings.once(line, "not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
+			r = charmap.Windows1252.DecodeByte(content[i])
 		}
-		warnings.once(number, "not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
-		for i := range len(line) {
-			decoded.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
-		}
+		decoded.WriteRune(r)
 	}
 	return decoded.String()
 }

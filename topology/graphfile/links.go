@@ -44,9 +44,9 @@ func (b *builder) linkOf(r *record) (link topology.Link, err error) {
 	case len(b.net.Links) == maxLinks:
 		return link, errTooManyLinks
 	case !r.has(fieldA) && !r.has(fieldB):
-		return link, errors.New("a link needs two ends, and this has none")
+		return link, errors.New("a link needs two ends, and this has none; fill them in, or remove it")
 	case !r.has(fieldA) || !r.has(fieldB):
-		return link, fmt.Errorf("a link needs two ends, and this has only %q", r.values[fieldA]+r.values[fieldB])
+		return link, fmt.Errorf("a link needs two ends, and this has only %q; add the other, or remove it", r.values[fieldA]+r.values[fieldB])
 	}
 	link.ID = strings.Clone(r.values[fieldName])
 	link.APort, link.BPort = strings.Clone(r.values[fieldAPort]), strings.Clone(r.values[fieldBPort])

@@ -7,6 +7,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -22,20 +25,39 @@ func (b *builder) node(line int, id string) (int, error) {
 		return 0, fmt.Errorf("more than the limit of %s", text.Count(maxNodes, "node"))
 	}
 	id = strings.Clone(id) // or it would keep the whole file in memory
-	lower := strings.ToLower(id)
-	twin, clash := b.capitals[lower]
-	if !clash && lower != id {
-		twin, clash = b.nodes[lower]
-		b.capitals[lower] = v
-	}
-	if clash {
-		b.warnings.add(line, "%q differs only in case from %q on line %d; they are taken as two nodes",
-			id, b.net.Nodes[twin].ID, b.notes[twin].line)
-	}
+	b.warnOfLookalike(line, id)
 	b.nodes[id] = v
 	b.net.Nodes = append(b.net.Nodes, topology.Node{ID: id})
 	b.notes = append(b.notes, nodeNote{line: int32(line)})
 	return v, nil
+}
+
+// warnOfLookalike warns if the id of the next node is probably an earlier one, typed differently.
+func (b *builder) warnOfLookalike(line int, id string) {
+	plain := skeleton(id)
+	twin, clash := b.skeletons[plain]
+	if !clash && plain != id {
+		twin, clash = b.nodes[plain]
+		b.skeletons[plain] = len(b.net.Nodes)
+	}
+	if !clash {
+		return
+	}
+	other, first := b.net.Nodes[twin].ID, b.notes[twin].line
+	if strings.EqualFold(id, other) {
+		b.warnings.add(line, "%q differs only in case from %q on line %d; they are taken as two nodes", id, other, first)
+	} else {
+		b.warnings.add(line, "%+q looks like %+q on line %d; they are taken as two nodes", id, other, first)
+	}
+}
+
+// skeleton leaves out what a reader would overlook: case, spacing, a full stop
+// at the end, and how accents are encoded.
+func skeleton(id string) string {
+	if strings.ContainsFunc(id, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
+		id = strings.Join(strings.Fields(norm.NFKC.String(id)), " ")
+	}
+	return strings.ToLower(strings.TrimSuffix(id, "."))
 }
 
 // declareNode adds the node that a record describes, and returns its index.

@@ -69,6 +69,10 @@ func (n *numbers) ungrouped(line int, f field, s string) string {
 	switch {
 	case grouped && len(s) > i+4 && (s[i+4] == ',' || s[i+4] == '.'): // 1,234,567 or 1.234,5
 		return strings.Replace(strings.ReplaceAll(s, mark, ""), ",", ".", 1)
+	case mark == "." && grouped && n.commaIsDecimal && n.decimalComma.line != 0:
+		taken := strings.Replace(s, ".", "", 1)
+		n.warnings.add(line, "%s %q is taken as %s, since the file has decimal commas", f, s, taken)
+		return taken
 	case mark == ".":
 		if grouped {
 			n.dottedGroups.note(line, s)

@@ -93,7 +93,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"UTF-16 LE":          encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
 		"UTF-16 BE, bare":    encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
 		"Windows-1252":       encoded(t, charmap.Windows1252, clean),
-		"mixed encodings":    strings.Replace(clean, "\nCafé", "\nCaf\xe9", 1),
+		"mixed encodings":    strings.Replace(clean, "é", "\xe9", 1),
 		"CRLF":               strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":                 strings.ReplaceAll(clean, "\n", "\r"),
 		"no last line feed":  strings.TrimSpace(clean),
@@ -142,6 +142,9 @@ func TestDoubtsAreWarnedOf(t *testing.T) {
 	for content, want := range map[string]string{
 		"a,b\nHill,x\nx,hill\n":                            `3: "hill" differs only in case from "Hill" on line 2`,
 		"a,b\nhill,x\nx,HILL\n":                            `3: "HILL" differs only in case`,
+		"a,b\nCafé,x\nx,Cafe\u0301\n":                      `3: "Cafe\u0301" looks like "Caf\u00e9"`,
+		"a,b\nold mill,x\nx,old\u00a0mill.\n":              `3: "old\u00a0mill." looks like "old mill"`,
+		"a;b;length\nx;y;2,5\ny;z;1.200\n":                 `3: length "1.200" is taken as 1200`,
 		"a,b,availability\nx,y,99.9\ny,z,99\n":             "2: availability 99.9 is taken as 99.9%",
 		"a,b,availability (%)\nx,y,0.999\n":                "2: availability 0.999 is taken as 0.999%",
 		"a,b,unavailabilty\nx,y,0.1\n":                     `1: "unavailabilty" is ignored`,

@@ -21,10 +21,10 @@ const (
 	ExitInterrupted = 130
 )
 
-// An exitCode ends a command that has already said all that it has to say.
-type exitCode int
+// An exitError ends a command that has already said all that it has to say.
+type exitError int
 
-func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
+func (c exitError) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
 // A usageError is a mistake in the command line itself.
 type usageError struct{ error }
@@ -39,7 +39,7 @@ func (a *app) execute(ctx context.Context, root *cobra.Command) int {
 	if err == nil {
 		return exitOK
 	}
-	if code, ok := errors.AsType[exitCode](err); ok {
+	if code, ok := errors.AsType[exitError](err); ok {
 		return int(code)
 	}
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
@@ -73,7 +73,7 @@ func prepare(cmd *cobra.Command, started *bool) {
 func noSuchCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		cmd.SetOut(cmd.ErrOrStderr())
-		return errors.Join(cmd.Help(), exitCode(exitUsage))
+		return errors.Join(cmd.Help(), exitError(exitUsage))
 	}
 	var names []string
 	for _, sub := range cmd.Commands() {

@@ -12,24 +12,24 @@ type result struct {
 }
 
 // run runs a command line in this process.
-func run(t testing.TB, args ...string) result {
-	t.Helper()
-	return runWithInput(t, "", args...)
+func run(tb testing.TB, args ...string) result {
+	tb.Helper()
+	return runWithInput(tb, "", args...)
 }
 
-func runWithInput(t testing.TB, stdin string, args ...string) result {
-	t.Helper()
+func runWithInput(tb testing.TB, stdin string, args ...string) result {
+	tb.Helper()
 	var stdout, stderr strings.Builder
-	code := Main(t.Context(), Process{Args: args, Stdin: strings.NewReader(stdin), Stdout: &stdout, Stderr: &stderr})
+	code := Main(tb.Context(), Process{Args: args, Stdin: strings.NewReader(stdin), Stdout: &stdout, Stderr: &stderr})
 	return result{code, stdout.String(), stderr.String()}
 }
 
 // decode returns the JSON that a successful command printed.
-func decode[T any](t testing.TB, got result) T {
-	t.Helper()
+func decode[T any](tb testing.TB, got result) T {
+	tb.Helper()
 	var value T
 	if err := json.Unmarshal([]byte(got.stdout), &value); err != nil || got.code != exitOK {
-		t.Fatalf("exit %d, %v\n%s", got.code, err, got.stderr)
+		tb.Fatalf("exit %d, %v\n%s", got.code, err, got.stderr)
 	}
 	return value
 }
@@ -37,7 +37,7 @@ func decode[T any](t testing.TB, got result) T {
 func TestWrongUsageExitsWithTwo(t *testing.T) {
 	for line, want := range map[string]string{
 		"":               "Usage:",
-		"verison":        `did you mean "version"?`,
+		"versoin":        `did you mean "version"?`,
 		"version extra":  "extra",
 		"version --nope": "--nope",
 	} {

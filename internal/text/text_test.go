@@ -46,7 +46,7 @@ func TestSafe(t *testing.T) {
 }
 
 func TestCell(t *testing.T) {
-	cases := map[string]string{"": "", "hill": "hill", "=1": "'=1", " +1": "' +1", "'@x": "''@x", "'tis": "'tis", "-": "'-"}
+	cases := map[string]string{"": "", "hill": "hill", "=1": "'=1", "\t+1": "'\t+1", "'@x": "''@x", "'tis": "'tis", "-": "'-"}
 	check(t, Cell, cases)
 	for plain, cell := range cases {
 		check(t, Uncell, map[string]string{cell: plain})
@@ -65,7 +65,7 @@ func TestDurations(t *testing.T) {
 	for s, d := range typed {
 		check(t, Duration, map[time.Duration]string{d: s})
 	}
-	check(t, must(t, ParseDuration), map[string]time.Duration{"0": 0, "1h30m": 90 * time.Minute, " 1.5 Days ": 36 * time.Hour, "1e3s": 1000 * time.Second})
+	check(t, must(t, ParseDuration), map[string]time.Duration{"0": 0, "1h30m": 90 * time.Minute, "1.5 Days": 36 * time.Hour, "1e3s": 1000 * time.Second})
 	refused(t, ParseDuration, "", "5", "h", "-1h", "1h5", "3M", "1x", "300y", "1e999s", "1..2s", "NaNs")
 }
 

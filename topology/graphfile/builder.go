@@ -54,6 +54,13 @@ func newBuilder() *builder {
 	return b
 }
 
+// expect makes room for about so many nodes and links, before the first is added.
+func (b *builder) expect(nodes, links int) {
+	nodes, links = min(nodes, maxNodes), min(links, maxLinks)
+	b.net.Nodes, b.notes, b.nodes = make([]topology.Node, 0, nodes), make([]nodeNote, 0, nodes), make(map[string]int, nodes)
+	b.net.Links, b.linkLines = make([]topology.Link, 0, links), make([]int32, 0, links)
+}
+
 // column understands a heading, and warns if it looks like a slip for a known one.
 func (b *builder) column(line int, heading string) column {
 	const remembered = 1000 // more than any tool writes

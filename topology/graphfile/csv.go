@@ -14,7 +14,8 @@ func readCSV(content string, b *builder) error {
 	if lines > maxLinks && tooManyRows(content) {
 		return errTooManyLinks
 	}
-	b.net.Links = make([]topology.Link, 0, min(lines, len(content)/4, maxLinks))
+	links := min(lines, len(content)/len("a,b\n"))
+	b.expect(links/2+2, links)
 
 	table, found := findHeader(content)
 	if !found {

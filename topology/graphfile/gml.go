@@ -26,6 +26,7 @@ type gmlPair struct {
 }
 
 func readGML(content string, b *builder) error {
+	b.expect(strings.Count(content, "node"), strings.Count(content, "target"))
 	b.declaresNodes = true
 	g := gmlReader{builder: b, rest: content, line: 1}
 	graphs := 0
@@ -95,7 +96,7 @@ func (g *gmlReader) node(r *record) error {
 }
 
 func (g *gmlReader) field(r *record, p gmlPair) error {
-	// NetworkX marks a list of one with this value, and calls the ends by no other names.
+	// NetworkX starts a list of one item with a marker.
 	if f := g.column(g.line, p.key).field; p.list || p.value == "_networkx_list_start" || isOtherEnd(f, p.key) {
 		return g.skip(p)
 	}
@@ -172,7 +173,7 @@ func (g *gmlReader) token() (string, error) {
 			}
 			g.line += strings.Count(g.rest[:size], "\n")
 		case c != '[' && c != ']':
-			for size < len(g.rest) && g.rest[size] > ' ' && !strings.Contains(`[]"`, g.rest[size:size+1]) {
+			for size < len(g.rest) && g.rest[size] > ' ' && strings.IndexByte(`[]"`, g.rest[size]) < 0 {
 				size++
 			}
 		}

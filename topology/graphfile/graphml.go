@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -26,6 +27,11 @@ type graphMLReader struct {
 }
 
 func readGraphML(content string, b *builder) error {
+	edges := strings.Count(content, "<edge ")
+	if edges > maxLinks {
+		return errTooManyLinks
+	}
+	b.expect(strings.Count(content, "<node "), edges)
 	b.declaresNodes = true
 	g := graphMLReader{builder: b, decoder: xml.NewDecoder(strings.NewReader(content)), keys: map[string]graphMLKey{}}
 	g.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // already decoded
@@ -135,7 +141,10 @@ func (g *graphMLReader) key(element xml.StartElement) error {
 		return err
 	})
 	g.keys[id] = key
-	if key.fallback != "" && key.column.field != ignored && len(g.defaults) < maxColumns {
+	same := func(other graphMLKey) bool {
+		return other.column.field == key.column.field && other.domain == key.domain
+	}
+	if key.fallback != "" && slices.Contains([]string{"node", "edge", "all"}, key.domain) && !slices.ContainsFunc(g.defaults, same) {
 		g.defaults = append(g.defaults, key)
 	}
 	return err

@@ -28,6 +28,7 @@ func readNetJSON(content string, b *builder) error {
 		}
 		return err
 	}
+	b.expect(strings.Count(content, `"id"`), strings.Count(content, `"target"`))
 	b.declaresNodes = true
 	n := netJSONReader{builder: b, rest: content, line: 1}
 	found := false

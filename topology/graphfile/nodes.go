@@ -162,6 +162,9 @@ func (b *builder) settleNodes() error {
 	for i := range b.net.Links {
 		b.notes[b.net.Links[i].A].group, b.notes[b.net.Links[i].B].group = false, false
 	}
+	if slices.IsSorted(b.declared) && !slices.ContainsFunc(b.notes, func(n nodeNote) bool { return n.group }) {
+		return nil
+	}
 	moved := make([]int, len(b.notes))
 	nodes, notes := make([]topology.Node, 0, len(moved)), make([]nodeNote, 0, len(moved))
 	for _, v := range b.declared {

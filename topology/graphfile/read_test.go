@@ -21,11 +21,11 @@ import (
 
 var nearly = cmp.Options{cmpopts.EquateApprox(1e-12, 0), cmpopts.EquateEmpty()}
 
-func mustRead(t testing.TB, content string) *File {
-	t.Helper()
+func mustRead(tb testing.TB, content string) *File {
+	tb.Helper()
 	file, err := Read(strings.NewReader(content))
 	if err != nil {
-		t.Fatalf("%v, in:\n%s", err, content)
+		tb.Fatalf("%v, in:\n%s", err, content)
 	}
 	return file
 }

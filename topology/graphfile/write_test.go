@@ -22,11 +22,11 @@ var awkward = []string{
 	"line\nbreak", "tab\there", "# note", "50%", "100%25", "Zürich", "東京", "x=y", `back\slash`, "{", "n/a",
 }
 
-func written(t testing.TB, f *File, format Format) string {
-	t.Helper()
+func written(tb testing.TB, f *File, format Format) string {
+	tb.Helper()
 	var out strings.Builder
 	if err := Write(&out, f, format); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return out.String()
 }

@@ -38,6 +38,12 @@ type PortStatus struct {
 	// Flapped says that the port left State and came back since the last
 	// answered poll, at least once. It is never set across a restart.
 	Flapped bool
+	// Changed is how long ago the state last changed, if that was since the last
+	// answered poll and the device says when. Otherwise it is 0.
+	Changed time.Duration
+	// Dormant says that an Unknown port is waiting for something. Some devices
+	// say so of a link that works.
+	Dormant bool
 }
 
 // A Status is a device's answer to one poll.

@@ -1,0 +1,233 @@
+package collector
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/reliad/reliad/collector/internal/ident"
+)
+
+// maxChassis is the most chassis ids remembered of one device.
+const maxChassis = 16
+
+// A node is a device during a pairing.
+type node struct {
+	Device
+	// keys holds every id that stands for it, its ports' MACs too.
+	keys map[string]bool
+}
+
+// name is what neighbours are likely to call the node.
+func (n *node) name() string { return cmp.Or(n.Name, n.ID) }
+
+// A directory finds the node that a neighbour is. A name is only a hint, since
+// factory names repeat.
+type directory struct {
+	nodes     []*node
+	byID      map[string]*node
+	byKey     map[string][]*node
+	byName    map[string][]*node
+	byAddress map[netip.Addr][]*node
+	// chassisOf holds the chassis ids that have been heard with each name.
+	chassisOf map[string][]string
+}
+
+func newDirectory(devices []Device, same map[string]string) *directory {
+	d := &directory{
+		byID: map[string]*node{}, byKey: map[string][]*node{}, byName: map[string][]*node{},
+		byAddress: map[netip.Addr][]*node{}, chassisOf: map[string][]string{},
+	}
+	for _, device := range devices {
+		if !device.Overheard {
+			d.add(device)
+		}
+		if device.Inventory != nil && !device.Silent {
+			for _, n := range device.Inventory.Neighbors {
+				d.noteName(n.Name, n.Chassis)
+			}
+		}
+	}
+	for _, device := range devices {
+		if !device.Overheard {
+			continue
+		}
+		if n := d.findOverheard(device); n != nil {
+			same[device.ID] = n.ID
+		} else {
+			d.add(device)
+		}
+	}
+	return d
+}
+
+func (d *directory) noteName(name, chassis string) {
+	if name != "" && chassis != "" {
+		file(d.chassisOf, name, chassis)
+	}
+}
+
+func file[K, V comparable](m map[K][]V, key K, value V) {
+	if !slices.Contains(m[key], value) {
+		m[key] = append(m[key], value)
+	}
+}
+
+func (d *directory) findOverheard(device Device) *node {
+	heard := Neighbor{Name: device.Name, Addresses: device.Addresses}
+	for i := range max(len(device.Chassis), 1) {
+		if len(device.Chassis) > 0 {
+			heard.Chassis = device.Chassis[i]
+		}
+		if found := d.find(&heard, nil); len(found) == 1 && !found[0].Overheard {
+			return found[0]
+		}
+	}
+	return nil
+}
+
+func (d *directory) add(device Device) *node {
+	n := &node{Device: device, keys: map[string]bool{}}
+	d.nodes, d.byID[n.ID] = append(d.nodes, n), n
+	addresses := n.Addresses
+	for _, key := range n.Chassis {
+		d.addKey(n, key)
+	}
+	if inv := n.Inventory; inv != nil {
+		n.Name, addresses = cmp.Or(inv.Name, n.Name), slices.Concat(addresses, inv.Addresses)
+		d.addChassis(n, inv.Chassis)
+		for _, i := range inv.Interfaces {
+			d.addKey(n, i.MAC)
+			d.addKey(n, ident.ParseMAC(i.portID))
+		}
+	}
+	file(d.byName, ident.Short(n.name()), n)
+	for _, addr := range addresses {
+		file(d.byAddress, addr, n)
+	}
+	return n
+}
+
+func (d *directory) addKey(n *node, key string) {
+	if key != "" && !n.keys[key] {
+		n.keys[key], d.byKey[key] = true, append(d.byKey[key], n)
+	}
+}
+
+func (d *directory) addChassis(n *node, chassis string) {
+	if chassis != "" && len(n.Chassis) < maxChassis && !slices.Contains(n.Chassis, chassis) {
+		n.Chassis = append(slices.Clip(n.Chassis), chassis)
+	}
+	d.addKey(n, chassis)
+}
+
+// learn notes what a neighbour says of the node that it was found to be.
+func (d *directory) learn(n *node, heard *Neighbor) {
+	d.addChassis(n, heard.Chassis)
+	if n.Overheard {
+		n.Name, n.Addresses = cmp.Or(heard.Name, n.Name), withAddresses(n.Addresses, heard.Addresses...)
+		file(d.byName, ident.Short(n.name()), n)
+	}
+}
+
+// introduce adds a node for a neighbour that is none of those known.
+func (d *directory) introduce(heard *Neighbor) *node {
+	base := cmp.Or(heard.Name, heard.Chassis, heard.Port)
+	id := base
+	if d.byID[id] != nil && heard.Chassis != "" {
+		id = base + "@" + heard.Chassis
+	}
+	for n := 2; d.byID[id] != nil; n++ {
+		id = fmt.Sprintf("%s@%d", base, n)
+	}
+	return d.add(Device{ID: id, Name: heard.Name, Overheard: true})
+}
+
+// find returns the nodes that a neighbour heard by a node could be.
+func (d *directory) find(heard *Neighbor, by *node) []*node {
+	named := func(n *node) bool { return ident.SameHost(n.name(), heard.Name) }
+	confirmed := func(n *node) bool { return n.confirms(heard, by) }
+	other := func(n *node) bool { return n != by }
+
+	found := d.byKey[heard.Chassis]
+	if len(found) == 0 {
+		found = filter(d.byKey[ident.ParseMAC(heard.Port)], other)
+	}
+	if len(found) > 0 {
+		return narrow(found, named, other, confirmed, func(n *node) bool { return n.Inventory != nil && n.Inventory.Chassis == heard.Chassis })
+	}
+	// Private and factory addresses repeat, so one counts only if nothing speaks against it.
+	for _, addr := range heard.Addresses {
+		owners := filter(d.byAddress[addr], func(n *node) bool { return !n.Overheard })
+		if len(owners) != 1 || owners[0] == by {
+			continue
+		}
+		n := owners[0]
+		if named(n) || (n.Name == "" || heard.Name == "") && (len(n.Chassis) == 0 || heard.Chassis == "") {
+			return owners
+		}
+	}
+	found = filter(d.byName[ident.Short(heard.Name)], func(n *node) bool {
+		return other(n) && named(n) && (d.unopposed(n, heard) || confirmed(n))
+	})
+	return narrow(found, confirmed, func(n *node) bool { return n.name() == heard.Name })
+}
+
+// unopposed reports whether no id tells a neighbour from the node whose name it has.
+func (d *directory) unopposed(n *node, heard *Neighbor) bool {
+	switch {
+	case heard.Chassis == "":
+		return true
+	case len(n.Chassis) > 0 || len(d.chassisOf[heard.Name]) > 1:
+		return false
+	}
+	// A node that lists its neighbours would confirm it.
+	return n.Inventory == nil || len(n.Inventory.Neighbors) == 0 || len(n.keys) == 0 || n.near(heard.Chassis)
+}
+
+func (n *node) near(chassis string) bool {
+	for key := range n.keys {
+		if ident.NearMACs(key, chassis) {
+			return true
+		}
+	}
+	return false
+}
+
+// confirms reports whether more than its name says that the node is the neighbour.
+func (n *node) confirms(heard *Neighbor, by *node) bool {
+	if n.Inventory == nil {
+		return overlap(n.Addresses, heard.Addresses) && (heard.Chassis == "" || n.near(heard.Chassis))
+	}
+	if by == nil {
+		return false
+	}
+	port := n.Inventory.advertised(heard)
+	return slices.ContainsFunc(n.Inventory.Neighbors, func(back Neighbor) bool {
+		hearsBack := by.keys[back.Chassis] || ident.SameHost(back.Name, by.name())
+		return hearsBack && (port == nil || port.Name == back.LocalPort)
+	})
+}
+
+func filter[T any](list []T, keep func(T) bool) (kept []T) {
+	for _, v := range list {
+		if keep(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// narrow applies each test in turn, unless it would leave nothing.
+func narrow(nodes []*node, tests ...func(*node) bool) []*node {
+	for _, test := range tests {
+		if len(nodes) < 2 {
+			break
+		}
+		if kept := filter(nodes, test); len(kept) > 0 {
+			nodes = kept
+		}
+	}
+	return nodes
+}

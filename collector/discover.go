@@ -1,0 +1,168 @@
+package collector
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/collector/internal/ident"
+	"github.com/reliad/reliad/collector/internal/snmp"
+)
+
+const (
+	sysDescr = ".1.3.6.1.2.1.1.1.0"
+	sysName  = ".1.3.6.1.2.1.1.5.0"
+
+	lldpLocChassisSubtype   = ".1.0.8802.1.1.2.1.3.1.0"
+	lldpLocChassis          = ".1.0.8802.1.1.2.1.3.2.0"
+	lldpLocSysName          = ".1.0.8802.1.1.2.1.3.3.0"
+	lldpV2LocChassisSubtype = ".1.3.111.2.802.1.1.13.1.3.1.0"
+	lldpV2LocChassis        = ".1.3.111.2.802.1.1.13.1.3.2.0"
+	cdpGlobalRun            = ".1.3.6.1.4.1.9.9.23.1.3.1.0"
+	ipAdEntIfIndex          = ".1.3.6.1.2.1.4.20.1.2"
+
+	// discoveryLimit is enough for a large chassis over a slow link.
+	discoveryLimit = 2 * time.Minute
+)
+
+// A discovery is an inventory, and what Poll needs to tell when it is out of date.
+type discovery struct {
+	inventory *Inventory
+	// sysName is empty if the device has none.
+	sysName string
+	markers markers
+	// idle counts the discoveries in a row after which the neighbours' markers
+	// had moved although the neighbours had not.
+	idle int
+}
+
+// Discover reads the device's interfaces and neighbours. It ends within two
+// minutes, or by the context's deadline, with what it has by then.
+//
+// A table that cannot be read whole is no error. It is named in the inventory's
+// Problems, and what the last discovery found in it is kept.
+func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
+	c.discovering.Lock()
+	defer c.discovering.Unlock()
+	defer c.walks.Close()
+	ctx, cancel := context.WithTimeout(ctx, discoveryLimit)
+	defer cancel()
+
+	d, err := c.readSystem(ctx)
+	if err != nil {
+		return nil, err
+	}
+	inv, t := d.inventory, newTables(c.walks)
+	t.readInterfaces(ctx, inv)
+	t.readNeighbors(ctx, inv)
+	if len(inv.Neighbors) > 0 {
+		t.readLayers(ctx, inv)
+	}
+	t.readAddresses(ctx, inv)
+	if errors.Is(t.err, context.Canceled) || errors.Is(t.err, ErrNoAnswer) && len(inv.Interfaces) == 0 {
+		return nil, t.err
+	}
+	inv.Problems = t.problems
+
+	if last := c.latest.Load(); last != nil && last.inventory.Chassis == inv.Chassis {
+		inv.mend(last.inventory, t.damaged)
+		d.countIdle(last)
+	}
+	c.latest.Store(d)
+	return inv, nil
+}
+
+// readSystem reads the markers before any table, so that a change during the
+// walks is not missed.
+func (c *Client) readSystem(ctx context.Context) (*discovery, error) {
+	oids := slices.Concat([]string{
+		sysName, sysDescr, lldpLocSysName, cdpGlobalRun,
+		lldpLocChassisSubtype, lldpLocChassis, lldpV2LocChassisSubtype, lldpV2LocChassis,
+	}, markerOIDs[:])
+	c.walks.Refresh()
+	values, err := c.walks.Get(ctx, oids)
+	if err != nil {
+		return nil, err
+	}
+	get := func(oid string) snmp.Value { return values[slices.Index(oids, oid)] }
+	d := &discovery{sysName: ident.Text(get(sysName).Octets()), markers: markers(values[len(oids)-len(markerOIDs):])}
+	d.inventory = &Inventory{
+		Name:        cmp.Or(d.sysName, ident.Text(get(lldpLocSysName).Octets())),
+		Description: ident.Text(get(sysDescr).Octets()),
+		Chassis: cmp.Or(
+			ident.Chassis(get(lldpLocChassisSubtype).Int(), get(lldpLocChassis).Octets()),
+			ident.Chassis(get(lldpV2LocChassisSubtype).Int(), get(lldpV2LocChassis).Octets())),
+		Addresses: []netip.Addr{c.walks.Remote().Addr().Unmap()},
+		Protocols: []string{},
+	}
+	d.inventory.expose(protocolLLDP, get(lldpLocChassis).Exists())
+	d.inventory.expose(protocolV2, get(lldpV2LocChassis).Exists())
+	d.inventory.expose(protocolCDP, get(cdpGlobalRun).Int() == 1)
+	return d, nil
+}
+
+func (inv *Inventory) expose(protocol string, exposed bool) {
+	if exposed && !slices.Contains(inv.Protocols, protocol) {
+		inv.Protocols = append(inv.Protocols, protocol)
+	}
+}
+
+func (t *tables) readNeighbors(ctx context.Context, inv *Inventory) {
+	var rows []Neighbor
+	for _, table := range lldpTables {
+		rows = append(rows, t.lldpNeighbors(ctx, inv, table)...)
+	}
+	rows = append(rows, t.cdpNeighbors(ctx, inv)...)
+	for _, row := range rows {
+		inv.expose(row.Protocols[0], true)
+	}
+	inv.expose(protocolLLDP, slices.ContainsFunc(inv.Interfaces, func(i Interface) bool { return i.portID != "" }))
+	inv.Neighbors = mergeNeighbors(rows)
+	inv.sortNeighbors()
+}
+
+func (inv *Inventory) sortNeighbors() {
+	slices.SortStableFunc(inv.Neighbors, func(a, b Neighbor) int {
+		return cmp.Or(cmp.Compare(a.LocalIndex, b.LocalIndex), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Chassis, b.Chassis))
+	})
+}
+
+// readAddresses finds the addresses by which neighbours may know the device, and
+// from which it may send traps.
+func (t *tables) readAddresses(ctx context.Context, inv *Inventory) {
+	for _, row := range t.rows(ctx, "IP addresses", ipAdEntIfIndex, maxNeighbors) {
+		if addr, err := netip.ParseAddr(row.Index); err == nil && addr.IsGlobalUnicast() && addr != inv.Addresses[0] {
+			inv.Addresses = append(inv.Addresses, addr)
+		}
+	}
+}
+
+// mend fills the gaps that damaged tables left from the last inventory: a row
+// that was not read has not been shown to be gone.
+func (inv *Inventory) mend(last *Inventory, damaged map[string]bool) {
+	if damaged[namesTable] && len(last.Interfaces) > 0 {
+		// The names found may be second choices, and the neighbours hang on them.
+		inv.Interfaces = last.Interfaces
+		for at := range inv.Neighbors {
+			n := &inv.Neighbors[at]
+			*n = n.at(placement{inv.byIndex(n.LocalIndex), n.LocalRule}, n.LocalIndex)
+		}
+	}
+	all := damaged[namesTable] || damaged[localPortsTable]
+	doubtful := map[string]bool{}
+	for _, n := range last.Neighbors {
+		if all || slices.ContainsFunc(n.Protocols, func(p string) bool { return damaged[p] }) {
+			doubtful[n.LocalPort] = true
+		}
+	}
+	inv.Neighbors = slices.DeleteFunc(inv.Neighbors, func(n Neighbor) bool { return doubtful[n.LocalPort] })
+	for _, n := range last.Neighbors {
+		if doubtful[n.LocalPort] && len(inv.Neighbors) < len(lldpTables)*maxNeighbors {
+			inv.Neighbors = append(inv.Neighbors, n)
+		}
+	}
+	inv.sortNeighbors()
+}

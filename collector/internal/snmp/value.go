@@ -1,0 +1,69 @@
+package snmp
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/gosnmp/gosnmp"
+)
+
+// maxOctets is the longest string that the MIBs read here allow.
+const maxOctets = 255
+
+type kind uint8
+
+const (
+	missing kind = iota
+	number
+	octets
+)
+
+// A Value is a variable as an agent sent it. The zero Value is one that the
+// agent does not have. Agents use wrong types, so either view suits any value.
+type Value struct {
+	kind   kind
+	number int64
+	octets string
+}
+
+// Exists reports whether the agent sent a value.
+func (v Value) Exists() bool { return v.kind != missing }
+
+// Number returns an integer, even one sent as digits.
+func (v Value) Number() (int64, bool) {
+	if v.kind == octets {
+		n, err := strconv.ParseInt(strings.TrimSpace(v.octets), 10, 64)
+		return n, err == nil
+	}
+	return v.number, v.kind == number
+}
+
+// Int returns a number from 0 to 2^31-1, or 0 for anything else.
+func (v Value) Int() int {
+	if n, ok := v.Number(); ok && n >= 0 && n <= math.MaxInt32 {
+		return int(n)
+	}
+	return 0
+}
+
+// Octets returns a string's bytes, or a number's digits.
+func (v Value) Octets() string {
+	if v.kind == number {
+		return strconv.FormatInt(v.number, 10)
+	}
+	return v.octets
+}
+
+// valueOf copies what it keeps, so that no packet stays in memory.
+func valueOf(pdu gosnmp.SnmpPDU) Value {
+	switch v := pdu.Value.(type) {
+	case int, uint, uint32, uint64:
+		return Value{kind: number, number: gosnmp.ToBigInt(v).Int64()}
+	case []byte:
+		return Value{kind: octets, octets: string(v[:min(len(v), maxOctets)])}
+	case string:
+		return Value{kind: octets, octets: strings.Clone(v[:min(len(v), maxOctets)])}
+	}
+	return Value{}
+}

@@ -1,0 +1,129 @@
+package snmp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gosnmp/gosnmp"
+)
+
+const (
+	// firstRepetitions is modest because agents fail on large GETBULKs in many ways.
+	firstRepetitions = 16
+	// maxIndex is the longest index kept, in characters: an IPv6 address and its row fit.
+	maxIndex = 128
+)
+
+// ErrPartial marks a walk that ended early although the agent still answers.
+var ErrPartial = errors.New("read in part")
+
+// A Row is one instance of a column.
+type Row struct {
+	// Index is the OID beneath the column, such as "0.3.1".
+	Index string
+	Value Value
+}
+
+// Walk returns up to limit rows of a column, in the agent's order. With an error
+// it returns the rows read so far.
+func (s *Session) Walk(ctx context.Context, column string, limit int) ([]Row, error) {
+	w := walk{prefix: column + ".", last: column, limit: limit, seen: map[string]bool{}}
+	repetitions, lasting := s.repetitions, false
+	if s.target.Version == gosnmp.Version1 {
+		repetitions = 0
+	}
+	for {
+		response, err := s.next(ctx, w.last, repetitions)
+		if err != nil {
+			if !errors.Is(err, errTimeout) && !errors.Is(err, ErrMalformed) || s.ping(ctx) != nil {
+				return w.rows, err
+			}
+		} else if response.Error == gosnmp.NoSuchName && repetitions == 0 {
+			return w.rows, nil // version 1's end of the MIB
+		} else if response.Error != gosnmp.NoError || len(response.Variables) == 0 {
+			err = failure(response)
+		}
+		switch {
+		case err != nil && repetitions == 0:
+			return w.rows, fmt.Errorf("%w: %w", ErrPartial, err)
+		case err != nil:
+			// 16, 4, 1, and then GETNEXT. Only a failure that size explains says
+			// anything about the next table.
+			repetitions /= 4
+			lasting = response == nil || response.Error == gosnmp.TooBig
+			continue
+		case lasting:
+			s.repetitions = repetitions
+		}
+		if done, err := w.take(response.Variables); done {
+			return w.rows, err
+		}
+	}
+}
+
+func (s *Session) next(ctx context.Context, oid string, repetitions uint32) (*gosnmp.SnmpPacket, error) {
+	return s.exchange(ctx, func(c *gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error) {
+		if repetitions == 0 {
+			return c.GetNext([]string{oid})
+		}
+		return c.GetBulk([]string{oid}, 0, repetitions)
+	})
+}
+
+type walk struct {
+	prefix, last string
+	limit        int
+	rows         []Row
+	seen         map[string]bool
+}
+
+// take adds a response's rows. They may come in any order, but only once.
+func (w *walk) take(variables []gosnmp.SnmpPDU) (done bool, err error) {
+	for _, v := range variables {
+		index, inside := strings.CutPrefix(v.Name, w.prefix)
+		switch {
+		case v.Type == gosnmp.EndOfMibView:
+			return true, nil
+		case !inside && precedes(v.Name, w.prefix) && valueOf(v).Exists():
+			return true, fmt.Errorf("%w: the agent went backwards", ErrPartial)
+		case !inside:
+			return true, nil
+		case w.seen[index]:
+			return true, fmt.Errorf("%w: the agent went round in a loop", ErrPartial)
+		case len(w.seen) == w.limit:
+			return true, fmt.Errorf("%w: it has more than %d rows", ErrPartial, w.limit)
+		case len(index) > maxIndex:
+			return true, fmt.Errorf("%w: an index is too long", ErrPartial)
+		}
+		w.seen[index], w.last = true, v.Name
+		if value := valueOf(v); value.Exists() {
+			w.rows = append(w.rows, Row{index, value})
+		}
+	}
+	return false, nil
+}
+
+// precedes orders OIDs. Of two numbers in decimal, the shorter is the smaller.
+func precedes(a, b string) bool {
+	return slices.CompareFunc(strings.Split(a, "."), strings.Split(b, "."), func(x, y string) int {
+		return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
+	}) < 0
+}
+
+// Parts splits an index into its numbers. One that passes 2^31-1 becomes -1.
+func Parts(index string) []int {
+	var parts []int
+	for part := range strings.SplitSeq(index, ".") {
+		n, err := strconv.ParseInt(part, 10, 32)
+		if err != nil {
+			n = -1
+		}
+		parts = append(parts, int(n))
+	}
+	return parts
+}

@@ -1,0 +1,140 @@
+package collector
+
+import (
+	"math/bits"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/reliad/reliad/collector/internal/snmp"
+)
+
+// markerOIDs are the variables that move when a table does.
+var markerOIDs = [...]string{
+	".1.3.6.1.2.1.2.1.0",            // ifNumber
+	".1.3.6.1.2.1.31.1.5.0",         // ifTableLastChange
+	".1.0.8802.1.1.2.1.2.1.0",       // lldpStatsRemTablesLastChangeTime
+	".1.3.111.2.802.1.1.13.1.2.1.0", // lldpV2StatsRemTablesLastChangeTime
+	".1.3.6.1.4.1.9.9.23.1.3.5.0",   // cdpGlobalLastChange
+}
+
+// firstNeighborMarker is where in markerOIDs the neighbour tables' begin.
+const firstNeighborMarker = 2
+
+var markerOf = map[string]int{protocolLLDP: 2, protocolV2: 3, protocolCDP: 4}
+
+type markers [len(markerOIDs)]snmp.Value
+
+const (
+	// maxIdle is how often markers may move for nothing. Some agents move them
+	// with each frame that they receive.
+	maxIdle = 3
+	// maxSpares is how many unlinked ports a poll may look at.
+	maxSpares = 12
+	// settleTime is how long a neighbour may take to be heard: CDP speaks once a minute.
+	settleTime = 90 * time.Second
+)
+
+func (d *discovery) countIdle(last *discovery) {
+	same := slices.EqualFunc(d.inventory.Neighbors, last.inventory.Neighbors, func(a, b Neighbor) bool {
+		return a.LocalPort == b.LocalPort && a.Chassis == b.Chassis && a.Name == b.Name && a.Port == b.Port
+	})
+	if same && d.markers != last.markers {
+		d.idle = min(last.idle+1, maxIdle)
+	}
+}
+
+// announcesNeighbors reports whether the markers can be relied on to tell of a new neighbour.
+func (d *discovery) announcesNeighbors() bool {
+	protocols := d.inventory.Protocols
+	return d.idle < maxIdle && len(protocols) > 0 && !slices.ContainsFunc(protocols, func(p string) bool {
+		at, ok := markerOf[p]
+		n, _ := d.markers[at].Number()
+		return !ok || n == 0
+	})
+}
+
+// A lookout decides when a device should be discovered again. It asks for the
+// markers with each poll. Where they are missing or useless, it asks after a few
+// ports that have no link instead, in turn.
+type lookout struct {
+	// spareUp holds the unlinked ports by ifIndex, and whether each was up.
+	spareUp map[int]bool
+	spares  []int
+	turn    int
+
+	// since and polls run from when a port came up whose neighbour may not have spoken yet.
+	since time.Time
+	polls uint
+}
+
+func (l *lookout) reset(inv *Inventory) {
+	was := l.spareUp
+	l.spareUp, l.spares = map[int]bool{}, nil
+	for at := range inv.Interfaces {
+		i := &inv.Interfaces[at]
+		if !i.logical() && i.Type != typeLoopback {
+			l.spareUp[i.Index] = i.State == Up
+			l.spares = append(l.spares, i.Index)
+			if up, known := was[i.Index]; known && !up && i.State == Up {
+				l.expect(time.Now())
+			}
+		}
+	}
+}
+
+// ask adds the lookout's questions to a poll, and returns what reads the answers.
+func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (stale func(now time.Time) bool) {
+	var marks, spares []int
+	for at, value := range d.markers {
+		if value.Exists() && (at < firstNeighborMarker || d.idle < maxIdle) {
+			marks = append(marks, at)
+		}
+	}
+	announces := d.announcesNeighbors()
+	for tried := 0; !announces && tried < len(l.spares) && len(spares) < maxSpares; tried++ {
+		l.turn = (l.turn + 1) % len(l.spares)
+		if index := l.spares[l.turn]; !watched(index) && !l.spareUp[index] {
+			spares = append(spares, index)
+		}
+	}
+	first := len(q.oids)
+	for _, at := range marks {
+		q.add(markerOIDs[at])
+	}
+	for _, index := range spares {
+		q.add(ifOperStatus + "." + strconv.Itoa(index))
+	}
+
+	return func(now time.Time) (moved bool) {
+		for i, at := range marks {
+			value := q.values[first+i]
+			moved = moved || value.Exists() && value != d.markers[at]
+		}
+		for i, index := range spares {
+			if q.values[first+len(marks)+i].Int() == statusUp {
+				l.spareUp[index] = true
+				l.expect(now)
+			}
+		}
+		return l.due(now) && !announces || moved
+	}
+}
+
+// expect notes that a neighbour may soon be heard.
+func (l *lookout) expect(now time.Time) { l.since, l.polls = now, 0 }
+
+// due is true at the 1st, 2nd, 4th, 8th... poll after expect, until one has come after settleTime.
+func (l *lookout) due(now time.Time) bool {
+	if l.since.IsZero() {
+		return false
+	}
+	l.polls++
+	if bits.OnesCount(l.polls) != 1 {
+		return false
+	}
+	if now.Sub(l.since) > settleTime {
+		l.since = time.Time{}
+	}
+	return true
+}

@@ -1,6 +1,8 @@
 package poller
 
 import (
+	"errors"
+	"fmt"
 	"net/netip"
 	"time"
 
@@ -24,6 +26,8 @@ type Config struct {
 	Include, Ignore []string
 	// TrapListen is a UDP host:port, or empty for no traps.
 	TrapListen string
+	// TrapCommunity is accepted in traps besides each device's own credentials.
+	TrapCommunity string
 }
 
 // A Device is an agent named in the configuration.
@@ -43,4 +47,49 @@ type Device struct {
 type StaticLink struct {
 	A, APort string
 	B, BPort string
+}
+
+func (c *Config) validate() error {
+	if c.PollInterval <= 0 || c.DiscoveryInterval <= 0 {
+		return errors.New("the poll and discovery intervals must be positive")
+	}
+	if len(c.Networks) > 0 {
+		if err := c.SNMP.Validate(); err != nil {
+			return fmt.Errorf("settings for discovered devices: %w", err)
+		}
+	}
+	taken := map[string]bool{}
+	for _, d := range c.Devices {
+		if _, err := collector.NewClient(d.Address, d.SNMP); err != nil {
+			return fmt.Errorf("device %s: %w", d.Address, err)
+		}
+		if taken[d.id()] {
+			return fmt.Errorf("device %s is listed twice: give each its own name", d.id())
+		}
+		taken[d.id()] = true
+	}
+	return nil
+}
+
+// id is what a device is called until it gives its own name.
+func (d *Device) id() string {
+	if d.Name != "" {
+		return d.Name
+	}
+	return d.Address
+}
+
+// allows reports whether an advertised address may be sent to. A range's
+// broadcast address may not: it would hand the community to everyone there.
+func (c *Config) allows(addr netip.Addr) bool {
+	inside := false
+	for _, network := range c.Networks {
+		if network.Contains(addr) {
+			if addr.Is4() && network.Bits() < 31 && !network.Contains(addr.Next()) {
+				return false
+			}
+			inside = true
+		}
+	}
+	return inside
 }

@@ -51,16 +51,7 @@ type Link struct {
 }
 
 // An End is one side of a link.
-type End struct {
-	Node string
-	// Port is an ifName. At a junction it is NODE:PORT of the other end.
-	Port string
-	// Type is the port's ifType, or 0 if that is not known.
-	Type int
-	// Hearsay says that Port is only what a neighbour or the configuration calls
-	// it. Its spelling may change once the node itself answers.
-	Hearsay bool
-}
+type End = collector.End
 
 // A Reading is the outcome of one poll of one device.
 type Reading struct {
@@ -78,8 +69,10 @@ type Identity struct {
 	Name string `json:"name,omitempty"`
 	// Address is where it last answered; empty if it never has.
 	Address string `json:"address,omitempty"`
-	// Chassis holds the chassis ids that it has gone by.
+	// Chassis holds the chassis ids that it has gone by, its own first.
 	Chassis []string `json:"chassis,omitempty"`
 	// Crawled says that it was found through a neighbour.
 	Crawled bool `json:"crawled,omitempty"`
+	// Members are the ports of a shared segment.
+	Members []End `json:"members,omitempty"`
 }

@@ -1,0 +1,202 @@
+package poller
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/sim"
+)
+
+var public = collector.Settings{Community: "public", Timeout: time.Second}
+
+func simulate(t testing.TB, options sim.Options, cables ...string) *sim.Network {
+	t.Helper()
+	network, err := sim.Start(sim.Cables(cables...), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(network.Close)
+	return network
+}
+
+func serve(t *testing.T, recording string) *sim.Agent {
+	t.Helper()
+	agent, err := sim.ServeRecording(strings.NewReader(recording))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(agent.Close)
+	return agent
+}
+
+// configFor polls some of a network's devices quickly, by address alone.
+func configFor(network *sim.Network, names ...string) Config {
+	c := Config{SNMP: public, PollInterval: 50 * time.Millisecond, DiscoveryInterval: time.Hour}
+	for _, name := range names {
+		c.Devices = append(c.Devices, Device{Address: network.Device(name).Addr(), SNMP: public})
+	}
+	return c
+}
+
+// A run is a running poller, and all that it has said.
+type run struct {
+	*Poller
+	t    testing.TB
+	stop func()
+
+	mu       sync.Mutex
+	surveys  []*Survey
+	readings []*Reading
+	log      strings.Builder
+}
+
+func (r *run) Write(p []byte) (int, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.log.Write(p)
+}
+
+func start(t testing.TB, config Config, known ...Identity) *run {
+	t.Helper()
+	r := &run{t: t}
+	var err error
+	if r.Poller, err = New(config, known, slog.New(slog.NewTextHandler(r, nil))); err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	events := make(chan Event)
+	var running sync.WaitGroup
+	running.Go(func() {
+		defer close(events)
+		if err := r.Run(ctx, events); err != nil {
+			t.Error(err)
+		}
+	})
+	running.Go(func() {
+		for e := range events {
+			r.record(e)
+		}
+	})
+	r.stop = func() {
+		cancel()
+		running.Wait()
+	}
+	t.Cleanup(r.stop)
+	return r
+}
+
+func (r *run) record(e Event) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if e.Survey != nil {
+		r.surveys = append(r.surveys, e.Survey)
+		return
+	}
+	r.readings = append(r.readings, e.Reading)
+	if !slices.ContainsFunc(r.survey().Nodes, func(n Node) bool { return n.ID == e.Reading.Device }) {
+		r.t.Errorf("a reading of %q came before its survey", e.Reading.Device)
+	}
+}
+
+// survey returns the latest. The lock must be held, or the run stopped.
+func (r *run) survey() *Survey {
+	if len(r.surveys) == 0 {
+		return &Survey{}
+	}
+	return r.surveys[len(r.surveys)-1]
+}
+
+// await waits for a condition, which it tests with the lock held.
+func (r *run) await(what string, holds func() bool) {
+	r.t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(2 * time.Millisecond) {
+		r.mu.Lock()
+		ok, state := holds(), ""
+		if !ok && time.Now().After(deadline) {
+			state = fmt.Sprintf("nodes %s\nlinks %s\n%s", nodesOf(r.survey()), linksOf(r.survey()), &r.log)
+		}
+		r.mu.Unlock()
+		if ok {
+			return
+		} else if state != "" {
+			r.t.Fatalf("timed out waiting for %s\n%s", what, state)
+		}
+	}
+}
+
+// nodesOf lists the ids in order. One that is not polled ends in a question mark.
+func nodesOf(s *Survey) string {
+	var ids []string
+	for _, n := range s.Nodes {
+		if !n.Polled {
+			n.ID += "?"
+		}
+		ids = append(ids, n.ID)
+	}
+	slices.Sort(ids)
+	return strings.Join(ids, " ")
+}
+
+func linksOf(s *Survey) string {
+	var links []string
+	for _, l := range s.Links {
+		links = append(links, l.A.String()+"="+l.B.String())
+	}
+	slices.Sort(links)
+	return strings.Join(links, " ")
+}
+
+func (r *run) awaitNodes(want string) {
+	r.t.Helper()
+	r.await("nodes "+want, func() bool { return nodesOf(r.survey()) == want })
+}
+
+func (r *run) awaitLinks(want string) {
+	r.t.Helper()
+	r.await("links "+want, func() bool { return linksOf(r.survey()) == want })
+}
+
+// awaitReadings waits for n readings of a device that fit, begun after since.
+func (r *run) awaitReadings(id string, since time.Time, n int, fits func(*Reading) bool) {
+	r.t.Helper()
+	r.await("a reading of "+id, func() bool { return r.count(id, since, fits) >= n })
+}
+
+func (r *run) count(id string, since time.Time, fits func(*Reading) bool) (n int) {
+	for _, reading := range r.readings {
+		if reading.Device == id && reading.Began.After(since) && fits(reading) {
+			n++
+		}
+	}
+	return n
+}
+
+func answered(r *Reading) bool   { return r.Err == nil }
+func unanswered(r *Reading) bool { return r.Err != nil }
+
+func portIs(name string, state collector.PortState) func(*Reading) bool {
+	return func(r *Reading) bool {
+		return slices.ContainsFunc(r.Ports, func(p collector.PortStatus) bool { return p.Name == name && p.State == state })
+	}
+}
+
+// renames lists, as FROM>TO, the renamings of nodes that were not going by an address.
+func (r *run) renames() (renames []string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.surveys {
+		for _, rename := range s.Renamed {
+			if !strings.HasPrefix(rename.From, "127.") {
+				renames = append(renames, rename.From+">"+rename.To)
+			}
+		}
+	}
+	return renames
+}

@@ -1,0 +1,198 @@
+package poller
+
+import (
+	"log/slog"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gosnmp/gosnmp"
+
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/sim"
+)
+
+const ring = "a:to-b=b:to-a a:to-c=c:to-a b:to-c=c:to-b"
+
+func TestFollowsALinkThatLLDPHasForgotten(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b", "b-c", "c-a")
+	r := start(t, configFor(network, "a", "b", "c"))
+	r.awaitLinks(ring)
+	r.Watch(map[string][]string{"a": {"to-b"}, "b": {"to-a"}})
+
+	network.Cut("a", "b")
+	r.awaitLinks("a:to-c=c:to-a b:to-c=c:to-b")
+	r.awaitReadings("a", time.Now(), 2, portIs("to-b", collector.Down))
+	network.Mend("a", "b")
+	r.awaitLinks(ring)
+	r.awaitReadings("b", time.Now(), 1, portIs("to-a", collector.Up))
+
+	r.stop()
+	for _, s := range r.surveys {
+		if strings.Contains(nodesOf(s), "?") || len(s.Nodes) != 3 {
+			t.Errorf("a survey had nodes %s", nodesOf(s))
+		}
+	}
+	if r.log.Len() > 0 {
+		t.Errorf("logged %s", &r.log)
+	}
+}
+
+func TestNewAndMovedCablesAppearLongBeforeTheNextDiscovery(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b", "b-c")
+	r := start(t, configFor(network, "a", "b", "c"))
+	r.awaitLinks("a:to-b=b:to-a b:to-c=c:to-b")
+	network.Plug(sim.Cable{A: "a", B: "c"})
+	r.awaitLinks(ring)
+
+	network.Unplug("a", "b")
+	network.Plug(sim.Cable{A: "a", APort: "to-b", B: "c", BPort: "spare"})
+	r.awaitLinks("a:to-b=c:spare a:to-c=c:to-a b:to-c=c:to-b")
+	r.stop()
+	for _, s := range r.surveys {
+		if len(s.Nodes) != 3 {
+			t.Errorf("moving a cable made nodes %s", nodesOf(s))
+		}
+	}
+}
+
+func TestConfiguredLinks(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b", "b-c", "c-a")
+	config := configFor(network, "a", "b", "c")
+	config.Devices[2].Name = "core"
+	config.Links = []StaticLink{
+		{"b", "TO-A", "a", ""},       // LLDP sees it too
+		{"a", "to-c", "hill", "wg0"}, // overrules LLDP
+		{"c", "wg9", "hill", "wg1"},  // by sysName, on a port that is not there
+	}
+	r := start(t, config)
+	r.awaitLinks("a:to-c=hill:wg0 b:to-a=a:to-b b:to-c=core:to-b core:wg9=hill:wg1")
+	r.awaitNodes("a b core hill?")
+	r.awaitReadings("a", time.Now(), 1, portIs("to-c", collector.Up))
+	r.awaitReadings("core", time.Now(), 1, portIs("wg9", collector.Unknown))
+}
+
+func TestBadAgentsDelayNobody(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b", "a-mute", "a-stuck")
+	network.Device("mute").Silence(true)
+	network.Device("stuck").Misbehave(func(request, _ *gosnmp.SnmpPacket) bool { return request.PDUType == gosnmp.GetRequest })
+	config := configFor(network, "mute", "stuck", "a", "b")
+	config.Devices[0].SNMP.Timeout, config.Devices[1].SNMP.Timeout = time.Hour, time.Hour
+	r := start(t, config)
+
+	// Stopping must not wait out those timeouts either.
+	r.awaitReadings("a", time.Now(), 10, portIs("to-b", collector.Up))
+	r.awaitReadings(config.Devices[1].Address, time.Now(), 3, answered)
+}
+
+func TestSteadyPollIsOneRequest(t *testing.T) {
+	network := simulate(t, sim.Options{}, "h-a", "h-b", "h-c", "h-d", "h-e", "h-f", "h-g", "h-i")
+	config := configFor(network, "h")
+	config.Devices[0].SNMP.Timeout = time.Minute
+	r := start(t, config)
+	r.awaitReadings("h", time.Time{}, 3, func(r *Reading) bool { return len(r.Ports) == 8 })
+
+	since, before := time.Now(), network.Device("h").Requests()
+	r.awaitReadings("h", since, 10, answered)
+	r.stop()
+	// A poll may be under way at each end of the count.
+	if polls, requests := r.count("h", since, answered), network.Device("h").Requests()-before; requests > polls+2 {
+		t.Errorf("%d polls took %d requests", polls, requests)
+	}
+}
+
+func TestPollsAreSpreadOverTheInterval(t *testing.T) {
+	s := &schedule{epoch: time.Now()}
+	for _, n := range []int{2, 7, 50, 500} {
+		var offsets []time.Duration
+		for i := range n {
+			offsets = append(offsets, s.next(s.epoch, time.Minute, newTarget(Device{}, nil, i, nil).phase).Sub(s.epoch))
+		}
+		slices.Sort(offsets)
+		for i := 1; i < n; i++ {
+			if gap := offsets[i] - offsets[i-1]; gap < time.Minute/time.Duration(3*n) || offsets[i] > time.Minute {
+				t.Fatalf("of %d devices, two are polled at %v and %v", n, offsets[i-1], offsets[i])
+			}
+		}
+	}
+}
+
+func TestUnscheduledPollsAreLimitedInRate(t *testing.T) {
+	began := time.Now()
+	a, polls := agenda{regular: began.Add(time.Hour)}, 0
+	for now := began; now.Sub(began) < time.Minute; now = now.Add(time.Millisecond) {
+		if a.asked = now; !a.due().After(now) {
+			a.begin(now)
+			polls++
+		}
+	}
+	if want := burst + float64(time.Minute/refill); math.Abs(float64(polls)-want) > 1 {
+		t.Errorf("a minute of requests gave %d polls, want %v", polls, want)
+	}
+}
+
+func TestPollNow(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b")
+	config := configFor(network, "a")
+	config.PollInterval = 24 * time.Hour
+	r := start(t, config)
+	r.awaitReadings("a", time.Time{}, 1, portIs("to-b", collector.Up))
+	network.Cut("a", "b")
+	r.PollNow("nobody")
+	r.PollNow("a")
+	r.awaitReadings("a", time.Time{}, 1, portIs("to-b", collector.Down))
+}
+
+func TestReconfigure(t *testing.T) {
+	network := simulate(t, sim.Options{}, "a-b", "b-c")
+	slow := configFor(network, "a", "b")
+	slow.PollInterval = 24 * time.Hour
+	r := start(t, slow)
+	r.awaitNodes("a b c?")
+
+	if err := r.Reconfigure(Config{}); err == nil {
+		t.Error("an empty configuration was taken")
+	}
+	config := configFor(network, "a", "c")
+	config.Devices[1].Name = "hill"
+	if err := r.Reconfigure(config); err != nil {
+		t.Fatal(err)
+	}
+	r.awaitNodes("a b? hill")
+	r.awaitReadings("a", time.Now(), 6, answered)
+	if got := r.renames(); !slices.Equal(got, []string{"c>hill"}) {
+		t.Errorf("renamed %v", got)
+	}
+}
+
+func TestOperatorsCorrections(t *testing.T) {
+	d := Device{Distrust: []string{"air0"}, DormantIsUp: true}
+	for _, tt := range []struct {
+		port collector.PortStatus
+		want collector.PortState
+	}{
+		{collector.PortStatus{Name: "air0", State: collector.Down}, collector.Unknown},
+		{collector.PortStatus{Name: "air0", State: collector.Shut}, collector.Shut},
+		{collector.PortStatus{Name: "eth0", State: collector.Down}, collector.Down},
+		{collector.PortStatus{Name: "ppp0", Dormant: true}, collector.Up},
+	} {
+		if d.correct(&tt.port); tt.port.State != tt.want {
+			t.Errorf("%s is %v, want %v", tt.port.Name, tt.port.State, tt.want)
+		}
+	}
+}
+
+func TestBadConfigurations(t *testing.T) {
+	for want, devices := range map[string][]Device{
+		"not a number":         {{Address: "localhost:snmp"}},
+		"listed twice":         {{Address: "localhost"}, {Address: "localhost"}},
+		"unknown SNMP version": {{Address: "localhost", SNMP: collector.Settings{Version: "4"}}},
+	} {
+		_, err := New(Config{Devices: devices, PollInterval: time.Second, DiscoveryInterval: time.Second}, nil, slog.Default())
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

@@ -1,0 +1,142 @@
+package poller
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/reliad/reliad/collector"
+)
+
+// maxTrap is the largest trap read, in bytes.
+const maxTrap = 8192
+
+// A trapListener turns authentic traps into polls, and into nothing else.
+type trapListener struct {
+	senders atomic.Pointer[map[netip.Addr][]sender]
+
+	mu      sync.Mutex
+	address string
+	conn    *net.UDPConn
+	closed  bool
+	readers sync.WaitGroup
+}
+
+// A sender is a device that may send traps from some address.
+type sender struct {
+	target *target
+	// port is the agent's own.
+	port        uint16
+	credentials []collector.Settings
+}
+
+// listen moves to an address, or to none if it is empty. On an error it stays where it was.
+func (l *trapListener) listen(address string) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if address == l.address || l.closed {
+		return nil
+	}
+	// The old socket goes first, since the new may need its port.
+	old := l.address
+	err := l.bind(address)
+	if err != nil {
+		return errors.Join(fmt.Errorf("listening for traps: %w", err), l.bind(old))
+	}
+	return nil
+}
+
+func (l *trapListener) bind(address string) error {
+	if l.conn != nil {
+		_ = l.conn.Close()
+	}
+	if l.conn, l.address = nil, ""; address == "" {
+		return nil
+	}
+	addr, err := net.ResolveUDPAddr("udp", address)
+	if err != nil {
+		return err
+	}
+	conn, err := net.ListenUDP("udp", addr)
+	if err != nil {
+		return err
+	}
+	l.conn, l.address = conn, address
+	l.readers.Go(func() { l.read(conn) })
+	return nil
+}
+
+func (l *trapListener) close() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	_ = l.bind("")
+	l.closed = true
+	l.readers.Wait()
+}
+
+// expect sets whose traps count: each polled device's, from any of its addresses.
+func (l *trapListener) expect(targets []*target, community string) {
+	senders := map[netip.Addr][]sender{}
+	for _, t := range targets {
+		if t.id == "" {
+			continue
+		}
+		endpoint := t.endpoint()
+		s := sender{t, endpoint.Port(), []collector.Settings{t.device.SNMP}}
+		if community != "" {
+			s.credentials = append(s.credentials, collector.Settings{Community: community})
+		}
+		addresses := []netip.Addr{endpoint.Addr()}
+		if t.inventory != nil {
+			addresses = append(addresses, t.inventory.Addresses[1:]...)
+		}
+		for _, addr := range addresses {
+			senders[addr] = append(senders[addr], s)
+		}
+	}
+	l.senders.Store(&senders)
+}
+
+func (l *trapListener) read(conn *net.UDPConn) {
+	buf := make([]byte, maxTrap)
+	for {
+		n, from, err := conn.ReadFromUDPAddrPort(buf)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			continue
+		}
+		if reply := l.handle(buf[:n], from); reply != nil {
+			_, _ = conn.WriteToUDPAddrPort(reply, from) // the sender tries again
+		}
+	}
+}
+
+func (l *trapListener) handle(packet []byte, from netip.AddrPort) (reply []byte) {
+	all := l.senders.Load()
+	if all == nil {
+		return nil
+	}
+	// Several agents may share an address. The port tells them apart only if the
+	// trap comes from an agent's own.
+	senders := (*all)[from.Addr().Unmap().WithZone("")]
+	if at := slices.IndexFunc(senders, func(s sender) bool { return s.port == from.Port() }); at >= 0 {
+		senders = senders[at : at+1]
+	}
+	for _, s := range senders {
+		for _, credentials := range s.credentials {
+			poll, answer := credentials.ReadTrap(packet)
+			if poll {
+				signal(s.target.trapped)
+			}
+			if answer != nil {
+				reply = answer
+			}
+		}
+	}
+	return reply
+}

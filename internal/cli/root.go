@@ -20,6 +20,7 @@ func (a *app) commands() []*cobra.Command {
 		a.historyCommand(),
 		a.backupCommand(),
 		a.validateCommand(),
+		a.probeCommand(),
 		a.exportCommand(),
 		a.statusCommand(),
 		a.versionCommand(),

@@ -222,6 +222,19 @@ func TestDamageWhileOpen(t *testing.T) {
 	}
 }
 
+// The flip is in a page that no write or read has reason to touch.
+func TestQuietDamageIsFoundAtACheckpoint(t *testing.T) {
+	r := newRig(t, store.Options{})
+	r.fill(100, 2)
+	want := r.Records("links")
+	must(t, os.WriteFile(r.path, bytes.ReplaceAll(r.image(), []byte(`{"index":99}`), []byte(`{"index":98}`)), 0o600))
+	r.pass(day)
+	r.commit(store.Change{})
+	same(t, "noticed", r.Health().Damage != nil, true)
+	r.crash()
+	same(t, "records", r.Records("links"), want)
+}
+
 func TestAFilePutInPlaceWhileOpenIsLeftAlone(t *testing.T) {
 	r := newRig(t, store.Options{})
 	must(t, os.WriteFile(r.path+".restored", []byte("a backup"), 0o600))

@@ -118,6 +118,9 @@ func (s *Store) Commit(c Change) error {
 
 	due := c.Sync || len(c.Alerts) > 0
 	if s.policy.checkpointDue(now) {
+		if !due { // an alert does not wait for this
+			s.disk.Scrub()
+		}
 		s.checkpoint()
 		due = true
 	}

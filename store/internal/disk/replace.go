@@ -123,12 +123,7 @@ func syncDirectory(name string) error {
 
 // Snapshot returns the bytes of the file as it was last written, after checking them.
 func (db *DB) Snapshot() ([]byte, error) {
-	if !db.whole {
-		if damage := db.check(func(string, []byte) {}); damage != nil {
-			db.salvage(damage.Cause)
-		}
-	}
-	if db.whole {
+	if db.Scrub(); db.whole {
 		if err := db.Flush(); err != nil {
 			return nil, err
 		}

@@ -59,13 +59,37 @@ func (db *DB) verify() error {
 		return err
 	case !isAt(db.file, db.path):
 		return fmt.Errorf("%s was put in place while reliad was running: restart reliad to use it", db.path)
-	case db.suspect && !db.whole:
-		if damage := db.check(func(string, []byte) {}); damage != nil {
-			db.salvage(damage.Cause)
-		}
+	case db.suspect || db.damageAhead():
+		db.Scrub()
 	}
 	db.suspect = false
 	return nil
+}
+
+// Scrub checks the whole file. If it is damaged, the next Flush replaces it.
+func (db *DB) Scrub() {
+	if db.whole {
+		return
+	}
+	if damage := db.check(func(string, []byte) {}); damage != nil {
+		db.salvage(damage.Cause)
+	}
+}
+
+// damageAhead looks at the pages that the next write will change. bbolt would
+// copy a bad one unnoticed, or run out of memory on its header.
+func (db *DB) damageAhead() bool {
+	if db.whole {
+		return false
+	}
+	var keys [][]byte
+	for _, key := range slices.Sorted(maps.Keys(db.pending)) {
+		keys = append(keys, []byte(key))
+	}
+	return db.pages().Probe(bucket, keys, func(key, sealed []byte) error {
+		_, _, err := unseal(key, sealed)
+		return err
+	}) != nil
 }
 
 func isAt(file *os.File, path string) bool {
@@ -88,10 +112,9 @@ func (db *DB) update() (err error) {
 				db.bolt = nil
 				go bolt.Close() // it may wait for ever on a lock that the panic left held
 			}
-			if damage := db.check(func(string, []byte) {}); damage != nil {
-				cause = damage.Cause
+			if db.Scrub(); !db.whole {
+				db.salvage(fmt.Errorf("%v", cause))
 			}
-			db.salvage(fmt.Errorf("%v", cause))
 		}
 	}()
 

@@ -37,7 +37,7 @@ func (r keyRange) holds(key []byte) bool {
 // Check walks the whole of a file that has one bucket, and then checks that each
 // page is in use or free, and not both. If it returns nil, bbolt can open the file.
 func (f File) Check(bucket string, visit Visitor) *Damage {
-	w := f.walk(bucket, nil, visit)
+	w := f.walk(bucket, func(keyRange) bool { return true }, visit)
 	if w.damage == nil && !w.stopped {
 		if err := w.checkFreelist(); err != nil {
 			w.fault(err)
@@ -48,21 +48,41 @@ func (f File) Check(bucket string, visit Visitor) *Damage {
 
 // Walk visits the bucket's keys, starting at from, and goes on past any damage.
 func (f File) Walk(bucket string, from []byte, visit Visitor) *Damage {
-	return f.walk(bucket, from, visit).damage
+	wanted := func(r keyRange) bool { return r.high == nil || bytes.Compare(from, r.high) < 0 }
+	return f.walk(bucket, wanted, func(key, value []byte) error {
+		if bytes.Compare(key, from) < 0 {
+			return nil
+		}
+		return visit(key, value)
+	}).damage
+}
+
+// Probe visits only the pages where the sorted keys belong, and checks the header of the free list.
+func (f File) Probe(bucket string, keys [][]byte, visit Visitor) *Damage {
+	w := f.walk(bucket, func(r keyRange) bool {
+		i, _ := slices.BinarySearchFunc(keys, r.low, bytes.Compare)
+		return i < len(keys) && r.holds(keys[i])
+	}, visit)
+	if w.damage == nil {
+		if _, err := w.claim(w.meta.freelist); err != nil {
+			w.fault(err)
+		}
+	}
+	return w.damage
 }
 
 type walker struct {
 	file    File
 	meta    *meta
-	from    []byte
+	wanted  func(keyRange) bool
 	visit   Visitor
 	used    []bool // by page; it also ends cycles
 	stopped bool
 	damage  *Damage
 }
 
-func (f File) walk(bucket string, from []byte, visit Visitor) *walker {
-	w := &walker{file: f, from: from, visit: visit, used: make([]bool, f.pages())}
+func (f File) walk(bucket string, wanted func(keyRange) bool, visit Visitor) *walker {
+	w := &walker{file: f, wanted: wanted, visit: visit, used: make([]bool, f.pages())}
 	var err error
 	if w.meta, err = f.meta(); w.meta == nil {
 		w.fault(err, keyRange{})
@@ -130,7 +150,7 @@ func (w *walker) findBucket(name string) (root uint64, inline page, err error) {
 }
 
 func (w *walker) tree(id uint64, keys keyRange) {
-	if w.stopped || keys.high != nil && bytes.Compare(keys.high, w.from) <= 0 {
+	if w.stopped || !w.wanted(keys) {
 		return
 	}
 	switch p, err := w.claim(id); {
@@ -179,13 +199,11 @@ func (w *walker) leaf(p page, keys keyRange) {
 			w.fault(fmt.Errorf("page %d has a bad key", p.id()), keys, keyRange{e.key, append(slices.Clip(e.key), 0)})
 			continue
 		}
-		if bytes.Compare(e.key, w.from) >= 0 {
-			if err := w.visit(e.key, e.value); errors.Is(err, ErrStop) {
-				w.stopped = true
-			} else if err != nil {
-				w.fault(fmt.Errorf("page %d: %w", p.id(), err), keys)
-				continue
-			}
+		if err := w.visit(e.key, e.value); errors.Is(err, ErrStop) {
+			w.stopped = true
+		} else if err != nil {
+			w.fault(fmt.Errorf("page %d: %w", p.id(), err), keys)
+			continue
 		}
 		previous = e.key
 	}

@@ -1,6 +1,10 @@
 package connectivity
 
-import "time"
+import (
+	"cmp"
+	"fmt"
+	"time"
+)
 
 // A Method is a way to compute a Report.
 type Method string
@@ -37,4 +41,23 @@ type Options struct {
 	// Progress, if set, is called now and then with the share of the work that
 	// is done. Calls never overlap.
 	Progress func(done float64)
+}
+
+func (o Options) withDefaults() Options {
+	o.Method, o.Top = cmp.Or(o.Method, Auto), cmp.Or(o.Top, DefaultTop)
+	o.TimeBudget, o.MemoryBudget = cmp.Or(o.TimeBudget, DefaultTimeBudget), cmp.Or(o.MemoryBudget, DefaultMemoryBudget)
+	if o.Progress == nil {
+		o.Progress = func(float64) {}
+	}
+	return o
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Method != Auto && o.Method != Exact && o.Method != Asymptotic:
+		return fmt.Errorf("method %q cannot be asked for: use %s, %s or %s", o.Method, Auto, Exact, Asymptotic)
+	case o.TimeBudget < 0 || o.MemoryBudget < 0:
+		return fmt.Errorf("the budget of %v and %d bytes must not be negative", o.TimeBudget, o.MemoryBudget)
+	}
+	return nil
 }

@@ -20,6 +20,8 @@ type Report struct {
 	DisconnectionInterval *[2]float64 `json:"disconnection_interval,omitempty"`
 	// ExpectedCutOff is the mean number of sites cut off.
 	ExpectedCutOff float64 `json:"expected_cut_off"`
+	// Outages is about going from whole to not whole.
+	Outages
 	// Form is SeriesParallel, GluedRadialCircle or General.
 	Form         topology.Form `json:"form"`
 	Blocks       []Block       `json:"blocks"`
@@ -27,6 +29,16 @@ type Report struct {
 	Sites        []Site        `json:"sites"`
 	Links        []Link        `json:"links"`
 	NarrowPlaces []NarrowPlace `json:"narrow_places"`
+	// Warnings says which searches for cuts the budget ended early.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Outages says how downtime is made up. Its fields are nil unless everything that
+// can fail has a failure rate. Report.Error does not cover them.
+type Outages struct {
+	OutagesPerYear *float64 `json:"outages_per_year,omitempty"`
+	// MeanOutageSeconds is also nil where no outage ever starts.
+	MeanOutageSeconds *float64 `json:"mean_outage_seconds,omitempty"`
 }
 
 // A Block is a part of the network that no single node's removal would split.
@@ -40,11 +52,11 @@ type Block struct {
 // SmallestCuts gives the limit of the chance of disconnection as links become
 // good: C*q^D where all have unavailability q.
 type SmallestCuts struct {
-	// Order is D, the number of links in the smallest cut; 0 if there is no cut.
+	// Order is D, the size of the smallest cut; 0 if there is no cut.
 	Order int `json:"order"`
 	// Cuts is C, the number of cuts of that size.
 	Cuts int64 `json:"cuts"`
-	// Disconnection is the sum over those cuts of the chance that all their links are down.
+	// Disconnection is the sum over those cuts of the chance that all their members are down.
 	Disconnection float64 `json:"disconnection"`
 }
 
@@ -55,6 +67,7 @@ type Site struct {
 	CutOff float64 `json:"cut_off"`
 	// CutOffInterval is to CutOff as Report.DisconnectionInterval is to Disconnection.
 	CutOffInterval *[2]float64 `json:"cut_off_interval,omitempty"`
+	Outages
 }
 
 // A Link is a link with the difference that it makes.
@@ -69,10 +82,12 @@ type Link struct {
 	Impact float64 `json:"impact"`
 }
 
-// A NarrowPlace is a minimal cut: links that cut sites off when all are down,
-// and no longer do when any one of them works.
+// A NarrowPlace is a minimal cut: links, routers and risks that cut sites off
+// when all are down, and no longer do when any one of them works.
 type NarrowPlace struct {
 	Links []string `json:"links"`
+	Nodes []string `json:"nodes,omitempty"`
+	Risks []string `json:"risks,omitempty"`
 	// Probability is the chance that all of them are down.
 	Probability float64 `json:"probability"`
 	// Isolates are the ids of the sites that are then lost.

@@ -36,7 +36,7 @@ func FormOf(blocks []Block) Form {
 
 // classify returns the form of a block of several links, and its hub or -1.
 func classify(block *graph.Graph) (form Form, hub int32) {
-	degree := graph.Reduce(block, false).Degrees(block.Nodes())
+	degree := graph.Reduce(block, nil).Degrees(block.Nodes())
 	left := int32(0)
 	hub = -1
 	for v, d := range degree {

@@ -150,3 +150,12 @@ func (g *Graph) SubEdges(b Block, scratch []int32) []Edge {
 	}
 	return edges
 }
+
+// SpreadNeeded marks each node that a marked node hangs on: losing the one loses the other.
+func SpreadNeeded(blocks []Block, needed []bool) {
+	for _, b := range slices.Backward(blocks) {
+		if slices.ContainsFunc(b.Nodes[1:], func(v int32) bool { return needed[v] }) {
+			needed[b.Nodes[0]] = true
+		}
+	}
+}

@@ -29,8 +29,9 @@ func (r *Reduction) Degrees(nodes int) []int32 {
 }
 
 // Reduce merges a block's edges in series and in parallel for as long as it
-// can, in linear time. With keepEntry, no merge removes node 0.
-func Reduce(block *Graph, keepEntry bool) *Reduction {
+// can, in linear time. If removable is not nil, it says whether node v may
+// vanish from between the two ends.
+func Reduce(block *Graph, removable func(v int32, ends Edge) bool) *Reduction {
 	n, m := block.Nodes(), len(block.Edges)
 	r := reducer{
 		Reduction: Reduction{Edges: append(make([]Edge, 0, 2*m), block.Edges...), Merges: make([]Merge, 0, m)},
@@ -50,11 +51,14 @@ func Reduce(block *Graph, keepEntry bool) *Reduction {
 	}
 	for i := 0; i < len(queue); i++ {
 		v := queue[i]
-		if r.degree[v] != 2 || keepEntry && v == 0 {
+		if r.degree[v] != 2 {
 			continue
 		}
 		first, second := r.pairAt(v)
 		ends := Edge{r.Edges[first].Other(v), r.Edges[second].Other(v)}
+		if removable != nil && !removable(v, ends) {
+			continue
+		}
 		r.detach(first)
 		r.detach(second)
 		if r.attach(r.merge(Merge{first, second, v}, ends)) {

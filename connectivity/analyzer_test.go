@@ -1,0 +1,102 @@
+package connectivity_test
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/topology"
+)
+
+func TestFollowingChangesEqualsStartingAfresh(t *testing.T) {
+	t.Parallel()
+	a := connectivity.NewAnalyzer(connectivity.Options{})
+	eachSeed(t, 300, func(seed int) {
+		random := nettest.Seeded(seed)
+		net := nettest.Random(random, 16, 22)
+		nettest.AddHazards(net, random, 2, 1)
+		gateways := randomGateways(random, net)
+		if err := a.Load(t.Context(), net, gateways); err != nil {
+			t.Fatal(err)
+		}
+		changed := *net
+		changed.Links = append([]topology.Link(nil), net.Links...)
+		for range min(len(net.Links), 4) {
+			must(a.Figures(t.Context()))
+			link, r := random.IntN(len(net.Links)), nettest.RandomReliability(random)
+			changed.Links[link].Reliability = r
+			if err := a.SetLink(link, r); err != nil {
+				t.Fatal(err)
+			}
+		}
+		want := must(connectivity.Analyze(t.Context(), &changed, gateways, connectivity.Options{}))
+		if diff := cmp.Diff(want, must(a.Report(t.Context()))); diff != "" {
+			t.Fatal(diff)
+		}
+	})
+}
+
+func TestReplayDoesNotAllocate(t *testing.T) {
+	a, ctx := connectivity.NewAnalyzer(connectivity.Options{}), t.Context()
+	if err := a.Load(ctx, nettest.GluedWheels(20, 6, 0.01), []int{0}); err != nil {
+		t.Fatal(err)
+	}
+	link := 0
+	allocations := testing.AllocsPerRun(100, func() {
+		link += 2
+		if err := a.SetLink(link, topology.Unavailability(0.5)); err != nil {
+			t.Fatal(err)
+		}
+		must(a.Figures(ctx))
+	})
+	if allocations != 0 {
+		t.Errorf("%v allocations a replay", allocations)
+	}
+}
+
+func TestBadInputIsNamed(t *testing.T) {
+	for want, spoil := range map[string]func(*topology.Network, *[]int, *connectivity.Options){
+		`link "l1": no unavailability`: func(n *topology.Network, _ *[]int, _ *connectivity.Options) {
+			n.Links[1].Reliability = topology.Reliability{}
+		},
+		`link "l0": availability NaN`: func(n *topology.Network, _ *[]int, _ *connectivity.Options) {
+			n.Links[0].Reliability = topology.Unavailability(math.NaN())
+		},
+		`node "n2": availability -1`: func(n *topology.Network, _ *[]int, _ *connectivity.Options) {
+			n.Nodes[2].Reliability = topology.Unavailability(2)
+		},
+		`link "l2": ends`:   func(n *topology.Network, _ *[]int, _ *connectivity.Options) { n.Links[2].B = 3 },
+		`link "l0": risk 0`: func(n *topology.Network, _ *[]int, _ *connectivity.Options) { n.Links[0].Risks = []int{0} },
+		"gateway 7":         func(_ *topology.Network, g *[]int, _ *connectivity.Options) { *g = []int{7} },
+		"no gateway":        func(_ *topology.Network, g *[]int, _ *connectivity.Options) { *g = nil },
+		`method "bounded"`:  func(_ *topology.Network, _ *[]int, o *connectivity.Options) { o.Method = connectivity.Bounded },
+	} {
+		net, gateways, options := nettest.Ring(3, 0.1), []int{0}, connectivity.Options{}
+		spoil(net, &gateways, &options)
+		if _, err := connectivity.Analyze(t.Context(), net, gateways, options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want %s", err, want)
+		}
+	}
+}
+
+func TestEmptyNetworkHasEmptyLists(t *testing.T) {
+	got := string(must(json.Marshal(must(connectivity.Analyze(t.Context(), &topology.Network{}, nil, connectivity.Options{})))))
+	if strings.Contains(got, "null") || !strings.Contains(got, `"narrow_places":[]`) {
+		t.Error(got)
+	}
+}
+
+func TestCancellingStopsAWideBlock(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	options := connectivity.Options{Progress: func(float64) { cancel() }}
+	if _, err := connectivity.Analyze(ctx, nettest.Torus(30, 30, 0.1), []int{0}, options); !errors.Is(err, context.Canceled) {
+		t.Errorf("error %v", err)
+	}
+}

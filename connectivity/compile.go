@@ -1,0 +1,205 @@
+package connectivity
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/connectivity/internal/tape"
+)
+
+// ErrTooWide says that the method asked for cannot solve a block within the budget.
+var ErrTooWide = errors.New("too wide for the budget")
+
+// A program solves blocks of one shape. An exact one has an exact tape. A bounded
+// one has local, and mostly a pruned tape. With neither, only cuts are counted.
+type program struct {
+	tape  *tape.Tape
+	local *cuts.Local
+	// bound is the error that a bounded program had when it was compiled, and budget what it was given.
+	bound  float64
+	budget budget
+}
+
+func (p *program) exact() bool { return p.tape != nil && p.tape.Exact() }
+
+type budget struct {
+	time  time.Duration
+	bytes int64
+}
+
+// A compiler finds each part its program, within one budget for all.
+type compiler struct {
+	options Options
+	layout  *layout
+	// known holds the programs of an earlier layout by shape, and made those of this one.
+	known, made map[string]*program
+	// affordable, if set, limits a part's tape further.
+	affordable func(p *part, b budget) int64
+}
+
+// A wide part needs more than a few products for each link.
+type widePart struct {
+	*part
+	job     *tape.Job
+	program *program
+}
+
+// compile returns a program for each part. Narrow parts cost little beside the
+// network itself, so only the wide ones draw on the budget.
+func (c *compiler) compile(ctx context.Context) ([]*program, error) {
+	c.made = make(map[string]*program)
+	programs := make([]*program, len(c.layout.parts))
+	left := budget{c.options.TimeBudget, c.options.MemoryBudget}
+	var wide []widePart
+	var shape []byte
+	for i := range c.layout.parts {
+		p := &c.layout.parts[i]
+		shape = appendShape(shape[:0], &p.Block)
+		if programs[i] = c.made[string(shape)]; programs[i] != nil {
+			continue
+		}
+		prog := c.known[string(shape)]
+		if prog == nil {
+			prog = &program{}
+			job := tape.NewJob(&p.Block)
+			if !job.Narrow() {
+				wide = append(wide, widePart{p, job, prog})
+			} else if err := prog.compileNarrow(ctx, job); err != nil {
+				return nil, err
+			}
+		}
+		left.bytes -= prog.bytes()
+		programs[i], c.made[string(shape)] = prog, prog
+	}
+	return programs, c.compileAllWide(ctx, wide, left)
+}
+
+func (p *program) compileNarrow(ctx context.Context, job *tape.Job) (err error) {
+	p.tape, err = job.Exact(ctx, tape.MostBytes, true)
+	return err
+}
+
+// bytes returns what the program has drawn on the budget.
+func (p *program) bytes() int64 {
+	if p.tape == nil || p.budget.bytes == 0 {
+		return 0
+	}
+	return p.tape.Bytes()
+}
+
+// compileAllWide gives each part a share of what is left by its size. The small
+// go first, since they seldom use theirs.
+func (c *compiler) compileAllWide(ctx context.Context, wide []widePart, left budget) error {
+	slices.SortStableFunc(wide, func(a, b widePart) int { return cmp.Compare(len(a.Edges), len(b.Edges)) })
+	edges := 0
+	for _, w := range wide {
+		edges += len(w.Edges)
+	}
+	// A new block is not starved by the ones that are already there.
+	const leastShare = 8
+	left.bytes = max(left.bytes, c.options.MemoryBudget/leastShare)
+	total, deadline := float64(edges), time.Now().Add(left.time)
+	for _, w := range wide {
+		share := max(float64(len(w.Edges))/float64(edges), 1.0/leastShare)
+		w.program.budget = budget{time.Duration(share * float64(time.Until(deadline))), max(1, int64(share*float64(left.bytes)))}
+		before, part := 1-float64(edges)/total, float64(len(w.Edges))/total
+		if err := c.compileWide(ctx, w, func(done float64) { c.options.Progress(before + part*done) }); err != nil {
+			return err
+		}
+		left.bytes -= w.program.bytes()
+		edges -= len(w.Edges)
+	}
+	return nil
+}
+
+func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(float64)) error {
+	progress(0)
+	prog, method := w.program, c.options.Method
+	allowed := prog.budget
+	if c.affordable != nil && method != Exact {
+		allowed.bytes = min(allowed.bytes, c.affordable(w.part, allowed))
+	}
+	exactTime := allowed.time
+	if method != Exact {
+		exactTime /= 2 // the rest is for what comes instead
+	}
+	// Counting cuts needs no tape, so it is not worth a large one.
+	const asymptoticBytes = 8 << 20
+	if method == Asymptotic && len(w.Risks) == 0 {
+		allowed.bytes = min(allowed.bytes, asymptoticBytes)
+	}
+	within, cancel := context.WithTimeout(ctx, allowed.time)
+	defer cancel()
+	forExact, cancelExact := context.WithTimeout(within, exactTime)
+	defer cancelExact()
+
+	var err error
+	prog.tape, err = w.job.Exact(forExact, allowed.bytes, method == Exact)
+	switch {
+	case err == nil || ctx.Err() != nil:
+		return ctx.Err()
+	case method == Auto:
+		chances := c.layout.chances(nil, w.inputs)
+		if prog.local, err = cuts.NewLocal(ctx, &w.Block); err == nil {
+			prog.prune(within, w, chances, tape.Goal{MaxBytes: allowed.bytes, Progress: progress})
+		}
+		return ctx.Err()
+	case method == Asymptotic && len(w.Risks) == 0:
+		return nil
+	default:
+		return tooWide(w.part, c.options)
+	}
+}
+
+func tooWide(p *part, o Options) error {
+	return fmt.Errorf("a block of %d nodes and %d links is %w of %d MiB and %v with method %s; raise the budget, or use method %s for a bounded answer",
+		len(p.nodes), len(p.Edges), ErrTooWide, o.MemoryBudget>>20, o.TimeBudget, o.Method, Auto)
+}
+
+// prune gives a bounded program the tape that suits these chances, if any beats the local bound.
+func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[float64], goal tape.Goal) {
+	var f scratch[float64]
+	f.fit(w.part)
+	p.local.Fill(chances, f.weights, &f.Figures)
+	// Aim at six digits, and nine decimals.
+	const relative, absolute = 1e-6, 5e-10
+	goal.Dropped = max(min(relative*f.Broken, absolute), tape.Resolution)
+	p.tape, p.bound = nil, f.Error
+	if p.bound > goal.Dropped {
+		if t, dropped := w.job.Pruned(ctx, chances, goal); t != nil && dropped < p.bound {
+			p.tape, p.bound = t, dropped
+		}
+	}
+	p.bound = max(p.bound, goal.Dropped)
+}
+
+// appendShape appends a key that two blocks share only if one tape serves both.
+func appendShape(key []byte, b *block.Block) []byte {
+	list := func(numbers ...int32) {
+		key = binary.AppendUvarint(key, uint64(len(numbers)))
+		for _, n := range numbers {
+			key = binary.AppendVarint(key, int64(n))
+		}
+	}
+	list(int32(len(b.Needed)), int32(len(b.Edges)))
+	for v, needed := range b.Needed {
+		if !needed {
+			list(int32(v))
+		}
+	}
+	for _, e := range b.Edges {
+		list(e[0], e[1])
+	}
+	list(b.Routers...)
+	for _, edges := range b.Risks {
+		list(edges...)
+	}
+	return key
+}

@@ -1,0 +1,97 @@
+package tape
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/reliad/reliad/connectivity/internal/block"
+)
+
+// A Job is a block on its way to a tape.
+type Job struct {
+	block *block.Block
+	// reduced has done the series and parallel joins, which every plan shares.
+	reduced *planner
+	random  *rand.Rand
+	// plans holds the best few of each strategy, those with fewest products first.
+	plans []*plan
+	tries int
+}
+
+// strategies lists how many neighbours a variable may have and still be
+// eliminated by least fill, before a sweep takes the rest. Neither pure kind is
+// enough: a sparse backbone wants no sweep, and a grid nothing else.
+var strategies = [...]int{maxWidth, 2, maxWidth, 3, maxWidth, 4, maxWidth, 6}
+
+// NewJob makes a first plan for a block, in linear time.
+func NewJob(b *block.Block) *Job {
+	// A fixed seed gives the same block the same tape, and so the same last digits.
+	j := &Job{block: b, reduced: newPlanner(b), random: rand.New(rand.NewPCG(1, 2))}
+	j.reduced.eliminate(2, nil)
+	j.try()
+	return j
+}
+
+// Narrow reports whether the block's exact tape is only a small multiple of its
+// size, as it is for series-parallel blocks and wheels.
+func (j *Job) Narrow() bool {
+	const productsPerEdge = 24
+	return len(j.plans) > 0 && j.plans[0].products <= productsPerEdge*float64(len(j.block.Edges))
+}
+
+// try makes one more plan.
+func (j *Job) try() {
+	round, strategy := j.tries/len(strategies), strategies[j.tries%len(strategies)]
+	blur := j.random
+	if j.tries == 0 || round < 2 && strategy != maxWidth {
+		blur = nil
+	}
+	j.tries++
+	p := j.reduced.clone()
+	p.eliminate(strategy, blur)
+	if !p.done() && strategy != maxWidth && !p.sweep(p.sweepStart(round, j.random)) {
+		return
+	}
+	if !p.done() && slices.ContainsFunc(p.holders[1:], func(n int32) bool { return n > 1 }) {
+		return
+	}
+	if made := p.finish(); made.width <= maxWidth {
+		at, known := slices.BinarySearchFunc(j.plans, made, func(a, b *plan) int { return cmp.Compare(a.products, b.products) })
+		if !known {
+			j.plans = slices.Insert(j.plans, at, made)
+		}
+	}
+}
+
+// search tries more plans for as long as a better one would pay for the search.
+func (j *Job) search(ctx context.Context) error {
+	// Trying costs about as much as compiling this many products for each table left.
+	const productsPerTable, mostTries, mostTables = 24, 48, 400_000
+	tables := j.reduced.edges - len(j.reduced.joins)
+	for ; j.tries < mostTries && j.tries*tables < mostTables && !j.Narrow(); j.try() {
+		if len(j.plans) > 0 && float64(j.tries*tables*productsPerTable) > j.plans[0].products {
+			break
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Exact compiles a tape with every product, or fails with ErrTooWide. Unless it
+// is to insist, it does not start where the estimate leaves little hope.
+func (j *Job) Exact(ctx context.Context, maxBytes int64, insist bool) (*Tape, error) {
+	if err := j.search(ctx); err != nil {
+		return nil, err
+	}
+	// A product takes about 40 bytes, and the estimate is seldom ten times too high.
+	const leastBytesPerProduct = 4
+	if len(j.plans) == 0 || !insist && j.plans[0].products*leastBytesPerProduct > float64(maxBytes) {
+		return nil, ErrTooWide
+	}
+	t, _, err := compile(ctx, j.block, j.plans[0], nil, 0, maxBytes)
+	return t, err
+}

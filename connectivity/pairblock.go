@@ -1,0 +1,173 @@
+package connectivity
+
+import (
+	"context"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/connectivity/internal/tape"
+)
+
+// A pairBlock answers for the pairs within one part.
+type pairBlock struct {
+	*part
+	elements *elements
+	// Either matrix holds every row, or rows works one out on demand.
+	matrix   []float64
+	rows     rower
+	bound    float64
+	firstHop int32
+}
+
+// A rower sets row[v] to the chance that a block's node v is apart from source.
+type rower interface {
+	Row(source int32, row []float64)
+}
+
+// affordableForPairs allows for the squares that pairs keep beside a tape, and
+// for a replay for each node.
+func affordableForPairs(p *part, b budget) int64 {
+	const overhead, bytesPerSecond = 4, 500e6
+	return int64(min(float64(b.bytes)/overhead, b.time.Seconds()*bytesPerSecond/float64(len(p.nodes))))
+}
+
+func newPairBlocks(ctx context.Context, l *layout, programs []*program, o Options) ([]pairBlock, error) {
+	blocks := make([]pairBlock, len(l.parts))
+	// Small blocks are passed through by many rows, so theirs are kept.
+	const mostKeptNodes, figureBytes = 128, 8
+	keep, spare := make([]bool, len(blocks)), o.MemoryBudget
+	for i := range blocks {
+		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements}
+		if n := int64(len(l.parts[i].nodes)); n <= mostKeptNodes && n*n*figureBytes <= spare {
+			keep[i], spare = true, spare-n*n*figureBytes
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	workers := runtime.GOMAXPROCS(0)
+	for worker := range workers {
+		group.Go(func() error {
+			for i := worker; i < len(blocks); i += workers {
+				if err := blocks[i].prepare(ctx, programs[i], o); err != nil {
+					return err
+				}
+				if keep[i] {
+					blocks[i].keepRows()
+				}
+			}
+			return nil
+		})
+	}
+	return blocks, group.Wait()
+}
+
+func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error {
+	switch {
+	case o.Method == Asymptotic && prog.tape != nil:
+		b.rows = termRows{tape.NewApart(prog.tape, b.elements.terms(b.inputs))}
+	case o.Method == Asymptotic:
+		return b.countCuts(ctx, o)
+	case prog.tape == nil:
+		b.estimateLocally(prog.local)
+	default:
+		chances := make([]block.Chance[tape.Real], len(b.inputs))
+		for i, c := range b.elements.chances(nil, b.inputs) {
+			chances[i] = block.Chance[tape.Real]{Up: tape.Real(c.Up), Down: tape.Real(c.Down)}
+		}
+		apart := tape.NewApart(prog.tape, chances)
+		if b.rows = (realRows{apart}); !prog.exact() {
+			b.bound = provenError(1-float64(apart.Kept()), b.part)
+		}
+	}
+	// Taking a router's share out of a row magnifies the error by as much as
+	// gluing shrinks it again, so the bound stands.
+	return ctx.Err()
+}
+
+func (b *pairBlock) countCuts(ctx context.Context, o Options) error {
+	within, cancel := context.WithTimeout(ctx, o.TimeBudget)
+	defer cancel()
+	between, err := cuts.NewBetween(within, b.Graph(), b.elements.failures(b.inputs[:len(b.Edges)]), o.MemoryBudget)
+	if err != nil && ctx.Err() == nil {
+		return tooWide(b.part, o)
+	}
+	b.rows = rowFunc(func(source int32, row []float64) {
+		between.Row(source, row)
+		for v := range row {
+			row[v] = either(either(b.routerDown(source), b.routerDown(int32(v))), min(row[v], 1))
+		}
+	})
+	return err
+}
+
+// estimateLocally takes two nodes to be apart when either has lost all its own links or its router.
+func (b *pairBlock) estimateLocally(local *cuts.Local) {
+	chances := b.elements.chances(nil, b.inputs)
+	alone := local.Alone(chances)
+	b.bound = local.Bound(chances)
+	b.rows = rowFunc(func(source int32, row []float64) {
+		for v := range row {
+			row[v] = min(either(alone[source], alone[v]), b.bound)
+		}
+	})
+}
+
+func (b *pairBlock) keepRows() {
+	n := len(b.nodes)
+	matrix := make([]float64, 0, n*n)
+	var row []float64
+	for source := range int32(n) {
+		matrix = append(matrix, b.row(source, &row)...)
+	}
+	b.matrix, b.rows = matrix, nil
+}
+
+func (b *pairBlock) routerDown(local int32) float64 {
+	return b.elements.reliability[b.elements.router(b.nodes[local])].Down
+}
+
+// row returns each node's chance of being apart from source, given that source is
+// up: whoever comes through it has counted its router. It may use the buffer.
+func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
+	n := len(b.nodes)
+	if b.matrix != nil {
+		return b.matrix[int(source)*n:][:n]
+	}
+	*buffer = resize(*buffer, len(b.Needed))
+	b.rows.Row(source, *buffer)
+	row, down := (*buffer)[:n], b.routerDown(source)
+	for v, apart := range row {
+		if down > 0 && down < 1 {
+			apart = (apart - down) / (1 - down)
+		}
+		row[v] = min(max(apart, 0), 1)
+	}
+	row[source] = 0
+	return row
+}
+
+type rowFunc func(source int32, row []float64)
+
+func (f rowFunc) Row(source int32, row []float64) { f(source, row) }
+
+type realRows struct{ apart *tape.Apart[tape.Real] }
+
+func (r realRows) Row(source int32, row []float64) {
+	reals := make([]tape.Real, len(row))
+	r.apart.Row(source, reals)
+	for v, x := range reals {
+		row[v] = float64(x)
+	}
+}
+
+type termRows struct{ apart *tape.Apart[block.Term] }
+
+func (r termRows) Row(source int32, row []float64) {
+	terms := make([]block.Term, len(row))
+	r.apart.Row(source, terms)
+	for v, term := range terms {
+		row[v] = term.Sum
+	}
+}

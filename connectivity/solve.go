@@ -1,0 +1,97 @@
+package connectivity
+
+import (
+	"context"
+	"slices"
+
+	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/connectivity/internal/tape"
+)
+
+// A scratch holds one part's inputs and figures at a time.
+type scratch[T tape.Number] struct {
+	block.Figures[T]
+	chances []block.Chance[T]
+	weights []T
+	player  tape.Player[T]
+}
+
+// fit sizes the scratch for a part, with all weights 0.
+func (s *scratch[T]) fit(p *part) {
+	nodes, inputs := len(p.Needed), len(p.inputs)
+	s.weights, s.CutOff = resize(s.weights, nodes), resize(s.CutOff, nodes)
+	s.chances, s.Importance, s.Impact = resize(s.chances, inputs), resize(s.Importance, inputs), resize(s.Impact, inputs)
+	clear(s.weights)
+}
+
+func (s *scratch[T]) play(t *tape.Tape) { s.player.Play(t, s.chances, s.weights, &s.Figures) }
+
+func resize[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
+
+// solve leaves in a.scratch the figures of a part, with its nodes weighted by the sites behind them.
+func (a *Analyzer) solve(ctx context.Context, p *part, prog *program) error {
+	s := &a.scratch
+	s.fit(p)
+	a.layout.chances(s.chances[:0], p.inputs)
+	for local, v := range p.nodes[1:] {
+		s.weights[1+local] = a.behind[v]
+	}
+	switch {
+	case a.options.Method == Asymptotic:
+		return a.solveByCuts(ctx, p, prog)
+	case prog.exact():
+		s.play(prog.tape)
+	case prog.tape == nil:
+		prog.local.Fill(s.chances, s.weights, &s.Figures)
+	default:
+		s.play(prog.tape)
+		s.Error = provenError(s.Error, p)
+	}
+	return nil
+}
+
+// provenError widens the probability that a tape dropped by the rounding in finding it.
+func provenError(dropped float64, p *part) float64 {
+	const roundingPerInput = 1e-15
+	return min(max(dropped, 0)+tape.Resolution+roundingPerInput*float64(len(p.inputs)), 1)
+}
+
+// solveByCuts puts sums over the smallest cuts in place of probabilities.
+func (a *Analyzer) solveByCuts(ctx context.Context, p *part, prog *program) error {
+	s := &a.scratch
+	if prog.tape != nil {
+		s.play(prog.tape) // for what each link matters
+		if len(p.inputs) == 1 {
+			return nil
+		}
+		terms := a.layout.terms(p.inputs)
+		s.Broken = prog.tape.SmallestCuts(terms).Sum
+		termRows{tape.NewApart(prog.tape, terms)}.Row(0, s.CutOff)
+	} else if err := a.countWide(ctx, p); err != nil {
+		return err
+	}
+	s.Broken = min(s.Broken, 1)
+	s.Whole = 1 - s.Broken
+	return nil
+}
+
+func (a *Analyzer) countWide(ctx context.Context, p *part) error {
+	s := &a.scratch
+	within, cancel := context.WithTimeout(ctx, a.options.TimeBudget)
+	defer cancel()
+	if cuts.FromEntry(within, p.Graph(), p.Needed, a.layout.failures(p.inputs[:len(p.Edges)]), s.weights, &s.Figures) != nil {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		return tooWide(p, a.options)
+	}
+	for i, v := range p.Routers {
+		input := len(p.Edges) + i
+		s.CutOff[v], s.Impact[input] = either(s.chances[input].Down, s.CutOff[v]), s.weights[v]
+		if p.Needed[v] {
+			s.Broken, s.Importance[input] = either(s.chances[input].Down, s.Broken), 1
+		}
+	}
+	return nil
+}

@@ -46,6 +46,8 @@ linters:
       min-complexity: 30
     govet:
       enable: [nilness, sortslice, unusedwrite]
+    misspell:
+      ignore-rules: [mosquitto]
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -168,6 +168,10 @@ type MQTT struct {
 	TLS      TLS
 }
 
+// String names the broker. Without it, fmt can look through the pointer in a
+// Config and past the methods of a Secret.
+func (m *MQTT) String() string { return m.Broker }
+
 // TLS holds the contents of PEM files, so that a reload notices their renewal.
 type TLS struct {
 	// CA holds the authorities to trust. Empty means the system's.

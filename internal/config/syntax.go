@@ -6,10 +6,10 @@ import (
 	"io"
 	"regexp"
 	"sort"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -32,7 +32,7 @@ func parseYAML(data []byte) (*yaml.Node, *Error) {
 // decodeText returns data as UTF-8 with Unix line ends. Bytes of a legacy code
 // page become U+FFFD, which a comment may hold and a value may not.
 func decodeText(data []byte) string {
-	var unmarked encoding.Encoding = unicode.UTF8
+	unmarked := unicode.UTF8
 	// A file starts with ASCII, so a zero byte there gives UTF-16 away.
 	switch bytes.IndexByte(data[:min(2, len(data))], 0) {
 	case 0:
@@ -68,7 +68,7 @@ func documents(source string) ([]*yaml.Node, error) {
 	}
 }
 
-var parserPrefix = regexp.MustCompile(`^yaml: (line \d+: )?`)
+var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 // syntaxError finds the line at fault. The parser names the start of the
 // enclosing block, or no line at all, so this looks for the shortest beginning
@@ -86,8 +86,8 @@ func syntaxError(source string, failure error) *Error {
 
 // lineOf returns the line that the parser names in err, or 0.
 func lineOf(err error) (line int) {
-	for _, digit := range strings.Trim(parserPrefix.FindString(err.Error()), "yaml: line") {
-		line = 10*line + int(digit-'0')
+	if match := parserPrefix.FindStringSubmatch(err.Error()); match != nil {
+		line, _ = strconv.Atoi(match[1])
 	}
 	return line
 }

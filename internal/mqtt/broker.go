@@ -103,7 +103,7 @@ func explain(err error) string {
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		cause = op.Err
 	}
-	advice := ""
+	var advice string
 	switch {
 	case errors.Is(err, packets.ErrorRefusedNotAuthorised), errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword):
 		advice = "check mqtt.username and mqtt.password"

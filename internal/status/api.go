@@ -10,6 +10,7 @@ import (
 
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology/graphfile"
 )
 
 // A Backend is the daemon as the socket sees it. It must be safe for concurrent
@@ -22,10 +23,11 @@ type Backend interface {
 }
 
 const (
-	statusPath = "/v1/status"
-	startPath  = "/v1/maintenance/start"
-	stopPath   = "/v1/maintenance/stop"
-	forgetPath = "/v1/forget"
+	statusPath  = "/v1/status"
+	networkPath = "/v1/network"
+	startPath   = "/v1/maintenance/start"
+	stopPath    = "/v1/maintenance/stop"
+	forgetPath  = "/v1/forget"
 )
 
 type stopped struct {
@@ -40,6 +42,7 @@ type api struct{ backend Backend }
 
 func (a api) register(routes *http.ServeMux) {
 	routes.HandleFunc("GET "+statusPath, a.status)
+	routes.HandleFunc("GET "+networkPath, a.network)
 	routes.Handle("POST "+startPath, command(a.startMaintenance))
 	routes.Handle("POST "+stopPath, command(a.stopMaintenance))
 	routes.Handle("POST "+forgetPath, command(a.forget))
@@ -47,6 +50,16 @@ func (a api) register(routes *http.ServeMux) {
 
 func (a api) status(w http.ResponseWriter, _ *http.Request) {
 	writeJSON(w, &a.backend.Snapshot().Status)
+}
+
+func (a api) network(w http.ResponseWriter, _ *http.Request) {
+	s := a.backend.Snapshot()
+	file := &graphfile.File{Network: s.Network, Name: s.Name, Gateways: s.Gateways, States: make([]string, len(s.Links))}
+	for i := range s.Links {
+		file.States[i] = string(s.Links[i].State)
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_ = graphfile.Write(w, file, graphfile.NetJSON) // fails only if the client has gone
 }
 
 func (a api) startMaintenance(r *http.Request, subject string) (snapshot.Maintenance, error) {

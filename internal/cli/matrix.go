@@ -5,13 +5,14 @@ import (
 	"context"
 	"io"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/topology"
 )
 
-// A matrix has a figure for every two nodes. It is never held whole.
+// A matrix has a figure for every two nodes. A large one is never held whole.
 type matrix struct {
 	// key names the figure in JSON and CSV.
 	key       string
@@ -80,6 +81,27 @@ func (m *matrix) fill(row *matrixRow, a int, format rowFormat) {
 	if format != nil {
 		row.text = format(row.text[:0], a, row.values)
 	}
+}
+
+// makeSymmetric keeps the upper triangle and mirrors it, since two rows reach the
+// same pair by different roundings. It leaves a matrix that would take over 16 MB.
+func (m *matrix) makeSymmetric(ctx context.Context) error {
+	const largest = 2048
+	if len(m.nodes) > largest {
+		return nil
+	}
+	upper := make([][]float64, len(m.nodes))
+	err := m.each(ctx, nil, func(row *matrixRow) error {
+		upper[row.index] = slices.Clone(row.values[row.index:])
+		return nil
+	})
+	m.row = func(a int, dst []float64) {
+		for b := range a {
+			dst[b] = upper[b][a-b]
+		}
+		copy(dst[a:], upper[a])
+	}
+	return err
 }
 
 // write writes the opening and then every row.

@@ -37,9 +37,9 @@ func (a *app) stream() io.Writer {
 const rowsShown = 5
 
 // rows returns how many rows a table may have.
-func rows(all bool, usual int) int {
+func rows(all bool) int {
 	if all {
 		return math.MaxInt
 	}
-	return usual
+	return rowsShown
 }

@@ -21,6 +21,8 @@ func (a *app) commands() []*cobra.Command {
 		a.backupCommand(),
 		a.validateCommand(),
 		a.probeCommand(),
+		a.analyzeCommand(),
+		a.pairsCommand(),
 		a.exportCommand(),
 		a.statusCommand(),
 		a.versionCommand(),

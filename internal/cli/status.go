@@ -23,7 +23,7 @@ and links are most at risk as things stand. It exits with 0 whatever the answer.
 			if err != nil {
 				return err
 			}
-			return report(a, live, func(page *render.Page) { page.Status(live, rows(all, rowsShown)) })
+			return report(a, live, func(page *render.Page) { page.Status(live, rows(all)) })
 		},
 	}
 	cmd.Flags().BoolVar(&all, "all", false, "list everything, not just the worst of each kind")

@@ -1,10 +1,7 @@
 package render
 
 import (
-	"cmp"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
@@ -77,6 +74,9 @@ func (p *Page) risk(a *Analysis) {
 	p.exposedSites(a)
 	p.worryingLinks(a)
 	p.narrowPlaces(a)
+	for _, warning := range a.Report.Warnings {
+		p.Styled(Warn, "Incomplete: %s", warning)
+	}
 }
 
 // PriorCaveat says that some links' figures, which carry the mark, are more assumed than measured.
@@ -93,118 +93,31 @@ func (p *Page) headline(a *Analysis) {
 		p.Styled(Good, "No site can be cut off.")
 	default:
 		p.Line("At least one site is cut off for %s.", a.precision().yearly(r.Disconnection))
+		if often := outages(r.Outages); often != "" {
+			p.Line("That happens %s on average.", often)
+		}
 		if interval := r.DisconnectionInterval; interval != nil {
-			p.Line("The estimates put that, 9 times in 10, at %s.", between(*interval))
+			p.Line("The 90%% credible interval is %s a year.", between(*interval))
 		}
 	}
+}
+
+// outages writes how downtime is made up, where that is known: "2.1 times a year, for 40 min".
+func outages(o connectivity.Outages) string {
+	if o.OutagesPerYear == nil || o.MeanOutageSeconds == nil || *o.OutagesPerYear <= 0 {
+		return ""
+	}
+	often := text.Rounded(*o.OutagesPerYear) + " times a year"
+	if years := 1 / *o.OutagesPerYear; years > 1e4 {
+		often = "less than once in 10,000 years"
+	} else if years > 1 {
+		often = "once in " + text.Rounded(years) + " years"
+	}
+	return often + ", for " + text.Span(*o.MeanOutageSeconds)
 }
 
 func between(interval [2]float64) string {
 	return text.Downtime(interval[0]) + " to " + text.Downtime(interval[1])
-}
-
-// worst returns the items that score above 0, the highest first. Those that
-// differ only by rounding keep their order.
-func worst[T any](items []T, score func(T) float64) []T {
-	ranked := slices.DeleteFunc(slices.Clone(items), func(item T) bool { return score(item) <= 0 })
-	slices.SortStableFunc(ranked, func(a, b T) int { return cmp.Compare(coarse(score(b)), coarse(score(a))) })
-	return ranked
-}
-
-// coarse drops the last bits of a positive number, and keeps its rank.
-func coarse(x float64) uint64 { return (math.Float64bits(x) + 1<<15) >> 16 }
-
-func (p *Page) exposedSites(a *Analysis) {
-	sites := worst(a.Report.Sites, func(s connectivity.Site) float64 {
-		if s.CutOff >= certain {
-			return 0
-		}
-		return s.CutOff
-	})
-	if len(sites) == 0 {
-		return
-	}
-	usual := map[string]string{}
-	if a.Usual != nil {
-		for _, site := range a.Usual.Sites {
-			usual[site.ID] = Precision{a.Usual.Method, a.Usual.Error}.Downtime(site.CutOff)
-		}
-	}
-	precision, shown := a.precision(), min(len(sites), a.Rows)
-	table := NewTable("site", ">cut off a year", ">usually", ">probability", "90% interval")
-	for _, site := range sites[:shown] {
-		interval := ""
-		if site.CutOffInterval != nil {
-			interval = between(*site.CutOffInterval)
-		}
-		table.Row(a.Names.Node(site.ID), precision.Downtime(site.CutOff), usual[site.ID], precision.Probability(site.CutOff), interval)
-	}
-	p.Heading("Most exposed sites")
-	p.Table(table)
-	if rest := sites[shown:]; len(rest) > 0 {
-		p.Styled(Dim, "  and %s more, none above %s a year", text.Thousands(len(rest)),
-			strings.TrimPrefix(precision.Downtime(rest[0].CutOff), "at most "))
-	}
-}
-
-// worryingLinks ranks links by unavailability times impact, which is what the
-// sites together would gain if the link never failed.
-func (p *Page) worryingLinks(a *Analysis) {
-	toll := func(l connectivity.Link) float64 {
-		if l.Unavailability >= 1 {
-			return 0
-		}
-		return l.Unavailability * l.Impact
-	}
-	links := worst(a.Report.Links, toll)
-	if len(links) == 0 {
-		return
-	}
-	table := NewTable("link", ">down a year", ">costs sites a year")
-	for _, link := range links[:min(len(links), a.Rows)] {
-		table.Row(a.link(link.ID), text.Downtime(link.Unavailability), a.precision().Roughly(text.Span(toll(link)*topology.Year.Seconds())))
-	}
-	p.Heading("Links to worry about")
-	p.Table(table)
-}
-
-func (a *Analysis) link(id string) string {
-	if a.Prior[id] {
-		return text.Clip(a.Names.Link(id), widestCell-len(priorMark)) + priorMark
-	}
-	return a.Names.Link(id)
-}
-
-func (p *Page) narrowPlaces(a *Analysis) {
-	const partsShown = 4
-	if len(a.Report.NarrowPlaces) == 0 {
-		return
-	}
-	table := NewTable(">a year", "all of these down", "cuts off")
-	for _, place := range a.Report.NarrowPlaces {
-		parts := a.parts(place)
-		if len(parts) > partsShown {
-			parts = append(parts[:partsShown-1], text.Thousands(len(parts)-partsShown+1)+" more")
-		}
-		for i, part := range parts {
-			if i == 0 {
-				table.Row(text.Downtime(place.Probability), part, text.List(a.Names.Nodes(place.Isolates), 2))
-			} else {
-				table.Row("", "+ "+part)
-			}
-		}
-	}
-	p.Heading("Narrow places")
-	p.Table(table)
-}
-
-// parts names whatever has to be down for a narrow place to cut.
-func (a *Analysis) parts(place connectivity.NarrowPlace) []string {
-	var parts []string
-	for _, id := range place.Links {
-		parts = append(parts, a.link(id))
-	}
-	return parts
 }
 
 // shape says in a line what the network is made of.
@@ -230,7 +143,7 @@ func shape(r *connectivity.Report) string {
 		line += fmt.Sprintf(" Form: %s (%s).", r.Form, strings.Join(blocks, ", "))
 	}
 	if cuts := r.Asymptotic; cuts.Order > 0 {
-		line += fmt.Sprintf(" Smallest cuts: %s of %s.", text.Thousands(cuts.Cuts), text.Count(cuts.Order, "link"))
+		line += fmt.Sprintf(" Smallest cuts: %s, of size %d.", text.Thousands(cuts.Cuts), cuts.Order)
 	}
 	return line
 }

@@ -110,20 +110,21 @@ func Span(seconds float64) string {
 	case seconds < 1e-3:
 		return "<1 ms"
 	case seconds < 0.9995:
-		return rounded(seconds*1e3) + " ms"
+		return Rounded(seconds*1e3) + " ms"
 	case seconds < 59.5:
-		return rounded(seconds) + " s"
+		return Rounded(seconds) + " s"
 	case seconds < 59.5*60:
-		return rounded(seconds/60) + " min"
+		return Rounded(seconds/60) + " min"
 	case seconds < 47.5*3600:
-		return rounded(seconds/3600) + " h"
+		return Rounded(seconds/3600) + " h"
 	case seconds < 2*year.Seconds():
-		return rounded(seconds/day.Seconds()) + " d"
+		return Rounded(seconds/day.Seconds()) + " d"
 	}
-	return rounded(seconds/year.Seconds()) + " y"
+	return Rounded(seconds/year.Seconds()) + " y"
 }
 
-func rounded(x float64) string {
+// Rounded writes a number from 1 up for a person: 2.5, 40, 1200.
+func Rounded(x float64) string {
 	switch {
 	case x < 9.95:
 		return strconv.FormatFloat(x, 'f', 1, 64)

@@ -1,0 +1,60 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/render"
+)
+
+func (a *app) analyzeCommand() *cobra.Command {
+	var network networkFlags
+	top := connectivity.DefaultTop
+	var all bool
+	cmd := &cobra.Command{
+		Use:     "analyze [FILE]",
+		Aliases: []string{"analyse"},
+		Short:   "Show how likely each site is to be cut off, and which links decide that",
+		Long: `Show the most exposed sites, the links that cost them most downtime, and the
+narrow places: the likeliest sets of links whose failure cuts sites off.
+
+` + fileHelp,
+		Example: `  reliad analyze configs/wisp.csv
+  reliad analyze configs/campus.csv --gateway datacentre --unavailability 0.05%
+  reliad analyze configs/wheels.csv --method asymptotic --json`,
+		GroupID: groupNetwork,
+		Args:    optionalFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, err := a.load(cmd, &network, args)
+			if err != nil {
+				return err
+			}
+			in.options.Top = cmp.Or(top, -1) // to the engine, 0 is the default
+			result, err := connectivity.Analyze(cmd.Context(), in.net, in.gateways, in.options)
+			if err != nil {
+				return in.explain(err)
+			}
+			return report(a, result, func(page *render.Page) {
+				page.Analysis(in.source, &render.Analysis{
+					Report: result, Names: render.NewNames(in.net), Rows: rows(all), Caveats: in.caveats, Prior: in.prior,
+				})
+			})
+		},
+	}
+	network.register(cmd)
+	cmd.Flags().Var(countFlag(&top), "top", "give the N likeliest narrow places")
+	cmd.Flags().BoolVar(&all, "all", false, "list every site and link at risk, not just the worst")
+	return cmd
+}
+
+// explain adds the way out to an error of the engine.
+func (in *input) explain(err error) error {
+	if errors.Is(err, connectivity.ErrTooWide) {
+		return fmt.Errorf("%s: %w\nthe flags are --memory-budget, --time-budget and --method", in.source, err)
+	}
+	return fmt.Errorf("%s: %w", in.source, err)
+}

@@ -136,7 +136,7 @@ func TestAccountForAPerson(t *testing.T) {
 		{"a,b,node\n,,alone\n", "", "No site can be cut off."},
 		{"a,b\nx,y\ny,z\nu,v\n", "", "2 sites are cut off all the time: u and v."},
 		{"a,b,a_port,b_port\nx,y,e0,e1\n", "", "x:e0--y:e1"},
-		{"a,b\nx,y\n", "", "Assumed for 1 of 1 link"},
+		{"a,b\nx,y\n", "", "for 1 of 1 link, so 0.001 is assumed"},
 		{"a,b\nx,y\n", "--method asymptotic", "cut off for ~8.8 h a year"},
 		{"a,b,risk\nx,y,duct=0.1\n", "", "the shared risk duct"},
 		{"a,b\nx,y\n", "--node-unavailability 0.1", "the router at x"},

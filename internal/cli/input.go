@@ -50,7 +50,7 @@ func (a *app) load(cmd *cobra.Command, flags *networkFlags, args []string) (*inp
 		in.gateways = []int{gateway}
 	}
 	if in.assumed > 0 {
-		in.caveats = append(in.caveats, fmt.Sprintf("Assumed for %s of %s, which state none: unavailability %s (--unavailability).",
+		in.caveats = append(in.caveats, fmt.Sprintf("No unavailability is stated for %s of %s, so %s is assumed (--unavailability).",
 			text.Thousands(in.assumed), text.Count(len(in.net.Links), "link"), text.Probability(flags.link.Down)))
 	}
 	if len(args) == 0 && !a.json {

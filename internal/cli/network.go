@@ -36,17 +36,17 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&f.now, "now", false, "count the links that are now down or in maintenance as down")
-	choiceFlag(cmd, &f.options.Method, "method", "auto is exact where the budget allows, and else bounded",
+	choiceFlag(cmd, &f.options.Method, "method", "auto falls back on a proven bound",
 		connectivity.Auto, connectivity.Exact, connectivity.Asymptotic)
-	flags.Var(positive(durationFlag(&f.options.TimeBudget)), "time-budget", "time to spend on blocks too wide to solve at once")
-	flags.Var(positive(bytesFlag(&f.options.MemoryBudget)), "memory-budget", "memory to spend on them")
+	flags.Var(positive(durationFlag(&f.options.TimeBudget)), "time-budget", "the most time to spend on densely meshed parts")
+	flags.Var(positive(bytesFlag(&f.options.MemoryBudget)), "memory-budget", "the most memory to spend on densely meshed parts")
 }
 
 func (f *networkFlags) registerDescription(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.gateways, "gateway", nil, "a `node` with a way out; repeatable (default: those marked, or the one with most links)")
-	flags.Var(probabilityFlag(&f.link), "unavailability", "of the links that state none")
-	flags.Var(probabilityFlag(&f.node), "node-unavailability", "of the routers that state none")
+	flags.Var(probabilityFlag(&f.link), "unavailability", "the unavailability of links that state none")
+	flags.Var(probabilityFlag(&f.node), "node-unavailability", "the unavailability of routers that state none (default 0)")
 	f.risks = map[string]topology.Reliability{}
 	flags.Var(riskFlag(f.risks), "risk", "the unavailability of a shared risk; repeatable")
 }

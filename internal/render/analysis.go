@@ -93,7 +93,7 @@ func (p *Page) headline(a *Analysis) {
 		p.Styled(Good, "No site can be cut off.")
 	default:
 		p.Line("At least one site is cut off for %s.", a.precision().yearly(r.Disconnection))
-		if often := outages(r.Outages); often != "" {
+		if often := a.outages(r.Outages); often != "" {
 			p.Line("That happens %s on average.", often)
 		}
 		if interval := r.DisconnectionInterval; interval != nil {
@@ -103,15 +103,15 @@ func (p *Page) headline(a *Analysis) {
 }
 
 // outages writes how downtime is made up, where that is known: "2.1 times a year, for 40 min".
-func outages(o connectivity.Outages) string {
+func (a *Analysis) outages(o connectivity.Outages) string {
 	if o.OutagesPerYear == nil || o.MeanOutageSeconds == nil || *o.OutagesPerYear <= 0 {
 		return ""
 	}
-	often := text.Rounded(*o.OutagesPerYear) + " times a year"
+	often := a.precision().Roughly(text.Rounded(*o.OutagesPerYear)) + " times a year"
 	if years := 1 / *o.OutagesPerYear; years > 1e4 {
 		often = "less than once in 10,000 years"
 	} else if years > 1 {
-		often = "once in " + text.Rounded(years) + " years"
+		often = "once in " + a.precision().Roughly(text.Rounded(years)) + " years"
 	}
 	return often + ", for " + text.Span(*o.MeanOutageSeconds)
 }

@@ -112,7 +112,7 @@ func chain() *snapshot.Status {
 		{ID: "hill:e2--farm:e1", A: "hill", APort: "e2", B: "farm", BPort: "e1", State: snapshot.LinkUp, MostlyPrior: true},
 	}}
 	for _, id := range []string{"core", "hill", "farm"} {
-		s.Sites = append(s.Sites, snapshot.Site{ID: id, State: snapshot.SiteConnected})
+		s.Sites = append(s.Sites, snapshot.Site{ID: id, State: snapshot.SiteConnected, Gateway: id == "core"})
 		s.Devices = append(s.Devices, snapshot.Device{ID: id, Polled: true, State: snapshot.DeviceUp})
 	}
 	return s
@@ -120,7 +120,8 @@ func chain() *snapshot.Status {
 
 func TestStatusWhenAllIsWell(t *testing.T) {
 	inOrder(t, drawn(t, func(p *Page) { p.Status(chain(), 5) }),
-		"north: all links up, no alerts", "3 of 3 devices answering", "1 of 2 links (*) rest mostly on the prior",
+		"north: all links up, no alerts", "3 of 3 devices answering", "could cut off hill and farm",
+ "1 of 2 links (*) rest mostly on the prior",
 		"Most exposed sites", "farm 18 h", "hill 8.8 h",
 		"Links to worry about", "core:e1--hill:e1 8.8 h 18 h", "hill:e2--farm:e1 * 8.8 h",
 		"Narrow places", "8.8 h core:e1--hill:e1 hill and farm")

@@ -46,7 +46,7 @@ func (p *Page) exposedSites(a *Analysis) {
 			interval = between(*site.CutOffInterval)
 		}
 		table.Row(a.Names.Node(site.ID), precision.Downtime(site.CutOff), usual[site.ID], precision.Probability(site.CutOff),
-			interval, outages(site.Outages))
+			interval, a.outages(site.Outages))
 	}
 	p.Heading("Most exposed sites")
 	p.Table(table)

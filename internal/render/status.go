@@ -200,6 +200,15 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 		p.Styled(Bold, "The risk as things stand, with %s out", text.Count(out, "link"))
 		analysis.Usual = s.LongRun
 	}
+	var hanging []string
+	for _, site := range s.Sites {
+		if site.State == snapshot.SiteConnected && !site.Gateway && !site.Redundant {
+			hanging = append(hanging, names.Node(site.ID))
+		}
+	}
+	if len(hanging) > 0 {
+		p.Line("One more link's failure could cut off %s.", text.List(hanging, rows))
+	}
 	if s.Analyzing {
 		analysis.Caveats = []string{"These figures are from before the last change; new ones are being worked out."}
 	}

@@ -5,7 +5,11 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
 )
+
+// looseBound is an error of days a year, which is more than most sites' downtime.
+const looseBound = 0.01
 
 // Precision writes figures so that an approximation never passes for exact.
 type Precision struct {
@@ -42,9 +46,12 @@ func (p Precision) Roughly(figure string) string {
 func (p Precision) Explain(page *Page) {
 	switch {
 	case p.Method == connectivity.Exact:
+	case p.Error != nil && *p.Error > looseBound:
+		page.Styled(Bad, "Bounded, and too loosely to rely on: each probability is only proven to be within %s. A larger --memory-budget or --time-budget may help.",
+			text.Probability(*p.Error))
 	case p.Error != nil:
-		page.Styled(Warn, "Bounded, not exact: each probability is proven to be within %s (%s a year).",
-			text.Probability(*p.Error), text.Downtime(*p.Error))
+		page.Styled(Warn, "Bounded, not exact: each probability is proven to be within %s (%s).",
+			text.Probability(*p.Error), aYear(*p.Error))
 	default:
 		page.Styled(Warn, "Asymptotic, not exact: leading terms only, with no bound on the error.")
 	}
@@ -52,14 +59,14 @@ func (p Precision) Explain(page *Page) {
 
 // yearly writes a probability for a sentence: "8.8 h a year (probability 0.001)".
 func (p Precision) yearly(q float64) string {
-	return fmt.Sprintf("%s (probability %s)", aYear(p.Downtime(q), q), p.Probability(q))
+	return fmt.Sprintf("%s (probability %s)", p.mark(q, aYear), p.Probability(q))
 }
 
-func aYear(downtime string, q float64) string {
+func aYear(q float64) string {
 	if q >= 1 {
-		return downtime
+		return text.Downtime(q)
 	}
-	return downtime + " a year"
+	return text.Span(q*topology.Year.Seconds()) + " a year"
 }
 
 // counted starts a sentence: "1 site is", "3 sites are".

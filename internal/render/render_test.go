@@ -75,6 +75,7 @@ func TestApproximateFiguresSaySo(t *testing.T) {
 		}
 	}
 	inOrder(t, drawn(t, bounded.Explain), "Bounded, not exact", "1e-05")
+	inOrder(t, drawn(t, Precision{connectivity.Bounded, new(1.0)}.Explain), "too loosely to rely on")
 	inOrder(t, drawn(t, asymptotic.Explain), "Asymptotic, not exact")
 }
 
@@ -121,7 +122,7 @@ func chain() *snapshot.Status {
 func TestStatusWhenAllIsWell(t *testing.T) {
 	inOrder(t, drawn(t, func(p *Page) { p.Status(chain(), 5) }),
 		"north: all links up, no alerts", "3 of 3 devices answering", "could cut off hill and farm",
- "1 of 2 links (*) rest mostly on the prior",
+		"1 of 2 links (*) rest mostly on the prior",
 		"Most exposed sites", "farm 18 h", "hill 8.8 h",
 		"Links to worry about", "core:e1--hill:e1 8.8 h 18 h", "hill:e2--farm:e1 * 8.8 h",
 		"Narrow places", "8.8 h core:e1--hill:e1 hill and farm")

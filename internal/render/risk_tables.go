@@ -51,8 +51,8 @@ func (p *Page) exposedSites(a *Analysis) {
 	p.Heading("Most exposed sites")
 	p.Table(table)
 	if rest := sites[shown:]; len(rest) > 0 {
-		p.Styled(Dim, "  and %s more, none above %s a year; --all lists them", text.Thousands(len(rest)),
-			strings.TrimPrefix(precision.Downtime(rest[0].CutOff), "at most "))
+		p.Styled(Dim, "  and %s more, none above %s; --all lists them", text.Thousands(len(rest)),
+			strings.TrimPrefix(precision.mark(rest[0].CutOff, aYear), "at most "))
 	}
 }
 

@@ -12,17 +12,17 @@ import (
 // mistakes maps a file to the start of its message, after the file's name.
 // Any secret in them is hunter22.
 var mistakes = map[string]string{
-	"":                           ": holds no settings",
-	"name: x":                    ":1: devices is missing",
-	"devices: []":                ":1: devices: list at least one",
-	"- a":                        ":1: expected key: value",
-	"devices:\n  address: a":     ":1: devices: must be a list",
-	"devices:\n- name: a":        ":2: devices[0]: address is missing",
-	"devices:\n- a\n- A:161":     ":3: devices[1]: A:161 is already listed on line 2",
-	"devices: [192.0.2.256]":     ":1: devices[0]: 192.0.2.256 is not a valid IPv4",
-	"devices: [192.0.2.0/24]":    ":1: devices[0]: 192.0.2.0/24 is a range",
-	"devices: ['a:70000']":       ":1: devices[0]: port 70000 is not between",
-	"devices: ['hunter22@a']":    ":1: devices[0]: expected a host or host:port",
+	"":                            ": holds no settings",
+	"name: x":                     ":1: devices is missing",
+	"devices: []":                 ":1: devices: list at least one",
+	"- a":                         ":1: expected key: value",
+	"devices:\n  address: a":      ":1: devices: must be a list",
+	"devices:\n- name: a":         ":2: devices[0]: address is missing",
+	"devices:\n- a\n- A:161":      ":3: devices[1]: A:161 is already listed on line 2",
+	"devices: [192.0.2.256]":      ":1: devices[0]: 192.0.2.256 is not a valid IPv4",
+	"devices: [192.0.2.0/24]":     ":1: devices[0]: 192.0.2.0/24 is a range",
+	"devices: ['a:70000']":        ":1: devices[0]: port 70000 is not between",
+	"devices: ['hunter22@a']":     ":1: devices[0]: expected a host or host:port",
 	"devices:\n- a\n- adderss: b": `:3: devices[1].adderss: unknown setting; did you mean "address"?`,
 	"devices:\n- {address: a, name: x}\n- {address: b, name: x}": `:3: devices[1]: the name "x" is already taken on line 2`,
 	"devices:\n- address: a\n  community: hunter22":              ":3: devices[0].community: unknown setting here; it belongs under snmp",
@@ -40,6 +40,8 @@ var mistakes = map[string]string{
 	"devices: [a]\n---\nname: x":                                                 ":3: a second document",
 	"devices: [a]\nname: k\xfcste":                                               ":2: name: is in a legacy encoding",
 	"devices: [a]\nsnmp:\n\u00a0\u00a0version: 1":                                ":3: has a no-break space",
+	"name: x\ndevices:\u00a0\n  - address: a":                                    ":2: has a no-break space",
+	"```yaml\ndevices: [a]\n```":                                                 ":1: remove this Markdown fence",
 	"devices: [a]\nname: x\x01\nsocket: s":                                       ":2: holds a control character",
 }
 

@@ -81,6 +81,12 @@ func syntaxError(source string, failure error) *Error {
 		_, err := documents("\n" + strings.Join(lines[:n+1], ""))
 		return err != nil && problemOf(err) == problemOf(failure) && lineOf(err) >= lineOf(failure)
 	})
+	// A no-break space after a colon hides a key, which upsets only the next line.
+	for n := max(0, at-1); n <= at; n++ {
+		if content, _, _ := strings.Cut(lines[n], "#"); strings.Contains(content, "\u00a0") {
+			return &Error{Line: n + 1, Cause: noBreakSpace}
+		}
+	}
 	return &Error{Line: at + 1, Cause: advise(problemOf(failure), lines[at])}
 }
 
@@ -95,13 +101,13 @@ func lineOf(err error) (line int) {
 // advise puts the parser's problem in terms of what to change. It never quotes
 // the line, which may hold a secret.
 func advise(problem, line string) string {
-	indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
+	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 	says := func(part string) bool { return strings.Contains(problem, part) }
 	switch {
 	case strings.Contains(indent, "\t"):
 		return "indented with a tab; YAML takes only spaces"
-	case strings.Contains(indent, "\u00a0"):
-		return noBreakSpace
+	case strings.HasPrefix(line, "```"):
+		return "remove this Markdown fence, and the one at the end"
 	case says("unknown anchor"):
 		return "* refers to an anchor that is not defined; if it is part of the value, put that in quotes"
 	case says("cannot start any token"), says("alphabetic or numeric"), says("tag"):

@@ -133,24 +133,24 @@ func (s *scene) deadRouters(links []int) []int {
 	return slices.DeleteFunc(sortedSet(ends), func(node int) bool { return !s.looksDead(node) })
 }
 
-// looksDead reports whether none of a node's links works, and two or more went
-// down together after it last answered.
+// looksDead reports whether two or more of a node's links went down together
+// after it last answered, and none has been seen to work since.
 func (s *scene) looksDead(node int) bool {
 	n := &s.Nodes[node]
 	if n.Junction {
 		return false
 	}
-	count, firstFailed, lastUp := 0, s.now, monitor.Never
+	count, firstFailed, lastUp, working := 0, s.now, monitor.Never, monitor.Never
 	for _, arc := range s.Graph.Arcs(int32(node)) {
 		l := &s.Links[arc.Edge]
 		if l.Working && !l.Suspect {
-			return false
+			working = max(working, l.Checked)
 		}
 		if l.Faulty && l.Stopped && l.Failed > monitor.Never && !l.ToldBy(node) && n.Answered < l.Failed {
 			count, firstFailed, lastUp = count+1, min(firstFailed, l.Failed), max(lastUp, l.LastUp)
 		}
 	}
-	if n.Polled {
+	if lastUp = max(lastUp, working); n.Polled {
 		lastUp -= s.Lag // its silence is evidence enough to allow for slow agents
 	}
 	return count >= 2 && lastUp < firstFailed

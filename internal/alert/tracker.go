@@ -122,8 +122,8 @@ func (t *Tracker) Announce(at store.Instant, damage string) {
 
 const damageSubject = "store-file"
 
-// Rename makes the firing alerts follow changes of id.
-func (t *Tracker) Rename(renames []store.Rename) {
+// Rename makes the firing alerts follow changes of id, and returns the records to store.
+func (t *Tracker) Rename(renames []store.Rename) (records []store.Record) {
 	for _, r := range renames {
 		from, to := r.From.ID, r.To.ID
 		rename := func(ids []string) []string {
@@ -141,9 +141,10 @@ func (t *Tracker) Rename(renames []store.Rename) {
 				f.Subject = to
 			}
 			f.Sites, f.Cause, f.HangsOn = rename(f.Sites), rename(f.Cause), rename(f.HangsOn)
-			t.out.Records = append(t.out.Records, record.Put(table, f.ID, f.Alert))
+			records = append(records, record.Put(table, f.ID, f.Alert))
 		}
 	}
+	return records
 }
 
 // Firing returns the firing alerts: the critical ones first, then by age.

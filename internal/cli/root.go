@@ -17,6 +17,9 @@ import (
 // commands lists every command.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.runCommand(),
+		a.maintenanceCommand(),
+		a.forgetCommand(),
 		a.historyCommand(),
 		a.backupCommand(),
 		a.validateCommand(),

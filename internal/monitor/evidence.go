@@ -102,17 +102,19 @@ func (m *Monitor) repair(l *link) {
 // flapped counts an outage that began and ended between two polls of e.
 func (m *Monitor) flapped(e *end) {
 	l := e.link
-	if l.state != snapshot.LinkUp && l.state != snapshot.LinkUnknown {
-		return
+	if _, suspect := m.suspects[l]; suspect || l.state == snapshot.LinkMaintenance {
+		return // the far end has told of it already, or it was planned
 	}
 	l.failed, l.blamed = m.now.Mono, ""
 	e.far().behind = true
 	m.count(l)
 	m.repair(l)
 	m.touch(l)
-	m.transition(l.subject(), store.Down)
-	m.transition(l.subject(), store.Up)
-	m.note("link flapped between polls", l.id, "")
+	if l.blamed == "" {
+		m.transition(l.subject(), store.Down)
+		m.transition(l.subject(), store.Up)
+		m.note("link flapped between polls", l.id, "")
+	}
 }
 
 // question looks, in a device's first answer since a failure, for a restart.

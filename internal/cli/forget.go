@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/status"
+)
+
+func (a *app) forgetCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "forget LINK-OR-DEVICE",
+		Short: "Drop a link or a device that was taken out for good",
+		Long: `Drop a link, or a device with all its links. Their estimates and history are
+deleted, and their alerts resolve. A link that still works is found again, with no
+history. A device in the configuration loses its links, but is still polled.
+
+` + subjectHelp,
+		Example: "  reliad forget core:eth3",
+		GroupID: groupDaemon,
+		Args:    oneSubject,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ids, err := status.NewClient(a.socket).Forget(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			result := struct {
+				Forgotten []string `json:"forgotten"`
+			}{ids}
+			return report(a, result, func(page *render.Page) {
+				for _, id := range ids {
+					page.Line("Forgot %s.", id)
+				}
+			})
+		},
+	}
+}

@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/text"
+)
+
+const subjectHelp = `A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE if
+only one link joins the two.`
+
+// oneSubject accepts the name of a link or a device, and nothing more.
+func oneSubject(_ *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return usagef("name one link or device, such as core:eth1 or hill")
+	}
+	return nil
+}
+
+func (a *app) maintenanceCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "maintenance",
+		Short: "Declare planned work, or list it",
+		Long: `Planned work on a link or a device raises no alerts, there or at the sites behind
+it, and has no effect on estimates or on measured availability. It is kept over a
+restart, and ends by itself.
+
+` + subjectHelp,
+		Example: `  reliad maintenance start core:eth1 --for 2h
+  reliad maintenance stop core:eth1
+  reliad maintenance`,
+		GroupID: groupDaemon,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return usagef("say start or stop, not %q", args[0])
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.listMaintenance(cmd.Context()) },
+	}
+	cmd.AddCommand(a.maintenanceStartCommand(), a.maintenanceStopCommand())
+	return cmd
+}
+
+func (a *app) listMaintenance(ctx context.Context) error {
+	s, err := status.NewClient(a.socket).Status(ctx)
+	if err != nil {
+		return err
+	}
+	list := struct {
+		Maintenance []snapshot.Maintenance `json:"maintenance"`
+	}{s.Maintenance}
+	return report(a, list, func(page *render.Page) {
+		if len(s.Maintenance) == 0 {
+			page.Line("No maintenance is declared.")
+			return
+		}
+		table := render.NewTable("in maintenance", "until", ">left")
+		for _, m := range s.Maintenance {
+			table.Row(m.Subject, m.Until.Format(time.RFC3339), text.Span(max(m.Until.Sub(s.Time).Seconds(), 1)))
+		}
+		page.Table(table)
+	})
+}
+
+func (a *app) maintenanceStartCommand() *cobra.Command {
+	var length time.Duration
+	cmd := &cobra.Command{
+		Use:     "start LINK-OR-DEVICE --for DURATION",
+		Short:   "Start planned work, or change how long it lasts",
+		Long:    "Start planned work, or change how long it lasts.\n\n" + subjectHelp,
+		Example: "  reliad maintenance start hill --for 90m",
+		Args:    oneSubject,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if length <= 0 {
+				return usagef("say how long the work may last, such as --for 2h")
+			}
+			return a.startMaintenance(cmd.Context(), args[0], length)
+		},
+	}
+	cmd.Flags().Var(durationFlag(&length), "for", "how long until alerts resume by themselves")
+	return cmd
+}
+
+func (a *app) startMaintenance(ctx context.Context, subject string, length time.Duration) error {
+	client := status.NewClient(a.socket)
+	started, err := client.StartMaintenance(ctx, subject, length)
+	if err != nil {
+		return err
+	}
+	result := struct {
+		snapshot.Maintenance
+		// Covered are all the sites that planned work now covers.
+		Covered []string `json:"covered"`
+	}{started, []string{}}
+	if s, err := client.Status(ctx); err == nil { // the work is declared either way
+		for _, site := range s.Sites {
+			if site.State == snapshot.SiteMaintenance {
+				result.Covered = append(result.Covered, site.ID)
+			}
+		}
+	}
+	return report(a, result, func(page *render.Page) {
+		page.Line("%s is in maintenance for %s, until %s.", started.Subject, text.Duration(length), started.Until.Format(time.RFC3339))
+		if len(result.Covered) > 0 {
+			page.Styled(render.Warn, "Maintenance now covers %s, which will raise no alerts: %s.",
+				text.Count(len(result.Covered), "site"), text.List(result.Covered, 10))
+		}
+	})
+}
+
+func (a *app) maintenanceStopCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "stop LINK-OR-DEVICE",
+		Short:   "End planned work early",
+		Example: "  reliad maintenance stop hill",
+		Args:    oneSubject,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			id, err := status.NewClient(a.socket).StopMaintenance(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			result := struct {
+				Subject string `json:"subject"`
+			}{id}
+			return report(a, result, func(page *render.Page) { page.Line("Maintenance on %s has ended, and its alerts resume.", id) })
+		},
+	}
+}

@@ -1,0 +1,198 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/topology"
+)
+
+const (
+	// material is the share by which an estimate must move to be worth a new report.
+	material = 0.01
+	// driftCheck is how often estimates are compared while no state changes.
+	driftCheck = 5 * time.Second
+)
+
+// An analysis turns views into reports, on a goroutine of its own.
+type analysis struct {
+	jobs    mailbox[job]
+	results mailbox[reports]
+
+	budget       config.Analysis
+	longRun, now *model
+	// whole says that no link is out, so that longRun serves for now too.
+	whole bool
+}
+
+type job struct {
+	view   *monitor.View
+	budget config.Analysis
+}
+
+// reports is the outcome of a job.
+type reports struct {
+	view         *monitor.View
+	longRun, now *connectivity.Report
+	failure      string
+	// checked is when the loop last sent a job.
+	checked time.Duration
+}
+
+// version returns the monitor's version that the reports are true of.
+func (r reports) version() uint64 {
+	if r.view == nil {
+		return math.MaxUint64
+	}
+	return r.view.Version
+}
+
+func newAnalysis() *analysis {
+	return &analysis{jobs: newMailbox[job](), results: newMailbox[reports]()}
+}
+
+// run takes each job, and between jobs draws samples for the intervals.
+func (a *analysis) run(ctx context.Context) {
+	var view *monitor.View
+	for ctx.Err() == nil {
+		var next *job
+		if !a.sampling() || len(a.jobs) > 0 {
+			select {
+			case j := <-a.jobs:
+				next, view = &j, j.view
+			case <-ctx.Done():
+				return
+			}
+		}
+		r := a.step(ctx, next)
+		if r.view = view; ctx.Err() == nil {
+			a.results.put(r)
+		}
+	}
+}
+
+func (a *analysis) sampling() bool {
+	return a.longRun != nil && (a.longRun.sampler != nil || !a.whole && a.now.sampler != nil)
+}
+
+// step does a job, if there is one, and a little of the sampling.
+func (a *analysis) step(ctx context.Context, j *job) (r reports) {
+	defer func() {
+		if cause := recover(); cause != nil { // alerts matter more than reports
+			a.longRun, a.now, r = nil, nil, reports{failure: fmt.Sprint("a bug stopped the analysis: ", cause)}
+		}
+	}()
+	if j != nil {
+		a.load(ctx, j)
+	}
+	now := a.longRun
+	if !a.whole {
+		now = a.now
+		now.sample(ctx)
+	}
+	a.longRun.sample(ctx)
+	r = reports{longRun: a.longRun.report, now: now.report}
+	if now.err != nil {
+		r.failure = now.err.Error()
+	} else if a.longRun.err != nil {
+		r.failure = a.longRun.err.Error()
+	}
+	return r
+}
+
+func (a *analysis) load(ctx context.Context, j *job) {
+	if a.longRun == nil || j.budget != a.budget {
+		options := analyzerOptions(j.budget)
+		a.budget = j.budget
+		a.longRun, a.now = &model{analyzer: connectivity.NewAnalyzer(options)}, &model{analyzer: connectivity.NewAnalyzer(options)}
+	}
+	v := j.view
+	all := problem{net: v.Network(), gateways: v.Gateways}
+	present := problem{net: &topology.Network{Nodes: all.net.Nodes}, gateways: v.Gateways}
+	for i := range v.Links {
+		l := &v.Links[i]
+		all.estimates = append(all.estimates, l.Posterior())
+		if l.State != snapshot.LinkDown && l.State != snapshot.LinkMaintenance {
+			present.net.Links, present.estimates = append(present.net.Links, all.net.Links[i]), append(present.estimates, all.estimates[i])
+		}
+	}
+	if a.whole = len(present.estimates) == len(all.estimates); !a.whole {
+		a.now.load(ctx, present)
+	}
+	a.longRun.load(ctx, all)
+}
+
+// A problem is a network to analyse, with the estimate behind each link.
+type problem struct {
+	net       *topology.Network
+	gateways  []int
+	estimates []estimator.Posterior
+}
+
+func (p problem) sameShape(q problem) bool {
+	return p.net != nil && slices.Equal(p.gateways, q.gateways) &&
+		slices.EqualFunc(p.net.Nodes, q.net.Nodes, func(a, b topology.Node) bool { return a.ID == b.ID && a.Junction == b.Junction }) &&
+		slices.EqualFunc(p.net.Links, q.net.Links, func(a, b topology.Link) bool { return a.ID == b.ID && a.A == b.A && a.B == b.B })
+}
+
+// sameEstimates compares two problems of one shape.
+func (p problem) sameEstimates(q problem) bool {
+	near := func(a, b float64) bool { return math.Abs(a-b) <= material*min(a, b) }
+	return slices.EqualFunc(p.net.Links, q.net.Links, func(a, b topology.Link) bool {
+		return near(a.Reliability.Down, b.Reliability.Down) && near(a.Reliability.FailureRate, b.Reliability.FailureRate)
+	})
+}
+
+// A model keeps one report up to date.
+type model struct {
+	analyzer *connectivity.Analyzer
+	problem  problem
+	report   *connectivity.Report
+	err      error
+	// sampler is nil unless the report's intervals are being worked out.
+	sampler *sampler
+}
+
+// load analyses p, unless it hardly differs from the last problem.
+func (m *model) load(ctx context.Context, p problem) {
+	sameShape := m.problem.sameShape(p)
+	if sameShape && m.problem.sameEstimates(p) {
+		return
+	}
+	old := m.report
+	*m = model{analyzer: m.analyzer, problem: p}
+	if len(p.gateways) == 0 {
+		return // the status says which gateways are missing
+	}
+	if m.err = m.analyzer.Load(ctx, p.net, p.gateways); m.err != nil {
+		return
+	}
+	if m.report, m.err = m.analyzer.Report(ctx); m.err != nil {
+		return
+	}
+	if sameShape && old != nil { // the old intervals serve until the new are drawn
+		m.report.DisconnectionInterval = old.DisconnectionInterval
+		for i := range m.report.Sites {
+			m.report.Sites[i].CutOffInterval = old.Sites[i].CutOffInterval
+		}
+	}
+	m.sampler = newSampler(p)
+}
+
+// sample draws for a short while, and completes the report after the last draw.
+func (m *model) sample(ctx context.Context) {
+	if m.sampler == nil {
+		return
+	}
+	if done := m.sampler.drawSome(ctx, m.analyzer); done {
+		m.report, m.sampler = m.sampler.annotate(m.report), nil
+	}
+}

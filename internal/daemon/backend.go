@@ -1,0 +1,46 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// backend is the daemon as its socket sees it.
+type backend struct{ d *daemon }
+
+// Snapshot implements status.Backend.
+func (b backend) Snapshot() *snapshot.Snapshot {
+	s := *b.d.board.read(context.Background()).snapshot()
+	s.Time, s.MQTT = b.d.clock.now().Wall.Truncate(time.Millisecond), b.d.broker.state()
+	return &s
+}
+
+// StartMaintenance implements status.Backend.
+func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {
+	return ask(ctx, b.d.loop, func(l *loop) (snapshot.Maintenance, error) { return l.monitor.StartMaintenance(subject, d) })
+}
+
+// StopMaintenance implements status.Backend.
+func (b backend) StopMaintenance(ctx context.Context, subject string) (string, error) {
+	return ask(ctx, b.d.loop, func(l *loop) (string, error) { return l.monitor.StopMaintenance(subject) })
+}
+
+// Forget implements status.Backend.
+func (b backend) Forget(ctx context.Context, subject string) ([]string, error) {
+	return ask(ctx, b.d.loop, func(l *loop) ([]string, error) { return l.monitor.Forget(subject) })
+}
+
+// ask has the loop work out a value.
+func ask[T any](ctx context.Context, l *loop, do func(*loop) (T, error)) (T, error) {
+	var value, none T
+	err := l.submit(ctx, func(l *loop) (err error) {
+		value, err = do(l)
+		return err
+	})
+	if err != nil {
+		return none, err // the loop may still be writing to value
+	}
+	return value, nil
+}

@@ -1,0 +1,129 @@
+package daemon
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/mqtt"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/store"
+)
+
+// A broker keeps a publisher running and supplied, and changes it on a reload.
+type broker struct {
+	outbox outbox
+	log    *slog.Logger
+	// current is nil while no broker is configured.
+	current atomic.Pointer[mqtt.Publisher]
+	changed mailbox[struct{}]
+}
+
+func newBroker(s *store.Store, log *slog.Logger) *broker {
+	return &broker{outbox: outbox{s}, log: log, changed: newMailbox[struct{}]()}
+}
+
+// prepare returns a publisher for a configuration, or nil if it names no broker.
+func (b *broker) prepare(c *config.Config) (*mqtt.Publisher, error) {
+	if c.MQTT == nil {
+		return nil, nil
+	}
+	return mqtt.New(c.Name, *c.MQTT, b.outbox, b.log)
+}
+
+// use puts a prepared publisher in the place of the last.
+func (b *broker) use(p *mqtt.Publisher) {
+	b.current.Store(p)
+	b.changed.put(struct{}{})
+}
+
+func (b *broker) state() snapshot.MQTT {
+	p := b.current.Load()
+	return snapshot.MQTT{Configured: p != nil, Connected: p != nil && p.Connected()}
+}
+
+func (b *broker) run(ctx context.Context, board *board) {
+	var running *mqtt.Publisher
+	stop := func() {}
+	defer func() { stop() }()
+	for {
+		select {
+		case <-b.changed:
+		case <-ctx.Done():
+			return
+		}
+		p := b.current.Load()
+		if p != nil && p == running {
+			continue
+		}
+		stop()
+		if running = p; p == nil {
+			stop = start(ctx, b.discard)
+			continue
+		}
+		stopPublisher := start(ctx, p.Run)
+		stopSupply := start(ctx, func(ctx context.Context) { supply(ctx, p, board) })
+		stop = func() { stopSupply(); stopPublisher() }
+	}
+}
+
+// supply hands the publisher each new snapshot. Alerts do not come this way.
+func supply(ctx context.Context, p *mqtt.Publisher, board *board) {
+	for {
+		n := board.read(ctx)
+		if n.view != nil {
+			p.Publish(n.snapshot())
+		}
+		select {
+		case <-n.replaced:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// discard empties the outbox while there is no broker, so that one that is added
+// later is not sent the whole past.
+func (b *broker) discard(ctx context.Context) {
+	for {
+		b.outbox.Ack(b.outbox.LastSeq())
+		select {
+		case <-b.outbox.Queued():
+		case <-ctx.Done():
+			b.outbox.Ack(b.outbox.LastSeq())
+			return
+		}
+	}
+}
+
+// An outbox is the store's queue, as alerts.
+type outbox struct{ *store.Store }
+
+// Peek implements mqtt.Outbox.
+func (o outbox) Peek(limit int) []snapshot.Alert {
+	messages := o.Store.Peek(limit)
+	alerts := make([]snapshot.Alert, len(messages))
+	for i, m := range messages {
+		if m.Dropped > 0 || json.Unmarshal(m.Payload, &alerts[i]) != nil {
+			alerts[i] = dropped(m)
+		}
+		alerts[i].Seq = m.Seq
+	}
+	return alerts
+}
+
+// dropped returns the notice that stands in for lost alerts. It has no second message.
+func dropped(m store.Message) snapshot.Alert {
+	const kind = snapshot.KindAlertsDropped
+	return snapshot.Alert{
+		ID: fmt.Sprintf("%s-%d", kind, m.Seq), Kind: kind, State: snapshot.Firing, Severity: kind.Severity(),
+		Subject: "outbox", Sites: []string{}, Cause: []string{}, Time: time.Now().UTC().Truncate(time.Millisecond),
+		Message: fmt.Sprintf("The queue of unsent alerts overflowed and lost the oldest %s: run reliad status to see what is firing now.",
+			text.Count(max(m.Dropped, 1), "alert")),
+	}
+}

@@ -1,0 +1,118 @@
+package daemon
+
+import (
+	"context"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/topology"
+)
+
+const (
+	// With 400 draws, the 5% and 95% quantiles are each right to about 1% of probability.
+	mostDraws = 400
+	// With fewer than leastDraws, no interval is better than a wrong one.
+	leastDraws = 60
+	// mostValues bounds the memory that draws take, at 8 bytes each, on a large network.
+	mostValues = 250_000
+	// samplingBudget is the work that one report's intervals may take, and
+	// samplingSlice the part of it after which a new view gets its turn.
+	samplingBudget = 10 * time.Second
+	samplingSlice  = 100 * time.Millisecond
+)
+
+// A sampler finds a report's 90% credible intervals: it draws each link's rates
+// from their posterior, replays the analysis, and takes quantiles of the figures.
+type sampler struct {
+	problem problem
+	// sources are seeded by the links' ids, so that an interval moves only when the evidence does.
+	sources []rand.PCG
+	wanted  int
+	spent   time.Duration
+
+	disconnection []float64
+	// cutOff holds the draws by node.
+	cutOff [][]float64
+	// err is the largest error of a bounded replay, which widens every interval.
+	err float64
+}
+
+func newSampler(p problem) *sampler {
+	s := &sampler{
+		problem: p,
+		sources: make([]rand.PCG, len(p.net.Links)),
+		wanted:  min(max(mostValues/len(p.net.Nodes), leastDraws), mostDraws),
+		cutOff:  make([][]float64, len(p.net.Nodes)),
+	}
+	for i := range s.sources {
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(p.net.Links[i].ID))
+		s.sources[i].Seed(hash.Sum64(), hash.Sum64())
+	}
+	for i := range s.cutOff {
+		s.cutOff[i] = make([]float64, 0, s.wanted)
+	}
+	return s
+}
+
+// drawSome works for one slice of time, and reports whether the sampling is over.
+func (s *sampler) drawSome(ctx context.Context, analyzer *connectivity.Analyzer) (done bool) {
+	began := time.Now()
+	for time.Since(began) < samplingSlice {
+		if len(s.disconnection) == s.wanted || s.draw(ctx, analyzer) != nil {
+			return true
+		}
+	}
+	s.spent += time.Since(began)
+	// Give up early on a network too slow to get enough draws.
+	draws := time.Duration(len(s.disconnection))
+	return s.spent >= samplingBudget || s.spent > time.Second && s.spent*leastDraws > samplingBudget*draws
+}
+
+func (s *sampler) draw(ctx context.Context, analyzer *connectivity.Analyzer) error {
+	for i, estimate := range s.problem.estimates {
+		if err := analyzer.SetLink(i, topology.MeanTimes(estimate.Sample(&s.sources[i]))); err != nil {
+			return err
+		}
+	}
+	figures, err := analyzer.Figures(ctx)
+	if err != nil {
+		return err
+	}
+	s.disconnection, s.err = append(s.disconnection, figures.Disconnection), max(s.err, figures.Error)
+	for node := range s.cutOff {
+		s.cutOff[node] = append(s.cutOff[node], figures.CutOff[node])
+	}
+	return nil
+}
+
+// annotate returns a copy of r with the intervals, or with none if there were too few draws.
+func (s *sampler) annotate(r *connectivity.Report) *connectivity.Report {
+	byID := make(map[string][]float64, len(s.cutOff))
+	for node, draws := range s.cutOff {
+		byID[s.problem.net.Nodes[node].ID] = draws
+	}
+	annotated := *r
+	annotated.DisconnectionInterval = s.interval(s.disconnection)
+	annotated.Sites = slices.Clone(r.Sites)
+	for i := range annotated.Sites {
+		annotated.Sites[i].CutOffInterval = s.interval(byID[r.Sites[i].ID])
+	}
+	return &annotated
+}
+
+func (s *sampler) interval(draws []float64) *[2]float64 {
+	if len(draws) < leastDraws {
+		return nil
+	}
+	slices.Sort(draws)
+	return &[2]float64{
+		max(stat.Quantile(0.05, stat.Empirical, draws, nil)-s.err, 0),
+		min(stat.Quantile(0.95, stat.Empirical, draws, nil)+s.err, 1),
+	}
+}

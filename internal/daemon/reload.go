@@ -1,0 +1,89 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/reliad/reliad/internal/config"
+)
+
+// reloadOnSignal reads and checks configurations, which may wait for a disk,
+// beside the loop.
+func (d *daemon) reloadOnSignal(ctx context.Context) {
+	current := d.options.Config
+	for {
+		select {
+		case <-d.options.Reload:
+		case <-ctx.Done():
+			return
+		}
+		d.notify.reloading()
+		next, problem, err := d.reload(current)
+		if err != nil {
+			d.log.Error("configuration not reloaded", "error", err)
+			next, problem = current, "The old configuration is still in use, since the new one was refused: "+err.Error()
+		}
+		if d.loop.submit(ctx, func(l *loop) error { l.configure(next, problem); return nil }) != nil {
+			return
+		}
+		if current = next; err == nil {
+			d.log.Info("configuration reloaded", "devices", len(next.Devices))
+		}
+		d.notify.ready()
+	}
+}
+
+// reload applies a new configuration to all but the loop, or fails and applies none of it.
+func (d *daemon) reload(current *config.Config) (next *config.Config, problem string, err error) {
+	if next, err = d.options.Load(); err != nil {
+		return nil, "", err
+	}
+	publisher, err := d.broker.prepare(next)
+	if err != nil {
+		return nil, "", err
+	}
+	if err := d.poller.Reconfigure(pollerConfig(next)); err != nil {
+		return nil, "", err
+	}
+	if next.Name != current.Name || (next.MQTT == nil) != (current.MQTT == nil) || next.MQTT != nil && *next.MQTT != *current.MQTT {
+		d.broker.use(publisher)
+	}
+	d.adopt(next)
+	if fixed := needRestart(d.options.Config, next); len(fixed) > 0 {
+		settings := strings.Join(fixed, ", ")
+		d.log.Warn("some settings change only at a restart", "settings", settings)
+		problem = fmt.Sprintf("Restart reliad to apply the new %s.", settings)
+	}
+	return next, problem, nil
+}
+
+// needRestart names the settings that differ and that a reload cannot change.
+func needRestart(running, next *config.Config) []string {
+	var names []string
+	if running.StateDir != next.StateDir {
+		names = append(names, "state_dir")
+	}
+	if running.Socket != next.Socket {
+		names = append(names, "socket")
+	}
+	if running.Store != next.Store {
+		names = append(names, "store")
+	}
+	return names
+}
+
+// adopt applies what a configuration says of the log.
+func (d *daemon) adopt(c *config.Config) {
+	if d.options.Level != nil {
+		d.options.Level.Set(c.LogLevel)
+	}
+	for _, warning := range c.Warnings {
+		d.log.Warn("configuration", "detail", warning)
+	}
+}
+
+func (l *loop) configure(c *config.Config, problem string) {
+	l.config, l.trouble.config = c, problem
+	l.monitor.Configure(monitorSettings(c))
+}

@@ -58,12 +58,12 @@ func (j *joiner) multiply(ra, rb int32, chance float64) {
 	d.chance += chance
 	j.products = append(j.products, product{
 		a: j.a.rows[ra].slot, b: j.b.rows[rb].slot, d: d.slot,
-		ka: ka, kb: kb, kd: kd, breaks: j.recordMoves(ka, kb, kd),
+		ka: ka, kb: kb, kd: kd, losses: j.recordMoves(ka, kb, kd),
 	})
 }
 
-// recordMoves appends where each class went, and reports whether a needed one was lost.
-func (j *joiner) recordMoves(ka, kb, kd uint8) (breaks bool) {
+// recordMoves appends where each class went, and counts the needed ones that were lost.
+func (j *joiner) recordMoves(ka, kb, kd uint8) (losses uint8) {
 	// The classes lost before this join get numbers that no other class can have.
 	const lostInA, lostInB = 254, 255
 	f, numbered := &j.forest, kd
@@ -78,10 +78,10 @@ func (j *joiner) recordMoves(ka, kb, kd uint8) (breaks bool) {
 		if f.number[root] == 0 {
 			numbered++
 			f.number[root] = numbered
-			breaks = breaks || f.needed[root] != 0
+			losses += f.needed[root] / neededBit
 		}
 		j.moves = append(j.moves, f.number[root]-1)
 	}
 	j.moves = append(j.moves, lostInB)
-	return breaks
+	return losses
 }

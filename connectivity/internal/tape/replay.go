@@ -93,7 +93,7 @@ func multiply[T Number](t *table, left, right, result []T) {
 		movesA, movesB, moves = p.split(moves)
 		a, b, d := left[p.a:], right[p.b:], result[p.d:]
 		massA, massB := a[slotWhole]+a[slotBroken], b[slotWhole]+b[slotBroken]
-		if p.breaks {
+		if p.losses > 0 {
 			d[slotBroken] += massA * massB
 		} else {
 			d[slotBroken] += a[slotBroken]*massB + a[slotWhole]*b[slotBroken]
@@ -150,7 +150,7 @@ func (back *backward[T]) join(t *table, left, right, ofLeft, ofRight, ofResult [
 		// What is lost stays lost, so the last slot has the chance of all that lies outside the table.
 		lost := dd[slotClasses:]
 		broken := lost[p.kd] * whole
-		if p.breaks {
+		if p.losses > 0 {
 			da[slotBreaks] += massB * broken
 			db[slotBreaks] += massA * broken
 		} else {

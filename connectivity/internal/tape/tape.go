@@ -72,7 +72,7 @@ func rowSlots(classes uint8) int32 { return slotClasses + int32(classes) + 1 }
 type product struct {
 	a, b, d    int32
 	ka, kb, kd uint8 // the rows' class counts
-	breaks     bool  // a class with a needed node is lost
+	losses     uint8 // how many classes with a needed node are lost
 }
 
 // split takes the product's moves off the front of a table's. Each operand's

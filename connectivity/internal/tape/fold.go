@@ -1,0 +1,80 @@
+package tape
+
+import (
+	"slices"
+
+	"github.com/reliad/reliad/connectivity/internal/block"
+)
+
+// A Folder replays tapes forwards over any arithmetic, with one value for each
+// row. The zero T must be that of an event that cannot happen.
+type Folder[T any] struct {
+	One T
+	// Add returns sum plus a times b, where putting a and b together loses so
+	// many classes with a needed node. It may reuse the memory of sum.
+	Add func(sum, a, b T, losses int) T
+
+	stack []T
+}
+
+// Fold returns the sum over all the states that a tape holds.
+func (f *Folder[T]) Fold(t *Tape, chances []block.Chance[T]) (total T) {
+	// No row has fewer slots than this, so dividing by it keeps rows apart.
+	const stride = slotClasses + 1
+	stack := f.stack[:0]
+	for i := range t.tables {
+		tab := &t.tables[i]
+		top, size := len(stack), int(tab.size/stride)
+		stack = slices.Grow(stack, size)[:top+size]
+		d := stack[top:]
+		clear(d)
+		if tab.isLeaf() {
+			for _, r := range leafShapes[tab.shape] {
+				d[r.slot/stride] = factorOf(r.factor, chances[tab.input], f.One)
+			}
+			continue
+		}
+		mid := top - int(t.tables[i-1].size/stride)
+		base := mid - int(t.tables[tab.left].size/stride)
+		a, b := stack[base:], stack[mid:]
+		for _, p := range tab.products {
+			d[p.d/stride] = f.Add(d[p.d/stride], a[p.a/stride], b[p.b/stride], int(p.losses))
+		}
+		stack = stack[:base+copy(stack[base:], d)]
+	}
+	if f.stack = stack; len(stack) > 0 {
+		total = stack[0]
+	}
+	return total
+}
+
+// An Outcome splits a chance by whether a needed node is lost.
+type Outcome[T Arithmetic[T]] struct{ Whole, Broken T }
+
+// Add is the arithmetic of a Folder of outcomes.
+func (o Outcome[T]) Add(a, b Outcome[T], losses int) Outcome[T] {
+	o.Broken = o.Broken.PlusTimes(a.Broken, b.Broken).PlusTimes(a.Broken, b.Whole).PlusTimes(a.Whole, b.Broken)
+	if losses > 0 {
+		o.Broken = o.Broken.PlusTimes(a.Whole, b.Whole)
+	} else {
+		o.Whole = o.Whole.PlusTimes(a.Whole, b.Whole)
+	}
+	return o
+}
+
+// Outcomes returns the chances that a tape's block is whole and broken. With a
+// pruned tape, both lack the states that were dropped.
+func Outcomes[T Arithmetic[T]](t *Tape, chances []block.Chance[T]) Outcome[T] {
+	outcomes := make([]block.Chance[Outcome[T]], len(chances))
+	for i, c := range chances {
+		outcomes[i].Up.Whole, outcomes[i].Down.Whole = c.Up, c.Down
+	}
+	var zero T
+	f := Folder[Outcome[T]]{One: Outcome[T]{Whole: zero.One()}, Add: Outcome[T].Add}
+	return f.Fold(t, outcomes)
+}
+
+// SmallestCuts returns the Term of losing a needed node. The tape must be exact.
+func (t *Tape) SmallestCuts(terms []block.Chance[block.Term]) block.Term {
+	return Outcomes(t, terms).Broken
+}

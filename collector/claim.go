@@ -18,7 +18,7 @@ type claim struct {
 
 func newClaim(from *node, heard *Neighbor) *claim {
 	c := &claim{Verdict: Verdict{Device: from.ID, Neighbor: heard}, from: from}
-	if c.port = from.Inventory.Port(heard.LocalPort); c.port != nil {
+	if c.port = from.Inventory.byName(heard.LocalPort); c.port != nil {
 		c.near = from.end(c.port)
 	}
 	return c
@@ -26,7 +26,7 @@ func newClaim(from *node, heard *Neighbor) *claim {
 
 func (n *node) end(i *Interface) End {
 	e := End{Node: n.ID, Port: i.Name, Type: i.Type}
-	if lower := n.Inventory.Port(i.Beneath); lower != nil {
+	if lower := n.Inventory.byName(i.Beneath); lower != nil {
 		e.Type = lower.Type
 	}
 	return e
@@ -125,7 +125,7 @@ func (inv *Inventory) advertised(heard *Neighbor) *Interface {
 	// RouterOS calls a bridge's port "bridge/ether2".
 	bridge, member, _ := strings.Cut(id, "/")
 	for _, find := range []func() *Interface{
-		func() *Interface { return inv.only(func(i *Interface) bool { return id != "" && i.portID == id }) },
+		func() *Interface { return inv.byPortID(id) },
 		func() *Interface { return inv.Port(id) },
 		func() *Interface { return inv.byMAC(id) },
 		func() *Interface { return inv.byAlias(id) },

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -37,6 +38,10 @@ type discovery struct {
 	// idle counts the discoveries in a row after which the neighbours' markers
 	// had moved although the neighbours had not.
 	idle int
+	// clock is as it was when the markers were read.
+	clock clock
+	// unsettled says that a change just after that may not have moved them.
+	unsettled bool
 }
 
 // Discover reads the device's interfaces and neighbours. It ends within two
@@ -71,6 +76,8 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 		inv.mend(last.inventory, t.damaged)
 		d.countIdle(last)
 	}
+	inv.reindex()
+	d.unsettled = d.mayHideChange(c.latest.Load())
 	c.latest.Store(d)
 	return inv, nil
 }
@@ -79,7 +86,7 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 // walks is not missed.
 func (c *Client) readSystem(ctx context.Context) (*discovery, error) {
 	oids := slices.Concat([]string{
-		sysName, sysDescr, lldpLocSysName, cdpGlobalRun,
+		snmp.SysUpTime, sysName, sysDescr, lldpLocSysName, cdpGlobalRun,
 		lldpLocChassisSubtype, lldpLocChassis, lldpV2LocChassisSubtype, lldpV2LocChassis,
 	}, markerOIDs[:])
 	c.walks.Refresh()
@@ -89,6 +96,8 @@ func (c *Client) readSystem(ctx context.Context) (*discovery, error) {
 	}
 	get := func(oid string) snmp.Value { return values[slices.Index(oids, oid)] }
 	d := &discovery{sysName: ident.Text(get(sysName).Octets()), markers: markers(values[len(oids)-len(markerOIDs):])}
+	d.clock.answered = time.Now()
+	d.clock.uptime, d.clock.known = ticksOf(get(snmp.SysUpTime))
 	d.inventory = &Inventory{
 		Name:        cmp.Or(d.sysName, ident.Text(get(lldpLocSysName).Octets())),
 		Description: ident.Text(get(sysDescr).Octets()),
@@ -120,8 +129,27 @@ func (t *tables) readNeighbors(ctx context.Context, inv *Inventory) {
 		inv.expose(row.Protocols[0], true)
 	}
 	inv.expose(protocolLLDP, slices.ContainsFunc(inv.Interfaces, func(i Interface) bool { return i.portID != "" }))
-	inv.Neighbors = mergeNeighbors(rows)
+	inv.Neighbors = t.bound(mergeNeighbors(rows))
 	inv.sortNeighbors()
+}
+
+// bound drops the neighbours that are past belief, since pairing compares those
+// of one port, or of one name, each with each.
+func (t *tables) bound(neighbors []Neighbor) []Neighbor {
+	kept, onPort, called := 0, map[string]int{}, map[string]int{}
+	return slices.DeleteFunc(neighbors, func(n Neighbor) bool {
+		name := cmp.Or(ident.Short(n.Name), n.Chassis)
+		// Phones and cameras of one make are often many, and called the same.
+		crowd := n.Roles.Forwards() || n.Roles == 0
+		if kept == maxNeighbors || onPort[n.LocalPort] == maxAlike || crowd && called[name] == maxAlike {
+			t.damage(n.Protocols[0], fmt.Sprintf("more than %d neighbours, or %d on one port or of one name", maxNeighbors, maxAlike))
+			return true
+		}
+		kept++
+		onPort[n.LocalPort]++
+		called[name] += count(crowd)
+		return false
+	})
 }
 
 func (inv *Inventory) sortNeighbors() {
@@ -160,7 +188,7 @@ func (inv *Inventory) mend(last *Inventory, damaged map[string]bool) {
 	}
 	inv.Neighbors = slices.DeleteFunc(inv.Neighbors, func(n Neighbor) bool { return doubtful[n.LocalPort] })
 	for _, n := range last.Neighbors {
-		if doubtful[n.LocalPort] && len(inv.Neighbors) < len(lldpTables)*maxNeighbors {
+		if doubtful[n.LocalPort] && len(inv.Neighbors) < 2*maxNeighbors {
 			inv.Neighbors = append(inv.Neighbors, n)
 		}
 	}

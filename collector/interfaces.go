@@ -83,6 +83,7 @@ func (t *tables) readInterfaces(ctx context.Context, inv *Inventory) {
 		i.Type, i.State = kinds[i.Index].Int(), portState(admin[i.Index], oper[i.Index])
 		i.MAC, i.Alias = ident.MAC(macs[i.Index].Octets()), ident.Text(aliases[i.Index].Octets())
 	}
+	inv.reindex()
 }
 
 // readLayers finds what each logical interface rides on, and the members of
@@ -96,15 +97,11 @@ func (t *tables) readLayers(ctx context.Context, inv *Inventory) {
 			}
 		}
 	}
-	byName := make(map[string]*Interface, len(inv.Interfaces))
-	for at := range inv.Interfaces {
-		byName[inv.Interfaces[at].Name] = &inv.Interfaces[at]
-	}
 	for at := range inv.Interfaces {
 		i := &inv.Interfaces[at]
 		// Without a stack table, the name tells: eth0.7 rides on eth0.
 		parent, unit, _ := strings.Cut(i.Name, ".")
-		if lower := byName[parent]; lower != nil && ident.IsNumber(unit) && !lower.logical() {
+		if lower := inv.byName(parent); lower != nil && ident.IsNumber(unit) && !lower.logical() {
 			i.Beneath = parent
 		} else if lower := below[i]; i.logical() && !i.aggregates() && len(lower) == 1 && !lower[0].logical() {
 			i.Beneath = lower[0].Name

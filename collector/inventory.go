@@ -3,10 +3,7 @@ package collector
 import (
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/reliad/reliad/collector/internal/ident"
 )
 
 // An Inventory is what a device says of itself and its neighbours. It must not
@@ -25,6 +22,10 @@ type Inventory struct {
 	Protocols []string `json:"protocols"`
 	// Problems describes each table that could not be read whole.
 	Problems []string `json:"problems"`
+
+	// shortlist holds the places in Interfaces of those that may fit each clue. It is
+	// nil where there are so few that all can be tried.
+	shortlist map[clue][]int32
 }
 
 // An Interface is a row of IF-MIB.
@@ -115,62 +116,4 @@ func (i *Interface) aggregates() bool { return i.Type == typeLAG || i.Type == ty
 // logical reports whether the interface rides on other ports.
 func (i *Interface) logical() bool {
 	return i.Beneath != "" || i.aggregates() || slices.Contains([]int{typeVirtual, typeVLAN, typeIPVLAN, typeBridge}, i.Type)
-}
-
-// Port returns the one interface that goes by a name, a description or an
-// abbreviation of either, or nil.
-func (inv *Inventory) Port(name string) *Interface {
-	if inv == nil || name == "" {
-		return nil
-	}
-	if i := inv.only(func(i *Interface) bool { return i.Name == name }); i != nil {
-		return i
-	}
-	if i := inv.only(func(i *Interface) bool { return i.Description == name }); i != nil {
-		return i
-	}
-	return inv.only(func(i *Interface) bool { return ident.SamePort(i.Name, name) || ident.SamePort(i.Description, name) })
-}
-
-// only returns the interface that fits, if exactly one does.
-func (inv *Inventory) only(fits func(*Interface) bool) (found *Interface) {
-	for at := range inv.Interfaces {
-		if i := &inv.Interfaces[at]; fits(i) {
-			if found != nil {
-				return nil
-			}
-			found = i
-		}
-	}
-	return found
-}
-
-// byIndex relies on Interfaces being sorted by index.
-func (inv *Inventory) byIndex(index int) *Interface {
-	if at, ok := slices.BinarySearchFunc(inv.Interfaces, index, func(i Interface, index int) int { return i.Index - index }); ok {
-		return &inv.Interfaces[at]
-	}
-	return nil
-}
-
-// byNumber takes a port id for an ifIndex.
-func (inv *Inventory) byNumber(id string) *Interface {
-	index, err := strconv.Atoi(id)
-	if i := inv.byIndex(index); err == nil && i != nil && i.Type != typeLoopback {
-		return i
-	}
-	return nil
-}
-
-// byMAC passes over logical interfaces, which borrow their ports' addresses.
-func (inv *Inventory) byMAC(id string) *Interface {
-	mac := ident.ParseMAC(id)
-	if mac == "" {
-		return nil
-	}
-	return inv.only(func(i *Interface) bool { return i.MAC == mac && !i.logical() })
-}
-
-func (inv *Inventory) byAlias(alias string) *Interface {
-	return inv.only(func(i *Interface) bool { return alias != "" && i.Alias == alias })
 }

@@ -32,10 +32,11 @@ type placement struct {
 // ifIndexes, bridge ports or neither, and a wrong guess often lands on another
 // real interface. So names come first, and then the whole table is weighed.
 type numbering struct {
-	inv    *Inventory
-	ids    map[int]string
-	bridge map[int]snmp.Value
-	placed map[int]placement
+	inv     *Inventory
+	ids     map[int]string
+	aliases map[string]bool
+	bridge  map[int]snmp.Value
+	placed  map[int]placement
 	// byIndex and byBridge weigh the two meanings that a number can have.
 	byIndex, byBridge evidence
 }
@@ -51,14 +52,16 @@ type evidence struct {
 
 // placePorts finds the interface of each LLDP port, and of each number in heard.
 func (t *tables) placePorts(ctx context.Context, inv *Inventory, heard []int) map[int]placement {
-	n := numbering{inv: inv, ids: map[int]string{}, placed: map[int]placement{}}
+	n := numbering{inv: inv, ids: map[int]string{}, aliases: map[string]bool{}, placed: map[int]placement{}}
+	for _, i := range inv.Interfaces {
+		n.aliases[i.Alias] = true
+	}
 	ids := t.byNumber(ctx, localPortsTable, lldpLocPortID)
 	subtypes := t.byNumber(ctx, localPortsTable, lldpLocPortIDSubtype)
 	descriptions := t.byNumber(ctx, localPortsTable, lldpLocPortDesc)
 	numbers := slices.AppendSeq(slices.AppendSeq(slices.Clone(heard), maps.Keys(ids)), maps.Keys(descriptions))
 	slices.Sort(numbers)
 	numbers = slices.Compact(numbers)
-	numbers = numbers[:min(len(numbers), maxLocalPorts)]
 
 	for _, number := range numbers {
 		subtype := subtypes[number].Int()
@@ -82,9 +85,6 @@ func (t *tables) placePorts(ctx context.Context, inv *Inventory, heard []int) ma
 	return n.placed
 }
 
-// maxLocalPorts bounds the search for names, which takes ports times interfaces.
-const maxLocalPorts = 2048
-
 func (n *numbering) byName(id string, subtype int, description string) placement {
 	if i := n.inv.Port(id); i != nil && (!ident.IsNumber(id) || subtype == portIDIsName) {
 		return placement{i, "name"}
@@ -97,8 +97,7 @@ func (n *numbering) byName(id string, subtype int, description string) placement
 	if i := n.inv.byAlias(description); i != nil {
 		return placement{i, "alias"}
 	}
-	isAlias := slices.ContainsFunc(n.inv.Interfaces, func(i Interface) bool { return i.Alias == description })
-	if i := n.inv.Port(description); i != nil && !isAlias {
+	if i := n.inv.Port(description); i != nil && !n.aliases[description] {
 		return placement{i, "description"}
 	}
 	return placement{}

@@ -110,7 +110,7 @@ func (p *pollState) prepare(d *discovery, names []string) {
 
 // locate points the port at the interface of that name, if there is one.
 func (w *port) locate(inv *Inventory, name string) bool {
-	i := inv.only(func(i *Interface) bool { return i.Name == name })
+	i := inv.byName(name)
 	if i == nil && w.index == 0 {
 		i = inv.Port(name)
 	}
@@ -123,7 +123,7 @@ func (w *port) locate(inv *Inventory, name string) bool {
 	row := "." + strconv.Itoa(i.Index)
 	w.index, w.label, w.vanished = i.Index, i.label, false
 	w.oids = []string{i.labelColumn + row, ifAdminStatus + row, ifOperStatus + row, ifLastChange + row}
-	if lower := inv.Port(i.Beneath); lower != nil {
+	if lower := inv.byName(i.Beneath); lower != nil {
 		w.oids = append(w.oids, ifAdminStatus+"."+strconv.Itoa(lower.Index))
 	}
 	return true
@@ -192,6 +192,7 @@ func (p *pollState) misplaced(names []string, a *answers) bool {
 func (p *pollState) search(ctx context.Context, names []string, a *answers) error {
 	t := newTables(p.session)
 	inv := &Inventory{Interfaces: t.readNames(ctx)}
+	inv.reindex()
 	if errors.Is(t.err, ErrNoAnswer) || ctx.Err() != nil {
 		return errors.Join(t.err, ctx.Err())
 	}

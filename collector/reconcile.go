@@ -34,7 +34,7 @@ func (s *claimSet) hears(at End, n *node) bool {
 
 // base names the physical port under one of the node's ports.
 func (n *node) base(port string) string {
-	if i := n.Inventory.Port(port); i != nil {
+	if i := n.Inventory.byName(port); i != nil {
 		return cmp.Or(i.Beneath, i.Name)
 	}
 	return port
@@ -58,7 +58,7 @@ func (s *claimSet) dropLayers() {
 func (c *claim) repeats(rival *claim) bool {
 	switch {
 	case c.port == rival.port:
-		far, rivalFar := c.to.Inventory.Port(c.far.Port), c.to.Inventory.Port(rival.far.Port)
+		far, rivalFar := c.to.Inventory.byName(c.far.Port), c.to.Inventory.byName(rival.far.Port)
 		if far == nil || rivalFar == nil {
 			// Of two names that cannot be checked, the longer is likelier a VLAN's.
 			return far == nil && (rivalFar != nil || len(c.far.Port) >= len(rival.far.Port))

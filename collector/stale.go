@@ -44,6 +44,19 @@ func (d *discovery) countIdle(last *discovery) {
 	}
 }
 
+// mayHideChange reports whether a marker has just moved that counts whole seconds,
+// as lldpd's does. A second change in the same second leaves it as it is.
+func (d *discovery) mayHideChange(last *discovery) bool {
+	const second = ticks(time.Second / tick)
+	for at := firstNeighborMarker; at < len(d.markers); at++ {
+		stamp, ok := ticksOf(d.markers[at])
+		if ok && stamp%second == 0 && distance(stamp, d.clock.uptime) <= 3*second && (last == nil || last.markers[at] != d.markers[at]) {
+			return true
+		}
+	}
+	return false
+}
+
 // announcesNeighbors reports whether the markers can be relied on to tell of a new neighbour.
 func (d *discovery) announcesNeighbors() bool {
 	protocols := d.inventory.Protocols
@@ -94,7 +107,7 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (sta
 	announces := d.announcesNeighbors()
 	for tried := 0; !announces && tried < len(l.spares) && len(spares) < maxSpares; tried++ {
 		l.turn = (l.turn + 1) % len(l.spares)
-		if index := l.spares[l.turn]; !watched(index) && !l.spareUp[index] {
+		if index := l.spares[l.turn]; !l.spareUp[index] && !watched(index) {
 			spares = append(spares, index)
 		}
 	}
@@ -107,6 +120,7 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (sta
 	}
 
 	return func(now time.Time) (moved bool) {
+		moved = d.unsettled && now.Sub(d.clock.answered) > time.Second
 		for i, at := range marks {
 			value := q.values[first+i]
 			moved = moved || value.Exists() && value != d.markers[at]

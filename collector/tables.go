@@ -12,6 +12,7 @@ import (
 const (
 	maxInterfaces = 8192
 	maxNeighbors  = 1024
+	maxAlike      = 64
 	maxBytes      = 8 << 20
 	rowOverhead   = 128
 )

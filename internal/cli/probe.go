@@ -141,8 +141,10 @@ func (a *app) probeCommand() *cobra.Command {
 func newProbeReport(address string, inv *collector.Inventory, rules collector.Rules) *probeReport {
 	r := &probeReport{Address: address, Inventory: inv, Neighbors: []probedNeighbor{}}
 	device := collector.Device{ID: cmp.Or(inv.Name, address), Inventory: inv}
+	doubtful := false
 	for _, v := range collector.Pair([]collector.Device{device}, rules).Verdicts {
 		r.Neighbors = append(r.Neighbors, probedNeighbor{v.Neighbor, v.Kept, v.Reason})
+		doubtful = doubtful || v.Doubtful && (v.Neighbor.PossibleRoles.Forwards() || v.Neighbor.PossibleRoles == 0)
 	}
 	switch {
 	case len(inv.Problems) > 0:
@@ -154,6 +156,9 @@ func newProbeReport(address string, inv *collector.Inventory, rules collector.Ru
 			"and let these credentials read .1.0.8802. Or list the device's links in the configuration."
 	case len(inv.Neighbors) == 0:
 		r.Advice = "The device hears no neighbours. Check that LLDP is on at the far end of each link."
+	case doubtful:
+		r.Advice = "A neighbour that does not call itself a router or bridge counts once it is listed under devices\n" +
+			"or discovery.include. On Linux, lldpd says \"router\" only while IP forwarding is on."
 	}
 	return r
 }

@@ -108,6 +108,7 @@ func (p *Poller) segments() (segments []collector.Segment) {
 	return segments
 }
 
+// describe makes a survey of a pairing, and brings the roster up to date with it.
 func (p *Poller) describe(pairing *collector.Pairing, holders map[string]*target) *Survey {
 	s := &Survey{Links: p.links(pairing, holders)}
 	linked := map[string]bool{}
@@ -124,11 +125,16 @@ func (p *Poller) describe(pairing *collector.Pairing, holders map[string]*target
 			s.Nodes, listed[t.id] = append(s.Nodes, n), true
 		}
 	}
+	prune := p.watched != nil && !p.waiting()
 	for _, d := range pairing.Devices {
 		if linked[d.ID] && !listed[d.ID] {
 			s.Nodes = append(s.Nodes, unpolled(d))
 		}
-		p.note(d, linked[d.ID] || listed[d.ID])
+		if _, watched := p.watched[d.ID]; linked[d.ID] || listed[d.ID] {
+			p.note(d)
+		} else if prune && !watched {
+			delete(p.roster.known, d.ID)
+		}
 	}
 	for _, segment := range pairing.Segments {
 		if linked[segment.ID] {
@@ -150,16 +156,9 @@ func unpolled(d collector.Device) Node {
 	return n
 }
 
-// note remembers what was heard of a node, and forgets a neighbour that neither
-// the survey nor any watched link has a use for.
-func (p *Poller) note(d collector.Device, surveyed bool) {
-	known := p.roster.known[d.ID]
-	_, watched := p.watched[d.ID]
-	switch {
-	case !surveyed:
-		if !watched && p.watched != nil && !p.waiting() {
-			delete(p.roster.known, d.ID)
-		}
+// note remembers what was heard of a node.
+func (p *Poller) note(d collector.Device) {
+	switch known := p.roster.known[d.ID]; {
 	case known != nil:
 		known.Name = d.Name
 		for _, chassis := range d.Chassis {

@@ -39,6 +39,14 @@ func splitPort(name string) (kind, position string) {
 	return strings.ToLower(strings.TrimRight(name[:i], " -_")), name[i:]
 }
 
+// Position returns what all the names of one port have in common, such as "0/1".
+func Position(name string) string {
+	if _, position := splitPort(name); position != "" {
+		name = position
+	}
+	return strings.ToLower(name)
+}
+
 // SamePort reports whether two names could be one port's, in full or abbreviated.
 func SamePort(a, b string) bool {
 	kindA, positionA := splitPort(a)

@@ -92,7 +92,7 @@ func (n *Neighbor) sameAs(row *Neighbor) bool {
 		return false
 	}
 	if row.Protocols[0] != protocolCDP || slices.Contains(n.Protocols, protocolCDP) {
-		return n.Chassis == row.Chassis && n.Port == row.Port && (n.Chassis != "" || n.Name == row.Name)
+		return n.alike(*row)
 	}
 	return n.Chassis != "" && n.Chassis == row.Chassis || ident.SameHost(n.Name, row.Name) || overlap(n.Addresses, row.Addresses)
 }

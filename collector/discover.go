@@ -167,30 +167,3 @@ func (t *tables) readAddresses(ctx context.Context, inv *Inventory) {
 		}
 	}
 }
-
-// mend fills the gaps that damaged tables left from the last inventory: a row
-// that was not read has not been shown to be gone.
-func (inv *Inventory) mend(last *Inventory, damaged map[string]bool) {
-	if damaged[namesTable] && len(last.Interfaces) > 0 {
-		// The names found may be second choices, and the neighbours hang on them.
-		inv.Interfaces = last.Interfaces
-		for at := range inv.Neighbors {
-			n := &inv.Neighbors[at]
-			*n = n.at(placement{inv.byIndex(n.LocalIndex), n.LocalRule}, n.LocalIndex)
-		}
-	}
-	all := damaged[namesTable] || damaged[localPortsTable]
-	doubtful := map[string]bool{}
-	for _, n := range last.Neighbors {
-		if all || slices.ContainsFunc(n.Protocols, func(p string) bool { return damaged[p] }) {
-			doubtful[n.LocalPort] = true
-		}
-	}
-	inv.Neighbors = slices.DeleteFunc(inv.Neighbors, func(n Neighbor) bool { return doubtful[n.LocalPort] })
-	for _, n := range last.Neighbors {
-		if doubtful[n.LocalPort] && len(inv.Neighbors) < 2*maxNeighbors {
-			inv.Neighbors = append(inv.Neighbors, n)
-		}
-	}
-	inv.sortNeighbors()
-}

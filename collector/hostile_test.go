@@ -154,6 +154,17 @@ func TestBrokenWalksEndAndDeleteNothing(t *testing.T) {
 	}
 }
 
+func TestDeviceWhoseTableAlwaysLoopsIsStillFollowed(t *testing.T) {
+	agent, heard := threeNeighbors(t)
+	agent.Misbehave(inTable(lldpEntry, func(_, response *packet) {
+		response.Variables = append(response.Variables[:3], response.Variables[0])
+	}))
+	c := clientWith(t, agent.Addr(), "2c")
+	wantNeighbors(t, discover(t, c), heard...)
+	update(t, agent, from("x", "e1").on(3))
+	wantNeighbors(t, discover(t, c), heard[0], heard[1], "c>x/02:78:00:00:00:00/e1")
+}
+
 func TestAgentThatDropsLargeRequests(t *testing.T) {
 	t.Parallel()
 	agent, _ := threeNeighbors(t)

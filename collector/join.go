@@ -28,7 +28,7 @@ func (p *Pairing) join(s *claimSet, earlier []Segment) {
 			continue
 		}
 		if id == "" {
-			hub := slices.MaxFunc(group, func(a, b End) int { return len(s.at[a]) - len(s.at[b]) })
+			hub := slices.MaxFunc(group, func(a, b End) int { return len(adjacent[a]) - len(adjacent[b]) })
 			id = unusedID("segment@"+hub.String(), earlier)
 		}
 		p.addSegment(id, group)

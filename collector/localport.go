@@ -39,6 +39,8 @@ type numbering struct {
 	placed  map[int]placement
 	// byIndex and byBridge weigh the two meanings that a number can have.
 	byIndex, byBridge evidence
+	// partial says that some of the evidence could not be read.
+	partial bool
 }
 
 // evidence counts what speaks for and against a meaning of the port numbers.
@@ -72,10 +74,8 @@ func (t *tables) placePorts(ctx context.Context, inv *Inventory, heard []int) ma
 	}
 	if len(n.placed) < len(numbers) {
 		n.bridge = t.byNumber(ctx, localPortsTable, dot1dBasePortIfIndex)
-		// With part of the evidence missing, any reading of a number is a guess.
-		if !t.damaged[localPortsTable] && !t.damaged[namesTable] {
-			n.placeByNumber(numbers)
-		}
+		n.partial = t.damaged[localPortsTable] || t.damaged[namesTable]
+		n.placeByNumber(numbers)
 	}
 	for _, number := range numbers {
 		if p := n.placed[number]; p.port != nil {
@@ -152,6 +152,8 @@ func (n *numbering) choose(number int) placement {
 	switch {
 	case asIndex != nil && asIndex == asBridgePort:
 		return index
+	case n.partial && id != strconv.Itoa(number) && len(n.bridge) == 0, n.partial && n.bridge[number].Exists() && asBridgePort == nil:
+		return placement{}
 	case indexFits && bridgeFits:
 		return n.contest(index, bridge, id == strconv.Itoa(number))
 	case bridgeFits:

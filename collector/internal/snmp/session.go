@@ -113,7 +113,7 @@ func (s *Session) borrow(ctx context.Context) (client *gosnmp.GoSNMP, err error)
 		_ = client.Close()
 	}
 	t := &s.target
-	client.Conn, client.Context = s.conn, ctx
+	client.Conn, client.Context = s.conn, context.Background()
 	client.Version, client.Community, client.ContextName = t.Version, t.Community, t.Context
 	client.SecurityModel, client.MsgFlags = gosnmp.UserSecurityModel, t.flags()
 	client.SecurityParameters, client.ContextEngineID = s.user, s.engineID
@@ -150,7 +150,7 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 	}
 	conn := s.conn
 	conn.err, conn.report = nil, 0
-	// Cancelling alone does not interrupt gosnmp's read.
+	// Cancelling a context would not interrupt gosnmp's read.
 	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	response, err := send(client)
 	s.engineID = client.ContextEngineID

@@ -41,7 +41,7 @@ func (s *Session) Walk(ctx context.Context, column string, limit int) ([]Row, er
 		response, err := s.next(ctx, w.last, repetitions)
 		if err != nil {
 			if !errors.Is(err, errTimeout) && !errors.Is(err, ErrMalformed) || s.ping(ctx) != nil {
-				return w.rows, err
+				return w.rows, cmp.Or(ctx.Err(), err)
 			}
 		} else if response.Error == gosnmp.NoSuchName && repetitions == 0 {
 			return w.rows, nil // version 1's end of the MIB

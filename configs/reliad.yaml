@@ -80,4 +80,4 @@ mqtt:
 # Limits for meshes too dense to solve exactly. Beyond them, figures carry an error bound.
 #analysis:
   #time_budget: 30s
-  #memory_budget: 128MB
+  #memory_budget: 64MB

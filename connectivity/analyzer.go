@@ -144,7 +144,7 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		own := &program{local: prog.local, budget: prog.budget}
 		within, cancel := context.WithTimeout(ctx, own.budget.time)
 		goal := tape.Goal{MaxBytes: own.budget.bytes, Progress: a.options.Progress}
-		own.prune(within, widePart{part: p, job: tape.NewJob(&p.Block)}, a.layout.chances(nil, p.inputs), goal)
+		own.prune(within, widePart{part: p, job: tape.NewJob(ctx, &p.Block)}, a.layout.chances(nil, p.inputs), goal)
 		cancel()
 		if err := ctx.Err(); err != nil {
 			return nil, err

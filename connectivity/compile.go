@@ -68,7 +68,7 @@ func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 		prog := c.known[string(shape)]
 		if prog == nil {
 			prog = &program{}
-			job := tape.NewJob(&p.Block)
+			job := tape.NewJob(ctx, &p.Block)
 			if !job.Narrow() {
 				wide = append(wide, widePart{p, job, prog})
 			} else if err := prog.compileNarrow(ctx, job); err != nil {

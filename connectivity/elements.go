@@ -2,6 +2,7 @@ package connectivity
 
 import (
 	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/connectivity/internal/tape"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -75,6 +76,4 @@ func (e *elements) terms(inputs []int32) []block.Chance[block.Term] {
 	return terms
 }
 
-// either returns the chance of at least one of two independent events, without
-// the loss of digits in 1 - (1-a)(1-b).
-func either[T float64 | complex128](a, b T) T { return a + (1-a)*b }
+func either[T tape.Number](a, b T) T { return block.Either(a, b) }

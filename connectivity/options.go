@@ -26,7 +26,7 @@ const (
 const (
 	DefaultTop          = 10
 	DefaultTimeBudget   = 30 * time.Second
-	DefaultMemoryBudget = 128 << 20
+	DefaultMemoryBudget = 64 << 20
 )
 
 // Options tune an analysis. The zero value is ready to use.

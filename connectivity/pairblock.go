@@ -81,8 +81,6 @@ func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error
 			b.bound = provenError(1-float64(apart.Kept()), b.part)
 		}
 	}
-	// Taking a router's share out of a row magnifies the error by as much as
-	// gluing shrinks it again, so the bound stands.
 	return ctx.Err()
 }
 
@@ -93,12 +91,7 @@ func (b *pairBlock) countCuts(ctx context.Context, o Options) error {
 	if err != nil && ctx.Err() == nil {
 		return tooWide(b.part, o)
 	}
-	b.rows = rowFunc(func(source int32, row []float64) {
-		between.Row(source, row)
-		for v := range row {
-			row[v] = either(either(b.routerDown(source), b.routerDown(int32(v))), min(row[v], 1))
-		}
-	})
+	b.rows = b.withRouters(between.Row)
 	return err
 }
 
@@ -107,11 +100,21 @@ func (b *pairBlock) estimateLocally(local *cuts.Local) {
 	chances := b.elements.chances(nil, b.inputs)
 	alone := local.Alone(chances)
 	b.bound = local.Bound(chances)
-	b.rows = rowFunc(func(source int32, row []float64) {
+	b.rows = b.withRouters(func(source int32, row []float64) {
 		for v := range row {
 			row[v] = min(either(alone[source], alone[v]), b.bound)
 		}
 	})
+}
+
+// withRouters adds the two nodes' own routers to figures for links alone.
+func (b *pairBlock) withRouters(links rowFunc) rowFunc {
+	return func(source int32, row []float64) {
+		links(source, row)
+		for v := range int32(len(b.nodes)) {
+			row[v] = either(either(b.routerDown(source), b.routerDown(v)), min(row[v], 1))
+		}
+	}
 }
 
 func (b *pairBlock) keepRows() {
@@ -129,7 +132,8 @@ func (b *pairBlock) routerDown(local int32) float64 {
 }
 
 // row returns each node's chance of being apart from source, given that source is
-// up: whoever comes through it has counted its router. It may use the buffer.
+// up: whoever comes through it has counted its router, which also undoes what the
+// division does to a bound. It may use the buffer.
 func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 	n := len(b.nodes)
 	if b.matrix != nil {

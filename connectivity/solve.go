@@ -86,12 +86,6 @@ func (a *Analyzer) countWide(ctx context.Context, p *part) error {
 		}
 		return tooWide(p, a.options)
 	}
-	for i, v := range p.Routers {
-		input := len(p.Edges) + i
-		s.CutOff[v], s.Impact[input] = either(s.chances[input].Down, s.CutOff[v]), s.weights[v]
-		if p.Needed[v] {
-			s.Broken, s.Importance[input] = either(s.chances[input].Down, s.Broken), 1
-		}
-	}
+	cuts.AddRouters(&p.Block, s.chances, s.weights, &s.Figures)
 	return nil
 }

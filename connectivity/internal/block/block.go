@@ -53,3 +53,7 @@ func (f *Figures[T]) Clear() {
 	var zero T
 	f.Whole, f.Broken, f.Error = zero, zero, zero
 }
+
+// Either returns the chance of at least one of two independent events, without
+// the loss of digits in 1 - (1-a)(1-b).
+func Either[T float64 | complex128](a, b T) T { return a + (1-a)*b }

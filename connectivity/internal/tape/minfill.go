@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"context"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -28,8 +29,8 @@ type candidate struct {
 }
 
 // eliminate plans the elimination of variables for as long as the best has at
-// most maxDegree neighbours.
-func (p *planner) eliminate(maxDegree int, random *rand.Rand) {
+// most maxDegree neighbours, and ctx lasts.
+func (p *planner) eliminate(ctx context.Context, maxDegree int, random *rand.Rand) {
 	n := len(p.holders)
 	e := eliminator{
 		planner: p, random: random,
@@ -43,7 +44,7 @@ func (p *planner) eliminate(maxDegree int, random *rand.Rand) {
 		e.score(v)
 	}
 	var bucket []int32
-	for e.queue.Len() > 0 && !p.done() {
+	for e.queue.Len() > 0 && !p.done() && ctx.Err() == nil {
 		c := e.queue.Pop()
 		switch v := c.variable; {
 		case c.version != e.version[v] || p.holders[v] < 2:
@@ -126,6 +127,11 @@ func (e *eliminator) fill() float64 {
 		missing += bits.OnesCount64(strangers) + bits.OnesCount64(strangers&hubs)
 	}
 	return float64(missing) / 2
+}
+
+// eliminated reports whether the tables that are left share only the entry.
+func (p *planner) eliminated() bool {
+	return !slices.ContainsFunc(p.holders[1:], func(n int32) bool { return n > 1 })
 }
 
 // finish joins whatever tables are left, and returns the plan.

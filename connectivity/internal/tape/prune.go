@@ -59,8 +59,8 @@ type refiner struct {
 
 func (r *refiner) met() bool { return r.dropped <= r.goal.Dropped }
 
-func (r *refiner) run(ctx context.Context, p *plan, threshold float64) (trial, bool) {
-	t, dropped, err := compile(ctx, r.block, p, r.chances, threshold, r.goal.MaxBytes)
+func (r *refiner) run(ctx context.Context, p *plan, threshold float64, maxBytes int64) (trial, bool) {
+	t, dropped, err := compile(ctx, r.block, p, r.chances, threshold, maxBytes)
 	if err != nil {
 		return trial{}, false
 	}
@@ -72,30 +72,42 @@ func (r *refiner) run(ctx context.Context, p *plan, threshold float64) (trial, b
 }
 
 // race finds the plan that prunes best, which the count of all products does
-// not foretell: at ever finer thresholds, the better third goes on.
+// not foretell: at ever finer thresholds, the better quarter goes on.
 func (r *refiner) race(ctx context.Context, plans []*plan) (winner trial, ok bool) {
-	const first, step = 1e-5, 30
-	for threshold := first; !r.met(); threshold /= step {
-		var trials []trial
-		for _, p := range plans {
-			if t, fits := r.run(ctx, p, threshold); fits {
-				trials = append(trials, t)
-			}
-		}
+	// Each edge drops about the threshold, and the first heat must keep most of the probability.
+	const firstDropped, step, share = 1e-3, 100, 4
+	for threshold := firstDropped / float64(len(r.block.Edges)); !r.met(); threshold /= step {
+		trials := r.heat(ctx, plans, threshold)
 		if len(trials) == 0 {
 			break
 		}
-		slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.cost(), b.cost()) })
 		winner, ok = trials[0], true
-		if len(trials) <= 3 {
+		if len(trials) <= share {
 			break
 		}
 		plans = nil
-		for _, t := range trials[:(len(trials)+2)/3] {
+		for _, t := range trials[:(len(trials)+share-1)/share] {
 			plans = append(plans, t.plan)
 		}
 	}
 	return winner, ok
+}
+
+// heat returns the plans' trials, best first. It stops one that grows far past the leader.
+func (r *refiner) heat(ctx context.Context, plans []*plan, threshold float64) []trial {
+	const lead = 2
+	var trials []trial
+	for _, p := range plans {
+		maxBytes := r.goal.MaxBytes
+		if len(trials) > 0 {
+			maxBytes = min(maxBytes, lead*trials[0].bytes)
+		}
+		if t, fits := r.run(ctx, p, threshold, maxBytes); fits {
+			trials = append(trials, t)
+			slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.cost(), b.cost()) })
+		}
+	}
+	return trials
 }
 
 // refine lowers the threshold, foretelling from the last step how size and
@@ -113,7 +125,7 @@ func (r *refiner) refine(ctx context.Context, last trial) {
 			return
 		}
 		step = min(step, math.Log(last.dropped/r.goal.Dropped)/shrinkage+shortestStep)
-		next, fits := r.run(ctx, last.plan, last.threshold/math.Exp(step))
+		next, fits := r.run(ctx, last.plan, last.threshold/math.Exp(step), r.goal.MaxBytes)
 		if !fits {
 			longest = step / 2
 			continue

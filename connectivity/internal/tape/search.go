@@ -15,7 +15,7 @@ type Job struct {
 	// reduced has done the series and parallel joins, which every plan shares.
 	reduced *planner
 	random  *rand.Rand
-	// plans holds the best few of each strategy, those with fewest products first.
+	// plans has those with fewest products first.
 	plans []*plan
 	tries int
 }
@@ -25,12 +25,15 @@ type Job struct {
 // enough: a sparse backbone wants no sweep, and a grid nothing else.
 var strategies = [...]int{maxWidth, 2, maxWidth, 3, maxWidth, 4, maxWidth, 6}
 
-// NewJob makes a first plan for a block, in linear time.
-func NewJob(b *block.Block) *Job {
+// NewJob finds out whether a block is narrow, in linear time.
+func NewJob(ctx context.Context, b *block.Block) *Job {
 	// A fixed seed gives the same block the same tape, and so the same last digits.
-	j := &Job{block: b, reduced: newPlanner(b), random: rand.New(rand.NewPCG(1, 2))}
-	j.reduced.eliminate(2, nil)
-	j.try()
+	j := &Job{block: b, random: rand.New(rand.NewPCG(1, 2))}
+	const narrowDegree = 5
+	p := newPlanner(b)
+	if p.eliminate(ctx, narrowDegree, nil); p.eliminated() {
+		j.keep(p.finish())
+	}
 	return j
 }
 
@@ -42,7 +45,7 @@ func (j *Job) Narrow() bool {
 }
 
 // try makes one more plan.
-func (j *Job) try() {
+func (j *Job) try(ctx context.Context) {
 	round, strategy := j.tries/len(strategies), strategies[j.tries%len(strategies)]
 	blur := j.random
 	if j.tries == 0 || round < 2 && strategy != maxWidth {
@@ -50,35 +53,37 @@ func (j *Job) try() {
 	}
 	j.tries++
 	p := j.reduced.clone()
-	p.eliminate(strategy, blur)
-	if !p.done() && strategy != maxWidth && !p.sweep(p.sweepStart(round, j.random)) {
-		return
+	p.eliminate(ctx, strategy, blur)
+	if p.eliminated() || strategy != maxWidth && p.sweep(ctx, p.sweepStart(round, j.random)) {
+		j.keep(p.finish())
 	}
-	if !p.done() && slices.ContainsFunc(p.holders[1:], func(n int32) bool { return n > 1 }) {
-		return
-	}
-	if made := p.finish(); made.width <= maxWidth {
-		at, known := slices.BinarySearchFunc(j.plans, made, func(a, b *plan) int { return cmp.Compare(a.products, b.products) })
-		if !known {
-			j.plans = slices.Insert(j.plans, at, made)
-		}
+}
+
+func (j *Job) keep(p *plan) {
+	at, known := slices.BinarySearchFunc(j.plans, p, func(a, b *plan) int { return cmp.Compare(a.products, b.products) })
+	if !known && p.width <= maxWidth {
+		j.plans = slices.Insert(j.plans, at, p)
 	}
 }
 
 // search tries more plans for as long as a better one would pay for the search.
 func (j *Job) search(ctx context.Context) error {
+	if j.Narrow() {
+		return nil
+	}
+	if j.reduced == nil {
+		j.reduced = newPlanner(j.block)
+		j.reduced.eliminate(ctx, 2, nil)
+	}
 	// Trying costs about as much as compiling this many products for each table left.
 	const productsPerTable, mostTries, mostTables = 24, 48, 400_000
 	tables := j.reduced.edges - len(j.reduced.joins)
-	for ; j.tries < mostTries && j.tries*tables < mostTables && !j.Narrow(); j.try() {
+	for ; j.tries < mostTries && j.tries*tables < mostTables && ctx.Err() == nil; j.try(ctx) {
 		if len(j.plans) > 0 && float64(j.tries*tables*productsPerTable) > j.plans[0].products {
 			break
 		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // Exact compiles a tape with every product, or fails with ErrTooWide. Unless it

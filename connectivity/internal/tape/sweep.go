@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,15 +18,14 @@ type sweeper struct {
 
 // sweep plans the remaining joins, starting at a variable that some table still
 // holds. It gives up once the front is too wide to compile.
-func (p *planner) sweep(start int32) bool {
+func (p *planner) sweep(ctx context.Context, start int32) bool {
 	s := sweeper{planner: p, sum: -1, entered: make([]int32, len(p.holders)), counted: make([]int32, len(p.holders))}
 	s.enter(start)
 	for next := start; !p.done(); next = s.cheapest() {
 		for _, v := range s.newcomers(next) {
-			s.enter(v)
-		}
-		if p.width > maxWidth {
-			return false
+			if s.enter(v); p.width > maxWidth || ctx.Err() != nil {
+				return false
+			}
 		}
 	}
 	return true

@@ -96,7 +96,7 @@ func (a *Analyzer) SetLink(link int, r topology.Reliability) error {
 	}
 	a.layout.reliability[link] = r
 	if p := a.partOfLink[link]; p >= 0 {
-		a.results[p].stale = true
+		a.results[p].stale, a.results[p].outcomeKnown = true, false
 	}
 	return nil
 }
@@ -126,6 +126,26 @@ func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) {
 		}
 	}
 	return a.combine(a.layout), nil
+}
+
+// Disconnection returns that one of the Figures, several times faster than all
+// of them where blocks are exact.
+func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
+	if a.net == nil {
+		return 0, errNotLoaded
+	}
+	whole, broken := a.start()
+	for i := range a.results {
+		r := &a.results[i]
+		if !r.outcomeKnown {
+			if err := a.solveOutcome(ctx, &a.layout.parts[i], a.programs[i]); err != nil {
+				return 0, err
+			}
+			r.whole, r.broken, r.outcomeKnown = a.scratch.Whole, a.scratch.Broken, true
+		}
+		whole, broken = whole*r.whole, broken+whole*r.broken
+	}
+	return min(broken, 1), nil
 }
 
 // refresh compiles again each bounded block whose error has grown, since what a

@@ -29,7 +29,9 @@ func TestFollowingChangesEqualsStartingAfresh(t *testing.T) {
 		changed := *net
 		changed.Links = append([]topology.Link(nil), net.Links...)
 		for range min(len(net.Links), 4) {
-			must(a.Figures(t.Context()))
+			if must(a.Disconnection(t.Context())); random.IntN(2) == 0 {
+				must(a.Figures(t.Context()))
+			}
 			link, r := random.IntN(len(net.Links)), nettest.RandomReliability(random)
 			changed.Links[link].Reliability = r
 			if err := a.SetLink(link, r); err != nil {
@@ -37,6 +39,7 @@ func TestFollowingChangesEqualsStartingAfresh(t *testing.T) {
 			}
 		}
 		want := must(connectivity.Analyze(t.Context(), &changed, gateways, connectivity.Options{}))
+		near(t, "disconnection alone", must(a.Disconnection(t.Context())), want.Disconnection, 0)
 		if diff := cmp.Diff(want, must(a.Report(t.Context()))); diff != "" {
 			t.Fatal(diff)
 		}

@@ -31,7 +31,8 @@ type result struct {
 	sites float64
 	// before is the chance that all parts before this one are whole.
 	before float64
-	stale  bool
+	// stale says that the part must be solved again; whole and broken may be known sooner.
+	stale, outcomeKnown bool
 }
 
 func newGlue(l *layout, net *topology.Network) glue {
@@ -86,7 +87,7 @@ func (g *glue) weigh(p *part) {
 
 // keep stores a part's figures. The part that it hangs on then has new weights.
 func (g *glue) keep(i int, p *part, f *block.Figures[float64]) {
-	r := result{whole: f.Whole, broken: f.Broken, err: f.Error}
+	r := result{whole: f.Whole, broken: f.Broken, err: f.Error, outcomeKnown: true}
 	for local, v := range p.nodes[1:] {
 		g.cutOff[v] = min(f.CutOff[1+local], 1)
 		r.sites += (1 - g.cutOff[v]) * g.behind[v]
@@ -103,14 +104,20 @@ func (g *glue) keep(i int, p *part, f *block.Figures[float64]) {
 	}
 }
 
+// start returns the chances of being whole and broken before any part counts.
+func (g *glue) start() (whole, broken float64) {
+	if g.stranded {
+		return 0, 1
+	}
+	return 1, 0
+}
+
 // combine turns figures within parts into those of the network.
 func (g *glue) combine(l *layout) *Figures {
 	f := &g.figures
 	cutOff := f.CutOff[:l.root+1]
-	whole, broken, bound := 1.0, 0.0, 0.0
-	if g.stranded {
-		whole, broken = 0, 1
-	}
+	whole, broken := g.start()
+	bound := 0.0
 	for i := range l.parts {
 		p, r := &l.parts[i], &g.results[i]
 		r.before = whole

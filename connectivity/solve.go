@@ -51,6 +51,17 @@ func (a *Analyzer) solve(ctx context.Context, p *part, prog *program) error {
 	return nil
 }
 
+// solveOutcome is solve for a caller that needs only Whole and Broken.
+func (a *Analyzer) solveOutcome(ctx context.Context, p *part, prog *program) error {
+	if prog.tape == nil || a.options.Method == Asymptotic {
+		return a.solve(ctx, p, prog)
+	}
+	s := &a.scratch
+	s.chances = a.layout.chances(s.chances[:0], p.inputs)
+	s.player.PlayOutcome(prog.tape, s.chances, &s.Figures)
+	return nil
+}
+
 // provenError widens the probability that a tape dropped by the rounding in finding it.
 func provenError(dropped float64, p *part) float64 {
 	const roundingPerInput = 1e-15

@@ -37,7 +37,7 @@ func decode[T any](tb testing.TB, got result) T {
 func TestWrongUsageExitsWithTwo(t *testing.T) {
 	for line, want := range map[string]string{
 		"":               "Usage:",
-		"versoin":        `did you mean "version"?`,
+		"versiom":        `did you mean "version"?`,
 		"version extra":  "extra",
 		"version --nope": "--nope",
 	} {

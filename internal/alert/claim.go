@@ -65,10 +65,11 @@ func (t *Tracker) borneOut(s *scene, st story) bool {
 	}
 	c.scene = s
 
-	due := c.since
-	if !c.fresh || s.unheardFrom(faults) {
+	due, doubtful := c.since, s.doubtful(faults)
+	if !c.fresh || len(doubtful) > 0 {
 		due += s.Lag
 	}
+	st.hangsOn = slices.Concat(st.hangsOn, doubtful)
 	ready := s.now >= due && t.witnessed(s, st, c, due) && !s.awaitsRouter(faults, c)
 	if !ready {
 		t.wake(s.now + min(max((s.now-max(c.since, c.asked))/4, soonest), s.Interval))
@@ -102,19 +103,25 @@ func (t *Tracker) witnessed(s *scene, st story, c *claim, due time.Duration) boo
 	return all
 }
 
-// unheardFrom reports whether a router that seems to have a path has not
-// answered since a link of its failed. If it is dead, more failures will follow.
-func (s *scene) unheardFrom(faults []int) bool {
+// doubtful returns the links of each router that seems to have a path, but has
+// not answered since one of the faults. If it is dead, they will fail too.
+func (s *scene) doubtful(faults []int) (links []int) {
+	var routers []int
 	for _, link := range faults {
 		l := &s.Links[link]
 		for _, node := range [2]int{l.A, l.B} {
 			if n := &s.Nodes[node]; n.Polled && s.Possible.Reachable[node] && !l.ToldBy(node) &&
 				n.Answered < l.Failed && s.now < l.Failed+2*s.Lag {
-				return true
+				routers = append(routers, node)
 			}
 		}
 	}
-	return false
+	for _, node := range sortedSet(routers) {
+		for _, arc := range s.Graph.Arcs(int32(node)) {
+			links = append(links, int(arc.Edge))
+		}
+	}
+	return links
 }
 
 // awaitsRouter reports whether a router that looks dead could still answer.

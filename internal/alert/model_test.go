@@ -1,0 +1,199 @@
+package alert_test
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/internal/monitor/monitortest"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// A trial does random things to a random network, and holds the alerts against
+// what a search of the true network says.
+type trial struct {
+	*monitortest.World
+	t      *testing.T
+	random *rand.Rand
+	// cutOff is when each site was last truly without a path.
+	cutOff map[string]time.Duration
+	clock  time.Duration
+	open   map[string]snapshot.Alert
+	closed map[string]bool
+	seq    uint64
+}
+
+func newTrial(t *testing.T, seed uint64) *trial {
+	random := rand.New(rand.NewPCG(seed, 2))
+	nodes := 3 + random.IntN(8)
+	var pairs []string
+	for i := 1; i < nodes; i++ {
+		pairs = append(pairs, fmt.Sprintf("n%d-n%d", random.IntN(i), i))
+	}
+	for range random.IntN(nodes) {
+		a := random.IntN(nodes)
+		pairs = append(pairs, fmt.Sprintf("n%d-n%d", a, (a+1+random.IntN(nodes-1))%nodes))
+	}
+	tr := &trial{
+		World: monitortest.New(t, seed, pairs...), t: t, random: random,
+		cutOff: map[string]time.Duration{}, open: map[string]snapshot.Alert{}, closed: map[string]bool{},
+	}
+	if seed%3 == 0 {
+		tr.Vantage = nil
+	}
+	tr.OnAlert = tr.check
+	t.Log(pairs, "out of band:", tr.Vantage == nil)
+	tr.Start()
+	return tr
+}
+
+// check holds for every message at the moment it is sent.
+func (tr *trial) check(a snapshot.Alert) {
+	tr.t.Log(tr.clock, brief(a))
+	if tr.seq++; a.Seq != tr.seq {
+		tr.t.Fatalf("seq %d, want %d", a.Seq, tr.seq)
+	}
+	_, open := tr.open[a.ID]
+	if tr.closed[a.ID] || open != (a.State == snapshot.Resolved) {
+		tr.t.Fatalf("%s is %s out of turn", a.ID, a.State)
+	}
+	if tr.open[a.ID] = a; open {
+		delete(tr.open, a.ID)
+		tr.closed[a.ID] = true
+		return
+	}
+	for _, site := range a.Sites {
+		// No poll can know of a repair that came after it began.
+		const oldestNews = monitortest.Interval + 2*monitortest.Timeout
+		if last, ever := tr.cutOff[site]; a.Kind == snapshot.KindSiteCutOff && (!ever || tr.clock-last > oldestNews) {
+			tr.t.Fatalf("%s has a path, but: %s", site, a.Message)
+		}
+	}
+	if a.Kind == snapshot.KindDeviceSilent && a.Subject != tr.Routers[0].Name {
+		tr.t.Fatalf("no agent has failed, but: %s", a.Message)
+	}
+}
+
+func (tr *trial) run(d time.Duration) {
+	reached := tr.Reach(tr.Routers[0], nil)
+	for ; d > 0; d -= time.Second {
+		step := min(d, time.Second)
+		tr.clock += step
+		for _, r := range tr.Routers {
+			if !reached[r.Name] {
+				tr.cutOff[r.Name] = tr.clock
+			}
+		}
+		tr.Run(step)
+	}
+}
+
+func (tr *trial) meddle() {
+	cable, router := tr.Cables[tr.random.IntN(len(tr.Cables))], tr.Routers[1+tr.random.IntN(len(tr.Routers)-1)]
+	switch n := tr.random.IntN(20); {
+	case n < 7:
+		cable.Cut = true
+	case n < 15:
+		cable.Cut = false
+	case n < 16:
+		router.Off = true
+	case n < 18 && router.Off:
+		tr.PowerOn(router)
+	case n == 18:
+		tr.Clock = tr.Clock.AddDate(tr.random.IntN(21)-10, 0, 0)
+	case n == 19:
+		tr.run(time.Millisecond)
+		tr.Kill(time.Minute)
+		tr.OnAlert = nil
+		sent := len(tr.Alerts)
+		tr.Start()
+		tr.OnAlert = tr.check
+		for _, a := range tr.Alerts[sent:] {
+			tr.check(a)
+		}
+	}
+	tr.t.Log(tr.clock, "cut:", slices.Collect(func(yield func(string) bool) {
+		for _, c := range tr.Cables {
+			_ = c.Works() || yield(c.ID())
+		}
+	}))
+}
+
+// agree checks that, once all is steady, the firing alerts say what is so.
+func (tr *trial) agree() {
+	tr.run(2 * calm)
+	named := map[snapshot.AlertKind][]string{}
+	for _, a := range tr.open {
+		named[a.Kind] = append(named[a.Kind], a.Sites...)
+	}
+	reached := tr.Reach(tr.Routers[0], nil)
+	fragile := map[string]bool{}
+	for _, c := range tr.Cables {
+		without := tr.Reach(tr.Routers[0], c)
+		for name := range reached {
+			fragile[name] = fragile[name] || !without[name]
+		}
+	}
+	for _, r := range tr.Routers {
+		count := func(kind snapshot.AlertKind) int {
+			return len(slices.DeleteFunc(slices.Clone(named[kind]), func(site string) bool { return site != r.Name }))
+		}
+		if got := count(snapshot.KindSiteCutOff); got > 1 || (got == 0) != reached[r.Name] {
+			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
+		}
+		if got := count(snapshot.KindRedundancyLost); got > 1 || reached[r.Name] && (got == 1) != (fragile[r.Name] && tr.builtRedundant(r)) {
+			tr.t.Fatalf("%s is in %d redundancy_lost alerts, and hangs on one link: %v", r.Name, got, fragile[r.Name])
+		}
+	}
+}
+
+// builtRedundant reports whether a router would survive any one cut, were all else well.
+func (tr *trial) builtRedundant(r *monitortest.Router) bool {
+	for _, without := range tr.Cables {
+		reached := map[*monitortest.Router]bool{tr.Routers[0]: true}
+		for range tr.Routers {
+			for _, c := range tr.Cables {
+				if a, b := c.Ends[0].Router, c.Ends[1].Router; c != without && reached[a] != reached[b] {
+					reached[a], reached[b] = true, true
+				}
+			}
+		}
+		if !reached[r] {
+			return false
+		}
+	}
+	return true
+}
+
+func TestRandomFaultsAgainstASearchOfTheTrueNetwork(t *testing.T) {
+	for seed := range *trials {
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+			tr := newTrial(t, seed)
+			for range 4 {
+				for range 1 + tr.random.IntN(10) {
+					tr.meddle()
+					tr.run([]time.Duration{0, 300 * time.Millisecond, 4 * time.Second, 25 * time.Second}[tr.random.IntN(4)])
+				}
+				tr.agree()
+			}
+			for _, c := range tr.Cables {
+				c.Cut = false
+			}
+			for _, r := range tr.Routers {
+				if r.Off {
+					tr.PowerOn(r)
+				}
+			}
+			tr.Run(11 * time.Minute)
+			if len(tr.open) > 0 {
+				t.Fatalf("all is mended, yet %v still fire", slices.Collect(maps.Keys(tr.open)))
+			}
+		})
+	}
+}
+
+var trials = flag.Uint64("trials", 60, "how many random networks to try")

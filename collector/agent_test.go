@@ -106,13 +106,13 @@ func cdp(index, serial int, id, port string) string {
 	return octets(oid(6), id) + octets(oid(7), port) + octets(oid(9), "\x00\x00\x00\x29")
 }
 
-func serve(t testing.TB, lines ...string) *sim.Agent {
-	t.Helper()
+func serve(tb testing.TB, lines ...string) *sim.Agent {
+	tb.Helper()
 	agent, err := sim.ServeRecording(strings.NewReader(strings.Join(lines, "")))
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(agent.Close)
+	tb.Cleanup(agent.Close)
 	return agent
 }
 
@@ -123,43 +123,43 @@ func update(t *testing.T, agent *sim.Agent, lines ...string) {
 	}
 }
 
-func newClient(t testing.TB, address string, settings collector.Settings) *collector.Client {
-	t.Helper()
+func newClient(tb testing.TB, address string, settings collector.Settings) *collector.Client {
+	tb.Helper()
 	c, err := collector.NewClient(address, settings)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(c.Close)
+	tb.Cleanup(c.Close)
 	return c
 }
 
-func clientWith(t testing.TB, address, version string) *collector.Client {
-	t.Helper()
-	return newClient(t, address, collector.Settings{Version: version, Community: "public", Timeout: 20 * time.Second})
+func clientWith(tb testing.TB, address, version string) *collector.Client {
+	tb.Helper()
+	return newClient(tb, address, collector.Settings{Version: version, Community: "public", Timeout: 20 * time.Second})
 }
 
-func discover(t testing.TB, c *collector.Client) *collector.Inventory {
-	t.Helper()
-	inv, err := c.Discover(t.Context())
+func discover(tb testing.TB, c *collector.Client) *collector.Inventory {
+	tb.Helper()
+	inv, err := c.Discover(tb.Context())
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return inv
 }
 
 // discovered returns a client that has discovered an agent.
-func discovered(t testing.TB, address string) *collector.Client {
-	t.Helper()
-	c := clientWith(t, address, "2c")
-	discover(t, c)
+func discovered(tb testing.TB, address string) *collector.Client {
+	tb.Helper()
+	c := clientWith(tb, address, "2c")
+	discover(tb, c)
 	return c
 }
 
-func poll(t testing.TB, c *collector.Client, names ...string) collector.Status {
-	t.Helper()
-	s, err := c.Poll(t.Context(), names)
+func poll(tb testing.TB, c *collector.Client, names ...string) collector.Status {
+	tb.Helper()
+	s, err := c.Poll(tb.Context(), names)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return s
 }

@@ -154,7 +154,8 @@ const neighborsChanged = lldpMIB + ".2.1.0"
 // pollsUntilStale gives up at 20.
 func pollsUntilStale(t *testing.T, c *collector.Client) (n int) {
 	t.Helper()
-	for n = 1; n < 20 && !poll(t, c, "p").Stale; n++ {
+	for n = 1; n < 20 && !poll(t, c, "p").Stale; {
+		n++
 	}
 	return n
 }

@@ -15,7 +15,7 @@ type claimSet struct {
 }
 
 func newClaimSet(claims []*claim) *claimSet {
-	s := &claimSet{at: map[End][]*claim{}, between: map[[2]*node][]*claim{}}
+	s := &claimSet{at: make(map[End][]*claim, len(claims)), between: make(map[[2]*node][]*claim, len(claims))}
 	for _, c := range claims {
 		if c.Kept {
 			pair := [2]*node{c.from, c.to}

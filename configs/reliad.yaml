@@ -63,6 +63,7 @@ mqtt:
 # A linkUp or linkDown trap makes reliad poll its sender at once. Off by default.
 #traps:
   #listen: ":162"                   # example
+  #community: alarms                # example: accepted besides each device's own
 
 #alerts:
   #risk_high: 0.1%                  # example: alert on a site expected to be cut off for more of the time

@@ -123,6 +123,8 @@ type Discovery struct {
 type Traps struct {
 	// Listen is host:port, or empty for no listener.
 	Listen string
+	// Community is accepted in traps besides each device's own credentials.
+	Community Secret
 }
 
 // Estimates governs how links' rates are learnt.

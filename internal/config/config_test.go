@@ -91,7 +91,7 @@ mqtt: {broker: "mqtts://Broker.lan", topic_prefix: ops/reliad/, client_id: c, us
 			Interval: time.Minute, Forget: 7 * day, Include: []string{"x*"}, Ignore: []string{"core:9"},
 			Networks: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::7/128")},
 		},
-		Traps:     Traps{":1162"},
+		Traps:     Traps{Listen: ":1162"},
 		Estimates: Estimates{30 * day, map[string]Prior{"radio": {MTTR: time.Hour}}},
 		Alerts:    Alerts{0.001, 5 * time.Minute},
 		Store:     Store{2 << 20, 50},

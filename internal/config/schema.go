@@ -52,7 +52,7 @@ func (c *Config) keys() keys {
 			"include":  list(&c.Discovery.Include, parseName),
 			"ignore":   list(&c.Discovery.Ignore, parseName),
 		}),
-		"traps": section(keys{"listen": optional(parsed(&c.Traps.Listen, parseListen))}),
+		"traps": section(keys{"listen": optional(parsed(&c.Traps.Listen, parseListen))}.withSecret("community", &c.Traps.Community)),
 		"estimates": section(keys{
 			"half_life": duration(&c.Estimates.HalfLife, time.Second),
 			"priors":    c.Estimates.readPriors,

@@ -17,6 +17,7 @@ func pollerConfig(c *config.Config) poller.Config {
 		Include:           c.Discovery.Include,
 		Ignore:            c.Discovery.Ignore,
 		TrapListen:        c.Traps.Listen,
+		TrapCommunity:     c.Traps.Community.Reveal(),
 	}
 	for _, d := range c.Devices {
 		p.Devices = append(p.Devices, poller.Device{

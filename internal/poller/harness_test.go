@@ -16,13 +16,13 @@ import (
 
 var public = collector.Settings{Community: "public", Timeout: time.Second}
 
-func simulate(t testing.TB, options sim.Options, cables ...string) *sim.Network {
-	t.Helper()
+func simulate(tb testing.TB, options sim.Options, cables ...string) *sim.Network {
+	tb.Helper()
 	network, err := sim.Start(sim.Cables(cables...), options)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(network.Close)
+	tb.Cleanup(network.Close)
 	return network
 }
 
@@ -63,12 +63,12 @@ func (r *run) Write(p []byte) (int, error) {
 	return r.log.Write(p)
 }
 
-func start(t testing.TB, config Config, known ...Identity) *run {
-	t.Helper()
-	r := &run{t: t}
+func start(tb testing.TB, config Config, known ...Identity) *run {
+	tb.Helper()
+	r := &run{t: tb}
 	var err error
 	if r.Poller, err = New(config, known, slog.New(slog.NewTextHandler(r, nil))); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	events := make(chan Event)
@@ -76,7 +76,7 @@ func start(t testing.TB, config Config, known ...Identity) *run {
 	running.Go(func() {
 		defer close(events)
 		if err := r.Run(ctx, events); err != nil {
-			t.Error(err)
+			tb.Error(err)
 		}
 	})
 	running.Go(func() {
@@ -88,7 +88,7 @@ func start(t testing.TB, config Config, known ...Identity) *run {
 		cancel()
 		running.Wait()
 	}
-	t.Cleanup(r.stop)
+	tb.Cleanup(r.stop)
 	return r
 }
 

@@ -126,7 +126,7 @@ func TestRenamedAndReplacedDevices(t *testing.T) {
 	renames := r.renames()
 	r = r.again(config)
 	r.awaitNodes("core")
-	if got := append(renames, r.renames()...); !slices.Equal(got, []string{"old>new", "stranger>core"}) {
+	if got := slices.Concat(renames, r.renames()); !slices.Equal(got, []string{"old>new", "stranger>core"}) {
 		t.Errorf("renamed %v", got)
 	}
 }

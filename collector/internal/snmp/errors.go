@@ -14,6 +14,7 @@ var (
 	ErrRefused   = errors.New("credentials refused")
 	ErrMalformed = errors.New("malformed answer")
 
+	// errTimeout is silence, as opposed to an error from the network.
 	errTimeout = fmt.Errorf("%w", ErrNoAnswer)
 )
 

@@ -39,13 +39,14 @@ func (s *Session) Walk(ctx context.Context, column string, limit int) ([]Row, er
 	}
 	for {
 		response, err := s.next(ctx, w.last, repetitions)
-		if err != nil {
+		switch {
+		case err != nil:
 			if !errors.Is(err, errTimeout) && !errors.Is(err, ErrMalformed) || s.ping(ctx) != nil {
 				return w.rows, cmp.Or(ctx.Err(), err)
 			}
-		} else if response.Error == gosnmp.NoSuchName && repetitions == 0 {
+		case response.Error == gosnmp.NoSuchName && repetitions == 0:
 			return w.rows, nil // version 1's end of the MIB
-		} else if response.Error != gosnmp.NoError || len(response.Variables) == 0 {
+		case response.Error != gosnmp.NoError || len(response.Variables) == 0:
 			err = failure(response)
 		}
 		switch {

@@ -17,13 +17,8 @@ func (a *app) validateCommand() *cobra.Command {
 Nothing is written, and no device or broker is contacted.`,
 		Example: "  reliad validate --config /etc/reliad/reliad.yaml",
 		GroupID: groupDaemon,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) > 0 {
-				return usagef("name the file with --config %s", args[0])
-			}
-			return nil
-		},
-		RunE: func(*cobra.Command, []string) error { return a.validate(path) },
+		Args:    configOnly,
+		RunE:    func(*cobra.Command, []string) error { return a.validate(path) },
 	}
 	cmd.Flags().StringVarP(&path, "config", "c", config.DefaultPath, "the configuration `file`")
 	return cmd

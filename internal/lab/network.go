@@ -127,7 +127,7 @@ type namespace struct {
 
 func newNamespace(tb testing.TB) namespace {
 	tb.Helper()
-	holder := Start(tb, Command("unshare", "--net", "sh", "-c", "echo ready; exec sleep 86400"))
+	holder := startFixture(tb, Command("unshare", "--net", "sh", "-c", "echo ready; exec sleep 86400"))
 	holder.AwaitOutput("ready")
 	ns := namespace{tb, holder.Pid()}
 	ns.batch("ip", "link set lo up")

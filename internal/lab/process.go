@@ -12,14 +12,25 @@ import (
 	"time"
 )
 
+// built has the latest copy of each binary, which lasts as long as its test.
+var built = struct {
+	sync.Mutex
+	paths map[string]string
+}{paths: map[string]string{}}
+
 // Binary builds a command such as "cmd/reliad" as a release does, without cgo.
-// Go's cache makes that quick after the first time.
+// Tests that run together share one build.
 func Binary(tb testing.TB, pkg string) string {
 	tb.Helper()
 	binary := filepath.Join(tb.TempDir(), path.Base(pkg))
-	build := exec.Command("go", "build", "-o", binary, "github.com/reliad/reliad/"+pkg)
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	run(tb, build)
+	built.Lock()
+	defer built.Unlock()
+	if os.Link(built.paths[pkg], binary) != nil {
+		build := exec.Command("go", "build", "-o", binary, "github.com/reliad/reliad/"+pkg)
+		build.Env = append(os.Environ(), "CGO_ENABLED=0")
+		run(tb, build)
+	}
+	built.paths[pkg] = binary
 	return binary
 }
 
@@ -51,6 +62,17 @@ type Process struct {
 // the test failed.
 func Start(tb testing.TB, cmd *exec.Cmd) *Process {
 	tb.Helper()
+	return start(tb, cmd, true)
+}
+
+// startFixture is Start for a program whose output matters only if it died.
+func startFixture(tb testing.TB, cmd *exec.Cmd) *Process {
+	tb.Helper()
+	return start(tb, cmd, false)
+}
+
+func start(tb testing.TB, cmd *exec.Cmd, underTest bool) *Process {
+	tb.Helper()
 	p := &Process{tb: tb, cmd: cmd, ended: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.output, &p.output
 	must(tb, cmd.Start())
@@ -59,8 +81,9 @@ func Start(tb testing.TB, cmd *exec.Cmd) *Process {
 		_ = cmd.Wait() // Wait gives the exit code
 	}()
 	tb.Cleanup(func() {
+		telling := underTest || p.Ended()
 		p.Stop(os.Kill)
-		if output := p.Output(); tb.Failed() && output != "" {
+		if output := p.Output(); tb.Failed() && telling && output != "" {
 			tb.Logf("%v wrote:\n%s", cmd, output[max(0, len(output)-4000):])
 		}
 	})

@@ -81,7 +81,7 @@ func (r *router) startAgent(program string, args ...string) *Process {
 	r.tb.Helper()
 	const prepare = `hostname "$0" && mount -t tmpfs tmpfs /run && mount -t sysfs sysfs /sys && "$@"; exit`
 	args = append([]string{"--uts", "--mount", "--pid", "--kill-child", "sh", "-c", prepare, r.name, Need(r.tb, program)}, args...)
-	agent := Start(r.tb, r.isolate(r.command("unshare", args...)))
+	agent := startFixture(r.tb, r.isolate(r.command("unshare", args...)))
 	r.agents = append(r.agents, agent)
 	return agent
 }

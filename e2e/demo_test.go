@@ -1,0 +1,56 @@
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/reliad/reliad/internal/lab"
+)
+
+func TestDemo(t *testing.T) {
+	t.Parallel()
+	binary, scratch := lab.Binary(t, "cmd/reliad-demo"), lab.Dir(t)
+	start := func(args ...string) *lab.Process {
+		cmd := lab.Command(binary, args...)
+		cmd.Dir, cmd.Env = scratch, append(os.Environ(), "TMPDIR="+scratch)
+		return lab.Start(t, cmd)
+	}
+	tidy := func(code int) {
+		t.Helper()
+		if left, _ := os.ReadDir(scratch); code != 0 || len(left) > 0 {
+			t.Errorf("exit code %d, leaving %v", code, left)
+		}
+	}
+
+	demo := start("--pace", "2s")
+	for _, text := range []string{"link_down", "redundancy_lost", "would cut off", "site_cut_off", "RESOLVED"} {
+		demo.AwaitOutput(text)
+	}
+	hints := regexp.MustCompile(`(?s)status --socket (\S+).*mosquitto_sub -h (\S+) -p (\d+)`).FindStringSubmatch(demo.Output())
+	if hints == nil {
+		t.Fatal("the demo does not say how to reach it")
+	}
+	if said, err := exec.Command(lab.Binary(t, "cmd/reliad"), "status", "--socket", hints[1]).Output(); err != nil || !strings.HasPrefix(string(said), "demo: ") {
+		t.Errorf("reliad status: %v\n%s", err, said)
+	}
+	lab.Subscribe(t, hints[2]+":"+hints[3], "reliad/#").AwaitTopic("reliad/demo/summary")
+	tidy(demo.Stop(os.Interrupt))
+
+	for _, duration := range []string{"1ms", "1s"} {
+		tidy(start("--duration", duration).Wait())
+	}
+}
+
+func TestDaemonHoldsNoBrokerOrSimulator(t *testing.T) {
+	t.Parallel()
+	packages, err := exec.Command("go", "list", "-deps", "../cmd/reliad").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if stray := regexp.MustCompile(`(?m)^.*(mochi-mqtt.*|internal/sim|internal/lab)$`).FindAllString(string(packages), -1); stray != nil {
+		t.Errorf("reliad links %v", stray)
+	}
+}

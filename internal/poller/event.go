@@ -69,7 +69,9 @@ type Identity struct {
 	Name string `json:"name,omitempty"`
 	// Address is where it last answered; empty if it never has.
 	Address string `json:"address,omitempty"`
-	// Chassis holds the chassis ids that it has gone by, its own first.
+	// Fingerprint tells it from other devices once it has answered.
+	Fingerprint string `json:"fingerprint,omitempty"`
+	// Chassis holds the chassis ids that it has gone by.
 	Chassis []string `json:"chassis,omitempty"`
 	// Crawled says that it was found through a neighbour.
 	Crawled bool `json:"crawled,omitempty"`

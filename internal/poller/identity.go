@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -26,26 +27,26 @@ func newRoster(known []Identity) roster {
 	return r
 }
 
+// portMark begins a fingerprint that is not a chassis id.
+const portMark = "port "
+
 // fingerprint returns what best tells a device from every other: its chassis id,
-// or else the MAC of its first Ethernet port.
-func fingerprint(inv *collector.Inventory) string {
+// or else the MAC of its first Ethernet port. It is own's if the device only
+// lacks its chassis id for now, as while lldpd restarts.
+func fingerprint(inv *collector.Inventory, own *Identity) string {
 	const ethernet = 6
 	if inv.Chassis != "" {
 		return inv.Chassis
 	}
+	if own != nil && own.Name == inv.Name && own.Fingerprint != "" && !strings.HasPrefix(own.Fingerprint, portMark) {
+		return own.Fingerprint
+	}
 	for _, i := range inv.Interfaces {
 		if i.Type == ethernet && i.MAC != "" {
-			return i.MAC
+			return portMark + i.MAC
 		}
 	}
 	return ""
-}
-
-func (i *Identity) fingerprint() string {
-	if len(i.Chassis) == 0 {
-		return ""
-	}
-	return i.Chassis[0]
 }
 
 // rename moves a node to another id, or merges it into the node that has it.
@@ -111,8 +112,8 @@ func (t *target) provisional() bool { return t.device.Name == "" && t.id == t.de
 // identify decides which node a target is, from its inventory.
 func (p *Poller) identify(t *target) {
 	inv, own := t.inventory, p.roster.known[t.id]
-	mark := fingerprint(inv)
-	same := own != nil && own.Name == inv.Name && own.fingerprint() == mark && own.Address != ""
+	mark := fingerprint(inv, own)
+	same := own != nil && own.Name == inv.Name && own.Fingerprint == mark && own.Address != ""
 	var twin *Identity
 	if !same {
 		twin = p.twin(t, mark)
@@ -128,7 +129,7 @@ func (p *Poller) identify(t *target) {
 		// The hardware was replaced.
 	default:
 		id := p.freeID(t, mark)
-		if t.provisional() || own != nil && own.fingerprint() == mark {
+		if t.provisional() || own != nil && own.Fingerprint == mark {
 			p.rename(t.id, id)
 		}
 		t.id = id
@@ -142,7 +143,7 @@ func (p *Poller) identify(t *target) {
 func (p *Poller) twin(t *target, mark string) (twin *Identity) {
 	name := t.inventory.Name
 	for id, other := range p.roster.known {
-		if id == t.id || other.Address == "" || other.fingerprint() != mark || twin != nil && twin.ID < id {
+		if id == t.id || other.Address == "" || other.Fingerprint != mark || twin != nil && twin.ID < id {
 			continue
 		}
 		// Clones share a fingerprint, and bare agents have none. So of two that are
@@ -202,12 +203,12 @@ func (p *Poller) freeID(t *target, mark string) string {
 			return holder == nil || holder == t
 		}
 		// A neighbour's id passes to the device that turns out to be it.
-		return other.Members == nil && (other.Address != "" || mark == "" || len(other.Chassis) == 0 || goesBy(inv, other.Chassis))
+		return other.Members == nil && (other.Address != "" || len(other.Chassis) == 0 || goesBy(inv, other.Chassis))
 	}
 	base := cmp.Or(inv.Name, t.device.Address)
 	id := base
 	if !free(id) {
-		id = base + "@" + cmp.Or(mark, t.device.Address)
+		id = base + "@" + cmp.Or(strings.TrimPrefix(mark, portMark), t.device.Address)
 	}
 	for n := 2; !free(id); n++ {
 		id = fmt.Sprintf("%s@%d", base, n)
@@ -215,6 +216,7 @@ func (p *Poller) freeID(t *target, mark string) string {
 	return id
 }
 
+// goesBy reports whether a device could be the one with these chassis ids.
 func goesBy(inv *collector.Inventory, chassis []string) bool {
 	return inv.Chassis == "" || slices.Contains(chassis, inv.Chassis) ||
 		slices.ContainsFunc(inv.Interfaces, func(i collector.Interface) bool { return slices.Contains(chassis, i.MAC) })
@@ -226,11 +228,9 @@ func (p *Poller) remember(t *target, mark string) {
 			other.Crawled = false // it has left the address
 		}
 	}
-	identity := &Identity{ID: t.id, Name: t.inventory.Name, Address: t.device.Address, Crawled: !t.configured}
-	if old := p.roster.known[t.id]; old != nil && old.fingerprint() == mark {
+	identity := &Identity{ID: t.id, Name: t.inventory.Name, Address: t.device.Address, Fingerprint: mark, Crawled: !t.configured}
+	if old := p.roster.known[t.id]; old != nil && (old.Fingerprint == mark || goesBy(t.inventory, old.Chassis)) {
 		identity.Chassis = old.Chassis
-	} else {
-		identity.Chassis = []string{mark}
 	}
 	p.roster.known[t.id] = identity
 }

@@ -116,7 +116,7 @@ func TestRenamedAndReplacedDevices(t *testing.T) {
 	r.awaitNodes("new")
 
 	become(t, agent, recording("new", "c2"))
-	r.await("new hardware", func() bool { return r.survey().Identities[0].fingerprint() == "c2" })
+	r.await("new hardware", func() bool { return r.survey().Identities[0].Fingerprint == "c2" })
 	r.awaitNodes("new")
 	become(t, agent, recording("stranger", "c3"))
 	r.awaitNodes("stranger")
@@ -138,6 +138,23 @@ func TestOneDeviceAtTwoAddresses(t *testing.T) {
 	r.awaitNodes("a b?")
 	r.awaitLinks("a:e1=b:e1")
 	r.await("a warning", func() bool { return strings.Contains(r.log.String(), "configured twice") })
+}
+
+func TestDeviceStaysItselfWithoutItsLLDPAgent(t *testing.T) {
+	t.Parallel()
+	const ethernet = "1.3.6.1.2.1.2.2.1.3.1|2|6\n1.3.6.1.2.1.2.2.1.6.1|4x|020000000001\n"
+	for _, lost := range []bool{false, true} {
+		a, b := serve(t, recording("a", "chassis-a", "b")), serve(t, recording("b", "chassis-b", "a")+ethernet)
+		if !lost { // it never had one
+			b.Remove("1.0.8802")
+		}
+		r := start(t, configOf(a, b))
+		r.awaitLinks("a:e1=b:e1")
+		b.Remove("1.0.8802")
+		r.await("a warning", func() bool { return strings.Contains(r.log.String(), "exposes no neighbours") })
+		r.awaitReadings("b", time.Now(), 1, answered)
+		r.awaitNodes("a b")
+	}
 }
 
 func TestClonesAreTwoDevices(t *testing.T) {

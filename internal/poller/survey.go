@@ -58,7 +58,7 @@ func (p *Poller) devices(holders map[string]*target) []collector.Device {
 	listed := map[string]bool{}
 	add := func(d collector.Device) {
 		if known := p.roster.known[d.ID]; known != nil {
-			d.Name, d.Chassis = known.Name, slices.DeleteFunc(slices.Clone(known.Chassis), func(id string) bool { return id == "" })
+			d.Name, d.Chassis = known.Name, known.Chassis
 		}
 		if !listed[d.ID] {
 			devices, listed[d.ID] = append(devices, d), true
@@ -160,12 +160,7 @@ func unpolled(d collector.Device) Node {
 func (p *Poller) note(d collector.Device) {
 	switch known := p.roster.known[d.ID]; {
 	case known != nil:
-		known.Name = d.Name
-		for _, chassis := range d.Chassis {
-			if !slices.Contains(known.Chassis, chassis) {
-				known.Chassis = append(slices.Clip(known.Chassis), chassis)
-			}
-		}
+		known.Name, known.Chassis = d.Name, d.Chassis
 	case d.Overheard || len(d.Chassis) > 0:
 		p.roster.known[d.ID] = &Identity{ID: d.ID, Name: d.Name, Chassis: d.Chassis}
 	}

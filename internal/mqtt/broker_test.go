@@ -38,6 +38,8 @@ func TestWaysIntoMosquitto(t *testing.T) {
 		{"authority and password", secure + guarded, "ssl", trust + "}, " + credentials, ""},
 		{"client certificate", mutual, "mqtts", trust + identity(authority) + "}", ""},
 		{"server name", serving("broker.lan"), "tls", trust + ", server_name: broker.lan}", ""},
+		{"websocket", guarded + "protocol websockets", "ws", credentials, ""},
+		{"secure websocket", secure + "protocol websockets", "wss", trust + "}", ""},
 
 		{"wrong password", guarded, "tcp", "username: north, password: hunter22", "check mqtt.username and mqtt.password"},
 		{"no password", guarded, "tcp", "", "check mqtt.username and mqtt.password"},

@@ -97,7 +97,7 @@ func (p *Page) narrowPlaces(a *Analysis) {
 		}
 		for i, part := range parts {
 			if i == 0 {
-				table.Row(text.Downtime(place.Probability), part, text.List(a.Names.Nodes(place.Isolates), 2))
+				table.Row(text.Downtime(place.Probability), part, a.someSites(place.Isolates))
 			} else {
 				table.Row("", "+ "+part)
 			}
@@ -105,6 +105,14 @@ func (p *Page) narrowPlaces(a *Analysis) {
 	}
 	p.Heading("Narrow places")
 	p.Table(table)
+}
+
+// someSites fits sites into a cell: three names, or two and a count.
+func (a *Analysis) someSites(ids []string) string {
+	if len(ids) > namesListed {
+		return text.List(a.Names.Nodes(ids), namesListed-1)
+	}
+	return text.List(a.Names.Nodes(ids), namesListed)
 }
 
 // parts names whatever has to be down for a narrow place to cut.

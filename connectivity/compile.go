@@ -42,6 +42,8 @@ type compiler struct {
 	known, made map[string]*program
 	// affordable, if set, limits a part's tape further.
 	affordable func(p *part, b budget) int64
+	// needsTape says that a bound without a pruned tape is of no use.
+	needsTape bool
 }
 
 // A wide part needs more than a few products for each link.
@@ -145,6 +147,10 @@ func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(fl
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return ctx.Err()
+	case method == Auto && c.needsTape:
+		goal := tape.Goal{Dropped: absoluteGoal, MaxBytes: allowed.bytes, Progress: progress}
+		prog.tape, prog.bound = w.job.Pruned(within, c.layout.chances(nil, w.inputs), goal)
+		return ctx.Err()
 	case method == Auto:
 		chances := c.layout.chances(nil, w.inputs)
 		if prog.local, err = cuts.NewLocal(ctx, &w.Block); err == nil {
@@ -163,14 +169,15 @@ func tooWide(p *part, o Options) error {
 		len(p.nodes), len(p.Edges), ErrTooWide, o.MemoryBudget>>20, o.TimeBudget, o.Method, Auto)
 }
 
+// A pruned tape aims at six digits, and nine decimals.
+const relativeGoal, absoluteGoal = 1e-6, 5e-10
+
 // prune gives a bounded program the tape that suits these chances, if any beats the local bound.
 func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[float64], goal tape.Goal) {
 	var f scratch[float64]
 	f.fit(w.part)
 	p.local.Fill(chances, f.weights, &f.Figures)
-	// Aim at six digits, and nine decimals.
-	const relative, absolute = 1e-6, 5e-10
-	goal.Dropped = max(min(relative*f.Broken, absolute), tape.Resolution)
+	goal.Dropped = max(min(relativeGoal*f.Broken, absoluteGoal), tape.Resolution)
 	p.tape, p.bound = nil, f.Error
 	if p.bound > goal.Dropped {
 		if t, dropped := w.job.Pruned(ctx, chances, goal); t != nil && dropped < p.bound {

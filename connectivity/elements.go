@@ -7,7 +7,7 @@ import (
 )
 
 // elements numbers all that can fail in one list: the links, the nodes' routers,
-// the risks, and last something that never does.
+// the risks, and last something that is always down and something that never is.
 type elements struct {
 	reliability  []topology.Reliability
 	links, nodes int
@@ -15,7 +15,7 @@ type elements struct {
 
 func newElements(net *topology.Network) elements {
 	e := elements{links: len(net.Links), nodes: len(net.Nodes)}
-	e.reliability = make([]topology.Reliability, 0, e.links+e.nodes+len(net.Risks)+1)
+	e.reliability = make([]topology.Reliability, 0, e.links+e.nodes+len(net.Risks)+2)
 	perfect := topology.Unavailability(0)
 	for i := range net.Links {
 		e.reliability = append(e.reliability, net.Links[i].Reliability)
@@ -30,7 +30,7 @@ func newElements(net *topology.Network) elements {
 	for _, risk := range net.Risks {
 		e.reliability = append(e.reliability, risk.Reliability)
 	}
-	e.reliability = append(e.reliability, perfect)
+	e.reliability = append(e.reliability, topology.Unavailability(1), perfect)
 	return e
 }
 
@@ -43,6 +43,7 @@ func (e *elements) router(node int32) int32 {
 }
 
 func (e *elements) risk(risk int) int32        { return int32(e.links + e.nodes + risk) }
+func (e *elements) broken() int32              { return e.perfect() - 1 }
 func (e *elements) perfect() int32             { return int32(len(e.reliability) - 1) }
 func (e *elements) canFail(element int32) bool { return e.reliability[element].Down > 0 }
 

@@ -17,6 +17,8 @@ type layout struct {
 	// gateway whose router can fail.
 	graph *graph.Graph
 	root  int32
+	// stub is the element that stands for the edges from the root.
+	stub int32
 	// piece numbers each node's connected piece; the root's is 0.
 	piece []int32
 	// parts has each after the one that it hangs on.
@@ -58,8 +60,33 @@ func pairLayout(net *topology.Network) *layout {
 	return l
 }
 
+// islandLayout hangs each piece on the root by an edge that is always down, so
+// that the islands are the needed classes that the parts lose. Blocks that meet
+// at a junction, or at a router that can fail, do not count independently and are made one.
+func islandLayout(net *topology.Network) *layout {
+	l := newLayout(net, nil)
+	edges := slices.Clip(l.graph.Edges)
+	for v, piece := range l.piece[:l.root] {
+		if piece == int32(v)+1 {
+			edges = append(edges, graph.Edge{l.root, int32(v)})
+		}
+	}
+	l.graph = graph.New(l.graph.Nodes(), edges)
+	clear(l.piece)
+	l.stub = l.broken()
+	c := newCutter(l, net)
+	c.tie(func(v int32) bool { return net.Nodes[v].Junction || l.canFail(l.router(v)) })
+	for v := range net.Nodes {
+		c.needed[v] = !net.Nodes[v].Junction
+	}
+	blocks, _ := c.graph.Blocks(l.root)
+	l.parts = c.parts(blocks, 1)
+	return l
+}
+
 func newLayout(net *topology.Network, gateways []int) *layout {
 	l := &layout{elements: newElements(net), root: int32(len(net.Nodes))}
+	l.stub = l.perfect()
 	isRoot := make([]bool, len(net.Nodes))
 	var stubs []graph.Edge
 	for _, v := range gateways {
@@ -125,6 +152,23 @@ func newCutter(l *layout, net *topology.Network) *cutter {
 	return c
 }
 
+// tie draws the blocks that meet at each chosen node into one, by a new node joined to it and its neighbours.
+func (c *cutter) tie(chosen func(v int32) bool) {
+	edges, nodes := slices.Clip(c.graph.Edges), int32(c.graph.Nodes())
+	for v := range c.root {
+		if arcs := c.layout.graph.Arcs(v); len(arcs) > 1 && chosen(v) {
+			edges = append(edges, graph.Edge{nodes, v})
+			for _, arc := range arcs {
+				edges = append(edges, graph.Edge{nodes, arc.To})
+			}
+			nodes++
+		}
+	}
+	if len(edges) > len(c.graph.Edges) {
+		c.graph = graph.New(int(nodes), edges)
+	}
+}
+
 // risksOf returns the elements of the risks that can take an edge down.
 func (c *cutter) risksOf(edge int32) (risks []int32) {
 	if ends := c.layout.graph.Edges[edge]; int(edge) >= c.links || ends[0] == ends[1] {
@@ -156,7 +200,7 @@ func (c *cutter) parts(blocks []graph.Block, firstRouter int) []part {
 		p.inputs = make([]int32, len(b.Edges))
 		for local, e := range b.Edges {
 			if p.inputs[local] = e; int(e) >= c.links {
-				p.inputs[local] = c.perfect()
+				p.inputs[local] = c.stub
 			}
 		}
 		risks := c.attachRisks(p, b.Edges)

@@ -52,6 +52,14 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
+// withoutAsymptotic is for the questions that have no asymptotic method.
+func (o Options) withoutAsymptotic() Options {
+	if o.Method == Asymptotic {
+		o.Method = Auto
+	}
+	return o
+}
+
 func (o Options) validate() error {
 	switch {
 	case o.Method != Auto && o.Method != Exact && o.Method != Asymptotic:

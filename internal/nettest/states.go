@@ -76,3 +76,20 @@ func Islands(net *topology.Network, parts []Part, state uint) []int {
 	}
 	return island
 }
+
+// Pieces counts the sets of nodes that the links join, if all are up.
+func Pieces(net *topology.Network) int {
+	pieces, parent := len(net.Nodes), make(map[int]int)
+	root := func(v int) int {
+		for next, ok := parent[v]; ok; next, ok = parent[v] {
+			v = next
+		}
+		return v
+	}
+	for _, link := range net.Links {
+		if a, b := root(link.A), root(link.B); a != b {
+			parent[max(a, b)], pieces = min(a, b), pieces-1
+		}
+	}
+	return pieces
+}

@@ -198,7 +198,8 @@ func (p *Poller) take(r result) *Reading {
 		t.inventory, p.outdated = r.inventory, true
 		p.identify(t)
 	}
-	if r.reading == nil || t.id == "" {
+	// A first answer has no ports yet, and the device is about to get its name.
+	if r.reading == nil || t.id == "" || t.pending && t.provisional() {
 		return nil
 	}
 	r.reading.Device = t.id

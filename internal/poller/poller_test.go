@@ -80,11 +80,12 @@ func TestBadAgentsDelayNobody(t *testing.T) {
 	network.Device("stuck").Misbehave(func(request, _ *gosnmp.SnmpPacket) bool { return request.PDUType == gosnmp.GetRequest })
 	config := configFor(network, "mute", "stuck", "a", "b")
 	config.Devices[0].SNMP.Timeout, config.Devices[1].SNMP.Timeout = time.Hour, time.Hour
+	config.Devices[1].Name = "stuck"
 	r := start(t, config)
 
 	// Stopping must not wait out those timeouts either.
 	r.awaitReadings("a", time.Now(), 10, portIs("to-b", collector.Up))
-	r.awaitReadings(config.Devices[1].Address, time.Now(), 3, answered)
+	r.awaitReadings("stuck", time.Now(), 3, answered)
 }
 
 func TestSteadyPollIsOneRequest(t *testing.T) {

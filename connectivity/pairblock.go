@@ -15,17 +15,17 @@ import (
 type pairBlock struct {
 	*part
 	elements *elements
-	// Either matrix holds every row, or rows works one out on demand.
+	// Either matrix holds every row, or a rower works one out on demand.
 	matrix   []float64
-	rows     rower
+	newRower func() rower
+	idle     chan rower
 	bound    float64
 	firstHop int32
 }
 
 // A rower sets row[v] to the chance that a block's node v is apart from source.
-type rower interface {
-	Row(source int32, row []float64)
-}
+// It serves one goroutine at a time.
+type rower func(source int32, row []float64)
 
 // affordableForPairs allows for the squares that pairs keep beside a tape, and
 // for a replay for each node.
@@ -35,18 +35,17 @@ func affordableForPairs(p *part, b budget) int64 {
 }
 
 func newPairBlocks(ctx context.Context, l *layout, programs []*program, o Options) ([]pairBlock, error) {
-	blocks := make([]pairBlock, len(l.parts))
+	blocks, workers := make([]pairBlock, len(l.parts)), runtime.GOMAXPROCS(0)
 	// Small blocks are passed through by many rows, so theirs are kept.
 	const mostKeptNodes, figureBytes = 128, 8
 	keep, spare := make([]bool, len(blocks)), o.MemoryBudget
 	for i := range blocks {
-		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements}
+		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements, idle: make(chan rower, workers)}
 		if n := int64(len(l.parts[i].nodes)); n <= mostKeptNodes && n*n*figureBytes <= spare {
 			keep[i], spare = true, spare-n*n*figureBytes
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	workers := runtime.GOMAXPROCS(0)
 	for worker := range workers {
 		group.Go(func() error {
 			for i := worker; i < len(blocks); i += workers {
@@ -66,7 +65,8 @@ func newPairBlocks(ctx context.Context, l *layout, programs []*program, o Option
 func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error {
 	switch {
 	case o.Method == Asymptotic && prog.tape != nil:
-		b.rows = termRows{tape.NewApart(prog.tape, b.elements.terms(b.inputs))}
+		apart := tape.NewApartTerms(prog.tape, b.elements.terms(b.inputs))
+		b.newRower = func() rower { return termRower(apart) }
 	case o.Method == Asymptotic:
 		return b.countCuts(ctx, o)
 	case prog.tape == nil:
@@ -77,7 +77,8 @@ func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error
 			chances[i] = block.Chance[tape.Real]{Up: tape.Real(c.Up), Down: tape.Real(c.Down)}
 		}
 		apart := tape.NewApart(prog.tape, chances)
-		if b.rows = (realRows{apart}); !prog.exact() {
+		b.newRower = func() rower { return realRower(apart) }
+		if !prog.exact() {
 			b.bound = provenError(1-float64(apart.Kept()), b.part)
 		}
 	}
@@ -91,7 +92,7 @@ func (b *pairBlock) countCuts(ctx context.Context, o Options) error {
 	if err != nil && ctx.Err() == nil {
 		return tooWide(b.part, o)
 	}
-	b.rows = b.withRouters(between.Row)
+	b.newRower = b.withRouters(between.Row)
 	return err
 }
 
@@ -100,7 +101,7 @@ func (b *pairBlock) estimateLocally(local *cuts.Local) {
 	chances := b.elements.chances(nil, b.inputs)
 	alone := local.Alone(chances)
 	b.bound = local.Bound(chances)
-	b.rows = b.withRouters(func(source int32, row []float64) {
+	b.newRower = b.withRouters(func(source int32, row []float64) {
 		for v := range row {
 			row[v] = min(either(alone[source], alone[v]), b.bound)
 		}
@@ -108,13 +109,14 @@ func (b *pairBlock) estimateLocally(local *cuts.Local) {
 }
 
 // withRouters adds the two nodes' own routers to figures for links alone.
-func (b *pairBlock) withRouters(links rowFunc) rowFunc {
-	return func(source int32, row []float64) {
+func (b *pairBlock) withRouters(links rower) func() rower {
+	shared := func(source int32, row []float64) {
 		links(source, row)
 		for v := range int32(len(b.nodes)) {
 			row[v] = either(either(b.routerDown(source), b.routerDown(v)), min(row[v], 1))
 		}
 	}
+	return func() rower { return shared }
 }
 
 func (b *pairBlock) keepRows() {
@@ -124,7 +126,7 @@ func (b *pairBlock) keepRows() {
 	for source := range int32(n) {
 		matrix = append(matrix, b.row(source, &row)...)
 	}
-	b.matrix, b.rows = matrix, nil
+	b.matrix, b.newRower, b.idle = matrix, nil, nil
 }
 
 func (b *pairBlock) routerDown(local int32) float64 {
@@ -140,7 +142,17 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 		return b.matrix[int(source)*n:][:n]
 	}
 	*buffer = resize(*buffer, len(b.Needed))
-	b.rows.Row(source, *buffer)
+	var fill rower
+	select {
+	case fill = <-b.idle:
+	default:
+		fill = b.newRower()
+	}
+	fill(source, *buffer)
+	select {
+	case b.idle <- fill:
+	default:
+	}
 	row, down := (*buffer)[:n], b.routerDown(source)
 	for v, apart := range row {
 		if down > 0 && down < 1 {
@@ -152,26 +164,20 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 	return row
 }
 
-type rowFunc func(source int32, row []float64)
-
-func (f rowFunc) Row(source int32, row []float64) { f(source, row) }
-
-type realRows struct{ apart *tape.Apart[tape.Real] }
-
-func (r realRows) Row(source int32, row []float64) {
-	reals := make([]tape.Real, len(row))
-	r.apart.Row(source, reals)
-	for v, x := range reals {
-		row[v] = float64(x)
+func realRower(apart *tape.Apart[tape.Real]) rower {
+	walker := apart.Walker()
+	return func(source int32, row []float64) {
+		for v, chance := range walker.Row(source) {
+			row[v] = float64(chance)
+		}
 	}
 }
 
-type termRows struct{ apart *tape.Apart[block.Term] }
-
-func (r termRows) Row(source int32, row []float64) {
-	terms := make([]block.Term, len(row))
-	r.apart.Row(source, terms)
-	for v, term := range terms {
-		row[v] = term.Sum
+func termRower(apart *tape.Apart[block.Term]) rower {
+	walker := apart.Walker()
+	return func(source int32, row []float64) {
+		for v, term := range walker.Row(source) {
+			row[v] = term.Sum
+		}
 	}
 }

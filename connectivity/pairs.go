@@ -28,8 +28,8 @@ type place struct{ part, local int32 }
 
 // A hop leads from a part's entry to one of its nodes.
 type hop struct {
-	from, to int32
-	apart    float64 // given that from is up
+	from, to        int32
+	apart, together float64 // given that from is up
 }
 
 // NewPairs solves each block of a network for its pairs. Options.Top has no effect.
@@ -65,7 +65,7 @@ func (p *Pairs) index() {
 		for local, apart := range b.row(0, &row)[1:] {
 			v := b.nodes[1+local]
 			p.place[v] = place{int32(i), int32(1 + local)}
-			p.hops = append(p.hops, hop{b.entry(), v, apart})
+			p.hops = append(p.hops, hop{b.entry(), v, apart, 1 - apart})
 		}
 		piece := p.layout.piece[b.entry()]
 		span, started := p.pieces[piece]
@@ -123,10 +123,9 @@ func (p *Pairs) At(a, b int) float64 {
 // The length of dst is the number of nodes.
 func (p *Pairs) Row(a int, dst []float64) {
 	span := p.pieces[p.layout.piece[a]]
-	if int(span[1]-span[0]) < len(dst)-1 {
-		for b := range dst {
-			dst[b] = 1
-		}
+	// Other pieces stay at 1. Going through in order first also brings the row into the cache.
+	for b := range dst {
+		dst[b] = 1
 	}
 	dst[a] = p.routerDown(a)
 	// The parts between a and its piece's root are entered from a's side.
@@ -154,6 +153,6 @@ func (p *Pairs) Row(a int, dst []float64) {
 
 func follow(hops []hop, dst []float64) {
 	for _, h := range hops {
-		dst[h.to] = either(dst[h.from], h.apart)
+		dst[h.to] = h.apart + h.together*dst[h.from]
 	}
 }

@@ -78,7 +78,7 @@ func (a *Analyzer) solveByCuts(ctx context.Context, p *part, prog *program) erro
 		}
 		terms := a.layout.terms(p.inputs)
 		s.Broken = prog.tape.SmallestCuts(terms).Sum
-		termRows{tape.NewApart(prog.tape, terms)}.Row(0, s.CutOff)
+		termRower(tape.NewApartTerms(prog.tape, terms))(0, s.CutOff)
 	} else if err := a.countWide(ctx, p); err != nil {
 		return err
 	}

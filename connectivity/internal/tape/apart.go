@@ -1,29 +1,11 @@
 package tape
 
 import (
-	"sync"
-
 	"github.com/reliad/reliad/connectivity/internal/block"
 )
 
-// A Real is a plain probability.
-type Real float64
-
-// PlusTimes returns x + a*b.
-func (x Real) PlusTimes(a, b Real) Real { return x + a*b }
-
-// One returns 1.
-func (Real) One() Real { return 1 }
-
-// An Arithmetic is Real or Term.
-type Arithmetic[T any] interface {
-	comparable
-	PlusTimes(a, b T) T
-	One() T
-}
-
 // Apart gives the chance that two nodes of a block have no path between them.
-// It is safe for concurrent use.
+// Each goroutine reads it through a Walker of its own.
 //
 // It holds, for any two classes of any row, the chance that the edges outside
 // the table leave them apart. A source's class is followed from its leaf up to
@@ -39,17 +21,25 @@ type Apart[T Arithmetic[T]] struct {
 	mass    []T
 	square  []int32
 	outside []T
-	scratch sync.Pool
+	gather  gatherer[T]
 }
 
-// NewApart prepares a tape for questions about pairs.
-func NewApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T]) *Apart[T] {
+// NewApart prepares a tape for the probabilities of pairs.
+func NewApart(t *Tape, chances []block.Chance[Real]) *Apart[Real] {
+	return newApart(t, chances, gatherReals)
+}
+
+// NewApartTerms prepares an exact tape for the smallest cuts between pairs.
+func NewApartTerms(t *Tape, terms []block.Chance[block.Term]) *Apart[block.Term] {
+	return newApart(t, terms, gatherTerms)
+}
+
+func newApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T], gather gatherer[T]) *Apart[T] {
 	x := &Apart[T]{
-		tape: t, chances: chances,
+		tape: t, chances: chances, gather: gather,
 		home: make([]int32, t.nodes), parent: make([]int32, len(t.tables)),
 		mass: make([]T, t.slots), square: make([]int32, t.slots),
 	}
-	x.scratch.New = func() any { return new(make([]T, t.slots)) }
 	x.outside = make([]T, x.weighRows())
 	last := &t.tables[len(t.tables)-1]
 	if last.size > 0 {
@@ -113,131 +103,35 @@ func (x *Apart[T]) weighRows() int32 {
 	return size
 }
 
-// An operand is one side of a product: its row's first slot, and its classes' moves.
-type operand struct {
-	slot  int32
-	moves []uint8
+// line returns, of the square of a row with k classes, the line for the class that a move leads to.
+func (x *Apart[T]) line(slot int32, k, move uint8) []T {
+	width := int32(k) + 1
+	return x.outside[x.square[slot]+int32(min(move, k))*width:][:width]
 }
 
-// eachProduct visits the products of join i, with the slot of the resulting row and its class count.
-func (x *Apart[T]) eachProduct(i int, visit func(a, b operand, d int32, kd uint8)) {
-	t := &x.tape.tables[i]
-	left, right, moves := x.tape.tables[t.left].at, x.tape.tables[i-1].at, t.moves
+// operands returns the first slots of a join's two operands.
+func (x *Apart[T]) operands(join int) (left, right int32) {
+	return x.tape.tables[x.tape.tables[join].left].at, x.tape.tables[join-1].at
+}
+
+func (x *Apart[T]) spreadOutside(join int) {
+	t := &x.tape.tables[join]
+	left, right := x.operands(join)
+	spread := func(p *product, own, other int32, moves []uint8) {
+		for class, move := range moves {
+			except := int(move)
+			if class == len(moves)-1 {
+				except = noClass // this one stands for many classes, all apart
+			}
+			x.gather(x.squareAt(own)[class*len(moves):], x.line(t.at+p.d, p.kd, move), moves, except, x.mass[other])
+		}
+	}
+	moves := t.moves
 	for n := range t.products {
 		p := &t.products[n]
-		a, b := operand{slot: left + p.a}, operand{slot: right + p.b}
-		a.moves, b.moves, moves = p.split(moves)
-		visit(a, b, t.at+p.d, p.kd)
-	}
-}
-
-func (x *Apart[T]) spreadOutside(i int) {
-	spread := func(own, other operand, d int32, kd uint8) {
-		from, to, width := x.squareAt(d), x.squareAt(own.slot), len(own.moves)
-		for c1, to1 := range own.moves {
-			line := from[int(min(to1, kd))*(int(kd)+1):]
-			for c2, to2 := range own.moves {
-				if to1 != to2 || c1 == width-1 {
-					to[c1*width+c2] = to[c1*width+c2].PlusTimes(x.mass[other.slot], line[min(to2, kd)])
-				}
-			}
-		}
-	}
-	x.eachProduct(i, func(a, b operand, d int32, kd uint8) {
-		spread(a, b, d, kd)
-		spread(b, a, d, kd)
-	})
-}
-
-// Row sets row[v] to the chance that node v is apart from source.
-func (x *Apart[T]) Row(source int32, row []T) {
-	held, _ := x.scratch.Get().(*[]T)
-	defer x.scratch.Put(held)
-	// On the way up a class's slot has the chance that the source is in it, and
-	// in all other tables the chance that the class ends apart from the source.
-	slots := (*held)[slotClasses:]
-	clear(slots)
-	clear(row)
-	tables := x.tape.tables
-	x.start(source, slots, row)
-	path := []int32{x.home[source]}
-	for at := path[0]; int(at) != len(tables)-1; at = x.parent[at] {
-		x.climb(at, slots)
-		path = append(path, x.parent[at])
-	}
-	for i := len(tables) - 1; i >= 0; i-- {
-		switch t := &tables[i]; {
-		case len(path) > 0 && int(path[len(path)-1]) == i:
-			path = path[:len(path)-1]
-		case t.isLeaf():
-			x.finish(t, slots, row)
-		default:
-			x.descend(i, slots)
-		}
-	}
-}
-
-func (x *Apart[T]) start(source int32, slots, row []T) {
-	t := &x.tape.tables[x.home[source]]
-	end := 0
-	if t.homes[1] == source {
-		end = 1
-	}
-	for _, r := range leafShapes[t.shape] {
-		slots[t.at+r.slot+r.classOf(end)] = x.value(t, r)
-		if other := t.homes[1-end]; other >= 0 {
-			row[other] = row[other].PlusTimes(x.value(t, r), x.squareAt(t.at + r.slot)[r.classOf(1)])
-		}
-	}
-}
-
-// climb follows the source from a table into its join.
-func (x *Apart[T]) climb(from int32, slots []T) {
-	join := int(x.parent[from])
-	fromRight := int(from) == join-1
-	x.eachProduct(join, func(own, other operand, d int32, kd uint8) {
-		if fromRight {
-			own, other = other, own
-		}
-		square, result, apart := x.squareAt(d), slots[d:], slots[other.slot:][:len(other.moves)]
-		for c1, to1 := range own.moves {
-			var zero T
-			source := slots[int(own.slot)+c1]
-			if source == zero {
-				continue
-			}
-			class := min(to1, kd)
-			result[class] = result[class].PlusTimes(source, x.mass[other.slot])
-			line := square[int(class)*(int(kd)+1):]
-			for c2, to2 := range other.moves {
-				if to1 != to2 {
-					apart[c2] = apart[c2].PlusTimes(source, line[min(to2, kd)])
-				}
-			}
-		}
-	})
-}
-
-func (x *Apart[T]) descend(join int, slots []T) {
-	gather := func(own operand, mass T, from []T, kd uint8) {
-		apart := slots[own.slot:][:len(own.moves)]
-		for class, to := range own.moves {
-			apart[class] = apart[class].PlusTimes(mass, from[min(to, kd)])
-		}
-	}
-	x.eachProduct(join, func(a, b operand, d int32, kd uint8) {
-		gather(a, x.mass[b.slot], slots[d:], kd)
-		gather(b, x.mass[a.slot], slots[d:], kd)
-	})
-}
-
-func (x *Apart[T]) finish(t *table, slots, row []T) {
-	for end, v := range t.homes {
-		if v < 0 {
-			continue
-		}
-		for _, r := range leafShapes[t.shape] {
-			row[v] = row[v].PlusTimes(x.value(t, r), slots[t.at+r.slot+r.classOf(end)])
-		}
+		var movesA, movesB []uint8
+		movesA, movesB, moves = p.split(moves)
+		spread(p, left+p.a, right+p.b, movesA)
+		spread(p, right+p.b, left+p.a, movesB)
 	}
 }

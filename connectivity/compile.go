@@ -202,7 +202,7 @@ func appendShape(key []byte, b *block.Block) []byte {
 		}
 	}
 	for _, e := range b.Edges {
-		list(e[0], e[1])
+		list(min(e[0], e[1]), max(e[0], e[1]))
 	}
 	list(b.Routers...)
 	for _, edges := range b.Risks {

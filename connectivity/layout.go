@@ -190,7 +190,7 @@ func (c *cutter) parts(blocks []graph.Block, firstRouter int) []part {
 		// What was added for risks has the highest numbers.
 		nodes, _ := slices.BinarySearch(b.Nodes[1:], c.root+1)
 		edges, _ := slices.BinarySearch(b.Edges, int32(len(c.layout.graph.Edges)))
-		b = graph.Block{Nodes: b.Nodes[:1+nodes], Edges: b.Edges[:edges]}
+		b = c.graph.DepthFirst(graph.Block{Nodes: b.Nodes[:1+nodes], Edges: b.Edges[:edges]}, c.local)
 
 		p := &parts[i]
 		p.nodes, p.Edges, p.Needed = b.Nodes, c.graph.SubEdges(b, c.local), make([]bool, len(b.Nodes))

@@ -1,6 +1,9 @@
 package graph
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // A Block is a biconnected part of a graph, or a bridge.
 type Block struct {
@@ -16,14 +19,7 @@ type Block struct {
 // blocks are those of root's piece; any other piece is entered at its lowest
 // node. Loops and nodes without edges belong to no block.
 func (g *Graph) Blocks(root int32) (blocks []Block, rooted int) {
-	n := g.Nodes()
-	s := blockSearch{
-		Graph: g,
-		rank:  make([]int32, n),
-		low:   make([]int32, n),
-		up:    make([]Arc, n),
-		order: make([]int32, 0, n),
-	}
+	n, s := g.Nodes(), newBlockSearch(g)
 	s.visit(root)
 	reached := len(s.order)
 	for v := range int32(n) {
@@ -58,6 +54,11 @@ type blockSearch struct {
 	low   []int32 // least rank that the node's subtree has an edge to
 	up    []Arc   // to the node's parent
 	order []int32
+}
+
+func newBlockSearch(g *Graph) *blockSearch {
+	n := g.Nodes()
+	return &blockSearch{Graph: g, rank: make([]int32, n), low: make([]int32, n), up: make([]Arc, n), order: make([]int32, 0, n)}
 }
 
 func (s *blockSearch) visit(root int32) {
@@ -149,6 +150,31 @@ func (g *Graph) SubEdges(b Block, scratch []int32) []Edge {
 		edges[i] = Edge{scratch[g.Edges[e][0]], scratch[g.Edges[e][1]]}
 	}
 	return edges
+}
+
+// DepthFirst reorders a block's nodes and edges as a search from its entry meets
+// them. Blocks of one shape then mostly look the same, and neighbours lie close
+// in memory. It uses scratch as Sub does.
+func (g *Graph) DepthFirst(b Block, scratch []int32) Block {
+	if len(b.Nodes) <= 2 {
+		return b
+	}
+	s := newBlockSearch(g.Sub(b, scratch))
+	s.visit(0)
+	ordered := Block{Nodes: make([]int32, 0, len(b.Nodes)), Edges: make([]int32, 0, len(b.Edges))}
+	for _, v := range s.order {
+		ordered.Nodes = append(ordered.Nodes, b.Nodes[v])
+		arcs := s.Arcs(v) // of a graph that nobody else has
+		slices.SortFunc(arcs, func(x, y Arc) int {
+			return cmp.Or(cmp.Compare(s.rank[x.To], s.rank[y.To]), cmp.Compare(x.Edge, y.Edge))
+		})
+		for _, arc := range arcs {
+			if s.rank[arc.To] < s.rank[v] {
+				ordered.Edges = append(ordered.Edges, b.Edges[arc.Edge])
+			}
+		}
+	}
+	return ordered
 }
 
 // SpreadNeeded marks each node that a marked node hangs on: losing the one loses the other.

@@ -75,8 +75,8 @@ func (j *Job) search(ctx context.Context) error {
 		j.reduced = newPlanner(j.block)
 		j.reduced.eliminate(ctx, 2, nil)
 	}
-	// Trying costs about as much as compiling this many products for each table left.
-	const productsPerTable, mostTries, mostTables = 24, 48, 400_000
+	// A try is worth this many products for each table left, given that a tape is replayed often.
+	const productsPerTable, mostTries, mostTables = 8, 48, 400_000
 	tables := j.reduced.edges - len(j.reduced.joins)
 	for ; j.tries < mostTries && j.tries*tables < mostTables && ctx.Err() == nil; j.try(ctx) {
 		if len(j.plans) > 0 && float64(j.tries*tables*productsPerTable) > j.plans[0].products {

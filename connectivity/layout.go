@@ -107,7 +107,7 @@ func newLayout(net *topology.Network, gateways []int) *layout {
 	l.graph = graph.New(len(net.Nodes)+1, append(edges, stubs...))
 
 	l.piece = make([]int32, l.graph.Nodes())
-	seen := append(isRoot, false)
+	seen := slices.Concat(isRoot, []bool{false})
 	l.graph.Reach(l.root, seen, nil)
 	for v := range l.root {
 		if !seen[v] {

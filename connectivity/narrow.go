@@ -17,7 +17,7 @@ func (a *Analyzer) addCuts(ctx context.Context, r *Report) error {
 	l, programs := a.layout, a.programs
 	if a.options.Method == Asymptotic {
 		// The cuts are the whole network's, not its backbone's.
-		l, programs = rootedLayout(a.net, a.gateways), nil
+		l = rootedLayout(a.net, a.gateways)
 		l.reliability = a.layout.reliability
 		c := compiler{options: a.options, layout: l, known: a.byShape}
 		var err error

@@ -45,9 +45,9 @@ func Reduce(block *Graph, removable func(v int32, ends Edge) bool) *Reduction {
 		r.attach(e)
 	}
 	// First in, first out keeps the tree of merges shallow along a chain.
-	queue := make([]int32, n)
-	for v := range queue {
-		queue[v] = int32(v)
+	queue := make([]int32, 0, n)
+	for v := range int32(n) {
+		queue = append(queue, v)
 	}
 	for i := 0; i < len(queue); i++ {
 		v := queue[i]

@@ -40,7 +40,9 @@ func Grid(rows, columns int, q float64) *topology.Network {
 }
 
 // Tube returns a stack of rings of so many nodes each.
-func Tube(rings, nodes int, q float64) *topology.Network { return lattice(rings, nodes, false, true, q) }
+func Tube(rings, nodes int, q float64) *topology.Network {
+	return lattice(rings, nodes, false, true, q)
+}
 
 // Torus returns a grid that wraps round both ways.
 func Torus(rows, columns int, q float64) *topology.Network {

@@ -93,8 +93,9 @@ func (e *enumerator) release(nodes []int32, mark int) {
 // closeFarSide adds to the far side each node that could still send it flow. It
 // returns the edges that then leave it, and the undecided nodes that they go to.
 func (e *enumerator) closeFarSide() (edges, neighbours []int32) {
-	for i := 0; i < len(e.farSide); i++ {
-		v := e.farSide[i]
+	for next := 0; next < len(e.farSide); {
+		v := e.farSide[next]
+		next++
 		for _, arc := range e.Arcs(v) {
 			if e.side[arc.To] == undecided && e.spare[arc.Edge][e.end(arc.Edge, v, far)] > 0 {
 				e.place(arc.To, far)

@@ -117,7 +117,7 @@ func (n *network) undo(to int) {
 func (n *network) findPath(v int32) (last int32, found bool) {
 	n.startSearch(v)
 	own := n.side[v]
-	for i := 0; i < min(len(n.queue), n.reach); i++ {
+	for i := 0; i < len(n.queue) && i < n.reach; i++ {
 		u := n.queue[i]
 		for _, arc := range n.Arcs(u) {
 			n.work++

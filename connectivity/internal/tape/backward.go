@@ -20,7 +20,8 @@ type backward[T Number] struct {
 }
 
 func (p *Player[T]) backward(t *Tape, seed []T, back *backward[T]) {
-	stack := append(p.derivatives[:0], seed...)
+	stack := p.derivatives[:0]
+	stack = append(stack, seed...)
 	for i := len(t.tables) - 1; i >= 0; i-- {
 		tab := &t.tables[i]
 		base, top := len(stack)-int(tab.size), len(stack)

@@ -60,6 +60,8 @@ func (s *scene) linkEnding(f *firing) (message string, over bool) {
 		return "", false
 	case flapping && l.Faulty:
 		how = "has stopped flapping, and is down"
+	case flapping && l.Blamed != "":
+		how = "is steady again" + s.aftermath(f)
 	case flapping:
 		how = "has been steady for " + text.Duration(s.FlapWindow)
 	case !s.Nodes[l.A].Polled && !s.Nodes[l.B].Polled:

@@ -16,6 +16,8 @@ type incident struct {
 	// before is the evidence to go back to.
 	before estimator.Evidence
 	began  time.Duration
+	// flapping says that the link was flapping already.
+	flapping bool
 	// unheard marks the ends whose device has not answered since.
 	unheard [2]bool
 	// culprit is an end that came back with its uptime reset, which it did at booted.
@@ -64,7 +66,7 @@ func (m *Monitor) fail(l *link) {
 // count adds a failure to the evidence, in a way that can be taken back.
 func (m *Monitor) count(l *link) {
 	if in := l.incident; in == nil || !in.open() {
-		l.incident = &incident{before: l.evidence, began: l.failed}
+		l.incident = &incident{before: l.evidence, began: l.failed, flapping: l.flapping}
 		for i := range l.ends {
 			e := &l.ends[i]
 			l.incident.unheard[i] = e.node.polled && e.node.answered < l.failed && e.said != collector.Down
@@ -169,6 +171,9 @@ func (m *Monitor) retract(l *link, why string) {
 	in := l.incident
 	l.evidence, l.counting, l.incident = in.before, false, nil
 	l.flaps = slices.DeleteFunc(l.flaps, func(t time.Duration) bool { return t >= in.began })
+	if !in.flapping {
+		l.flapping, l.mute = false, false
+	}
 	m.touch(l)
 	m.note("failure not counted", l.id, why)
 }
@@ -182,19 +187,14 @@ func (m *Monitor) ageIncident(l *link) {
 
 // ageFlaps notices that a flapping link has become steady, up or down.
 func (m *Monitor) ageFlaps(l *link) {
-	if !l.flapping {
-		return
-	}
-	calm := m.now.Mono - Never
-	if n := len(l.flaps); n > 0 {
-		calm = m.now.Mono - l.flaps[n-1]
-	}
+	l.flaps = slices.DeleteFunc(l.flaps, func(t time.Duration) bool { return m.now.Mono-t > m.settings.FlapWindow })
 	switch {
-	case calm >= m.settings.FlapWindow:
+	case !l.flapping:
+	case len(l.flaps) == 0:
 		l.flapping, l.mute = false, false
 		m.touch(l)
 		m.note("link steady", l.id, "")
-	case calm >= steadyDown && l.mute && l.last == collector.Down:
+	case l.mute && l.last == collector.Down && m.now.Mono-l.flaps[len(l.flaps)-1] >= steadyDown:
 		l.mute = false
 		m.touch(l)
 	}

@@ -94,7 +94,7 @@ func (m *Monitor) restoreLink(r linkRecord) *link {
 		l.flaps = append(l.flaps, now-age)
 	}
 	if in := r.Incident; in != nil {
-		l.incident = &incident{before: in.Before, began: now - in.Age, unheard: in.Unheard}
+		l.incident = &incident{before: in.Before, began: now - in.Age, unheard: in.Unheard, flapping: r.Flapping}
 	}
 	for i, saved := range r.Ends {
 		if m.nodes[saved.Node] == nil {

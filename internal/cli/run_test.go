@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/sim"
+)
+
+func TestTheDaemonRunsAndTakesOrders(t *testing.T) {
+	network, err := sim.Start(sim.Cables("core-hill", "hill-farm"), sim.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer network.Close()
+	dir := lab.Dir(t)
+	socket := filepath.Join(dir, "socket")
+	path := lab.WriteFile(t, dir, "reliad.yaml", fmt.Sprintf("poll_interval: 100ms\nstate_dir: %s\ndevices: [{address: %q}, {address: %q}]\n",
+		dir, network.Device("core").Addr(), network.Device("hill").Addr()))
+
+	ctx, stop := context.WithCancel(t.Context())
+	ended := make(chan int)
+	go func() {
+		ended <- Main(ctx, Process{Args: []string{"run", "--config", path, "--socket", socket}, Stdout: io.Discard, Stderr: io.Discard})
+	}()
+	defer func() {
+		if stop(); <-ended != 0 {
+			t.Error("the daemon did not stop cleanly")
+		}
+	}()
+	lab.Eventually(t, "both links to be up", func() bool {
+		return strings.Contains(run(t, "status", "--socket", socket).stdout, "2 of 2 links up")
+	})
+
+	for _, step := range []struct {
+		args string
+		code int
+		want string
+	}{
+		{"maintenance", 0, "No maintenance"},
+		{"maintenance start core:to-hill", 2, "--for"},
+		{"maintenance begin hill", 2, "start or stop"},
+		{"maintenance start hil --for 1h", 1, `did you mean "hill"`},
+		{"maintenance start core:to-hill --for 90m", 0, "farm and hill"},
+		{"maintenance --json", 0, `"subject":"core:to-hill--hill:to-core"`},
+		{"maintenance stop farm", 1, "only on core:to-hill--hill:to-core"},
+		{"maintenance stop hill--core", 0, "has ended"},
+		{"forget", 2, "name one link or device"},
+		{"forget farm --json", 0, `{"forgotten":["farm:to-hill--hill:to-farm","farm"]}`},
+		{"run --config " + path, 1, "already running"},
+		{"run " + path, 2, "--config"},
+	} {
+		got := run(t, append(strings.Fields(step.args), "--socket", socket)...)
+		if got.code != step.code || !strings.Contains(got.stdout+got.stderr, step.want) {
+			t.Errorf("%s: exit %d, %q, %q; want %d and %q", step.args, got.code, got.stdout, got.stderr, step.code, step.want)
+		}
+	}
+}

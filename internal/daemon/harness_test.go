@@ -1,0 +1,170 @@
+package daemon_test
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/daemon"
+	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/status"
+)
+
+// A rig is a daemon in this process, and the simulated routers that it polls.
+type rig struct {
+	*sim.Network
+	*status.Client
+	tb     testing.TB
+	dir    string
+	log    lines
+	reload chan os.Signal
+	notify bool
+	// interval and timeout go into the configuration.
+	interval, timeout string
+	stop              func()
+}
+
+func newRig(tb testing.TB, pairs ...string) *rig {
+	cables := sim.Cables(pairs...)
+	network, err := sim.Start(cables, sim.Options{Monitor: cables[0].A})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(network.Close)
+	r := &rig{Network: network, tb: tb, dir: lab.Dir(tb), reload: make(chan os.Signal), interval: "100ms", timeout: "1s"}
+	r.Client = status.NewClient(r.path("socket"))
+	return r
+}
+
+func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
+
+// configure writes a configuration of all the routers but those in without, followed by extra.
+func (r *rig) configure(extra string, without ...string) {
+	var text strings.Builder
+	fmt.Fprintf(&text, "name: test\npoll_interval: %s\nsnmp: {timeout: %s}\nstate_dir: %s\nsocket: %s\ndevices:\n",
+		r.interval, r.timeout, r.path("state"), r.path("socket"))
+	for _, name := range r.Names() {
+		if !slices.Contains(without, name) {
+			fmt.Fprintf(&text, "  - address: %s\n", r.Device(name).Addr())
+		}
+	}
+	lab.WriteFile(r.tb, r.dir, "reliad.yaml", text.String()+extra+"\n")
+}
+
+func (r *rig) load() (*config.Config, error) { return config.Load(r.path("reliad.yaml")) }
+
+func (r *rig) mustLoad() *config.Config {
+	c, err := r.load()
+	if err != nil {
+		r.tb.Fatal(err)
+	}
+	return c
+}
+
+func (r *rig) start() {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(r.tb.Context()))
+	ready, ended := make(chan struct{}), make(chan error, 1)
+	options := daemon.Options{
+		Config: r.mustLoad(), Load: r.load, Reload: r.reload, Notify: r.notify,
+		Logger: slog.New(slog.NewTextHandler(&r.log, nil)), Ready: func() { close(ready) },
+	}
+	go func() { ended <- daemon.Run(ctx, options) }()
+	select {
+	case <-ready:
+	case err := <-ended:
+		r.tb.Fatal(err)
+	}
+	r.stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-ended; err != nil {
+			r.tb.Error(err)
+		}
+		if r.tb.Failed() {
+			r.tb.Log("\n" + r.log.String())
+		}
+	})
+	r.tb.Cleanup(r.stop)
+}
+
+func (r *rig) hangUp() { r.reload <- syscall.SIGHUP }
+
+// await returns the first status for which condition holds.
+func (r *rig) await(what string, condition func(*snapshot.Status) bool) (s *snapshot.Status) {
+	r.tb.Helper()
+	lab.Eventually(r.tb, what, func() bool {
+		var err error
+		if s, err = r.Status(r.tb.Context()); err != nil {
+			r.tb.Fatal(err)
+		}
+		return condition(s)
+	})
+	return s
+}
+
+// awaitWell waits until that many links are known, all are up, and nothing fires.
+func (r *rig) awaitWell(links int) *snapshot.Status {
+	r.tb.Helper()
+	return r.await("all to be well", func(s *snapshot.Status) bool {
+		return len(s.Links) == links && len(s.Alerts) == 0 && !s.Analyzing && s.LongRun != nil &&
+			!slices.ContainsFunc(s.Links, func(l snapshot.Link) bool { return l.State != snapshot.LinkUp })
+	})
+}
+
+func id(a, b string) string { return fmt.Sprintf("%s:to-%s--%s:to-%s", a, b, b, a) }
+
+func link(s *snapshot.Status, id string) snapshot.Link {
+	if i := slices.IndexFunc(s.Links, func(l snapshot.Link) bool { return l.ID == id }); i >= 0 {
+		return s.Links[i]
+	}
+	return snapshot.Link{}
+}
+
+func fires(kind snapshot.AlertKind) func(*snapshot.Status) bool {
+	return func(s *snapshot.Status) bool {
+		return slices.ContainsFunc(s.Alerts, func(a snapshot.Alert) bool { return a.Kind == kind })
+	}
+}
+
+func troubled(part string) func(*snapshot.Status) bool {
+	return func(s *snapshot.Status) bool {
+		return slices.ContainsFunc(s.Problems, func(p snapshot.Problem) bool { return p.Part == part })
+	}
+}
+
+// awaitAlert returns the subscriber's next alert of that kind and state.
+func awaitAlert(tb testing.TB, s *lab.Subscriber, kind snapshot.AlertKind, state snapshot.AlertState) (a snapshot.Alert) {
+	tb.Helper()
+	s.Await(func(m lab.Message) bool {
+		a = lab.Decode[snapshot.Alert](tb, m)
+		return a.Kind == kind && a.State == state
+	})
+	return a
+}
+
+// lines is a log that may be read while it is written.
+type lines struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (l *lines) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *lines) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}

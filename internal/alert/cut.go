@@ -21,7 +21,7 @@ func (t *Tracker) raiseCuts(s *scene) {
 		}
 		st := story{kind: snapshot.KindSiteCutOff}
 		for _, member := range s.lostWith(node, seen) {
-			fence := s.fence(int(member))
+			fence := s.Fence(int(member))
 			st.proof = append(st.proof, fence...)
 			if untold(int(member)) {
 				st.sites, st.cause = append(st.sites, int(member)), append(st.cause, fence...)
@@ -45,17 +45,6 @@ func (s *scene) lostWith(node int, seen []bool) []int32 {
 	return s.Graph.Reach(int32(node), seen, func(arc graph.Arc) bool {
 		return !s.Possible.Reachable[arc.To] || s.looksDead(int(arc.To))
 	})
-}
-
-// fence returns the links between a node without a path and the nodes with one. All are stopped.
-func (s *scene) fence(node int) []int {
-	var links []int
-	for _, arc := range s.Graph.Arcs(int32(node)) {
-		if !s.Possible.Reachable[node] && s.Possible.Reachable[arc.To] {
-			links = append(links, int(arc.Edge))
-		}
-	}
-	return links
 }
 
 func (s *scene) cutAlert(st story) snapshot.Alert {

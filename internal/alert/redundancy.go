@@ -62,7 +62,7 @@ func (s *scene) redundancyStory(members []int32) story {
 	})
 	if len(st.cause) == 0 { // the second path ran through nodes that are now cut off
 		for _, member := range members {
-			st.cause = append(st.cause, s.faults(s.fence(int(member)))...)
+			st.cause = append(st.cause, s.faults(s.Fence(int(member)))...)
 		}
 	}
 	st.sites, st.cause, st.hangsOn = sortedSet(st.sites), sortedSet(st.cause), sortedSet(st.hangsOn)

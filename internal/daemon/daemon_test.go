@@ -33,7 +33,7 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	r.awaitWell(4)
 
 	r.Cut("a", "b")
-	awaitAlert(t, subscriber, snapshot.KindRedundancyLost, snapshot.Firing)
+	awaitAlert(t, subscriber, snapshot.KindRedundancyLost)
 	broker.Stop()
 	r.Cut("c", "d")
 	s := r.await("the cut", func(s *snapshot.Status) bool { return fires(snapshot.KindSiteCutOff)(s) && !s.Analyzing })
@@ -49,7 +49,7 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	before := subscriber.Messages()[:2]
 	subscriber = broker.Subscribe(alertsTopic)
 	r.start()
-	if sent := awaitAlert(t, subscriber, snapshot.KindSiteCutOff, snapshot.Firing); sent.ID != firing.ID || sent.Seq != firing.Seq ||
+	if sent := awaitAlert(t, subscriber, snapshot.KindSiteCutOff); sent.ID != firing.ID || sent.Seq != firing.Seq ||
 		!slices.Equal(sent.Cause, []string{id("a", "b"), id("c", "d")}) {
 		t.Errorf("sent %+v, but the status had %+v", sent, firing)
 	}
@@ -92,7 +92,7 @@ func TestAnOverflowOfTheQueueIsAnnounced(t *testing.T) {
 	broker.Start()
 	subscriber := broker.Subscribe(alertsTopic)
 	r.start()
-	if a := awaitAlert(t, subscriber, snapshot.KindAlertsDropped, snapshot.Firing); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
+	if a := awaitAlert(t, subscriber, snapshot.KindAlertsDropped); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
 		t.Errorf("the notice is %+v", a)
 	}
 }
@@ -146,7 +146,7 @@ func TestReloadKeepsHistoryAndRefusesABadConfiguration(t *testing.T) {
 		t.Errorf("after the reload: %+v", s.Links)
 	}
 	r.Cut("a", "d")
-	if a := awaitAlert(t, subscriber, snapshot.KindLinkDown, snapshot.Firing); a.Subject != id("a", "d") {
+	if a := awaitAlert(t, subscriber, snapshot.KindLinkDown); a.Subject != id("a", "d") {
 		t.Errorf("a new broker was sent the past: %+v", a)
 	}
 

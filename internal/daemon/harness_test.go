@@ -141,12 +141,12 @@ func troubled(part string) func(*snapshot.Status) bool {
 	}
 }
 
-// awaitAlert returns the subscriber's next alert of that kind and state.
-func awaitAlert(tb testing.TB, s *lab.Subscriber, kind snapshot.AlertKind, state snapshot.AlertState) (a snapshot.Alert) {
+// awaitAlert returns the subscriber's next alert of that kind to fire.
+func awaitAlert(tb testing.TB, s *lab.Subscriber, kind snapshot.AlertKind) (a snapshot.Alert) {
 	tb.Helper()
 	s.Await(func(m lab.Message) bool {
 		a = lab.Decode[snapshot.Alert](tb, m)
-		return a.Kind == kind && a.State == state
+		return a.Kind == kind && a.State == snapshot.Firing
 	})
 	return a
 }

@@ -70,8 +70,8 @@ func (s *sampler) drawSome(ctx context.Context, analyzer *connectivity.Analyzer)
 	}
 	s.spent += time.Since(began)
 	// Give up early on a network too slow to get enough draws.
-	draws := time.Duration(len(s.disconnection))
-	return s.spent >= samplingBudget || s.spent > time.Second && s.spent*leastDraws > samplingBudget*draws
+	each := s.spent / time.Duration(max(len(s.disconnection), 1))
+	return s.spent >= samplingBudget || s.spent > time.Second && each*leastDraws > samplingBudget
 }
 
 func (s *sampler) draw(ctx context.Context, analyzer *connectivity.Analyzer) error {

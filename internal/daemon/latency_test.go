@@ -48,7 +48,7 @@ func BenchmarkAlertLatency(b *testing.B) {
 		b.StartTimer()
 		began := time.Now()
 		r.Cut(hub, leaf)
-		if a := awaitAlert(b, subscriber, snapshot.KindLinkDown, snapshot.Firing); a.Subject != id(hub, leaf) {
+		if a := awaitAlert(b, subscriber, snapshot.KindLinkDown); a.Subject != id(hub, leaf) {
 			b.Fatalf("cut %s, and heard %+v", leaf, a)
 		}
 		times = append(times, time.Since(began))

@@ -37,7 +37,7 @@ func (m *Monitor) account(l *link, t time.Duration) {
 	case elapsed > m.settings.longestGap():
 	case l.state == snapshot.LinkUp:
 		l.evidence.Up(elapsed, m.settings.HalfLife)
-	case l.state == snapshot.LinkDown && l.counting:
+	case l.state == snapshot.LinkDown && l.evidence.Failed:
 		l.evidence.Down(elapsed, m.settings.HalfLife)
 	}
 }
@@ -76,7 +76,6 @@ func (m *Monitor) count(l *link) {
 		}
 	}
 	l.evidence.Fail()
-	l.counting = true
 
 	l.flaps = append(l.flaps, l.failed)
 	l.flaps = slices.Delete(l.flaps, 0, max(0, len(l.flaps)-failuresToFlap))
@@ -94,10 +93,7 @@ func (in *incident) open() bool { return in.unheard[0] || in.unheard[1] || in.cu
 func (m *Monitor) repair(l *link) {
 	l.recovered, l.lastUp, l.idle = m.now.Mono, l.checked(collector.Up), 0
 	l.ends[0].ups, l.ends[1].ups = 0, 0
-	if l.counting {
-		l.evidence.Repair()
-		l.counting = false
-	}
+	l.evidence.Repair()
 	m.blame(l)
 }
 
@@ -162,14 +158,14 @@ func (m *Monitor) blame(l *link) {
 
 // excuseShut takes back a failure that a slow agent now shows to be a shut port.
 func (m *Monitor) excuseShut(l *link) {
-	if l.counting && l.incident != nil && m.now.Mono-l.failed <= m.settings.settling()+m.settings.Timeout {
+	if l.evidence.Failed && l.incident != nil && m.now.Mono-l.failed <= m.settings.settling()+m.settings.Timeout {
 		m.retract(l, "the port was shut")
 	}
 }
 
 func (m *Monitor) retract(l *link, why string) {
 	in := l.incident
-	l.evidence, l.counting, l.incident = in.before, false, nil
+	l.evidence, l.incident = in.before, nil
 	l.flaps = slices.DeleteFunc(l.flaps, func(t time.Duration) bool { return t >= in.began })
 	if !in.flapping {
 		l.flapping, l.mute = false, false

@@ -36,9 +36,7 @@ type link struct {
 	evidence estimator.Evidence
 	// accounted is the time up to which the evidence is complete.
 	accounted time.Duration
-	// counting says that the present outage is one of the evidence's failures.
-	counting bool
-	incident *incident
+	incident  *incident
 	// blamed is the router whose restart explained the latest outage.
 	blamed string
 	// flaps are the times of the latest failures.

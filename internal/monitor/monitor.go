@@ -11,6 +11,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/store"
 )
 
@@ -35,6 +36,9 @@ type Monitor struct {
 	suspects map[*link]struct{}
 	// dormant holds forgotten links that a device may still advertise.
 	dormant map[portID]sighting
+	// orphans is stored evidence whose link's record was lost to damage. It goes
+	// to the link that is next found under the same id.
+	orphans map[store.Subject]estimator.Evidence
 	// layout caches what changes only with the topology; nil when it is stale.
 	layout *layout
 

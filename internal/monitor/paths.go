@@ -59,6 +59,40 @@ func (v *View) Paths(pass func(*Link) bool) *Paths {
 	return p
 }
 
+// Fence returns the links between a node without a path and the nodes with one. All are stopped.
+func (v *View) Fence(node int) []int {
+	var links []int
+	for _, arc := range v.Graph.Arcs(int32(node)) {
+		if !v.Possible.Reachable[node] && v.Possible.Reachable[arc.To] {
+			links = append(links, int(arc.Edge))
+		}
+	}
+	return links
+}
+
+// cutBy returns, for each node without a path, the links that fence off the
+// stretch of network that it lies in.
+func (v *View) cutBy() [][]string {
+	causes, seen := make([][]string, len(v.Nodes)), slices.Clone(v.Possible.Reachable)
+	for node := range v.Nodes {
+		if seen[node] {
+			continue
+		}
+		var cause []string
+		members := v.Graph.Reach(int32(node), seen, nil)
+		for _, member := range members {
+			for _, link := range v.Fence(int(member)) {
+				cause = append(cause, v.Links[link].ID)
+			}
+		}
+		slices.Sort(cause)
+		for _, member := range members {
+			causes[member] = cause
+		}
+	}
+	return causes
+}
+
 // reach marks the nodes that the links that pass join to a gateway.
 func (v *View) reach(pass func(*Link) bool) []bool {
 	seen := make([]bool, len(v.Nodes))

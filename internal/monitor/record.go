@@ -30,7 +30,6 @@ type linkRecord struct {
 	Static   bool            `json:"static,omitempty"`
 	Last     string          `json:"last,omitempty"`
 	Faulty   bool            `json:"faulty,omitempty"`
-	Counting bool            `json:"counting,omitempty"`
 	Idle     time.Duration   `json:"idle,omitempty"`
 	Flapping bool            `json:"flapping,omitempty"`
 	FlapAges []time.Duration `json:"flap_ages,omitempty"`
@@ -69,7 +68,7 @@ type Stored interface {
 // until it is polled. A record that makes no sense is skipped, and reported.
 func (m *Monitor) Restore(stored Stored) error {
 	defer m.reshape()
-	evidence := stored.Evidence()
+	m.orphans = stored.Evidence()
 	return errors.Join(
 		record.Each(stored.Records(nodeTable), func(id string, r nodeRecord) {
 			n := newNode(id)
@@ -79,16 +78,24 @@ func (m *Monitor) Restore(stored Stored) error {
 		record.Each(stored.Records(linkTable), func(id string, r linkRecord) {
 			l := m.restoreLink(r)
 			l.id, m.links[id] = id, l
-			l.evidence = evidence[l.subject()]
+			m.adopt(l)
 			m.show(l)
 		}),
 	)
 }
 
+// adopt gives a link the stored evidence that waits for it, if any does.
+func (m *Monitor) adopt(l *link) {
+	if evidence, ok := m.orphans[l.subject()]; ok {
+		l.evidence = evidence
+		delete(m.orphans, l.subject())
+	}
+}
+
 func (m *Monitor) restoreLink(r linkRecord) *link {
 	now := m.now.Mono
 	l := newLink(now)
-	l.static, l.last, l.faulty, l.counting = r.Static, parsePortState(r.Last), r.Faulty, r.Counting
+	l.static, l.last, l.faulty = r.Static, parsePortState(r.Last), r.Faulty
 	l.idle, l.flapping, l.mute, l.window = r.Idle, r.Flapping, r.Flapping, r.Window.restore(m.now)
 	for _, age := range r.FlapAges {
 		l.flaps = append(l.flaps, now-age)
@@ -137,7 +144,7 @@ func (w *window) record(now store.Instant) *windowRecord {
 
 func (l *link) record(now store.Instant) store.Record {
 	r := linkRecord{
-		Static: l.static, Last: l.last.String(), Faulty: l.faulty, Counting: l.counting,
+		Static: l.static, Last: l.last.String(), Faulty: l.faulty,
 		Idle: l.idle, Flapping: l.flapping, Window: l.window.record(now),
 	}
 	for i := range l.ends {
@@ -197,9 +204,9 @@ func (m *Monitor) supersede(table, key string) {
 	c.Progress = slices.DeleteFunc(c.Progress, func(r store.Record) bool { return r.Table == table && r.Key == key })
 }
 
-func (m *Monitor) transition(subject store.Subject, state store.State) {
+func (m *Monitor) transition(subject store.Subject, state store.State, cause ...string) {
 	c := &m.out.Change
-	c.Transitions = append(c.Transitions, store.Transition{Subject: subject, State: state, At: m.now.Mono})
+	c.Transitions = append(c.Transitions, store.Transition{Subject: subject, State: state, At: m.now.Mono, Cause: cause})
 }
 
 // move makes a subject's history follow a change of id.

@@ -137,6 +137,43 @@ func TestPriorsGoFromTheLinkToItsKind(t *testing.T) {
 	}
 }
 
+// salvaged is a store that has lost its records, and kept one link's evidence.
+type salvaged estimator.Evidence
+
+func (salvaged) Records(string) []store.Record { return nil }
+
+func (s salvaged) Evidence() map[store.Subject]estimator.Evidence {
+	return map[store.Subject]estimator.Evidence{{Kind: store.Link, ID: "a:1--b:1"}: estimator.Evidence(s)}
+}
+
+func TestEvidenceOutlivesALostRecord(t *testing.T) {
+	m := monitor.New(monitor.Settings{}, store.Instant{})
+	if err := m.Restore(salvaged{Failures: 7}); err != nil {
+		t.Fatal(err)
+	}
+	m.Survey(survey("a:1 b:1", "a:2 b:2"))
+	if links := m.View().Links; links[0].Evidence.Failures != 7 || links[1].Evidence.Failures != 0 {
+		t.Errorf("links are %+v", links)
+	}
+}
+
+func TestHistoryHearsWhatCutASiteOff(t *testing.T) {
+	m := monitor.New(monitor.Settings{}, store.Instant{})
+	m.Survey(survey("a:1 x:1?", "x:2? c:1"))
+	watch(m)
+	m.Read(monitor.Reading{Device: "a", Began: time.Minute, Status: collector.Status{Ports: []collector.PortStatus{{Name: "1", State: collector.Down}}}})
+	m.View()
+	causes := map[string][]string{}
+	for _, tr := range m.Drain().Change.Transitions {
+		if tr.Subject.Kind == store.Site && tr.State == store.Down {
+			causes[tr.Subject.ID] = tr.Cause
+		}
+	}
+	if diff := cmp.Diff(map[string][]string{"x": {"a:1--x:1"}, "c": {"a:1--x:1"}}, causes); diff != "" {
+		t.Error(diff)
+	}
+}
+
 // BenchmarkReading shows that a poll's cost does not grow with the network.
 func BenchmarkReading(b *testing.B) {
 	for _, devices := range []int{100, 10_000} {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -188,6 +189,7 @@ func (m *Monitor) placeSites(v *View, y *layout) {
 	wired := v.reach(func(*Link) bool { return true })
 	unplanned := v.reach(func(l *Link) bool { return !l.Planned() })
 	working := v.reach(func(l *Link) bool { return l.Working })
+	cutBy := sync.OnceValue(v.cutBy)
 	for i := range v.Nodes {
 		n := &v.Nodes[i]
 		logged := store.Unknown
@@ -203,7 +205,11 @@ func (m *Monitor) placeSites(v *View, y *layout) {
 		}
 		if own := y.nodes[i]; own.site != logged && !n.Junction {
 			own.site = logged
-			m.transition(store.Subject{Kind: store.Site, ID: n.ID}, logged)
+			var cause []string
+			if logged == store.Down {
+				cause = cutBy()[i]
+			}
+			m.transition(store.Subject{Kind: store.Site, ID: n.ID}, logged, cause...)
 		}
 	}
 }

@@ -22,7 +22,8 @@ type Broker struct {
 	process *Process
 }
 
-// Mosquitto starts a broker. The lines of conf apply to its port.
+// Mosquitto starts a broker. The lines of conf apply to its port; those that
+// guard it must include allow_anonymous.
 func Mosquitto(tb testing.TB, conf ...string) *Broker {
 	tb.Helper()
 	return startBroker(tb, Command, conf)
@@ -31,10 +32,10 @@ func Mosquitto(tb testing.TB, conf ...string) *Broker {
 func startBroker(tb testing.TB, command func(string, ...string) *exec.Cmd, conf []string) *Broker {
 	tb.Helper()
 	b := &Broker{Port: freePort(tb), tb: tb, dir: Dir(tb), command: command}
-	if !strings.Contains(strings.Join(conf, "\n"), "allow_anonymous") {
-		conf = append([]string{"allow_anonymous true"}, conf...)
-	}
-	WriteFile(tb, b.dir, "mosquitto.conf", fmt.Sprintf(`per_listener_settings true
+	// Only a guarded port gets settings of its own: with them, Mosquitto 2.0
+	// queues nothing for a session that it has restored from disk.
+	guarded := strings.Contains(strings.Join(conf, "\n"), "allow_anonymous")
+	WriteFile(tb, b.dir, "mosquitto.conf", fmt.Sprintf(`per_listener_settings %t
 user root
 log_dest stderr
 set_tcp_nodelay true
@@ -44,7 +45,7 @@ listener 0 %s
 allow_anonymous true
 listener %d 127.0.0.1
 %s
-`, b.dir, b.socket(), b.Port, strings.Join(conf, "\n")))
+`, guarded, b.dir, b.socket(), b.Port, strings.Join(conf, "\n")))
 	b.Start()
 	return b
 }
@@ -76,7 +77,11 @@ func (b *Broker) Start() {
 // Stop stops the broker cleanly.
 func (b *Broker) Stop() {
 	b.tb.Helper()
-	b.process.Stop(syscall.SIGTERM)
+	// Mosquitto misses a signal that comes just as it starts.
+	Eventually(b.tb, "Mosquitto to stop", func() bool {
+		b.process.Signal(syscall.SIGTERM)
+		return b.process.Ended()
+	})
 }
 
 // Subscribe is [Subscribe] through the broker's unix socket.

@@ -1,10 +1,11 @@
 package mqtt
 
 import (
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"iter"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -100,11 +101,10 @@ func summarise(s *snapshot.Status) topic {
 // narrowPlaces judges the list by the links that it comes from. Its own order
 // would not do, since equal cuts swap places at the least drift.
 func narrowPlaces(now time.Time, report *connectivity.Report) topic {
-	layout := sha256.New()
-	fmt.Fprintln(layout, report.Gateways)
+	layout := slices.Clone(report.Gateways)
 	figures := make([]float64, 0, len(report.Links)+len(report.NarrowPlaces))
 	for _, link := range report.Links {
-		fmt.Fprintln(layout, link.ID)
+		layout = append(layout, link.ID)
 		figures = append(figures, link.Unavailability)
 	}
 	for _, place := range report.NarrowPlaces {
@@ -114,22 +114,25 @@ func narrowPlaces(now time.Time, report *connectivity.Report) topic {
 		Time         time.Time                  `json:"time"`
 		NarrowPlaces []connectivity.NarrowPlace `json:"narrow_places"`
 	}{now, append([]connectivity.NarrowPlace{}, report.NarrowPlaces...)}
-	return newTopic(narrowPlacesTopic, &payload, gist{facts: string(layout.Sum(nil)), figures: figures})
+	return newTopic(narrowPlacesTopic, &payload, gist{facts: join(layout...), figures: figures})
 }
 
 func linkTopic(l *snapshot.Link) topic {
 	return newTopic(linksTopic+escape(l.ID), l, gist{
-		facts:   fmt.Sprintln(l.A, l.APort, l.B, l.BPort, l.Kind, l.State, l.Flapping, l.Failures, l.MostlyPrior),
+		facts: join(l.A, l.APort, l.B, l.BPort, l.Kind, string(l.State),
+			strconv.FormatBool(l.Flapping), strconv.FormatBool(l.MostlyPrior), strconv.FormatInt(l.Failures, 10)),
 		figures: []float64{l.Unavailability, l.MTBFSeconds, l.MTTRSeconds, l.Interval[0], l.Interval[1]},
 	})
 }
 
 func siteTopic(s *snapshot.Site) topic {
 	return newTopic(sitesTopic+escape(s.ID), s, gist{
-		facts:   fmt.Sprintln(s.Name, s.State, s.Gateway, s.Redundant),
+		facts:   join(s.Name, string(s.State), strconv.FormatBool(s.Gateway), strconv.FormatBool(s.Redundant)),
 		figures: stated(s.CutOff, s.LongRunCutOff),
 	})
 }
+
+func join(facts ...string) string { return strings.Join(facts, "\x00") }
 
 func count[T any](items []T, match func(*T) bool) (n int) {
 	for i := range items {
@@ -155,10 +158,13 @@ func stated(figures ...*float64) []float64 {
 // percent-encodes what would make a broker hang up: controls, noncharacters and
 // bytes that are not UTF-8.
 func escape(id string) string {
+	if !strings.ContainsFunc(id, unfitForTopic) {
+		return id
+	}
 	var level strings.Builder
 	for len(id) > 0 {
 		r, size := utf8.DecodeRuneInString(id)
-		if strings.ContainsRune("/+#%\uFFFD", r) || unicode.IsControl(r) || unicode.Is(unicode.Noncharacter_Code_Point, r) {
+		if unfitForTopic(r) {
 			for _, b := range []byte(id[:size]) {
 				fmt.Fprintf(&level, "%%%02X", b)
 			}
@@ -168,4 +174,11 @@ func escape(id string) string {
 		id = id[size:]
 	}
 	return level.String()
+}
+
+func unfitForTopic(r rune) bool {
+	if r < utf8.RuneSelf {
+		return r == '/' || r == '+' || r == '#' || r == '%' || unicode.IsControl(r)
+	}
+	return r == utf8.RuneError || unicode.IsControl(r) || unicode.Is(unicode.Noncharacter_Code_Point, r)
 }

@@ -100,6 +100,7 @@ func (w world) coverage(kind estimator.Kind, random *rand.Rand) []float64 {
 
 // With -v, this prints the table in docs/estimates.md.
 func TestCalibrationOfLinks(t *testing.T) {
+	t.Parallel()
 	for _, w := range worlds {
 		random := rand.New(rand.NewPCG(5, 5))
 		mean := make([]float64, len(ages))

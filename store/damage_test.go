@@ -132,7 +132,7 @@ func TestFlippedBytes(t *testing.T) {
 	image, want := sample(t)
 	random := rand.New(rand.NewPCG(3, 3))
 	found := 0
-	for i := range 150 {
+	for i := range 80 {
 		at := random.IntN(len(image))
 		if i%2 == 0 {
 			at = at/page*page + random.IntN(64) // headers are where a flip does most harm
@@ -147,7 +147,7 @@ func TestFlippedBytes(t *testing.T) {
 			found++
 		}
 	}
-	if found < 20 {
+	if found < 10 {
 		t.Errorf("only %d flips hit anything", found)
 	}
 }

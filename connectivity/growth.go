@@ -40,7 +40,7 @@ func Grow(links int, series float64, link topology.Reliability) (*Growth, error)
 	moments := grow(links, series, link, tally.NewMoments, tally.Moments.Add)
 	g := &Growth{Links: links, Mean: moments.Mean, Variance: moments.Variance, Distribution: []float64{}}
 	if links <= MaxGrowthDistribution {
-		g.Distribution = grow(links, series, link, tally.NewPolynomial, tally.Polynomial.Add).Spread(links + 1)
+		g.Distribution = grow(links, series, link, tally.NewPolynomial, new(tally.Workshop).Add).Spread(links + 1)
 	}
 	// A link that is up and in parallel joins the ends; one that is down and in series parts them.
 	if joins, parts := (1-series)*link.Up, series*link.Down; parts > 0 {

@@ -65,7 +65,7 @@ func CountIslands(ctx context.Context, net *topology.Network, options Options) (
 	}
 	if is.Method == Exact {
 		of := func(chance float64) tally.Power { return tally.NewPower(0, math.Log(chance)) }
-		first, err := countAll(ctx, is, of, tally.Power.Add)
+		first, err := countAll(ctx, is, of, tape.Folder[tally.Power]{Add: tally.Power.Add})
 		if err != nil {
 			return nil, err
 		}
@@ -82,7 +82,7 @@ func outOfReach(p *part, o Options) error {
 // addMoments sums those of the parts, which are independent. A pruned tape gives
 // them on condition that nothing it dropped has happened.
 func (is *Islands) addMoments(ctx context.Context) error {
-	each, err := countEach(ctx, is, tally.NewMoments, tally.Moments.Add)
+	each, err := countEach(ctx, is, tally.NewMoments, tape.Folder[tally.Moments]{Add: tally.Moments.Add})
 	for i, m := range each {
 		is.Mean, is.Variance = is.Mean+m.Mean, is.Variance+m.Variance
 		if p := &is.layout.parts[i]; !is.programs[i].exact() {
@@ -108,13 +108,14 @@ func (is *Islands) Distribution(ctx context.Context) ([]float64, error) {
 	const deviations, skew = 38, 200
 	rehearsal := tally.Rehearsal{Widest: int(2*deviations*math.Sqrt(is.Variance)) + skew}
 	span := func(chance float64) tally.Span { return tally.Span{Counts: int(math.Ceil(chance))} }
-	if _, err := countAll(ctx, is, span, rehearsal.Add); err != nil {
+	if _, err := countAll(ctx, is, span, tape.Folder[tally.Span]{Add: rehearsal.Add}); err != nil {
 		return nil, err
 	}
 	if rehearsal.Steps > MaxDistributionSteps {
 		return nil, fmt.Errorf("the whole distribution would take %.1e multiplications, and %w", rehearsal.Steps, ErrTooManySteps)
 	}
-	total, err := countAll(ctx, is, tally.NewPolynomial, tally.Polynomial.Add)
+	var w tally.Workshop
+	total, err := countAll(ctx, is, tally.NewPolynomial, tape.Folder[tally.Polynomial]{Add: w.Add, Spent: w.Spent})
 	if err != nil {
 		return nil, err
 	}
@@ -122,8 +123,8 @@ func (is *Islands) Distribution(ctx context.Context) ([]float64, error) {
 }
 
 // countEach returns the number of islands that each part adds, in some arithmetic.
-func countEach[T any](ctx context.Context, is *Islands, of func(chance float64) T, add func(sum, a, b T, losses int) T) ([]T, error) {
-	folder := tape.Folder[T]{One: of(1), Add: add}
+func countEach[T any](ctx context.Context, is *Islands, of func(chance float64) T, folder tape.Folder[T]) ([]T, error) {
+	folder.One = of(1)
 	each := make([]T, len(is.programs))
 	var chances []block.Chance[T]
 	for i, prog := range is.programs {
@@ -142,9 +143,9 @@ func countEach[T any](ctx context.Context, is *Islands, of func(chance float64) 
 }
 
 // countAll adds up the parts' counts in pairs, which keeps polynomials short for longest.
-func countAll[T any](ctx context.Context, is *Islands, of func(chance float64) T, add func(sum, a, b T, losses int) T) (T, error) {
+func countAll[T any](ctx context.Context, is *Islands, of func(chance float64) T, folder tape.Folder[T]) (T, error) {
 	var zero T
-	counts, err := countEach(ctx, is, of, add)
+	counts, err := countEach(ctx, is, of, folder)
 	if err != nil {
 		return zero, err
 	}
@@ -153,7 +154,7 @@ func countAll[T any](ctx context.Context, is *Islands, of func(chance float64) T
 		sums := counts[:0]
 		for pair := range slices.Chunk(counts, 2) {
 			if len(pair) == 2 {
-				pair[0] = add(zero, pair[0], pair[1], 0)
+				pair[0] = folder.Add(zero, pair[0], pair[1], 0)
 			}
 			sums = append(sums, pair[0])
 		}

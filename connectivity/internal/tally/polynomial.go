@@ -1,6 +1,10 @@
 package tally
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A Polynomial gives the chance of an event together with each value of a count:
 // Chances[i] is that of Least+i. Chances too small for a float64 are left off
@@ -13,9 +17,34 @@ type Polynomial struct {
 // NewPolynomial returns the Polynomial of an event in which the count is 0.
 func NewPolynomial(chance float64) Polynomial { return Polynomial{Chances: []float64{chance}} }
 
+// A Workshop adds polynomials, and reuses their memory: fresh pages cost more
+// than the arithmetic on them. The zero value is ready to use.
+type Workshop struct{ spare [][]float64 }
+
+// Spent takes back polynomials that are needed no more. It leaves the short ones,
+// among which are those of NewPolynomial that a caller may hold.
+func (w *Workshop) Spent(spent []Polynomial) {
+	const short, mostSpare = 64, 256
+	for _, p := range spent {
+		if cap(p.Chances) > short && len(w.spare) < mostSpare {
+			w.spare = append(w.spare, p.Chances)
+		}
+	}
+}
+
+func (w *Workshop) zeros(n int) []float64 {
+	var chances []float64
+	if last := len(w.spare) - 1; last >= 0 && cap(w.spare[last]) <= 2*n {
+		chances, w.spare = w.spare[last], w.spare[:last]
+	}
+	chances = slices.Grow(chances[:0], n)[:n]
+	clear(chances)
+	return chances
+}
+
 // Add adds to p, in place where there is room, the event that a and b both
 // happen, whose count is the sum of theirs and more.
-func (p Polynomial) Add(a, b Polynomial, more int) Polynomial {
+func (w *Workshop) Add(p, a, b Polynomial, more int) Polynomial {
 	a, b = a.from(tiny), b.from(tiny)
 	if len(a.Chances) > len(b.Chances) {
 		a, b = b, a
@@ -23,7 +52,7 @@ func (p Polynomial) Add(a, b Polynomial, more int) Polynomial {
 	if len(a.Chances) == 0 {
 		return p
 	}
-	p = p.covering(a.Least+b.Least+more, len(a.Chances)+len(b.Chances)-1)
+	p = w.covering(p, a.Least+b.Least+more, len(a.Chances)+len(b.Chances)-1)
 	for i, chance := range a.Chances {
 		rest := b.from(tiny / chance)
 		if n := len(rest.Chances); n > 0 {
@@ -45,16 +74,17 @@ func (p Polynomial) from(least float64) Polynomial {
 }
 
 // covering returns p with room for so many counts from least on.
-func (p Polynomial) covering(least, counts int) Polynomial {
+func (w *Workshop) covering(p Polynomial, least, counts int) Polynomial {
 	if len(p.Chances) == 0 {
-		return Polynomial{least, make([]float64, counts)}
+		return Polynomial{least, w.zeros(counts)}
 	}
 	end := max(least+counts, p.Least+len(p.Chances))
 	if least = min(least, p.Least); end-least == len(p.Chances) {
 		return p
 	}
-	wider := Polynomial{least, make([]float64, end-least)}
+	wider := Polynomial{least, w.zeros(end - least)}
 	copy(wider.Chances[p.Least-least:], p.Chances)
+	w.Spent([]Polynomial{p})
 	return wider
 }
 
@@ -72,7 +102,7 @@ func (p Polynomial) Spread(most int) []float64 {
 // A Span is the range of a Polynomial's counts, which foretells the work on it.
 type Span struct{ Least, Counts int }
 
-// A Rehearsal adds spans as Polynomial.Add would their polynomials.
+// A Rehearsal adds spans as Workshop.Add would their polynomials.
 type Rehearsal struct {
 	// Widest is the most chances that a polynomial can have.
 	Widest int
@@ -80,7 +110,7 @@ type Rehearsal struct {
 	Steps float64
 }
 
-// Add returns the Span of Polynomial.Add's result.
+// Add returns the Span of Workshop.Add's result.
 func (r *Rehearsal) Add(s, a, b Span, more int) Span {
 	if a.Counts == 0 || b.Counts == 0 {
 		return s

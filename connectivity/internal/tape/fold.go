@@ -13,6 +13,8 @@ type Folder[T any] struct {
 	// Add returns sum plus a times b, where putting a and b together loses so
 	// many classes with a needed node. It may reuse the memory of sum.
 	Add func(sum, a, b T, losses int) T
+	// Spent, if set, is given the values that are needed no more.
+	Spent func([]T)
 
 	stack []T
 }
@@ -39,6 +41,9 @@ func (f *Folder[T]) Fold(t *Tape, chances []block.Chance[T]) (total T) {
 		a, b := stack[base:], stack[mid:]
 		for _, p := range tab.products {
 			d[p.d/stride] = f.Add(d[p.d/stride], a[p.a/stride], b[p.b/stride], int(p.losses))
+		}
+		if f.Spent != nil {
+			f.Spent(stack[base:top])
 		}
 		stack = stack[:base+copy(stack[base:], d)]
 	}

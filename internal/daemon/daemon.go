@@ -102,6 +102,7 @@ func (d *daemon) assemble(c *config.Config) (err error) {
 	}
 	routes := history.Handler(d.store, d.clock.now)
 	d.socket.Handle("GET "+history.HistoryPath, routes)
+	d.socket.Handle("GET "+history.LivesPath, routes)
 	d.socket.Handle("GET "+history.BackupPath, routes)
 	return nil
 }

@@ -10,10 +10,11 @@ import (
 // The socket's routes.
 const (
 	HistoryPath = "/v1/history"
+	LivesPath   = "/v1/lives"
 	BackupPath  = "/v1/backup"
 )
 
-// Handler serves GET HistoryPath and GET BackupPath.
+// Handler serves GET HistoryPath, GET LivesPath and GET BackupPath.
 func Handler(s *store.Store, now func() store.Instant) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+HistoryPath, func(w http.ResponseWriter, r *http.Request) {
@@ -24,6 +25,15 @@ func Handler(s *store.Store, now func() store.Instant) http.Handler {
 		}
 		w.Header().Set("Content-Type", "application/json")
 		_ = json.NewEncoder(w).Encode(report) // fails only if the client has gone
+	})
+	mux.HandleFunc("GET "+LivesPath, func(w http.ResponseWriter, _ *http.Request) {
+		h, err := s.History(now())
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusServiceUnavailable)
+			return
+		}
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(FitLives(h)) // fails only if the client has gone
 	})
 	mux.HandleFunc("GET "+BackupPath, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/octet-stream")

@@ -13,6 +13,8 @@ import (
 const (
 	// routerWait is how long a router that may be dead is given to answer.
 	routerWait = time.Second
+	// disputeWait is how long the far ends of a cut are given to say that it is not one.
+	disputeWait = 150 * time.Millisecond
 	// witnessWait is how long a slow device can hold up an alert that would be
 	// right without its word, if perhaps not the whole story.
 	witnessWait = 2 * time.Second
@@ -66,11 +68,15 @@ func (t *Tracker) borneOut(s *scene, st story) bool {
 	c.scene = s
 
 	due, doubtful := c.since, s.doubtful(faults)
-	if !c.fresh || len(doubtful) > 0 {
+	// A link that was just mended may be up at one end, and down in the other's cache.
+	several := len(st.proof) > 1
+	disputed := several && slices.ContainsFunc(st.proof, func(link int) bool { return s.Links[link].Disputed })
+	if !c.fresh || disputed || len(doubtful) > 0 {
 		due += s.Lag
 	}
 	st.hangsOn = slices.Concat(st.hangsOn, doubtful)
-	ready := s.now >= due && t.witnessed(s, st, c, due) && !s.awaitsRouter(faults, c)
+	ready := s.now >= due && t.witnessed(s, st, c, due) && !s.awaitsRouter(faults, c) &&
+		(!several || s.now >= c.since+disputeWait)
 	if !ready {
 		t.wake(s.now + min(max((s.now-max(c.since, c.asked))/4, soonest), s.Interval))
 		if s.now < due {

@@ -22,9 +22,11 @@ type trial struct {
 	// cutOff is when each site was last truly without a path.
 	cutOff map[string]time.Duration
 	clock  time.Duration
-	open   map[string]snapshot.Alert
-	closed map[string]bool
-	seq    uint64
+	// planned holds the cables in declared maintenance.
+	planned map[*monitortest.Cable]bool
+	open    map[string]snapshot.Alert
+	closed  map[string]bool
+	seq     uint64
 }
 
 func newTrial(t *testing.T, seed uint64) *trial {
@@ -40,10 +42,14 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	}
 	tr := &trial{
 		World: monitortest.New(t, seed, pairs...), t: t, random: random,
-		cutOff: map[string]time.Duration{}, open: map[string]snapshot.Alert{}, closed: map[string]bool{},
+		planned: map[*monitortest.Cable]bool{},
+		cutOff:  map[string]time.Duration{}, open: map[string]snapshot.Alert{}, closed: map[string]bool{},
 	}
 	if seed%3 == 0 {
 		tr.Vantage = nil
+	}
+	if seed%2 == 0 { // only one: a link that is stale at both ends cannot be known to work
+		tr.Routers[random.IntN(nodes)].Cache = 3 * time.Second
 	}
 	tr.OnAlert = tr.check
 	t.Log(pairs, "out of band:", tr.Vantage == nil)
@@ -94,7 +100,7 @@ func (tr *trial) run(d time.Duration) {
 
 func (tr *trial) meddle() {
 	cable, router := tr.Cables[tr.random.IntN(len(tr.Cables))], tr.Routers[1+tr.random.IntN(len(tr.Routers)-1)]
-	switch n := tr.random.IntN(20); {
+	switch n := tr.random.IntN(28); {
 	case n < 7:
 		cable.Cut = true
 	case n < 15:
@@ -105,6 +111,16 @@ func (tr *trial) meddle() {
 		tr.PowerOn(router)
 	case n == 18:
 		tr.Clock = tr.Clock.AddDate(tr.random.IntN(21)-10, 0, 0)
+	case n > 21: // a fault moves, so that old news of one link and new of another make a false cut
+		for _, c := range tr.Cables {
+			c.Cut = c == cable
+		}
+	case n == 20:
+		tr.plan(cable, !tr.planned[cable])
+	case n == 21:
+		for _, c := range tr.Cables {
+			tr.plan(c, false)
+		}
 	case n == 19:
 		tr.run(time.Millisecond)
 		tr.Kill(time.Minute)
@@ -121,6 +137,22 @@ func (tr *trial) meddle() {
 			_ = c.Works() || yield(c.ID())
 		}
 	}))
+}
+
+func (tr *trial) plan(c *monitortest.Cable, planned bool) {
+	var err error
+	switch {
+	case planned:
+		tr.planned[c] = true
+		_, err = tr.Monitor.StartMaintenance(c.ID(), 24*time.Hour)
+	case tr.planned[c]:
+		delete(tr.planned, c)
+		_, err = tr.Monitor.StopMaintenance(c.ID())
+	}
+	if err != nil {
+		tr.t.Fatal(err)
+	}
+	tr.t.Log(tr.clock, c.ID(), "planned:", planned)
 }
 
 // agree checks that, once all is steady, the firing alerts say what is so.
@@ -142,10 +174,12 @@ func (tr *trial) agree() {
 		count := func(kind snapshot.AlertKind) int {
 			return len(slices.DeleteFunc(slices.Clone(named[kind]), func(site string) bool { return site != r.Name }))
 		}
-		if got := count(snapshot.KindSiteCutOff); got > 1 || (got == 0) != reached[r.Name] {
+		covered := !tr.wired(r, func(c *monitortest.Cable) bool { return !tr.planned[c] })
+		if got := count(snapshot.KindSiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
 			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
 		}
-		if got := count(snapshot.KindRedundancyLost); got > 1 || reached[r.Name] && (got == 1) != (fragile[r.Name] && tr.builtRedundant(r)) {
+		if got := count(snapshot.KindRedundancyLost); got > 1 ||
+			reached[r.Name] && len(tr.planned) == 0 && (got == 1) != (fragile[r.Name] && tr.builtRedundant(r)) {
 			tr.t.Fatalf("%s is in %d redundancy_lost alerts, and hangs on one link: %v", r.Name, got, fragile[r.Name])
 		}
 	}
@@ -153,20 +187,22 @@ func (tr *trial) agree() {
 
 // builtRedundant reports whether a router would survive any one cut, were all else well.
 func (tr *trial) builtRedundant(r *monitortest.Router) bool {
-	for _, without := range tr.Cables {
-		reached := map[*monitortest.Router]bool{tr.Routers[0]: true}
-		for range tr.Routers {
-			for _, c := range tr.Cables {
-				if a, b := c.Ends[0].Router, c.Ends[1].Router; c != without && reached[a] != reached[b] {
-					reached[a], reached[b] = true, true
-				}
+	return !slices.ContainsFunc(tr.Cables, func(without *monitortest.Cable) bool {
+		return !tr.wired(r, func(c *monitortest.Cable) bool { return c != without })
+	})
+}
+
+// wired reports whether the cables that pass, working or not, join a router to the gateway.
+func (tr *trial) wired(r *monitortest.Router, pass func(*monitortest.Cable) bool) bool {
+	reached := map[*monitortest.Router]bool{tr.Routers[0]: true}
+	for range tr.Routers {
+		for _, c := range tr.Cables {
+			if a, b := c.Ends[0].Router, c.Ends[1].Router; pass(c) && reached[a] != reached[b] {
+				reached[a], reached[b] = true, true
 			}
 		}
-		if !reached[r] {
-			return false
-		}
 	}
-	return true
+	return reached[r]
 }
 
 func TestRandomFaultsAgainstASearchOfTheTrueNetwork(t *testing.T) {
@@ -182,6 +218,7 @@ func TestRandomFaultsAgainstASearchOfTheTrueNetwork(t *testing.T) {
 			}
 			for _, c := range tr.Cables {
 				c.Cut = false
+				tr.plan(c, false)
 			}
 			for _, r := range tr.Routers {
 				if r.Off {

@@ -112,6 +112,7 @@ func TestAMonitorBehindTheCutDoesNotBlameTheRest(t *testing.T) {
 
 func TestAPathThatMovesIsNotACut(t *testing.T) {
 	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+		w.Router("a").Cache = 3 * time.Second
 		w.Start().Cut("a-b")
 		tells(t, w, "+link_down <a-b", "+redundancy_lost b,c,d<a-b")
 		w.Mend("a-b")

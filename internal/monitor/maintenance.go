@@ -91,6 +91,21 @@ func (m *Monitor) replan(l *link) {
 	m.judge(l)
 }
 
+// redateWindows stores the ends of maintenance anew after the clock was set, so
+// that a restart does not take them for long past.
+func (m *Monitor) redateWindows() {
+	for _, n := range m.nodes {
+		if n.window != nil {
+			m.saveNode(n)
+		}
+	}
+	for _, l := range m.links {
+		if l.window != nil {
+			m.touch(l)
+		}
+	}
+}
+
 func (m *Monitor) noteWindow(id string, w *window) {
 	if w == nil {
 		m.note("maintenance ended", id, "")

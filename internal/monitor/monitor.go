@@ -137,7 +137,11 @@ func (m *Monitor) Watched() map[string][]string {
 // other method, and at Deadline. It reports whether it went over all the links,
 // after which a new view is worth taking for its estimates.
 func (m *Monitor) Advance(now store.Instant) (swept bool) {
+	jump := now.Wall.Sub(m.now.Wall.Add(now.Mono - m.now.Mono))
 	m.now = now
+	if jump.Abs() > time.Minute {
+		m.redateWindows()
+	}
 	for l := range m.suspects {
 		if now.Mono >= l.suspicion.next {
 			m.judge(l)

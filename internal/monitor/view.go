@@ -69,6 +69,8 @@ type Link struct {
 	Working, Stopped bool
 	// Checked is when the last poll began that bore out Working or Stopped.
 	Checked time.Duration
+	// Disputed says that one end calls the link up while the other calls it stopped.
+	Disputed bool
 	// Suspect says that one end tells of a failure, and the other is being asked.
 	Suspect bool
 	// Faulty says that the link failed, and has not been up for two polls since.
@@ -171,6 +173,7 @@ func (m *Monitor) View() *View {
 		c.Working, c.Stopped = l.ports == collector.Up, l.ports == collector.Down || l.ports == collector.Shut
 		c.Checked = l.checked(collector.Up)
 		if c.Stopped {
+			c.Disputed = l.ends[0].word() == collector.Up || l.ends[1].word() == collector.Up
 			c.Checked = max(l.checked(collector.Down), l.checked(collector.Shut))
 		}
 		_, c.Suspect = m.suspects[l]

@@ -5,13 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/render"
 )
 
@@ -50,11 +49,11 @@ func (f *snmpFlags) client(address string) (*collector.Client, error) {
 		if *path == "" {
 			continue
 		}
-		secret, err := os.ReadFile(*path)
+		secret, err := config.ReadSecret(*path)
 		if err != nil {
 			return nil, err
 		}
-		*value = strings.TrimRight(strings.TrimPrefix(string(secret), "\ufeff"), "\r\n")
+		*value = secret
 	}
 	if f.settings.Version == "" && f.settings.User != "" {
 		f.settings.Version = "3"

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -53,20 +54,29 @@ func contents[T ~string](dst *T) reader {
 		if err != nil {
 			return err
 		}
-		data, err := readFile(file)
+		s, err := ReadSecret(file)
 		if err != nil {
-			return v.errorf("cannot read %s: %v", file, err)
-		}
-		s := strings.TrimRight(decodeText(data), "\n")
-		switch {
-		case s == "":
-			return v.errorf("%s is empty", file)
-		case strings.ContainsRune(s, '\uFFFD'):
-			return v.errorf("%s is not UTF-8 text", file)
+			return v.errorf("%v", err)
 		}
 		*dst = T(s)
 		return nil
 	}
+}
+
+// ReadSecret returns the text of a file, less its last line ends.
+func ReadSecret(file string) (string, error) {
+	data, err := readFile(file)
+	if err != nil {
+		return "", fmt.Errorf("cannot read %s: %w", file, err)
+	}
+	s := strings.TrimRight(decodeText(data), "\n")
+	switch {
+	case s == "":
+		return "", fmt.Errorf("%s is empty", file)
+	case strings.ContainsRune(s, '\uFFFD'):
+		return "", fmt.Errorf("%s is not UTF-8 text", file)
+	}
+	return s, nil
 }
 
 // withSecret adds the key of a secret and its _file twin, of which one may be given.

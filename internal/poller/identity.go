@@ -148,8 +148,10 @@ func (p *Poller) twin(t *target, mark string) (twin *Identity) {
 		}
 		// Clones share a fingerprint, and bare agents have none. So of two that are
 		// both polled, the name must agree as well.
-		held := p.holder(id) != nil
-		if named := other.Name == name; mark != "" && (named || !held) || named && name != "" && (!held || !t.configured) {
+		switch named := other.Name == name; {
+		case mark != "" && (named || p.holder(id) == nil):
+			twin = other
+		case named && name != "" && (!t.configured || p.holder(id) == nil):
 			twin = other
 		}
 	}

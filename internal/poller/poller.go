@@ -17,6 +17,9 @@ import (
 	"github.com/reliad/reliad/collector"
 )
 
+// backlog is how many results may wait while a survey is made.
+const backlog = 256
+
 // A Poller polls the devices of one configuration. Its methods other than Run
 // never block, and may be called from any goroutine.
 type Poller struct {
@@ -45,7 +48,7 @@ type Poller struct {
 
 // New returns a poller that gives devices the ids they had in known.
 func New(config Config, known []Identity, log *slog.Logger) (*Poller, error) {
-	p := &Poller{log: log, results: make(chan result), wake: make(chan struct{}, 1), roster: newRoster(known)}
+	p := &Poller{log: log, results: make(chan result, backlog), wake: make(chan struct{}, 1), roster: newRoster(known)}
 	if err := p.Reconfigure(config); err != nil {
 		return nil, err
 	}
@@ -144,32 +147,35 @@ func (p *Poller) Run(ctx context.Context, events chan<- Event) error {
 	var restUntil time.Time
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	var reading *Reading
-	for ctx.Err() == nil {
-		if now := time.Now(); p.outdated && (len(p.roster.renamed) > 0 || !now.Before(restUntil)) || p.unannounced(reading) {
+	// held are the readings of nodes that no survey has announced yet.
+	var held []result
+	for {
+		if now := time.Now(); p.outdated && !now.Before(restUntil) {
 			survey := p.refresh(ctx)
 			restUntil = time.Now().Add(min(rest*time.Since(now), time.Second))
 			send(ctx, events, Event{Survey: survey})
+			for _, r := range held {
+				send(ctx, events, r.event())
+			}
+			held = nil
 		}
-		send(ctx, events, Event{Reading: reading})
-		if reading = nil; p.outdated {
+		if p.outdated {
 			timer.Reset(time.Until(restUntil))
 		}
 		select {
 		case r := <-p.results:
-			reading = p.take(r)
+			if p.take(r); p.outdated && r.target.announced != r.target.id {
+				held = append(held, r)
+			} else {
+				send(ctx, events, r.event())
+			}
 		case <-p.wake:
 			p.obey(ctx)
 		case <-timer.C:
 		case <-ctx.Done():
+			return nil
 		}
 	}
-	return nil
-}
-
-// unannounced reports whether a reading would come before its node's first survey.
-func (p *Poller) unannounced(r *Reading) bool {
-	return r != nil && p.outdated && !slices.ContainsFunc(p.survey.Nodes, func(n Node) bool { return n.ID == r.Device && n.Polled })
 }
 
 func send(ctx context.Context, events chan<- Event, e Event) {
@@ -182,11 +188,11 @@ func send(ctx context.Context, events chan<- Event, e Event) {
 	}
 }
 
-// take notes a target's result, and returns the reading to pass on, if any.
-func (p *Poller) take(r result) *Reading {
+// take notes what a result says of its target.
+func (p *Poller) take(r result) {
 	t := r.target
 	if t.retired {
-		return nil
+		return
 	}
 	if r.reading != nil && t.silent != (r.reading.Err != nil) {
 		t.silent, p.outdated = !t.silent, true
@@ -198,12 +204,17 @@ func (p *Poller) take(r result) *Reading {
 		t.inventory, p.outdated = r.inventory, true
 		p.identify(t)
 	}
+}
+
+// event returns the result's reading, if there is one to pass on.
+func (r result) event() Event {
+	t := r.target
 	// A first answer has no ports yet, and the device is about to get its name.
-	if r.reading == nil || t.id == "" || t.pending && t.provisional() {
-		return nil
+	if r.reading == nil || t.retired || t.id == "" || t.id != t.announced || t.pending && t.provisional() {
+		return Event{}
 	}
 	r.reading.Device = t.id
-	return r.reading
+	return Event{Reading: r.reading}
 }
 
 // configure keeps the targets whose settings stay the same, and replaces the rest.

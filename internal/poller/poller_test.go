@@ -1,6 +1,7 @@
 package poller
 
 import (
+	"fmt"
 	"log/slog"
 	"math"
 	"slices"
@@ -101,6 +102,22 @@ func TestSteadyPollIsOneRequest(t *testing.T) {
 	// A poll may be under way at each end of the count.
 	if polls, requests := r.count("h", since, answered), network.Device("h").Requests()-before; requests > polls+2 {
 		t.Errorf("%d polls took %d requests", polls, requests)
+	}
+}
+
+func TestManyNewDevicesShareTheirSurveys(t *testing.T) {
+	const n = 200
+	var cables []string
+	for i := range n {
+		cables = append(cables, fmt.Sprintf("r%d-r%d", i, (i+1)%n))
+	}
+	network := simulate(t, sim.Options{}, cables...)
+	config := configFor(network, network.Names()...)
+	config.PollInterval = 2 * time.Second
+	r := start(t, config)
+	r.await("every link", func() bool { return len(r.survey().Links) == n })
+	if r.stop(); len(r.surveys) > n/2 {
+		t.Errorf("%d devices took %d surveys", n, len(r.surveys))
 	}
 }
 

@@ -26,7 +26,7 @@ func (p *Poller) refresh(ctx context.Context) *Survey {
 	p.outdated = false
 	holders := map[string]*target{}
 	for _, t := range p.targets {
-		if t.id != "" {
+		if t.announced = t.id; t.id != "" {
 			holders[t.id] = t
 		}
 	}

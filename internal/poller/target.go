@@ -29,7 +29,9 @@ type target struct {
 	// id is empty while the target stands for no node: it is a candidate of the
 	// crawl, or a second address of the node sameAs.
 	id, sameAs string
-	inventory  *collector.Inventory
+	// announced is the id under which the last survey listed it.
+	announced string
+	inventory *collector.Inventory
 	// pending says that it has yet to be discovered or to fail.
 	pending         bool
 	silent, retired bool

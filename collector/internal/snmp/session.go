@@ -9,7 +9,6 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
-	"strconv"
 	"sync"
 	"time"
 
@@ -81,33 +80,37 @@ func (s *Session) Close() {
 // borrow one for a request rather than own one.
 var clients sync.Pool
 
-// connect makes a client with a socket and fresh keys.
-func (s *Session) connect(ctx context.Context, host string) (*gosnmp.GoSNMP, error) {
+// connect gives a client a socket, a buffer and fresh keys.
+func (s *Session) connect(ctx context.Context, client *gosnmp.GoSNMP, host string) error {
 	t := &s.target
-	client := &gosnmp.GoSNMP{Target: host, Port: t.Port, Version: t.Version, Context: ctx, Timeout: t.Timeout}
+	*client = gosnmp.GoSNMP{Target: host, Port: t.Port, Version: t.Version, Context: ctx, Timeout: t.Timeout}
 	if t.User != nil {
 		client.SecurityModel, client.MsgFlags, client.SecurityParameters = gosnmp.UserSecurityModel, t.flags(), t.User.Copy()
 	}
 	if err := client.Connect(); err != nil {
 		if dns, ok := errors.AsType[*net.DNSError](err); ok {
-			return nil, fmt.Errorf("%w: cannot resolve %s: %s", ErrNoAnswer, strconv.Quote(host), dns.Err)
+			return fmt.Errorf("%w: cannot resolve %q: %s", ErrNoAnswer, host, dns.Err)
 		}
-		return nil, fmt.Errorf("%w: %w", ErrNoAnswer, err)
+		return fmt.Errorf("%w: %w", ErrNoAnswer, err)
 	}
-	return client, nil
+	return nil
 }
 
 // borrow returns a client set up for this session.
-func (s *Session) borrow(ctx context.Context) (client *gosnmp.GoSNMP, err error) {
+func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
+	client, idle := clients.Get().(*gosnmp.GoSNMP)
+	if !idle {
+		client = new(gosnmp.GoSNMP)
+	}
 	if s.conn == nil {
-		if client, err = s.connect(ctx, s.target.Host); err != nil {
+		if err := s.connect(ctx, client, s.target.Host); err != nil {
 			return nil, err
 		}
 		s.conn, s.user = &witness{Conn: client.Conn}, client.SecurityParameters
 		s.remote, _ = netip.ParseAddrPort(client.Conn.RemoteAddr().String())
-	} else if client, _ = clients.Get().(*gosnmp.GoSNMP); client == nil {
+	} else if !idle {
 		// Only Connect gives a client its buffer.
-		if client, err = s.connect(ctx, s.remote.Addr().String()); err != nil {
+		if err := s.connect(ctx, client, s.remote.Addr().String()); err != nil {
 			return nil, err
 		}
 		_ = client.Close()

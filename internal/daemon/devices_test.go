@@ -1,0 +1,84 @@
+package daemon_test
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+func TestALinkIsFollowedThroughFlapsRebootsAndMaintenance(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, "a-b", "b-c", "c-a")
+	r.configure("")
+	r.start()
+	r.awaitWell(3)
+	ab := id("a", "b")
+
+	// Neither end is heard from while the link is down.
+	r.Device("a").Silence(true)
+	r.Device("b").Silence(true)
+	r.Cut("a", "b")
+	r.Mend("a", "b")
+	r.Device("a").Silence(false)
+	r.Device("b").Silence(false)
+	r.await("the flap", func(s *snapshot.Status) bool { return link(s, ab).Failures > 0 })
+
+	r.Device("c").Reboot()
+	r.Shut("c", "a")
+	r.await("maintenance", func(s *snapshot.Status) bool { return link(s, id("a", "c")).State == snapshot.LinkMaintenance })
+	r.Unshut("c", "a")
+	for _, l := range r.awaitWell(3).Links {
+		if want := map[string]int64{ab: 1}[l.ID]; l.Failures != want {
+			t.Errorf("%s has %d failures, want %d", l.ID, l.Failures, want)
+		}
+	}
+}
+
+// BenchmarkTrapLatency times a cut's way to a subscriber of a real Mosquitto when
+// polls are a minute apart, so that only a trap can tell. worst/allowed is the
+// longest time over one second.
+func BenchmarkTrapLatency(b *testing.B) {
+	const routers = 50
+	var pairs []string
+	for i := range routers {
+		pairs = append(pairs, fmt.Sprintf("r%d-r%d", i, (i+1)%routers))
+	}
+	r, broker, traps := newRig(b, pairs...), lab.Mosquitto(b), lab.FreeUDP(b)
+	subscriber := broker.Subscribe(alertsTopic)
+	r.interval = "60s"
+	r.configure(fmt.Sprintf("%s\ntraps: {listen: %q}", brokerSetting(broker), traps))
+	r.start()
+	r.awaitWell(routers)
+	if err := r.SendTraps(traps); err != nil {
+		b.Fatal(err)
+	}
+
+	var times []time.Duration
+	for i := 0; b.Loop(); i++ {
+		// An alert lasts two polls, and until then its link cannot fire another.
+		if i > 0 && i%routers == 0 {
+			r.stop()
+			if err := os.RemoveAll(r.path("state")); err != nil {
+				b.Fatal(err)
+			}
+			r.start()
+			r.awaitWell(routers)
+		}
+		near, far := fmt.Sprint("r", 7*i%routers), fmt.Sprint("r", (7*i+1)%routers)
+		began := time.Now()
+		r.Cut(near, far)
+		a := awaitAlert(b, subscriber, snapshot.KindLinkDown)
+		times = append(times, time.Since(began))
+		r.Mend(near, far)
+		r.await("the repair", func(s *snapshot.Status) bool { return link(s, a.Subject).State == snapshot.LinkUp })
+	}
+	slices.Sort(times)
+	b.ReportMetric(0, "ns/op") // which would include the mending
+	b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
+	b.ReportMetric(times[len(times)-1].Seconds(), "worst/allowed")
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/connectivity/internal/tally"
 	"github.com/reliad/reliad/internal/graph"
 )
 
@@ -68,7 +69,17 @@ func smallestCuts(ctx context.Context, l *layout, programs []*program) (Smallest
 		}
 	}
 	const mostCuts = 1 << 62
-	return SmallestCuts{Order: total.Order, Cuts: int64(min(total.Count, mostCuts)), Disconnection: min(total.Sum, math.MaxFloat64)}, nil
+	smallest := SmallestCuts{Order: total.Order, Cuts: int64(min(total.Count, mostCuts)), Disconnection: min(total.Sum, math.MaxFloat64)}
+	if total.Count > 0 && total.Sum < tiny && methodOf(Options{}, programs) == Exact {
+		var sum tally.Power
+		for i := range l.parts {
+			sum = sum.PlusTimes(l.leadingPower(&l.parts[i], programs[i].tape), sum.One())
+		}
+		if sum.Exponent == float64(total.Order) {
+			smallest.Disconnection, smallest.Log10Disconnection = math.Exp(sum.Log), log10Of(sum)
+		}
+	}
+	return smallest, nil
 }
 
 func (a *Analyzer) narrowPlaces(ctx context.Context, l *layout) ([]NarrowPlace, error) {
@@ -107,9 +118,16 @@ func (a *Analyzer) narrowPlaces(ctx context.Context, l *layout) ([]NarrowPlace, 
 		places = append(places, a.describe(l, cut.Members))
 	}
 	slices.SortStableFunc(places, func(x, y NarrowPlace) int {
-		return cmp.Or(cmp.Compare(y.Probability, x.Probability), len(y.Isolates)-len(x.Isolates), slices.Compare(x.Links, y.Links))
+		return cmp.Or(compareChances(&y, &x), len(y.Isolates)-len(x.Isolates), slices.Compare(x.Links, y.Links))
 	})
 	return places, err
+}
+
+func compareChances(x, y *NarrowPlace) int {
+	if x.Log10Probability != nil && y.Log10Probability != nil {
+		return cmp.Compare(*x.Log10Probability, *y.Log10Probability)
+	}
+	return cmp.Compare(x.Probability, y.Probability)
 }
 
 // describe names the elements of a cut, and the sites that it loses.
@@ -117,8 +135,9 @@ func (a *Analyzer) describe(l *layout, members []int32) NarrowPlace {
 	slices.Sort(members)
 	place := NarrowPlace{Links: []string{}, Isolates: []string{}, Probability: 1}
 	down := make([]bool, len(l.reliability))
+	log := 0.0
 	for _, element := range members {
-		down[element] = true
+		down[element], log = true, log+math.Log(l.reliability[element].Down)
 		place.Probability *= l.reliability[element].Down
 		switch i := int(element); {
 		case i < l.links:
@@ -128,6 +147,9 @@ func (a *Analyzer) describe(l *layout, members []int32) NarrowPlace {
 		default:
 			place.Risks = append(place.Risks, a.net.Risks[i-l.links-l.nodes].ID)
 		}
+	}
+	if place.Probability < tiny {
+		place.Probability, place.Log10Probability = math.Exp(log), log10Of(tally.NewPower(0, log))
 	}
 	atRisk := func(risk int) bool { return down[l.risk(risk)] }
 	reached := make([]bool, l.graph.Nodes())

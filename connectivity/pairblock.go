@@ -15,6 +15,7 @@ import (
 type pairBlock struct {
 	*part
 	elements *elements
+	metric   metric
 	// Either matrix holds every row, or a rower works one out on demand.
 	matrix   []float64
 	newRower func() rower
@@ -23,7 +24,7 @@ type pairBlock struct {
 	firstHop int32
 }
 
-// A rower sets row[v] to the chance that a block's node v is apart from source.
+// A rower sets row[v] to the figure for source and a block's node v.
 // It serves one goroutine at a time.
 type rower func(source int32, row []float64)
 
@@ -34,7 +35,7 @@ func affordableForPairs(p *part, b budget) int64 {
 	return int64(min(float64(b.bytes)/overhead, b.time.Seconds()*bytesPerSecond/float64(len(p.nodes))))
 }
 
-func newPairBlocks(ctx context.Context, l *layout, programs []*program, o Options) ([]pairBlock, error) {
+func newPairBlocks(ctx context.Context, l *layout, o Options, prepare func(ctx context.Context, i int, b *pairBlock) error) ([]pairBlock, error) {
 	blocks, workers := make([]pairBlock, len(l.parts)), runtime.GOMAXPROCS(0)
 	// Small blocks are passed through by many rows, so theirs are kept.
 	const mostKeptNodes, figureBytes = 128, 8
@@ -49,7 +50,7 @@ func newPairBlocks(ctx context.Context, l *layout, programs []*program, o Option
 	for worker := range workers {
 		group.Go(func() error {
 			for i := worker; i < len(blocks); i += workers {
-				if err := blocks[i].prepare(ctx, programs[i], o); err != nil {
+				if err := prepare(ctx, i, &blocks[i]); err != nil {
 					return err
 				}
 				if keep[i] {
@@ -152,6 +153,9 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 	select {
 	case b.idle <- fill:
 	default:
+	}
+	if b.metric != byChance {
+		return *buffer
 	}
 	row, down := (*buffer)[:n], b.routerDown(source)
 	for v, apart := range row {

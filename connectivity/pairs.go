@@ -3,15 +3,16 @@ package connectivity
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/reliad/reliad/topology"
 )
 
-// Pairs gives the chance that two nodes have no working path between them, or
-// that the router of either is down. It glues the results of single blocks, and
-// does not hold the whole matrix. It is safe for concurrent use.
+// Pairs gives a figure for any two nodes. It glues the results of single blocks,
+// and does not hold the whole matrix. It is safe for concurrent use.
 type Pairs struct {
+	metric metric
 	method Method
 	bound  float64
 	layout *layout
@@ -32,7 +33,8 @@ type hop struct {
 	apart, together float64 // given that from is up
 }
 
-// NewPairs solves each block of a network for its pairs. Options.Top has no effect.
+// NewPairs returns the Pairs whose figure is the chance that two nodes have no working
+// path between them, or that the router of either is down. Options.Top has no effect.
 func NewPairs(ctx context.Context, net *topology.Network, options Options) (*Pairs, error) {
 	options = options.withDefaults()
 	if err := errors.Join(options.validate(), net.Validate()); err != nil {
@@ -47,7 +49,8 @@ func NewPairs(ctx context.Context, net *topology.Network, options Options) (*Pai
 		return nil, err
 	}
 	p := &Pairs{method: methodOf(options, programs), layout: c.layout}
-	if p.blocks, err = newPairBlocks(ctx, c.layout, programs, options); err != nil {
+	prepare := func(ctx context.Context, i int, b *pairBlock) error { return b.prepare(ctx, programs[i], options) }
+	if p.blocks, err = newPairBlocks(ctx, c.layout, options, prepare); err != nil {
 		return nil, err
 	}
 	p.index()
@@ -88,7 +91,11 @@ func (p *Pairs) Error() *float64 {
 	return new(p.bound)
 }
 
-func (p *Pairs) routerDown(v int) float64 {
+// start returns the figure for a path from v that has no link yet.
+func (p *Pairs) start(v int) float64 {
+	if p.metric == byCapacity {
+		return math.Inf(1)
+	}
 	return p.layout.reliability[p.layout.router(int32(v))].Down
 }
 
@@ -98,36 +105,37 @@ func (p *Pairs) At(a, b int) float64 {
 	case a == b:
 		return 0
 	case p.layout.piece[a] != p.layout.piece[b]:
-		return 1
+		return p.metric.noPath()
 	}
 	// Climb from both nodes to where they meet. A part comes after the one that
 	// it hangs on, so the later of two is never the meeting place.
 	from, to := int32(min(a, b)), int32(max(a, b))
-	apart := p.routerDown(int(from))
+	apart := p.start(int(from))
 	var row []float64
 	for from != to {
 		switch x, y := p.place[from], p.place[to]; {
 		case x.part == y.part:
-			return either(apart, p.blocks[x.part].row(x.local, &row)[y.local])
+			return p.metric.join(apart, p.blocks[x.part].row(x.local, &row)[y.local])
 		case x.part > y.part:
-			apart, from = either(apart, p.blocks[x.part].row(x.local, &row)[0]), p.blocks[x.part].entry()
+			apart, from = p.metric.join(apart, p.blocks[x.part].row(x.local, &row)[0]), p.blocks[x.part].entry()
 		default:
 			h := p.hops[p.blocks[y.part].firstHop+y.local-1]
-			apart, to = either(apart, h.apart), h.from
+			apart, to = p.metric.join(apart, h.apart), h.from
 		}
 	}
 	return apart
 }
 
-// Row sets dst[b] to the figure for nodes a and b, at one multiplication a pair.
+// Row sets dst[b] to the figure for nodes a and b, at one operation a pair.
 // The length of dst is the number of nodes.
 func (p *Pairs) Row(a int, dst []float64) {
 	span := p.pieces[p.layout.piece[a]]
-	// Other pieces stay at 1. Going through in order first also brings the row into the cache.
+	// Other pieces keep this figure. Going through in order first also brings the row into the cache.
+	noPath := p.metric.noPath()
 	for b := range dst {
-		dst[b] = 1
+		dst[b] = noPath
 	}
-	dst[a] = p.routerDown(a)
+	dst[a] = p.start(a)
 	// The parts between a and its piece's root are entered from a's side.
 	var row []float64
 	var buffer [64]int32
@@ -136,7 +144,7 @@ func (p *Pairs) Row(a int, dst []float64) {
 		at := p.place[v]
 		b, sofar := &p.blocks[at.part], dst[v]
 		for local, apart := range b.row(at.local, &row) {
-			dst[b.nodes[local]] = either(sofar, apart)
+			dst[b.nodes[local]] = p.metric.join(sofar, apart)
 		}
 		climbed, v = append(climbed, at.part), b.entry()
 	}
@@ -144,14 +152,20 @@ func (p *Pairs) Row(a int, dst []float64) {
 	next := span[0]
 	for _, part := range slices.Backward(climbed) {
 		b := &p.blocks[part]
-		follow(p.hops[next:b.firstHop], dst)
+		p.follow(p.hops[next:b.firstHop], dst)
 		next = b.firstHop + int32(len(b.nodes)) - 1
 	}
-	follow(p.hops[next:span[1]], dst)
+	p.follow(p.hops[next:span[1]], dst)
 	dst[a] = 0
 }
 
-func follow(hops []hop, dst []float64) {
+func (p *Pairs) follow(hops []hop, dst []float64) {
+	if m := p.metric; m != byChance {
+		for _, h := range hops {
+			dst[h.to] = m.join(dst[h.from], h.apart)
+		}
+		return
+	}
 	for _, h := range hops {
 		dst[h.to] = h.apart + h.together*dst[h.from]
 	}

@@ -58,6 +58,9 @@ type SmallestCuts struct {
 	Cuts int64 `json:"cuts"`
 	// Disconnection is the sum over those cuts of the chance that all their members are down.
 	Disconnection float64 `json:"disconnection"`
+	// Log10Disconnection is given where Disconnection is too small for a float64,
+	// unless a block is too wide to be solved exactly.
+	Log10Disconnection *float64 `json:"log10_disconnection,omitempty"`
 }
 
 // A Site is a node with its chance of being cut off.
@@ -90,6 +93,8 @@ type NarrowPlace struct {
 	Risks []string `json:"risks,omitempty"`
 	// Probability is the chance that all of them are down.
 	Probability float64 `json:"probability"`
+	// Log10Probability is given where Probability is too small for a float64.
+	Log10Probability *float64 `json:"log10_probability,omitempty"`
 	// Isolates are the ids of the sites that are then lost.
 	Isolates []string `json:"isolates"`
 }

@@ -26,6 +26,8 @@ func (a *app) commands() []*cobra.Command {
 		a.probeCommand(),
 		a.analyzeCommand(),
 		a.pairsCommand(),
+		a.pathCommand(),
+		a.tourCommand(),
 		a.exportCommand(),
 		a.statusCommand(),
 		a.versionCommand(),

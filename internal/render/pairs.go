@@ -2,19 +2,51 @@ package render
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/reliad/reliad/internal/text"
 )
 
-// A Pair is two nodes, by id, with their chance of being apart.
+// A Metric is what is measured between two nodes.
+type Metric string
+
+// The metrics. The zero Metric is ByDisconnection.
+const (
+	ByDisconnection Metric = "disconnection"
+	ByLength        Metric = "length"
+	ByCapacity      Metric = "capacity"
+)
+
+// noPath reports whether a figure is that of two nodes that are never joined.
+func (m Metric) noPath(figure float64) bool {
+	switch m {
+	case ByLength:
+		return math.IsInf(figure, 1)
+	case ByCapacity:
+		return figure == 0
+	default:
+		return figure >= certain
+	}
+}
+
+// compare puts the worse figure first.
+func (m Metric) compare(a, b float64) int {
+	if m == ByCapacity {
+		a, b = b, a
+	}
+	return cmp.Compare(coarse(b), coarse(a))
+}
+
+// A Pair is two nodes, by id, with their figure.
 type Pair struct {
-	A, B  string
-	Apart float64
+	A, B   string
+	Figure float64
 }
 
 // A PairSummary is what a person wants of all pairs. It takes constant memory.
 type PairSummary struct {
+	Metric Metric
 	// Top limits the worst pairs that are kept.
 	Top int
 
@@ -25,13 +57,13 @@ type PairSummary struct {
 
 // Add counts a pair.
 func (s *PairSummary) Add(pair Pair) {
-	if pair.Apart >= certain {
+	if s.Metric.noPath(pair.Figure) {
 		s.separate++
 		return
 	}
 	s.joined++
-	s.sum += pair.Apart
-	if s.Top == 0 || len(s.worst) >= s.Top && pair.Apart <= s.worst[s.Top-1].Apart && s.joined > 2*int64(s.Top) {
+	s.sum += pair.Figure
+	if s.Top == 0 || len(s.worst) >= s.Top && s.Metric.compare(pair.Figure, s.worst[s.Top-1].Figure) >= 0 && s.joined > 2*int64(s.Top) {
 		return
 	}
 	if s.worst = append(s.worst, pair); len(s.worst) >= 2*s.Top {
@@ -40,7 +72,7 @@ func (s *PairSummary) Add(pair Pair) {
 }
 
 func (s *PairSummary) prune() {
-	slices.SortStableFunc(s.worst, func(a, b Pair) int { return cmp.Compare(coarse(b.Apart), coarse(a.Apart)) })
+	slices.SortStableFunc(s.worst, func(a, b Pair) int { return s.Metric.compare(a.Figure, b.Figure) })
 	s.worst = s.worst[:min(len(s.worst), s.Top)]
 }
 
@@ -58,7 +90,19 @@ func (p *Page) Pairs(source string, s *PairSummary, names *Names, precision Prec
 	if s.joined == 0 {
 		return
 	}
-	p.Line("On average a pair is apart for %s.", precision.yearly(s.sum/float64(s.joined)))
+	title, table := "Most often apart", NewTable("between", "and", ">apart a year", ">probability")
+	figures := func(q float64) []string { return []string{precision.Downtime(q), precision.Probability(q)} }
+	amounts := func(x float64) []string { return []string{amount(x)} }
+	switch mean := s.sum / float64(s.joined); s.Metric {
+	case ByLength:
+		p.Line("On average the shortest way between a pair has length %s.", amount(mean))
+		title, table, figures = "Furthest apart", NewTable("between", "and", ">length"), amounts
+	case ByCapacity:
+		p.Line("On average the bottleneck between a pair has capacity %s.", amount(mean))
+		title, table, figures = "Tightest bottlenecks", NewTable("between", "and", ">capacity"), amounts
+	default:
+		p.Line("On average a pair is apart for %s.", precision.yearly(mean))
+	}
 	precision.Explain(p)
 	for _, caveat := range caveats {
 		p.Styled(Warn, "%s", caveat)
@@ -66,11 +110,10 @@ func (p *Page) Pairs(source string, s *PairSummary, names *Names, precision Prec
 	if s.prune(); len(s.worst) == 0 {
 		return
 	}
-	table := NewTable("between", "and", ">apart a year", ">probability")
 	for _, pair := range s.worst {
-		table.Row(names.Node(pair.A), names.Node(pair.B), precision.Downtime(pair.Apart), precision.Probability(pair.Apart))
+		table.Row(append([]string{names.Node(pair.A), names.Node(pair.B)}, figures(pair.Figure)...)...)
 	}
-	p.Heading("Most often apart")
+	p.Heading(title)
 	p.Table(table)
 	if rest := s.joined - int64(len(s.worst)); rest > 0 {
 		p.Styled(Dim, "  and %s more; --csv and --json give every pair", text.Thousands(rest))

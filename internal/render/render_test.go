@@ -85,12 +85,12 @@ func TestPairSummaryKeepsTheWorst(t *testing.T) {
 		summary := PairSummary{Top: r.IntN(6)}
 		var want []Pair
 		for i := range r.IntN(60) {
-			pair := Pair{A: fmt.Sprint(i), Apart: float64(r.IntN(21)) / 20}
-			if summary.Add(pair); pair.Apart < 1 {
+			pair := Pair{A: fmt.Sprint(i), Figure: float64(r.IntN(21)) / 20}
+			if summary.Add(pair); pair.Figure < 1 {
 				want = append(want, pair)
 			}
 		}
-		slices.SortStableFunc(want, func(a, b Pair) int { return cmp.Compare(b.Apart, a.Apart) })
+		slices.SortStableFunc(want, func(a, b Pair) int { return cmp.Compare(b.Figure, a.Figure) })
 		if summary.prune(); !slices.Equal(summary.worst, want[:min(len(want), summary.Top)]) {
 			t.Fatalf("top %d: got %v of %v", summary.Top, summary.worst, want)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -36,6 +37,21 @@ func TestALinkIsFollowedThroughFlapsRebootsAndMaintenance(t *testing.T) {
 		if want := map[string]int64{ab: 1}[l.ID]; l.Failures != want {
 			t.Errorf("%s has %d failures, want %d", l.ID, l.Failures, want)
 		}
+	}
+}
+
+func TestAHostileNameStaysText(t *testing.T) {
+	t.Parallel()
+	r, broker := newRig(t, "a-<b>/#+\x1b[2J\nlevel=ERROR"), lab.Mosquitto(t)
+	subscriber := broker.Subscribe("reliad/test/sites/+")
+	r.configure(brokerSetting(broker))
+	r.start()
+	r.awaitWell(1)
+	subscriber.Await(func(m lab.Message) bool {
+		return strings.HasSuffix(m.Topic, `/sites/<b>%2F%23%2B\x1b[2J\x0alevel=ERROR`)
+	})
+	if log := r.log.String(); strings.Contains(log, "\x1b") || strings.Contains(log, "\nlevel") || !strings.Contains(log, "<b>") {
+		t.Errorf("logged %q", log)
 	}
 }
 

@@ -35,6 +35,25 @@ func (in *input) link(name string) (int, error) {
 	})
 }
 
+// risk finds a shared risk by its name.
+func (in *input) risk(name string) (int, error) {
+	return in.find("risk", name, len(in.net.Risks), func(r int) []string { return []string{in.net.Risks[r].ID, ""} })
+}
+
+// An unknownNameError says that a name matches nothing, and what would.
+type unknownNameError struct {
+	source, noun, name string
+	known              []string
+}
+
+func (e *unknownNameError) Error() string {
+	hint := text.DidYouMean(e.name, e.known)
+	if hint == "" && len(e.known) > 0 {
+		hint = "; it has " + text.List(slices.Compact(slices.Clone(e.known)), 6)
+	}
+	return fmt.Sprintf("%s has no %s %q%s", e.source, e.noun, e.name, hint)
+}
+
 // find returns which of count things has the name. For each, namesOf gives its
 // id, then its usual name, and then any others.
 func (in *input) find(noun, name string, count int, namesOf func(int) []string) (int, error) {
@@ -54,11 +73,7 @@ func (in *input) find(noun, name string, count int, namesOf func(int) []string) 
 	}
 	switch len(ids) {
 	case 0:
-		hint := text.DidYouMean(name, known)
-		if hint == "" && count > 0 {
-			hint = "; it has " + text.List(slices.Compact(known), 6)
-		}
-		return 0, fmt.Errorf("%s has no %s %q%s", in.source, noun, name, hint)
+		return 0, &unknownNameError{in.source, noun, name, known}
 	case 1:
 		return found, nil
 	}

@@ -21,8 +21,10 @@ type networkFlags struct {
 	gateways   []string
 	link, node topology.Reliability
 	risks      map[string]topology.Reliability
-	now        bool
-	options    connectivity.Options
+	// moreRisks are those of another file whose links may join the network.
+	moreRisks []topology.Risk
+	now       bool
+	options   connectivity.Options
 }
 
 // register adds the flags that describe the network and those that tune the analysis.
@@ -114,6 +116,17 @@ func fill(r *topology.Reliability, fallback topology.Reliability) bool {
 }
 
 func (f *networkFlags) applyRisks(in *input) error {
+	for _, risk := range f.moreRisks {
+		_, overridden := f.risks[risk.ID]
+		switch i := riskIndex(in.net, risk.ID); {
+		case i < 0:
+			in.net.Risks = append(in.net.Risks, risk)
+		case !in.net.Risks[i].Reliability.Stated():
+			in.net.Risks[i] = risk
+		case risk.Reliability.Stated() && risk.Reliability.Down != in.net.Risks[i].Reliability.Down && !overridden:
+			return fmt.Errorf("the shared risk %q has one unavailability in %s and another among the candidates; state it once", risk.ID, in.source)
+		}
+	}
 	ids := make([]string, len(in.net.Risks))
 	for i, risk := range in.net.Risks {
 		ids[i] = risk.ID
@@ -126,6 +139,11 @@ func (f *networkFlags) applyRisks(in *input) error {
 		in.net.Risks[i].Reliability = f.risks[name]
 	}
 	return nil
+}
+
+// riskIndex returns the place of the risk with the id, or -1.
+func riskIndex(net *topology.Network, id string) int {
+	return slices.IndexFunc(net.Risks, func(risk topology.Risk) bool { return risk.ID == id })
 }
 
 // checkRisks refuses to analyse as if a shared risk were not there.

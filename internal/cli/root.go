@@ -28,6 +28,8 @@ func (a *app) commands() []*cobra.Command {
 		a.pairsCommand(),
 		a.pathCommand(),
 		a.tourCommand(),
+		a.whatIfCommand(),
+		a.suggestCommand(),
 		a.exportCommand(),
 		a.statusCommand(),
 		a.versionCommand(),

@@ -73,7 +73,7 @@ func (p *Page) risk(a *Analysis) {
 	}
 	p.exposedSites(a)
 	p.worryingLinks(a)
-	p.narrowPlaces(a)
+	p.narrowPlaces("Narrow places", a)
 	for _, warning := range a.Report.Warnings {
 		p.Styled(Warn, "Incomplete: %s", warning)
 	}

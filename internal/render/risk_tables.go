@@ -84,7 +84,7 @@ func (a *Analysis) link(id string) string {
 	return a.Names.Link(id)
 }
 
-func (p *Page) narrowPlaces(a *Analysis) {
+func (p *Page) narrowPlaces(title string, a *Analysis) {
 	const partsShown = 4
 	if len(a.Report.NarrowPlaces) == 0 {
 		return
@@ -103,7 +103,7 @@ func (p *Page) narrowPlaces(a *Analysis) {
 			}
 		}
 	}
-	p.Heading("Narrow places")
+	p.Heading(title)
 	p.Table(table)
 }
 

@@ -70,14 +70,6 @@ A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE.
 	return cmd
 }
 
-// allCaveats is for an account that does not mark single links.
-func (in *input) allCaveats() []string {
-	if len(in.prior) == 0 {
-		return in.caveats
-	}
-	return append(slices.Clip(in.caveats), render.PriorCaveat(len(in.prior), len(in.net.Links), ""))
-}
-
 func (f changeFlags) change(in *input, newLink topology.Reliability) (c planning.Change, err error) {
 	for _, name := range f.down {
 		if err := in.takeDown(&c, name); err != nil {

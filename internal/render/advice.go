@@ -99,7 +99,7 @@ func (a *Advice) table(links []planning.Addition, names *Names) *Table {
 			name = "" // it was made from the ends
 		}
 		if add.Cost != nil {
-			cost = amount(*add.Cost)
+			cost = money(*add.Cost)
 			if add.Gain > 0 {
 				price = precisionOfFigure(add.Figure).Roughly(text.Rounded(*add.Cost / (add.Gain * topology.Year.Hours())))
 			}
@@ -112,14 +112,14 @@ func (a *Advice) table(links []planning.Addition, names *Names) *Table {
 
 func (p *Page) plan(a *Advice, names *Names) {
 	plan := a.Plan
-	p.Heading("To build for " + amount(plan.Budget) + ", each on top of those before")
+	p.Heading("To build for " + money(plan.Budget) + ", each on top of those before")
 	if len(plan.Links) == 0 {
 		p.Line("  Nothing that would help is within the budget.")
 		return
 	}
 	p.Table(a.table(plan.Links, names))
 	savings := a.savings(plan.Figure, plan.Gain)
-	p.Line("That costs %s and saves %s a year (%s).", amount(plan.Cost), savings[0], savings[1])
+	p.Line("That costs %s and saves %s a year (%s).", money(plan.Cost), savings[0], savings[1])
 	if plan.Optimal {
 		p.Styled(Dim, "No other set within the budget saves more.")
 	} else {
@@ -127,8 +127,8 @@ func (p *Page) plan(a *Advice, names *Names) {
 	}
 }
 
-// amount writes a cost in whatever unit the user has.
-func amount(x float64) string {
+// money writes a cost in whatever unit the user has.
+func money(x float64) string {
 	if x == math.Trunc(x) && x < 1e15 {
 		return text.Thousands(int64(x))
 	}

@@ -45,7 +45,7 @@ func (p *Page) Path(source string, path *connectivity.Path, names *Names, limit 
 	p.route("Shortest way", path.Shortest, names, limit)
 	p.links("Bottleneck", path.MinCut.Links, names, limit, NewTable("link", ">capacity"), func(t topology.Traits) []string { return []string{amount(t.Capacity)} })
 
-	p.narrowPlaces(account)
+	p.narrowPlaces("Narrow places", account)
 	for _, warning := range path.Warnings {
 		p.Styled(Warn, "Incomplete: %s", warning)
 	}

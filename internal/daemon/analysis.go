@@ -20,6 +20,10 @@ const (
 	material = 0.01
 	// driftCheck is how often estimates are compared while no state changes.
 	driftCheck = 5 * time.Second
+	// While a network of more than smallNetwork links is being discovered, draws
+	// would be thrown away at each new link. They wait for a lull of shapeRest.
+	smallNetwork = 200
+	shapeRest    = 2 * time.Second
 )
 
 // An analysis turns views into reports, on a goroutine of its own.
@@ -31,6 +35,8 @@ type analysis struct {
 	longRun, now *model
 	// whole says that no link is out, so that longRun serves for now too.
 	whole bool
+	// rest is how long the next draws wait.
+	rest time.Duration
 }
 
 type job struct {
@@ -63,14 +69,19 @@ func newAnalysis() *analysis {
 func (a *analysis) run(ctx context.Context) {
 	var view *monitor.View
 	for ctx.Err() == nil {
-		var next *job
-		if !a.sampling() || len(a.jobs) > 0 {
-			select {
-			case j := <-a.jobs:
-				next, view = &j, j.view
-			case <-ctx.Done():
-				return
-			}
+		var (
+			next   *job
+			resume <-chan time.Time
+		)
+		if a.sampling() && len(a.jobs) == 0 {
+			resume = time.After(a.rest)
+		}
+		select {
+		case j := <-a.jobs:
+			next, view = &j, j.view
+		case <-resume:
+		case <-ctx.Done():
+			return
 		}
 		r := a.step(ctx, next)
 		if r.view = view; ctx.Err() == nil {
@@ -90,15 +101,21 @@ func (a *analysis) step(ctx context.Context, j *job) (r reports) {
 			a.longRun, a.now, r = nil, nil, reports{failure: fmt.Sprint("a bug stopped the analysis: ", cause)}
 		}
 	}()
+	a.rest = 0
 	if j != nil {
 		a.load(ctx, j)
+		if v := j.view; len(v.Links) > smallNetwork {
+			a.rest = max(v.Shaped+shapeRest-v.At.Mono, 0)
+		}
 	}
 	now := a.longRun
 	if !a.whole {
 		now = a.now
-		now.sample(ctx)
 	}
-	a.longRun.sample(ctx)
+	if a.rest == 0 {
+		now.sample(ctx)
+		a.longRun.sample(ctx)
+	}
 	r = reports{longRun: a.longRun.report, now: now.report}
 	if now.err != nil {
 		r.failure = now.err.Error()

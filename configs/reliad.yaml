@@ -35,6 +35,7 @@ mqtt:
   #client_id: reliad-north          # example; default: <topic_prefix>-<name>
   #username: north                  # example
   #password: change-this            # example
+  #home_assistant: false            # true makes sites and links appear there
   # With a tls:// or wss:// broker, also:
   # tls:
   #   ca_file: ca.pem               # default: the system's authorities
@@ -64,6 +65,13 @@ mqtt:
 #traps:
   #listen: ":162"                   # example
   #community: alarms                # example: accepted besides each device's own
+
+# The live map and /metrics, both read-only. Off by default.
+#http:
+  #listen: 127.0.0.1:8080           # example; ":8080" is every address, and needs a password
+  #password: a long phrase          # example; or password_file
+  #public_without_password: false   # true shows the network to anyone who can reach the port
+  #hosts: [noc.example.net]         # example: names that it answers to without a password
 
 #alerts:
   #risk_high: 0.1%                  # example: alert on a site expected to be cut off for more of the time

@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"regexp"
@@ -37,6 +39,14 @@ func TestDemo(t *testing.T) {
 		t.Errorf("reliad status: %v\n%s", err, said)
 	}
 	lab.Subscribe(t, hints[2]+":"+hints[3], "reliad/#").AwaitTopic("reliad/demo/summary")
+	page, err := http.Get(regexp.MustCompile(`http://127\.0\.0\.1:\d+/`).FindString(demo.Output()) + "view")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer page.Body.Close()
+	if view, _ := io.ReadAll(page.Body); !strings.Contains(string(view), "site=school") {
+		t.Errorf("the demo's page shows %s", view)
+	}
 	tidy(demo.Stop(os.Interrupt))
 
 	for _, duration := range []string{"1ms", "1s"} {

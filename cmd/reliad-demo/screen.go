@@ -58,6 +58,8 @@ func (s *screen) introduce(stage *stage) {
 	for line := range strings.SplitSeq(drawing, "\n") {
 		s.page.Line("%s", line)
 	}
+	s.page.Styled(render.Bold, "Watch the live map at %s", stage.page)
+	s.page.Blank()
 	s.page.Line("Ask it yourself, from another terminal:")
 	s.page.Line("  go run ./cmd/reliad status --socket %s", stage.socket)
 	s.page.Line("  mosquitto_sub -h %s -p %d -v -t 'reliad/#'", stage.broker.Addr(), stage.broker.Port())

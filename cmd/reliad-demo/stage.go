@@ -52,6 +52,7 @@ type stage struct {
 	routers *sim.Network
 	broker  netip.AddrPort
 	socket  string
+	page    string
 	// messages are what the subscriber receives.
 	messages    chan paho.Message
 	daemonEnded chan struct{}
@@ -120,6 +121,7 @@ func (s *stage) startDaemon(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	settings.HTTP.Listen = "127.0.0.1:0" // any free port, which a file cannot ask for
 	s.socket, s.daemonEnded = settings.Socket, make(chan struct{})
 
 	ctx, stop := context.WithCancel(ctx)
@@ -143,6 +145,7 @@ func (s *stage) awaitDiscovery(ctx context.Context) error {
 	for {
 		now, err := client.Status(ctx)
 		if err == nil && len(now.Links) == links && !slices.ContainsFunc(now.Links, notUp) && now.Now != nil && !now.Analyzing {
+			s.page = now.Page
 			return nil
 		}
 		select {

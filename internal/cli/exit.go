@@ -42,6 +42,9 @@ func (a *app) execute(ctx context.Context, root *cobra.Command) int {
 	if code, ok := errors.AsType[exitError](err); ok {
 		return int(code)
 	}
+	if cmd.Name() == checkName {
+		return a.checkFailed(err)
+	}
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		return ExitInterrupted
 	}

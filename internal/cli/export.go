@@ -45,11 +45,7 @@ editor or a later analysis. What the flags state is written into it.
 				keepDefaultGateway(file)
 			}
 			a.progress.Begin("Writing")
-			write := func(w io.Writer) error { return graphfile.Write(w, file, format) }
-			if output == "" || output == "-" {
-				return write(a.stream())
-			}
-			return replaceFile(output, write)
+			return a.writeTo(output, func(w io.Writer) error { return graphfile.Write(w, file, format) })
 		},
 	}
 	network.registerDescription(cmd)
@@ -89,6 +85,14 @@ func keepDefaultGateway(file *graphfile.File) {
 	if gateway, tied := busiest(file.Network); tied && reordered {
 		file.Gateways = []int{gateway}
 	}
+}
+
+// writeTo writes to the file that --output names, or else to standard output.
+func (a *app) writeTo(output string, write func(io.Writer) error) error {
+	if output == "" || output == "-" {
+		return write(a.stream())
+	}
+	return replaceFile(output, write)
 }
 
 // replaceFile writes beside path and then renames, so that a failure leaves what was there.

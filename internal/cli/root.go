@@ -31,7 +31,9 @@ func (a *app) commands() []*cobra.Command {
 		a.whatIfCommand(),
 		a.suggestCommand(),
 		a.exportCommand(),
+		a.mapCommand(),
 		a.statusCommand(),
+		a.checkCommand(),
 		a.versionCommand(),
 	}
 }

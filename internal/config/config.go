@@ -35,6 +35,7 @@ type Config struct {
 	Links     []Link
 	Discovery Discovery
 	Traps     Traps
+	HTTP      HTTP
 	Estimates Estimates
 	Alerts    Alerts
 	Store     Store
@@ -127,6 +128,17 @@ type Traps struct {
 	Community Secret
 }
 
+// HTTP governs the page and the metrics.
+type HTTP struct {
+	// Listen is host:port, or empty for no listener.
+	Listen string
+	// Password is asked of every client. Without one, Listen is on loopback, or Public is set.
+	Password Secret
+	Public   bool
+	// Hosts are the names, in lower case, that a page without a password answers to.
+	Hosts []string
+}
+
 // Estimates governs how links' rates are learnt.
 type Estimates struct {
 	// HalfLife is the age at which evidence counts half. Zero keeps the built-in value.
@@ -168,6 +180,8 @@ type MQTT struct {
 	Username string
 	Password Secret
 	TLS      TLS
+	// HomeAssistant is the prefix of its discovery topics, or empty for none.
+	HomeAssistant string
 }
 
 // String names the broker. Without it, fmt can look through the pointer in a

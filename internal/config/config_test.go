@@ -125,7 +125,7 @@ func TestReferenceShowsTheRealDefaults(t *testing.T) {
 func TestEveryKeyIsDocumented(t *testing.T) {
 	for _, path := range []string{reference, "../../docs/configuration.md"} {
 		document := mustRead(t, path)
-		for _, known := range []keys{new(Config).keys(), new(SNMP).keys(), new(Device).keys(), new(MQTT).keys(), new(TLS).keys()} {
+		for _, known := range []keys{new(Config).keys(), new(SNMP).keys(), new(Device).keys(), new(MQTT).keys(), new(TLS).keys(), new(HTTP).keys()} {
 			for key := range known {
 				if !strings.Contains(document, strings.TrimSuffix(key, "_file")) {
 					t.Errorf("%s does not mention %s", path, key)

@@ -12,11 +12,12 @@ import (
 
 func (m *MQTT) keys() keys {
 	return keys{
-		"broker":       parsed(&m.Broker, parseBroker),
-		"topic_prefix": parsed(&m.TopicPrefix, parseTopicPrefix),
-		"client_id":    optional(parsed(&m.ClientID, parseName)),
-		"username":     optional(parsed(&m.Username, parseName)),
-		"tls":          m.TLS.read,
+		"broker":         parsed(&m.Broker, parseBroker),
+		"topic_prefix":   parsed(&m.TopicPrefix, parseTopicPrefix),
+		"client_id":      optional(parsed(&m.ClientID, parseName)),
+		"username":       optional(parsed(&m.Username, parseName)),
+		"tls":            m.TLS.read,
+		"home_assistant": optional(parsed(&m.HomeAssistant, parseDiscoveryPrefix)),
 	}.withSecret("password", &m.Password)
 }
 
@@ -81,6 +82,17 @@ func parseTopicPrefix(s string) (string, error) {
 		err = fmt.Errorf("%q cannot hold the wildcards + and #, or start with $", s)
 	}
 	return prefix, err
+}
+
+// parseDiscoveryPrefix reads true, false or a prefix other than the usual one.
+func parseDiscoveryPrefix(s string) (string, error) {
+	switch on, notBool := parseBool(s); {
+	case notBool != nil:
+		return parseTopicPrefix(s)
+	case on:
+		return "homeassistant", nil
+	}
+	return "", nil
 }
 
 func (t *TLS) keys() keys {

@@ -53,6 +53,7 @@ func (c *Config) keys() keys {
 			"ignore":   list(&c.Discovery.Ignore, parseName),
 		}),
 		"traps": section(keys{"listen": optional(parsed(&c.Traps.Listen, parseListen))}.withSecret("community", &c.Traps.Community)),
+		"http":  optional(c.HTTP.read),
 		"estimates": section(keys{
 			"half_life": duration(&c.Estimates.HalfLife, time.Second),
 			"priors":    c.Estimates.readPriors,
@@ -114,6 +115,8 @@ func homeOf(key string) string {
 		return "in an entry of devices"
 	case new(MQTT).keys()[key] != nil:
 		return "under mqtt"
+	case new(HTTP).keys()[key] != nil && key != "listen": // traps has that too
+		return "under http"
 	case new(TLS).keys()[key] != nil:
 		return "under mqtt.tls"
 	}

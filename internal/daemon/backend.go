@@ -4,17 +4,30 @@ import (
 	"context"
 	"time"
 
+	"github.com/reliad/reliad/internal/history"
 	"github.com/reliad/reliad/internal/snapshot"
 )
 
-// backend is the daemon as its socket sees it.
+// backend is the daemon as its socket and its page see it.
 type backend struct{ d *daemon }
 
 // Snapshot implements status.Backend.
 func (b backend) Snapshot() *snapshot.Snapshot {
 	s := *b.d.board.read(context.Background()).snapshot()
 	s.Time, s.MQTT = b.d.clock.now().Wall.Truncate(time.Millisecond), b.d.broker.state()
+	if b.d.page != nil {
+		s.Page = b.d.page.URL()
+	}
 	return &s
+}
+
+// History implements page.Source.
+func (b backend) History(q history.Query) (*history.Report, error) {
+	h, err := b.d.store.History(b.d.clock.now())
+	if err != nil {
+		return nil, err
+	}
+	return history.Build(h, q)
 }
 
 // StartMaintenance implements status.Backend.

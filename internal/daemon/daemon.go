@@ -18,6 +18,8 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/history"
+	"github.com/reliad/reliad/internal/metrics"
+	"github.com/reliad/reliad/internal/page"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/status"
 	"github.com/reliad/reliad/store"
@@ -49,6 +51,7 @@ type daemon struct {
 	notify  notifier
 
 	socket   *status.Server
+	page     *page.Server // nil without http.listen
 	store    *store.Store
 	poller   *poller.Poller
 	disk     *disk
@@ -73,6 +76,12 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	defer d.socket.Close()
+	if c.HTTP.Listen != "" {
+		if d.page, err = page.Listen(c.HTTP); err != nil {
+			return fmt.Errorf("http.listen: %w", err)
+		}
+		defer d.page.Close()
+	}
 	limits := store.Options{MaxSize: c.Store.MaxSize, MaxQueue: c.Store.MaxQueuedAlerts}
 	if d.store, err = store.Open(filepath.Join(c.StateDir, stateFile), limits); err != nil {
 		return fmt.Errorf("state_dir: %w", err)
@@ -104,6 +113,7 @@ func (d *daemon) assemble(c *config.Config) (err error) {
 	d.socket.Handle("GET "+history.HistoryPath, routes)
 	d.socket.Handle("GET "+history.LivesPath, routes)
 	d.socket.Handle("GET "+history.BackupPath, routes)
+	d.socket.Handle(metrics.Route, metrics.Handler(backend{d}.Snapshot))
 	return nil
 }
 
@@ -129,6 +139,10 @@ func (d *daemon) run(parent context.Context) error {
 
 	if d.loop.begin(ctx, events) {
 		vital("socket", func() error { return d.socket.Serve(ctx, backend{d}) })
+		if d.page != nil {
+			vital("page", func() error { return d.page.Serve(ctx, backend{d}) })
+			d.log.Info("serving the page", "url", d.page.URL())
+		}
 		front.Go(func() { d.reloadOnSignal(ctx) })
 		d.log.Info("started", "name", d.options.Config.Name, "devices", len(d.options.Config.Devices), "socket", d.options.Config.Socket)
 		d.notify.ready()

@@ -49,6 +49,9 @@ func (d *daemon) reload(current *config.Config) (next *config.Config, problem st
 	if next.Name != current.Name || (next.MQTT == nil) != (current.MQTT == nil) || next.MQTT != nil && *next.MQTT != *current.MQTT {
 		d.broker.use(publisher)
 	}
+	if d.page != nil {
+		d.page.Configure(next.HTTP)
+	}
 	d.adopt(next)
 	if fixed := needRestart(d.options.Config, next); len(fixed) > 0 {
 		settings := strings.Join(fixed, ", ")
@@ -66,6 +69,9 @@ func needRestart(running, next *config.Config) []string {
 	}
 	if running.Socket != next.Socket {
 		names = append(names, "socket")
+	}
+	if running.HTTP.Listen != next.HTTP.Listen {
+		names = append(names, "http")
 	}
 	if running.Store != next.Store {
 		names = append(names, "store")

@@ -21,7 +21,7 @@ const (
 
 var errNoAck = errors.New("the broker has stopped acknowledging messages")
 
-// A message is one publication. Its topic is relative to the daemon's own.
+// A message is one publication. Its topic is relative to the daemon's own, unless it starts with rooted.
 type message struct {
 	topic   string
 	payload []byte
@@ -42,6 +42,16 @@ type connection struct {
 	foundNames []string
 }
 
+// rooted marks a topic that lies outside the daemon's own.
+const rooted = "/"
+
+func (c *connection) full(topic string) string {
+	if outside, ok := strings.CutPrefix(topic, rooted); ok {
+		return outside
+	}
+	return c.base + topic
+}
+
 // send publishes messages in order, and returns how many of the first were acknowledged.
 func (c *connection) send(messages []message) (sent int, err error) {
 	if len(messages) == 0 {
@@ -54,7 +64,7 @@ func (c *connection) send(messages []message) (sent int, err error) {
 			if c.lost.Err() != nil {
 				return
 			}
-			tokens <- c.client.Publish(c.base+m.topic, atLeastOnce, m.retain, m.payload)
+			tokens <- c.client.Publish(c.full(m.topic), atLeastOnce, m.retain, m.payload)
 		}
 	}()
 	for i := range messages {
@@ -86,7 +96,7 @@ func (c *connection) await(token paho.Token) error {
 func (c *connection) listRetained(filters ...string) {
 	topics, wanted := make([]string, len(filters)), make(map[string]byte, len(filters))
 	for i, filter := range filters {
-		topics[i] = c.base + filter
+		topics[i] = c.full(filter)
 		wanted[topics[i]] = atMostOnce
 	}
 	go func() {
@@ -100,9 +110,12 @@ func (c *connection) listRetained(filters ...string) {
 }
 
 func (c *connection) receive(_ paho.Client, m paho.Message) {
-	name, ours := strings.CutPrefix(m.Topic(), c.base)
-	if !ours || !m.Retained() {
+	if !m.Retained() {
 		return
+	}
+	name, ours := strings.CutPrefix(m.Topic(), c.base)
+	if !ours {
+		name = rooted + name
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -41,6 +41,8 @@ type Publisher struct {
 	broker *broker
 	outbox Outbox
 	log    *slog.Logger
+	// assistant is nil unless Home Assistant is to be told of the topics.
+	assistant *assistant
 
 	latest    atomic.Pointer[snapshot.Snapshot]
 	changed   chan struct{}
@@ -56,11 +58,12 @@ func New(name string, settings config.MQTT, outbox Outbox, log *slog.Logger) (*P
 		return nil, err
 	}
 	return &Publisher{
-		broker:   broker,
-		outbox:   outbox,
-		log:      log.With("broker", settings.Broker),
-		changed:  make(chan struct{}, 1),
-		retained: ledger{},
+		broker:    broker,
+		outbox:    outbox,
+		assistant: newAssistant(name, broker),
+		log:       log.With("broker", settings.Broker),
+		changed:   make(chan struct{}, 1),
+		retained:  ledger{},
 	}, nil
 }
 

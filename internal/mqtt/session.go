@@ -33,6 +33,9 @@ func (s *session) run(ctx context.Context) error {
 	// The broker may have restarted, with nothing or with an old copy.
 	s.retained.doubt()
 	s.conn.listRetained(linksTopic+"+", sitesTopic+"+", narrowPlacesTopic)
+	if s.assistant != nil {
+		s.conn.listRetained(s.assistant.configTopic("+"))
+	}
 	signal(s.changed)
 
 	for ctx.Err() == nil {
@@ -93,7 +96,7 @@ func (s *session) plan() {
 	if latest == nil {
 		return
 	}
-	changes, err := s.retained.update(topicsOf(&latest.Status))
+	changes, err := s.retained.update(s.assistant.introduce(&latest.Status, topicsOf(&latest.Status)))
 	if err != nil {
 		s.log.Error("cannot publish all of the state", "error", err)
 	}

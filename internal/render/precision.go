@@ -47,14 +47,21 @@ func (p Precision) Explain(page *Page) {
 	switch {
 	case p.Method == connectivity.Exact:
 	case p.Error != nil && *p.Error > looseBound:
-		page.Styled(Bad, "Bounded, and too loosely to rely on: each probability is only proven to be within %s. A larger --memory-budget or --time-budget may help.",
-			text.Probability(*p.Error))
-	case p.Error != nil:
-		page.Styled(Warn, "Bounded, not exact: each probability is proven to be within %s (%s).",
-			text.Probability(*p.Error), aYear(*p.Error))
+		page.Styled(Bad, "%s A larger --memory-budget or --time-budget may help.", p.Caveat())
 	default:
-		page.Styled(Warn, "Asymptotic, not exact: leading terms only, with no bound on the error.")
+		page.Styled(Warn, "%s", p.Caveat())
 	}
+}
+
+// Caveat says how far figures that are not exact can be trusted.
+func (p Precision) Caveat() string {
+	switch {
+	case p.Error == nil:
+		return "Asymptotic, not exact: leading terms only, with no bound on the error."
+	case *p.Error > looseBound:
+		return fmt.Sprintf("Bounded, and too loosely to rely on: each probability is only proven to be within %s.", text.Probability(*p.Error))
+	}
+	return fmt.Sprintf("Bounded, not exact: each probability is proven to be within %s (%s).", text.Probability(*p.Error), aYear(*p.Error))
 }
 
 // yearly writes a probability for a sentence: "8.8 h a year (probability 0.001)".

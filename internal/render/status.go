@@ -14,9 +14,9 @@ import (
 // Status draws what is wrong now, and then where the risk lies. Rows limits each table.
 func (p *Page) Status(s *snapshot.Status, rows int) {
 	names := NewNames(networkOf(s))
-	style, verdict := verdictOf(s)
+	style, verdict := Verdict(s)
 	p.Styled(style, "%s: %s", s.Name, verdict)
-	p.Line("%s", inventory(s))
+	p.Line("%s", Inventory(s))
 	if lost := sitesIn(s, snapshot.SiteCutOff, names); len(lost) > 0 {
 		p.Styled(Bad, "Cut off: %s", text.List(lost, rows))
 	}
@@ -76,8 +76,8 @@ func sitesIn(s *snapshot.Status, state snapshot.SiteState, names *Names) []strin
 	return found
 }
 
-// verdictOf sums the status up in a few words, the worst first.
-func verdictOf(s *snapshot.Status) (Style, string) {
+// Verdict sums the status up in a few words, the worst first.
+func Verdict(s *snapshot.Status) (Style, string) {
 	var faults []string
 	note := func(n int, noun, state string) {
 		if n > 0 {
@@ -108,7 +108,8 @@ func verdictOf(s *snapshot.Status) (Style, string) {
 	return Good, "all links up, no alerts"
 }
 
-func inventory(s *snapshot.Status) string {
+// Inventory counts what the daemon watches.
+func Inventory(s *snapshot.Status) string {
 	polled := where(s.Devices, func(d snapshot.Device) bool { return d.Polled })
 	answering := where(polled, func(d snapshot.Device) bool { return d.State == snapshot.DeviceUp })
 	broker := "off"

@@ -41,6 +41,8 @@ type Status struct {
 	Now     *connectivity.Report `json:"now"`
 	// Analyzing says that the reports have yet to catch up with a change.
 	Analyzing bool `json:"analyzing"`
+	// Page is the URL of the live map, if it is served.
+	Page string `json:"page,omitempty"`
 }
 
 // MQTT is the state of the connection to the broker.

@@ -21,6 +21,9 @@ import (
 // answerTimeout is how long a daemon may take to begin its answer.
 const answerTimeout = 10 * time.Second
 
+// ErrNoAnswer says that a daemon is there, but hangs.
+var ErrNoAnswer = errors.New("does not answer")
+
 // A Client talks to a daemon through its socket.
 type Client struct {
 	socket string
@@ -107,7 +110,7 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 func (c *Client) explain(err error) error {
 	if failure, ok := errors.AsType[*url.Error](err); ok {
 		if failure.Timeout() {
-			return fmt.Errorf("the daemon at %s does not answer; look at its log", c.socket)
+			return fmt.Errorf("the daemon at %s %w; look at its log", c.socket, ErrNoAnswer)
 		}
 		err = failure.Err
 	}

@@ -28,9 +28,6 @@ const (
 type Server struct {
 	socket *socket
 	routes *http.ServeMux
-
-	mu      sync.Mutex
-	clients []net.Conn // oldest first
 }
 
 // Listen takes the socket at path, for its owner and group alone. It fails
@@ -52,26 +49,8 @@ func (s *Server) Handle(pattern string, handler http.Handler) {
 // Serve answers from backend until ctx ends, and then removes the socket.
 func (s *Server) Serve(ctx context.Context, backend Backend) error {
 	api{backend}.register(s.routes)
-	server := &http.Server{
-		Handler:        s.routes,
-		ReadTimeout:    readTimeout,
-		WriteTimeout:   writeTimeout,
-		MaxHeaderBytes: 16 << 10,
-		BaseContext:    func(net.Listener) context.Context { return ctx },
-		ConnState:      s.track,
-	}
-	defer server.Close()
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(s.socket) }()
-	select {
-	case err := <-failed:
+	if err := Serve(ctx, s.socket, s.routes); err != nil {
 		return fmt.Errorf("socket %s: %w", s.socket.path, err)
-	case <-ctx.Done():
-	}
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
-	defer cancel()
-	if err := server.Shutdown(grace); err != nil && !errors.Is(err, context.DeadlineExceeded) {
-		return err
 	}
 	return s.Close()
 }
@@ -79,19 +58,51 @@ func (s *Server) Serve(ctx context.Context, backend Backend) error {
 // Close gives the socket up. It may be called more than once.
 func (s *Server) Close() error { return s.socket.Close() }
 
+// Serve answers on any listener until ctx ends, within limits on what clients can tie up.
+func Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	server := &http.Server{
+		Handler:        handler,
+		ReadTimeout:    readTimeout,
+		WriteTimeout:   writeTimeout,
+		MaxHeaderBytes: 16 << 10,
+		BaseContext:    func(net.Listener) context.Context { return ctx },
+		ConnState:      new(crowd).track,
+	}
+	defer server.Close()
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
+	defer cancel()
+	if err := server.Shutdown(grace); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return nil
+}
+
+// A crowd is a server's clients.
+type crowd struct {
+	mu      sync.Mutex
+	clients []net.Conn // oldest first
+}
+
 // track makes room for a new client by dropping the oldest. Refusing the new
 // one instead would let stuck clients shut the operator out.
-func (s *Server) track(conn net.Conn, state http.ConnState) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+func (c *crowd) track(conn net.Conn, state http.ConnState) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	switch state {
 	case http.StateNew:
-		if len(s.clients) == maxClients {
-			s.clients[0].Close()
-			s.clients = slices.Delete(s.clients, 0, 1)
+		if len(c.clients) == maxClients {
+			c.clients[0].Close()
+			c.clients = slices.Delete(c.clients, 0, 1)
 		}
-		s.clients = append(s.clients, conn)
+		c.clients = append(c.clients, conn)
 	case http.StateClosed, http.StateHijacked:
-		s.clients = slices.DeleteFunc(s.clients, func(c net.Conn) bool { return c == conn })
+		c.clients = slices.DeleteFunc(c.clients, func(other net.Conn) bool { return other == conn })
 	}
 }

@@ -1,0 +1,115 @@
+package picture
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/reliad/reliad/internal/text"
+)
+
+// In pixels, before the lettering is enlarged to suit a wide map.
+const (
+	margin       = 28
+	narrowest    = 820
+	lineHeight   = 20
+	legendIndent = 150
+)
+
+const placesListed = 3
+
+// WriteSVG writes a document that stands alone: the map under a title, with the
+// legend, the likeliest narrow places, and the picture's caveats after those given.
+func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
+	frame := box{p.low.X - markRadius, p.low.Y - markRadius, p.high.X + markRadius, p.high.Y + markRadius}
+	for v := range p.nodes {
+		b := p.nodes[v].label.box(p.nodes[v].X, p.nodes[v].Y)
+		frame = box{min(frame.left, b.left), min(frame.top, b.top), max(frame.right, b.right), max(frame.bottom, b.bottom)}
+	}
+	enlarged := max(1, (frame.right-frame.left)/(1.5*narrowest))
+	width := max(narrowest, frame.right-frame.left+2*margin*enlarged)
+
+	var body canvas
+	head := sheet{canvas: &body, columns: int((width/enlarged - 2*margin) / columnWidth), y: margin}
+	body.printf(`<g transform="scale(%.3f)">`, enlarged)
+	head.write("title", text.Clip(title, head.columns*2/3))
+	head.write("note", p.summary())
+	top := (head.y + margin) * enlarged
+	body.printf("</g>\n"+`<g transform="translate(%.0f %.0f)">`+"\n", (width-frame.left-frame.right)/2, top-frame.top)
+	p.draw(&body)
+
+	bottom := top + frame.bottom - frame.top
+	foot := sheet{canvas: &body, columns: head.columns, y: margin}
+	body.printf("</g>\n"+`<g transform="translate(0 %.0f) scale(%.3f)">`, bottom, enlarged)
+	foot.legend()
+	p.listPlaces(&foot)
+	for _, caveat := range append(caveats, p.Caveats()...) {
+		foot.write("note", caveat)
+	}
+	_, err := fmt.Fprintf(w, `<svg xmlns="%s" class="map" width="%.0f" height="%.0f" viewBox="0 0 %.0[2]f %.0[3]f">
+<title>%s</title>
+<style>
+%s</style>
+<rect class="paper" width="100%%" height="100%%"/>
+%s</g>
+</svg>
+`, namespace, width, bottom+(foot.y+margin)*enlarged, escape(title), Style, body.String())
+	return err
+}
+
+func (p *Picture) summary() string {
+	words := text.Count(len(p.Sites), "site") + ", " + text.Count(len(p.links), "link") + "."
+	if p.Now != nil && p.Now.Disconnection < 1 {
+		words += " Time a year with at least one site cut off: " + p.Precision.Downtime(p.Now.Disconnection) + "."
+	}
+	return words
+}
+
+func (p *Picture) listPlaces(s *sheet) {
+	if p.Now == nil || len(p.Now.NarrowPlaces) == 0 {
+		return
+	}
+	s.write("heading", "Narrow places")
+	for _, place := range p.Now.NarrowPlaces[:min(placesListed, len(p.Now.NarrowPlaces))] {
+		s.write("words", fmt.Sprintf("%s a year: losing %s cuts off %s.",
+			text.Downtime(place.Probability), text.List(p.Members(place), 4), text.List(p.Names.Nodes(place.Isolates), 4)))
+	}
+	s.y += lineHeight / 2
+}
+
+// A sheet sets lines of text one below another.
+type sheet struct {
+	*canvas
+	columns int
+	y       float64
+}
+
+func (s *sheet) write(class, words string) {
+	line := ""
+	flush := func() {
+		s.y += lineHeight
+		s.printf(`<text class="%s" x="%d" y="%.0f">%s</text>`+"\n", class, margin, s.y, escape(strings.TrimSpace(line)))
+		line = ""
+	}
+	for word := range strings.FieldsSeq(text.Safe(words)) {
+		if line != "" && text.Width(line+word) > s.columns {
+			flush()
+		}
+		line += text.Clip(word, s.columns) + " "
+	}
+	flush()
+}
+
+func (s *sheet) legend() {
+	for _, scale := range Legend() {
+		baseline, x := s.y+entryHeight/2+4, float64(margin+legendIndent)
+		s.printf(`<text class="note" x="%d" y="%.0f">%s</text>`, margin, baseline, scale.Title)
+		for _, entry := range scale.Entries {
+			s.printf(`<g transform="translate(%.0f %.0f)">%s</g><text class="words" x="%.0f" y="%.0f">%s</text>`+"\n",
+				x, s.y, entry.Symbol, x+float64(entry.width)+4, baseline, escape(entry.Meaning))
+			x += float64(entry.width) + float64(text.Width(entry.Meaning))*columnWidth + 18
+		}
+		s.y += entryHeight
+	}
+	s.y += lineHeight / 2
+}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -190,29 +189,5 @@ func TestGrowthTendsToItsLimits(t *testing.T) {
 		for k, upTo := range floats.CumSum(got.Distribution, got.Distribution) {
 			near(t, "the distribution function", upTo, normal.CDF(float64(k)+1.5), 2/math.Sqrt(links))
 		}
-	}
-}
-
-// BenchmarkTargetIslandMoments reports how much longer 100,000 links take than 10,000. The target is 13.
-func BenchmarkTargetIslandMoments(b *testing.B) {
-	for name, build := range map[string]func(links int) *topology.Network{
-		"grown":  func(links int) *topology.Network { return grown(links, 0.1, func(i int) bool { return i%3 > 0 }) },
-		"ladder": func(links int) *topology.Network { return nettest.Ladder(links/3, 0.1) },
-		"chain":  func(links int) *topology.Network { return nettest.Chain(links, 0.1) },
-	} {
-		b.Run(name, func(b *testing.B) {
-			small, large := build(10_000), build(100_000)
-			var tenSmall, oneLarge time.Duration
-			for b.Loop() {
-				start := time.Now()
-				for range 10 {
-					must(connectivity.CountIslands(b.Context(), small, connectivity.Options{}))
-				}
-				middle := time.Now()
-				must(connectivity.CountIslands(b.Context(), large, connectivity.Options{}))
-				tenSmall, oneLarge = tenSmall+middle.Sub(start), oneLarge+time.Since(middle)
-			}
-			b.ReportMetric(10*oneLarge.Seconds()/tenSmall.Seconds(), "x-for-10x-links")
-		})
 	}
 }

@@ -30,6 +30,8 @@ func (a *app) commands() []*cobra.Command {
 		a.tourCommand(),
 		a.whatIfCommand(),
 		a.suggestCommand(),
+		a.islandsCommand(),
+		a.lifetimeCommand(),
 		a.exportCommand(),
 		a.mapCommand(),
 		a.statusCommand(),

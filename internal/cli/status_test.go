@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"net/http"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -21,9 +22,14 @@ type frozenDaemon struct {
 
 func (d frozenDaemon) Snapshot() *snapshot.Snapshot { return d.snapshot }
 
+type route struct {
+	path    string
+	handler http.Handler
+}
+
 // serveTwoLinks returns the socket of a daemon whose gateway, hill, has two links
 // to core. One is down, and the other has hardly been watched.
-func serveTwoLinks(t *testing.T) string {
+func serveTwoLinks(t *testing.T, routes ...route) string {
 	t.Helper()
 	live := &snapshot.Snapshot{
 		Status:   snapshot.Status{Name: "north"},
@@ -40,6 +46,9 @@ func serveTwoLinks(t *testing.T) string {
 	server, err := status.Listen(socket)
 	if err != nil {
 		t.Fatal(err)
+	}
+	for _, r := range routes {
+		server.Handle("GET "+r.path, r.handler)
 	}
 	ctx, stop := context.WithCancel(t.Context())
 	var serving sync.WaitGroup

@@ -3,6 +3,7 @@ package render
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/text"
@@ -105,10 +106,11 @@ func lateTail(t *connectivity.Tail) string {
 	}
 	c := powerOfTen(t.Log10Coefficient)
 	if t.Coefficient != nil {
-		c = amount(*t.Coefficient)
+		c = digits(*t.Coefficient)
 	}
+	c = strings.TrimPrefix(c+" ", "1 ")
 	if t.Law == topology.Gompertz {
-		return fmt.Sprintf("the logarithm of the chance of lasting is about -%s exp(t / %s)", c, text.Span(1/t.Exponent))
+		return fmt.Sprintf("the logarithm of the chance of lasting is about -%sexp(t / %s)", c, text.Span(1/t.Exponent))
 	}
-	return fmt.Sprintf("the chance of lasting is about %s exp(-t / %s)", c, text.Span(1/t.Exponent))
+	return fmt.Sprintf("the chance of lasting is about %sexp(-t / %s)", c, text.Span(1/t.Exponent))
 }

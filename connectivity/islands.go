@@ -95,9 +95,9 @@ func (is *Islands) addMoments(ctx context.Context) error {
 }
 
 // MaxDistributionSteps limits the multiplications in Islands.Distribution.
-const MaxDistributionSteps = 4e9
+const MaxDistributionSteps = 2e10
 
-// ErrTooManySteps says that a distribution would take more than MaxDistributionSteps.
+// ErrTooManySteps says that a distribution could take more than MaxDistributionSteps.
 var ErrTooManySteps = fmt.Errorf("the limit is %.0e", MaxDistributionSteps)
 
 // Distribution returns the chances of 1, 2 and so on up to Sites islands. Those

@@ -87,6 +87,24 @@ func TestIslandsOfLongChainsAndRings(t *testing.T) {
 	}
 }
 
+// star returns a star whose hub can fail, which makes it one part with a very busy node.
+func star(spokes int, q, hub float64) *topology.Network {
+	ends := make([][2]int, spokes)
+	for i := range ends {
+		ends[i] = [2]int{i, spokes}
+	}
+	net := nettest.New(q, ends...)
+	net.Nodes[spokes].Reliability = topology.Unavailability(hub)
+	return net
+}
+
+func TestIslandsOfAStarWhoseHubFails(t *testing.T) {
+	const spokes, q, hub = 500, 0.1, 0.25
+	net := star(spokes, q, hub)
+	got := must(connectivity.CountIslands(t.Context(), net, connectivity.Options{Method: connectivity.Exact}))
+	near(t, "mean", got.Mean, 1+spokes*(hub+(1-hub)*q), 0)
+}
+
 func TestOneIslandIsAWholeNetwork(t *testing.T) {
 	for _, net := range []*topology.Network{nettest.Grid(6, 6, 0.2), nettest.GluedWheels(9, 6, 0.1), nettest.Torus(4, 4, 0.3)} {
 		islands := must(connectivity.CountIslands(t.Context(), net, connectivity.Options{}))
@@ -113,7 +131,7 @@ func TestBoundedIslandsHoldTheirBounds(t *testing.T) {
 }
 
 func TestAHugeDistributionIsRefused(t *testing.T) {
-	islands := must(connectivity.CountIslands(t.Context(), nettest.Ladder(40_000, 0.5), connectivity.Options{}))
+	islands := must(connectivity.CountIslands(t.Context(), star(150_000, 0.5, 0.5), connectivity.Options{}))
 	if _, err := islands.Distribution(t.Context()); !errors.Is(err, connectivity.ErrTooManySteps) {
 		t.Errorf("got %v", err)
 	}

@@ -38,8 +38,8 @@ func FitLives(h *store.History) *Lives {
 	for span := range h.Spans() {
 		if span.Subject.Kind == store.Link && span.State == store.Down && !span.Continued &&
 			span.Uptime.FromRepair && span.Uptime.Length > estimator.BurstWindow {
-			kept := append(uptimes[span.Subject], estimator.Uptime{Length: span.Uptime.Length})
-			uptimes[span.Subject] = kept[max(0, len(kept)-mostUptimes):]
+			earlier := uptimes[span.Subject]
+			uptimes[span.Subject] = append(earlier[max(0, len(earlier)+1-mostUptimes):], estimator.Uptime{Length: span.Uptime.Length})
 		}
 	}
 	lives := &Lives{Links: []Life{}}

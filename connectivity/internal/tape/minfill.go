@@ -74,7 +74,8 @@ func (e *eliminator) score(v int32) {
 	e.around = e.around[:0]
 	for _, t := range e.tablesOf(v) {
 		for _, u := range e.scope(t) {
-			if u != v && e.place[u] == 0 {
+			// What only this table holds, as the end of a spur, goes at its first join.
+			if u != v && e.place[u] == 0 && (e.holders[u] > 1 || u == 0) {
 				e.around = append(e.around, u)
 				e.place[u] = int32(len(e.around))
 			}

@@ -25,7 +25,7 @@ failure would matter; sites shaded by how likely they are to be cut off. Nodes
 keep the coordinates that the file gives them.
 
 ` + fileHelp,
-		Example: `  reliad map configs/wisp.csv -o wisp.svg
+		Example: `  reliad map configs/wisp.csv
   reliad map configs/campus.csv --gateway datacentre`,
 		GroupID: groupNetwork,
 		Args:    optionalFile,

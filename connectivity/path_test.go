@@ -167,6 +167,46 @@ func TestPathChancesEqualEnumeration(t *testing.T) {
 	})
 }
 
+// Where every router can fail, most cuts mix links and routers.
+func TestNarrowPlacesBetweenTwoNodesEqualEnumeration(t *testing.T) {
+	t.Parallel()
+	eachSeed(t, 40, func(seed int) {
+		random, net := nettest.Seeded(seed), nettest.Complete(6, 0)
+		nettest.Shuffle(net, random)
+		net.Links = net.Links[:13-seed%2*3]
+		for i := range net.Links {
+			net.Links[i].Reliability = nettest.RandomReliability(random)
+		}
+		for v := range seed % 2 * 4 {
+			net.Nodes[2+v].Reliability = nettest.RandomReliability(random)
+		}
+		n, top := newNaive(net, []int{0}), 1+random.IntN(40)
+		n.sites = 1 << 1
+		checkNarrowPlaces(t, must(connectivity.AnalyzePath(t.Context(), net, 0, 1, connectivity.Options{Top: top})).NarrowPlaces, n, top)
+	})
+}
+
+func TestNarrowPlacesAcrossALargeWheel(t *testing.T) {
+	t.Parallel()
+	net := nettest.Wheel(3000, 0.01)
+	sizes := func() (sizes []int) {
+		for _, place := range must(connectivity.AnalyzePath(t.Context(), net, 1, 1500, connectivity.Options{Top: 7})).NarrowPlaces {
+			sizes = append(sizes, len(place.Links)+len(place.Nodes))
+		}
+		return sizes
+	}
+	// Either end alone, or with one neighbour on the rim, or with two.
+	if got, want := sizes(), []int{3, 3, 4, 4, 4, 4, 5}; !slices.Equal(got, want) {
+		t.Errorf("sizes %v, want %v", got, want)
+	}
+	for v := range net.Nodes {
+		net.Nodes[v].Reliability = topology.Unavailability(0.001)
+	}
+	if got, want := sizes(), []int{1, 1, 3, 3, 3, 3, 3}; !slices.Equal(got, want) {
+		t.Errorf("with routers failing: sizes %v, want %v", got, want)
+	}
+}
+
 func TestShortestWayAndBottleneckEqualEnumeration(t *testing.T) {
 	t.Parallel()
 	eachSeed(t, 300, func(seed int) {

@@ -44,8 +44,10 @@ type network struct {
 	queue   []int32
 	// reach is the most nodes that a search may look at.
 	reach int
-	work  int
-	err   error
+	// cramped is the most room that a search treats as none.
+	cramped int64
+	work    int
+	err     error
 }
 
 type push struct {
@@ -78,11 +80,21 @@ func (n *network) end(edge, v int32, from side) int8 {
 // saturate raises a flow that was greatest before v took its side, until it is
 // greatest again or reaches the bound. Any new path starts or ends at v.
 func (n *network) saturate(ctx context.Context, v int32, flow int64) int64 {
-	for flow < n.bound {
+	// Shortest paths may each add next to nothing, once for every rung of a
+	// ladder. After a few of them, roomy paths go first.
+	const plainSearches, roomy, step = 8, 1 << 36, 4
+	for searches := 0; flow < n.bound; searches++ {
+		if searches == plainSearches {
+			n.cramped = roomy
+		}
 		last, found := n.findPath(v)
 		n.mindTime(ctx)
-		if !found {
+		if !found && n.cramped == 0 {
 			break
+		}
+		if !found {
+			n.cramped /= step
+			continue
 		}
 		amount := int64(uncuttable)
 		for u := last; u != v; u = n.via[u].To {
@@ -98,6 +110,7 @@ func (n *network) saturate(ctx context.Context, v int32, flow int64) int64 {
 		}
 		flow += amount
 	}
+	n.cramped = 0
 	return flow
 }
 
@@ -121,7 +134,7 @@ func (n *network) findPath(v int32) (last int32, found bool) {
 		u := n.queue[i]
 		for _, arc := range n.Arcs(u) {
 			n.work++
-			if n.visited[arc.To] == n.search || n.side[arc.To] == own || n.spare[arc.Edge][n.end(arc.Edge, u, own)] == 0 {
+			if n.visited[arc.To] == n.search || n.side[arc.To] == own || n.spare[arc.Edge][n.end(arc.Edge, u, own)] <= n.cramped {
 				continue
 			}
 			n.visit(arc.To)

@@ -71,7 +71,8 @@ func (k *kernel) stars(source int32) []int64 {
 	return stars
 }
 
-// A kernelCut is given in the numbers of the kernel's Reduction.
+// A kernelCut is given in the numbers of the kernel's Reduction. Its far side is
+// only known where minimal cuts were not asked for.
 type kernelCut struct {
 	edges, farSide []int32
 	weight         int64
@@ -93,7 +94,13 @@ func (k *kernel) enumerate(ctx context.Context, source int32, bound int64, minim
 		}
 		weights[i] = k.weights[e]
 	}
-	e := enumerator{network: newNetwork(graph.New(len(nodes), edges), weights, bound), minimal: minimal}
+	g := graph.New(len(nodes), edges)
+	if sink, only := onlyOther(terminal); only && minimal {
+		return newPairSearch(g, sink, nil, weights, bound).run(ctx, func(edges []int32, weight int64) int64 {
+			return visit(kernelCut{edges: pick(k.Kernel, edges), weight: weight})
+		})
+	}
+	e := enumerator{network: newNetwork(g, weights, bound), minimal: minimal}
 	e.found = func(edges, farSide []int32, weight int64) {
 		e.bound = min(e.bound, visit(kernelCut{edges: pick(k.Kernel, edges), farSide: pick(nodes, farSide), weight: weight}))
 	}

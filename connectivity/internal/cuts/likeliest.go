@@ -27,6 +27,12 @@ func (r *Ranking) Search(ctx context.Context, b *block.Block, chances []block.Ch
 	for _, input := range s.fatal {
 		r.offer(weights[input], names[input])
 	}
+	// Between two nodes, routers need not be tried set by set.
+	var routers []router
+	sink, isPair := onlyOther(b.Needed)
+	if isPair {
+		routers = s.takeRouters()
+	}
 	return s.eachSet(ctx, weights, r.bound, func(down []int32, weight int64, rest *remainder) error {
 		offer := func(cut Cut) {
 			if members := slices.Concat(cut.Members, down); s.eachMatters(members, len(cut.Members)) {
@@ -40,9 +46,17 @@ func (r *Ranking) Search(ctx context.Context, b *block.Block, chances []block.Ch
 		// A cut that can do without one of the switches is ranked already, so
 		// no more than top of those will be turned away.
 		edges := newRanking(r.top*min(2, 1+len(down)), r.bound()-weight)
-		err := rest.eachBlock(func(g *graph.Graph, needed []bool, inputs []int32) error {
-			return edges.searchKernel(ctx, newKernel(g, needed, 0, pick(weights, inputs), false), inputs)
-		})
+		var err error
+		if len(routers) > 0 {
+			err = newPairSearch(rest.graph, sink, routers, weights, edges.bound()).run(ctx, func(inputs []int32, weight int64) int64 {
+				edges.offer(weight, inputs...)
+				return edges.bound()
+			})
+		} else {
+			err = rest.eachBlock(func(g *graph.Graph, needed []bool, inputs []int32) error {
+				return edges.searchKernel(ctx, newKernel(g, needed, 0, pick(weights, inputs), false), inputs)
+			})
+		}
 		for _, cut := range edges.Take() {
 			offer(cut)
 		}

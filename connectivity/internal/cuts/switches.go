@@ -53,6 +53,17 @@ func newSwitches(b *block.Block) *switches {
 	return s
 }
 
+// takeRouters returns the routers among the others, which eachSet then leaves out.
+func (s *switches) takeRouters() (routers []router) {
+	for i, v := range s.block.Routers {
+		if !s.block.Needed[v] {
+			routers = append(routers, router{v, int32(len(s.block.Edges) + i)})
+		}
+	}
+	s.others = s.others[len(routers):]
+	return routers
+}
+
 // eachSet visits the sets of switches lighter than the bound, the empty one
 // first, each with what it leaves of the block, or nil if it is a cut by itself.
 // It skips sets that it knows to contain a cut.

@@ -165,7 +165,7 @@ func TestExactChancesApproachTheirLimits(t *testing.T) {
 // Example 4.1 of "Asymptotic Analysis of Reliability in Recursively Defined Networks".
 func TestInvarianceOfTheBridgeElement(t *testing.T) {
 	t.Parallel()
-	net := nettest.New(0.1, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 3}, [2]int{2, 3}, [2]int{1, 2})
+	net := nettest.Bridges(1, 0.1)
 	for code := range 1 << 10 { // every order of five exponents from 1 to 4, ties included
 		var d [6]int
 		for i := range net.Links {
@@ -177,7 +177,7 @@ func TestInvarianceOfTheBridgeElement(t *testing.T) {
 			connectivity.WeakExp: d[3] >= d[1] && d[1] > d[2] || d[3] >= d[1] && d[1] == d[2] || d[4] >= d[1] && d[1] == d[2] || d[4] >= d[2] && d[2] > d[1] ||
 				d[1] >= d[3] && d[3] > d[4] || d[1] >= d[3] && d[3] == d[4] || d[2] >= d[3] && d[3] == d[4] || d[2] >= d[4] && d[4] > d[3],
 		} {
-			if l := must(connectivity.FindLimit(t.Context(), net, 0, 3, regime, connectivity.Options{})); slices.Contains(l.Invariant, "l4") != want {
+			if l := must(connectivity.FindLimit(t.Context(), net, 0, 1, regime, connectivity.Options{})); slices.Contains(l.Invariant, "l4") != want {
 				t.Errorf("%s with exponents %v: the bridge element's invariance is not %v", regime, d[1:], want)
 			}
 		}

@@ -64,11 +64,14 @@ func serveTwoLinks(t *testing.T, routes ...route) string {
 func TestCommandsOnTheLiveNetwork(t *testing.T) {
 	socket := serveTwoLinks(t)
 	for line, want := range map[string]string{
-		"status":        "north: 1 link down",
-		"status --json": `"name":"north"`,
-		"analyze":       "core:e1--hill:e1 *",
-		"pairs":         "1 of 2 links rest mostly on the prior",
-		"export":        "core,hill,core:e0--hill:e0,e0,e0,down,0.01,",
+		"status":                  "north: 1 link down",
+		"status --json":           `"name":"north"`,
+		"analyze":                 "core:e1--hill:e1 *",
+		"pairs":                   "1 of 2 links rest mostly on the prior",
+		"pairs --metric capacity": "core     hill         2",
+		"path --from core --to hill --now --regime strong": "tends to 1 h^1",
+		"tour":   "except for 7.3 d a year (probability 0.0199)",
+		"export": "core,hill,core:e0--hill:e0,e0,e0,down,0.01,",
 	} {
 		if got := run(t, append(strings.Fields(line), "--socket", socket)...); got.stderr != "" || !strings.Contains(got.stdout, want) {
 			t.Errorf("reliad %s: want %q in\n%s%s", line, want, got.stdout, got.stderr)

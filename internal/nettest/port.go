@@ -19,3 +19,15 @@ func SeriesParallel(random *rand.Rand, links int, q float64) *topology.Network {
 	}
 	return New(q, ends...)
 }
+
+// Bridges returns a ladder of so many rungs, with node 0 joined to both rails at
+// one end and node 1 at the other. With one rung it is the bridge scheme.
+func Bridges(rungs int, q float64) *topology.Network {
+	ends := [][2]int{{0, 2}, {0, 3}, {2 * rungs, 1}, {2*rungs + 1, 1}}
+	for v := 2; v <= 2*rungs; v += 2 {
+		if ends = append(ends, [2]int{v, v + 1}); v < 2*rungs {
+			ends = append(ends, [2]int{v, v + 2}, [2]int{v + 1, v + 3})
+		}
+	}
+	return New(q, ends...)
+}

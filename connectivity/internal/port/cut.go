@@ -55,6 +55,7 @@ func (s *scale) cut() (edges []int32) {
 			edges = append(edges, s.edges[e])
 		}
 	}
+	slices.Sort(edges)
 	return edges
 }
 

@@ -21,26 +21,24 @@ type Folder[T any] struct {
 
 // Fold returns the sum over all the states that a tape holds.
 func (f *Folder[T]) Fold(t *Tape, chances []block.Chance[T]) (total T) {
-	// No row has fewer slots than this, so dividing by it keeps rows apart.
-	const stride = slotClasses + 1
 	stack := f.stack[:0]
 	for i := range t.tables {
 		tab := &t.tables[i]
-		top, size := len(stack), int(tab.size/stride)
+		top, size := len(stack), int(tab.size/rowStride)
 		stack = slices.Grow(stack, size)[:top+size]
 		d := stack[top:]
 		clear(d)
 		if tab.isLeaf() {
 			for _, r := range leafShapes[tab.shape] {
-				d[r.slot/stride] = factorOf(r.factor, chances[tab.input], f.One)
+				d[r.slot/rowStride] = factorOf(r.factor, chances[tab.input], f.One)
 			}
 			continue
 		}
-		mid := top - int(t.tables[i-1].size/stride)
-		base := mid - int(t.tables[tab.left].size/stride)
+		mid := top - int(t.tables[i-1].size/rowStride)
+		base := mid - int(t.tables[tab.left].size/rowStride)
 		a, b := stack[base:], stack[mid:]
 		for _, p := range tab.products {
-			d[p.d/stride] = f.Add(d[p.d/stride], a[p.a/stride], b[p.b/stride], int(p.losses))
+			d[p.d/rowStride] = f.Add(d[p.d/rowStride], a[p.a/rowStride], b[p.b/rowStride], int(p.losses))
 		}
 		if f.Spent != nil {
 			f.Spent(stack[base:top])

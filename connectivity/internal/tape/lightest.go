@@ -12,25 +12,38 @@ import (
 // It replays the tape over (min, +), and then backwards: the weight without an
 // edge is the derivative by that edge's being down.
 func (t *Tape) LightestCut(weights []float64) (least float64, without []float64) {
-	// No row has fewer slots than this, so dividing by it keeps rows apart.
-	const stride = slotClasses + 1
-	type row struct{ whole, broken float64 }
-	never := math.Inf(1)
-	inside := slices.Repeat([]row{{never, never}}, t.slots/stride+1)
-	outside := slices.Clone(inside)
+	inside := t.weighInside(weights)
+	return inside[t.lastRow()].broken, t.weighOutside(inside, len(weights))
+}
+
+// rowStride turns a slot into a place among rows. No row has fewer slots, so rows stay apart.
+const rowStride = slotClasses + 1
+
+// A rowWeight is the least weight with no needed node lost, and with one.
+type rowWeight struct{ whole, broken float64 }
+
+func (t *Tape) unweighed() []rowWeight {
+	return slices.Repeat([]rowWeight{{math.Inf(1), math.Inf(1)}}, t.slots/rowStride+1)
+}
+
+func (t *Tape) lastRow() int32 { return t.tables[len(t.tables)-1].at / rowStride }
+
+// weighInside returns, for each row, the weight of its table's edges that must be down.
+func (t *Tape) weighInside(weights []float64) []rowWeight {
+	inside := t.unweighed()
 	for i := range t.tables {
 		tab := &t.tables[i]
 		if tab.isLeaf() {
 			for _, r := range leafShapes[tab.shape] {
-				if inside[(tab.at+r.slot)/stride].whole = 0; r.factor == factorDown {
-					inside[(tab.at+r.slot)/stride].whole = weights[tab.input]
+				if inside[(tab.at+r.slot)/rowStride].whole = 0; r.factor == factorDown {
+					inside[(tab.at+r.slot)/rowStride].whole = weights[tab.input]
 				}
 			}
 			continue
 		}
 		left, right := t.tables[tab.left].at, t.tables[i-1].at
 		for _, p := range tab.products {
-			a, b, d := inside[(left+p.a)/stride], inside[(right+p.b)/stride], &inside[(tab.at+p.d)/stride]
+			a, b, d := inside[(left+p.a)/rowStride], inside[(right+p.b)/rowStride], &inside[(tab.at+p.d)/rowStride]
 			if d.broken = min(d.broken, a.broken+min(b.whole, b.broken), a.whole+b.broken); p.losses > 0 {
 				d.broken = min(d.broken, a.whole+b.whole)
 			} else {
@@ -38,22 +51,27 @@ func (t *Tape) LightestCut(weights []float64) (least float64, without []float64)
 			}
 		}
 	}
+	return inside
+}
 
-	last := t.tables[len(t.tables)-1].at / stride
-	outside[last].broken, without = 0, make([]float64, len(weights))
+// weighOutside finds, for each row, what the other edges must add to make a cut,
+// and returns that for each edge's being down.
+func (t *Tape) weighOutside(inside []rowWeight, edges int) []float64 {
+	outside, without := t.unweighed(), make([]float64, edges)
+	outside[t.lastRow()].broken = 0
 	for i := range slices.Backward(t.tables) {
 		tab := &t.tables[i]
 		if tab.isLeaf() {
 			for _, r := range leafShapes[tab.shape] {
 				if r.factor == factorDown {
-					without[tab.input] = outside[(tab.at+r.slot)/stride].whole
+					without[tab.input] = outside[(tab.at+r.slot)/rowStride].whole
 				}
 			}
 			continue
 		}
 		left, right := t.tables[tab.left].at, t.tables[i-1].at
 		for _, p := range tab.products {
-			d, operands := outside[(tab.at+p.d)/stride], [2]int32{(left + p.a) / stride, (right + p.b) / stride}
+			d, operands := outside[(tab.at+p.d)/rowStride], [2]int32{(left + p.a) / rowStride, (right + p.b) / rowStride}
 			if p.losses > 0 {
 				d.whole = d.broken
 			}
@@ -64,5 +82,5 @@ func (t *Tape) LightestCut(weights []float64) (least float64, without []float64)
 			}
 		}
 	}
-	return inside[last].broken, without
+	return without
 }

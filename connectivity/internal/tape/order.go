@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// StepJoin, in an order, joins the last two tables. Any other step is an edge's table.
+// StepJoin joins the last two tables. Any other step of an order is an edge's table.
 const StepJoin = stepJoin
 
 // Order returns the narrowest order of joins that it finds, for a solver whose

@@ -56,7 +56,7 @@ func Chance[T tape.Arithmetic[T]](ctx context.Context, s *Solver, o *Outline, ch
 func stateChances[T tape.Arithmetic[T]](states []T, switches []int32, chances []block.Chance[T]) []T {
 	var zero T
 	for _, input := range switches {
-		for i := range len(states) {
+		for i := range states {
 			states = append(states, zero.PlusTimes(states[i], chances[input].Down))
 			states[i] = zero.PlusTimes(states[i], chances[input].Up)
 		}

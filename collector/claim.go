@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/reliad/reliad/collector/internal/ident"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A claim is one device's word that one of its ports leads to a port of another.

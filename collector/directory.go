@@ -6,7 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/reliad/reliad/collector/internal/ident"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // maxChassis is the most chassis ids remembered of one device.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/reliad/reliad/collector/internal/ident"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A clue is something by which an interface may be known.

@@ -14,6 +14,8 @@ type Device struct {
 	// Silent says that the inventory is out of date. Its ports are used, but not
 	// its neighbours.
 	Silent bool
+	// Down names the ports that were not working at the last poll.
+	Down []string
 	// Overheard marks a device that is known only from its neighbours.
 	Overheard bool
 
@@ -109,6 +111,7 @@ func Pair(devices []Device, rules Rules) *Pairing {
 	for _, step := range []func(*claimSet){
 		(*claimSet).dropLayers,
 		(*claimSet).confirmFarPorts,
+		(*claimSet).dropSevered,
 		(*claimSet).dropEchoes,
 		(*claimSet).dropContradicted,
 		(*claimSet).partParallel,

@@ -75,6 +75,14 @@ func TestBothViewsAreOneLink(t *testing.T) {
 	})
 }
 
+func TestARecabledPortIsNoSegment(t *testing.T) {
+	a, c := box(t, "a", from("b", "e1").on(1)), box(t, "c", from("b", "e1").on(1))
+	c.Down = []string{"e1"}
+	wantLinks(t, pair(a, box(t, "b"), c), "a:e1 b:e1")
+	wantLinks(t, pair(a, box(t, "b", from("a", "e1").on(1), from("c", "e1").on(1)), c), "a:e1 b:e1")
+	wantLinks(t, pair(box(t, "b"), c), "b:e1 c:e1")
+}
+
 func TestWhoIsAtTheFarEnd(t *testing.T) {
 	twin := func(n byte, port string) remote { return remote{name: "factory", chassis: mac(n, 0), port: port} }
 	t.Run("factory names stay apart", func(t *testing.T) {

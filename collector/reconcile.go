@@ -127,6 +127,25 @@ func (s *claimSet) dropContradicted() {
 	}
 }
 
+// dropSevered drops the old cable of a recabled port. Tables go on listing it
+// for a while, and the three ports would otherwise pass for a shared segment.
+func (s *claimSet) dropSevered() {
+	severed := func(c *claim) bool {
+		return slices.Contains(c.from.Down, c.near.Port) || slices.Contains(c.to.Down, c.far.Port)
+	}
+	working := map[End]bool{}
+	for _, c := range s.all {
+		if !severed(c) {
+			working[c.near], working[c.far] = true, true
+		}
+	}
+	for _, c := range s.all {
+		if severed(c) && (working[c.near] || working[c.far]) {
+			c.drop("one end is down, and the other leads somewhere else")
+		}
+	}
+}
+
 // partParallel tells parallel cables apart when the far device gives all its
 // ports one id.
 func (s *claimSet) partParallel() {

@@ -197,6 +197,17 @@ func (p *Poller) take(r result) {
 	if r.reading != nil && t.silent != (r.reading.Err != nil) {
 		t.silent, p.outdated = !t.silent, true
 	}
+	if r.reading != nil && !t.silent {
+		was := t.down
+		t.down = nil
+		for _, port := range r.reading.Ports {
+			if port.State != collector.Up && port.State != collector.Unknown {
+				t.down = append(t.down, port.Name)
+			} else if slices.Contains(was, port.Name) {
+				p.outdated = true // its neighbours may have been left out
+			}
+		}
+	}
 	if t.pending && (t.silent || r.reading == nil) {
 		t.pending, p.outdated = false, true
 	}

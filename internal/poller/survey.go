@@ -69,7 +69,7 @@ func (p *Poller) devices(holders map[string]*target) []collector.Device {
 		case t.id != "" && t.sameAs != "":
 			listed[t.id] = true // a second name for a device would double its links
 		case t.id != "":
-			d := collector.Device{ID: t.id, Inventory: t.inventory, Silent: t.silent}
+			d := collector.Device{ID: t.id, Inventory: t.inventory, Silent: t.silent, Down: t.down}
 			if addr := t.endpoint().Addr(); addr.IsValid() {
 				d.Addresses = []netip.Addr{addr}
 			}

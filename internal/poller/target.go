@@ -32,6 +32,8 @@ type target struct {
 	// announced is the id under which the last survey listed it.
 	announced string
 	inventory *collector.Inventory
+	// down names the ports that were not working at the last answered poll.
+	down []string
 	// pending says that it has yet to be discovered or to fail.
 	pending         bool
 	silent, retired bool

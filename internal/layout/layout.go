@@ -48,6 +48,7 @@ func Arrange(net *topology.Network, earlier Layout) Layout {
 		if !p.resume(earlier) {
 			p.solve()
 		}
+		p.widen()
 		separate(p.at, roomy)
 		blocks = append(blocks, p.block)
 	}
@@ -112,6 +113,17 @@ func split(net *topology.Network) []*piece {
 		pieces = append(pieces, p)
 	}
 	return pieces
+}
+
+// widen stretches a large round piece towards the shape of a screen.
+func (b block) widen() {
+	if len(b.at) <= fewNodes {
+		return
+	}
+	_, size := bounds(b.at)
+	for v := range b.at {
+		b.at[v].X *= min(1.5, max(1, 1.6*size.Y/size.X))
+	}
 }
 
 // pack sets blocks in rows, like words on a page that is wider than it is high.

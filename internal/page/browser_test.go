@@ -70,6 +70,7 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 		t.Errorf("a narrow place lights %v, want %v", got, want)
 	}
 	b.inspect("narrow-place")
+	b.click(`document.querySelector("h1")`)
 	b.do(chromedp.KeyEvent("\x1b"))
 	b.await(litKeys + ".length == 0")
 
@@ -78,6 +79,7 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 	_, err := r.StartMaintenance(t.Context(), "core:eth3", 4*time.Hour)
 	check(t, err)
 	b.await(says("verdict", "1 site CUT OFF, 2 links down") + `&& document.querySelector("#map .cut-off") &&` + itemWith("redundancy lost"))
+	lab.Eventually(t, "the alerts to age", func() bool { return !eval[bool](b, says("sections", "0 s")) })
 	b.scheme("dark")
 	b.inspect("fault-dark")
 	b.scheme("light")
@@ -93,9 +95,13 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 	b.click(`document.querySelector("#map .link.down .pin")`)
 	b.await(says("detail", "1 outage") + "&&" + says("detail", "so far"))
 	b.inspect("history")
-	b.do(chromedp.KeyEvent("\x1b"), phone)
+	b.click(`document.querySelector("#detail .close")`)
+	b.do(phone)
 	b.await(`document.getElementById("detail").hidden`)
 	b.inspect("phone")
+	b.do(chromedp.Tap("#map .cut-off .shape"))
+	b.await(says("detail", "cut off") + "&&" + says("detail", "north:eth4--quarry:eth1"))
+	b.inspect("phone-site")
 
 	b.do(chromedp.EmulateViewport(1280, 760))
 	r.stop()

@@ -123,7 +123,7 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 			d.fact(name, "downtime a year: %s", render.Precision{Method: r.Method, Error: r.Error}.Downtime(*q))
 		}
 	}
-	if s.Now != s.LongRun {
+	if s.Now != s.LongRun && !site.Gateway {
 		risk("As things stand", site.CutOff, s.Now)
 	}
 	risk("In the long run", site.LongRunCutOff, s.LongRun)

@@ -12,6 +12,7 @@ import (
 const (
 	margin       = 28
 	narrowest    = 820
+	widest       = 1900 // a wider map opens scaled down
 	lineHeight   = 20
 	legendIndent = 150
 )
@@ -23,7 +24,7 @@ const placesListed = 3
 func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 	frame := box{p.low.X - markRadius, p.low.Y - markRadius, p.high.X + markRadius, p.high.Y + markRadius}
 	for v := range p.nodes {
-		b := p.nodes[v].label.box(p.nodes[v].X, p.nodes[v].Y)
+		b := p.nodes[v].labelBox(1)
 		frame = box{min(frame.left, b.left), min(frame.top, b.top), max(frame.right, b.right), max(frame.bottom, b.bottom)}
 	}
 	enlarged := max(1, (frame.right-frame.left)/(1.5*narrowest))
@@ -46,14 +47,15 @@ func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 	for _, caveat := range append(caveats, p.Caveats()...) {
 		foot.write("note", caveat)
 	}
-	_, err := fmt.Fprintf(w, `<svg xmlns="%s" class="map" width="%.0f" height="%.0f" viewBox="0 0 %.0[2]f %.0[3]f">
+	height, shrunk := bottom+(foot.y+margin)*enlarged, min(1, widest/width)
+	_, err := fmt.Fprintf(w, `<svg xmlns="%s" class="map" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f">
 <title>%s</title>
 <style>
 %s</style>
 <rect class="paper" width="100%%" height="100%%"/>
 %s</g>
 </svg>
-`, namespace, width, bottom+(foot.y+margin)*enlarged, escape(title), Style, body.String())
+`, namespace, width*shrunk, height*shrunk, width, height, escape(title), Style, body.String())
 	return err
 }
 

@@ -10,22 +10,31 @@ import (
 	"github.com/reliad/reliad/internal/text"
 )
 
-// In pixels, but for longestLabel, which is in columns.
+// longestLabel is in columns.
+const longestLabel = 24
+
+// In pixels.
 const (
-	longestLabel = 24
-	columnWidth  = 7.4
-	labelHeight  = 15
-	markRadius   = 10
-	labelOffset  = 15
+	columnWidth = 7.4
+	labelHeight = 15
+	markRadius  = 10
+	labelOffset = 15
 )
 
 // A label is a node's name, on one of its eight sides.
 type label struct {
-	text string
-	side int
+	text  string
+	width float64
+	side  int
 	// zoom is the least magnification at which it has room, when the text keeps its size.
 	zoom float64
 }
+
+// sides lead from a node to its labels: first the four that read best, and last none.
+var sides = [...]struct{ x, y float64 }{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {0.7, 0.7}, {0.7, -0.7}, {-0.7, 0.7}, {-0.7, -0.7}, {}}
+
+// markSize is how far marks shrink from afar. The page's camera does the same.
+func markSize(zoom float64) float64 { return min(1, max(0.3, 1.5*zoom)) }
 
 type box struct{ left, top, right, bottom float64 }
 
@@ -33,114 +42,124 @@ func (a box) overlaps(b box) bool {
 	return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom
 }
 
-func (l label) bearing() float64 { return float64(l.side) * math.Pi / 4 }
-
-// anchor returns where the text is held, from the node's centre, and whether by its end (-1), middle or start (1).
-func (l label) anchor() (x, y, align float64) {
-	sin, cos := math.Sincos(l.bearing())
-	return labelOffset * cos, labelOffset*sin + math.Round(sin)*labelHeight/2.5, math.Round(cos)
+func (n *node) markBox(zoom float64) box {
+	x, y, r := n.X*zoom, n.Y*zoom, markRadius*markSize(zoom)
+	return box{x - r, y - r, x + r, y + r}
 }
 
-func (l label) box(nodeX, nodeY float64) box {
-	x, y, align := l.anchor()
-	width := float64(text.Width(l.text))*columnWidth + 4
-	left := nodeX + x + (align-1)*width/2
-	return box{left, nodeY + y - labelHeight/2.0, left + width, nodeY + y + labelHeight/2.0}
+func (n *node) labelBox(zoom float64) box {
+	side, offset := sides[n.label.side], labelOffset*markSize(zoom)
+	left := n.X*zoom + side.x*offset + (math.Round(side.x)-1)*n.label.width/2
+	top := n.Y*zoom + side.y*offset + (side.y-1)*labelHeight/2
+	return box{left, top, left + n.label.width, top + labelHeight}
 }
 
 func (l label) markup() string {
 	if l.text == "" {
 		return ""
 	}
-	x, y, align := l.anchor()
-	class := "name"
+	side, class := sides[l.side], "name"
 	if l.zoom > 1 {
 		class += " crowded"
 	}
-	return fmt.Sprintf(`<text class="%s" data-zoom="%.2g" x="%.0f" y="%.0f" text-anchor="%s">%s</text>`,
-		class, l.zoom, x, y+4.5, [...]string{"end", "middle", "start"}[int(align)+1], escape(l.text))
+	const baseline = 4.5 // below the middle of the letters
+	return fmt.Sprintf(`<g transform="translate(%.0f %.0f)"><text class="%s" data-zoom="%.3g" y="%.0f" text-anchor="%s">%s</text></g>`,
+		side.x*labelOffset, side.y*labelOffset, class, l.zoom, side.y*labelHeight/2+baseline,
+		[...]string{"end", "middle", "start"}[int(math.Round(side.x))+1], escape(l.text))
 }
 
 // placeLabels goes from far out to close up. At each zoom it adds the labels
 // that now have room, the most wanted first, and never moves one again.
 func (p *Picture) placeLabels() {
-	const farthest, closest = 1.0 / 16, 8
+	const closest = 8
 	var waiting, placed []*node
 	for v := range p.nodes {
 		if n := &p.nodes[v]; !p.Network.Nodes[v].Junction {
-			n.label = label{text: text.Clip(text.Safe(p.Names.Node(n.id)), longestLabel), zoom: closest}
+			name := text.Clip(text.Safe(p.Names.Node(n.id)), longestLabel)
+			n.label = label{text: name, width: float64(text.Width(name))*columnWidth + 4, zoom: closest}
 			waiting = append(waiting, n)
 		}
 	}
-	slices.SortFunc(waiting, func(a, b *node) int { return cmp.Or(b.claim()-a.claim(), cmp.Compare(a.id, b.id)) })
-	for step := 0.0; len(waiting) > 0; step++ {
-		zoom := farthest * math.Exp2(step/2)
-		if zoom >= closest {
-			return
+	for i := range p.links {
+		if l := &p.links[i]; l.look().badge != "" { // kept clear as if it were a label
+			placed = append(placed, &node{Point: l.middle, label: label{width: 2 * markRadius, side: len(sides) - 1}})
 		}
-		marks, names := grid{}, grid{}
+	}
+	slices.SortFunc(waiting, func(a, b *node) int { return cmp.Or(b.claim()-a.claim(), cmp.Compare(a.id, b.id)) })
+	// Not even a phone shows the map from farther than fits it in this many pixels.
+	const smallest = 200
+	first := math.Floor(2 * math.Log2(min(1, smallest/max(1, p.high.X-p.low.X, p.high.Y-p.low.Y))))
+	for step := max(-8, first); len(waiting) > 0 && math.Exp2(step/2) < closest; step++ {
+		zoom, marks, names := math.Exp2(step/2), grid{}, grid{}
 		for v := range p.nodes {
-			x, y, r := p.nodes[v].X*zoom, p.nodes[v].Y*zoom, markRadius*min(1, 1.5*zoom)
-			marks.add(box{x - r, y - r, x + r, y + r})
+			marks.add(&p.nodes[v], p.nodes[v].markBox(zoom))
 		}
 		for _, n := range placed {
-			names.add(n.label.box(n.X*zoom, n.Y*zoom))
+			names.add(n, n.labelBox(zoom))
 		}
 		waiting = slices.DeleteFunc(waiting, func(n *node) bool {
 			fits := n.fitLabel(zoom, marks, names)
 			if fits {
 				placed = append(placed, n)
+				names.add(n, n.labelBox(zoom))
 			}
 			return fits
 		})
 	}
 }
 
-// urgent is the claim of a label that may cover other nodes' marks.
+// urgent is the claim of a label that, from afar, may cover other nodes' marks.
 const urgent = 1000
 
 // claim says how much a node's label is wanted.
 func (n *node) claim() int {
 	switch {
 	case n.gateway:
-		return 2 * urgent
+		return urgent + 2
 	case n.state == snapshot.SiteCutOff || n.silent:
+		return urgent + 1
+	case n.byFault:
 		return urgent
+	case n.figures != nil && n.figures.CutOff >= slices.Max(riskSteps):
+		return urgent - 1
 	}
-	return min(len(n.bearings), urgent-1)
+	return min(len(n.bearings), urgent-2)
 }
 
 // fitLabel tries the sides in the order of how clear of links they are. From
 // afar it holds out for the best few, since it must keep its side for good.
 func (n *node) fitLabel(zoom float64, marks, names grid) bool {
-	sides, crowding := []int{0, 4, 2, 6, 1, 7, 3, 5}, [8]float64{}
-	for side := range crowding {
-		for _, bearing := range n.bearings {
-			crowding[side] += math.Pow((1+math.Cos(bearing-label{side: side}.bearing()))/2, 6)
+	order, crowding := []int{0, 1, 2, 3, 4, 5, 6, 7}, [8]float64{}
+	for _, bearing := range n.bearings {
+		sin, cos := math.Sincos(bearing)
+		for i, side := range sides[:len(crowding)] {
+			near := (1 + cos*side.x + sin*side.y) / 2
+			crowding[i] += near * near * near * near * near * near
 		}
 	}
-	slices.SortStableFunc(sides, func(a, b int) int { return cmp.Compare(crowding[a], crowding[b]) })
-	if zoom < 0.45 {
-		sides = sides[:2]
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(crowding[a], crowding[b]) })
+	afar := zoom < 0.3
+	if afar {
+		order = order[:3]
 	}
-	for _, side := range sides {
-		l := label{n.label.text, side, zoom}
-		if b := l.box(n.X*zoom, n.Y*zoom); !names.hits(b) && (n.claim() >= urgent && zoom < 0.3 || !marks.hits(b)) {
-			n.label = l
-			names.add(b)
+	for _, n.label.side = range order {
+		if !names.covers(n, zoom, (*node).labelBox) && (afar && n.claim() >= urgent || !marks.covers(n, zoom, (*node).markBox)) {
+			n.label.zoom = zoom
 			return true
 		}
 	}
+	n.label.side = order[0]
 	return false
 }
 
-// A grid finds the boxes that lie near another.
-type grid map[[2]int][]box
+// A grid finds the nodes whose boxes lie near a box.
+type grid map[[2]int][]*node
+
+const cellSize = 48
 
 func (b box) cells(yield func([2]int) bool) {
-	const size = 48
-	for x := math.Floor(b.left / size); x*size <= b.right; x++ {
-		for y := math.Floor(b.top / size); y*size <= b.bottom; y++ {
+	for x := math.Floor(b.left / cellSize); x*cellSize <= b.right; x++ {
+		for y := math.Floor(b.top / cellSize); y*cellSize <= b.bottom; y++ {
 			if !yield([2]int{int(x), int(y)}) {
 				return
 			}
@@ -148,16 +167,23 @@ func (b box) cells(yield func([2]int) bool) {
 	}
 }
 
-func (g grid) add(b box) {
+func (g grid) add(n *node, b box) {
 	for cell := range b.cells {
-		g[cell] = append(g[cell], b)
+		g[cell] = append(g[cell], n)
 	}
 }
 
-func (g grid) hits(b box) bool {
-	for cell := range b.cells {
-		if slices.ContainsFunc(g[cell], b.overlaps) {
-			return true
+// covers reports whether n's label meets another node's box, at this zoom or a
+// closer one. Labels that reach past each other collide as their nodes part.
+func (g grid) covers(n *node, zoom float64, boxOf func(*node, float64) box) bool {
+	b := n.labelBox(zoom)
+	for cell := range (box{b.left - labelOffset, b.top - 2*labelHeight, b.right + labelOffset, b.bottom + 2*labelHeight}).cells {
+		for _, other := range g[cell] {
+			for closer := zoom; other != n && closer < 6*zoom; closer *= 1.2 {
+				if n.labelBox(closer).overlaps(boxOf(other, closer)) {
+					return true
+				}
+			}
 		}
 	}
 	return false

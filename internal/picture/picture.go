@@ -50,6 +50,8 @@ type node struct {
 	state   snapshot.SiteState
 	gateway bool
 	silent  bool
+	// byFault says that one of its links is down.
+	byFault bool
 	// figures is nil for a junction, and while there is no report.
 	figures *connectivity.Site
 	// bearings are the directions in which its links leave.
@@ -131,6 +133,9 @@ func (p *Picture) route() {
 		l, pair := &p.links[i], ends(i)
 		a, b, nth := &p.nodes[pair[0]], &p.nodes[pair[1]], drawn[pair]
 		drawn[pair]++
+		if l.State == snapshot.LinkDown {
+			a.byFault, b.byFault = true, true
+		}
 		dx, dy := b.X-a.X, b.Y-a.Y
 		if a == b {
 			size := 44 + 3*lane*nth/total[pair]
@@ -169,9 +174,12 @@ func (p *Picture) draw(svg *canvas) {
 			}
 		}
 	}
-	for v := range p.nodes {
-		n := &p.nodes[v]
-		svg.site(n.look(p.Network.Nodes[v].Junction), SiteKey(n.id), p.describeSite(n), n.Point, n.label.markup())
+	for _, troubled := range [...]bool{false, true} {
+		for v := range p.nodes {
+			if n := &p.nodes[v]; troubled == (n.claim() >= urgent) {
+				svg.site(n.look(p.Network.Nodes[v].Junction), SiteKey(n.id), p.describeSite(n), n.Point, n.label.markup())
+			}
+		}
 	}
 }
 

@@ -102,12 +102,12 @@ func (c *canvas) link(k look, key, title, path string, middle layout.Point) {
 }
 
 func (c *canvas) site(k look, key, title string, at layout.Point, label string) {
-	c.printf(`<g class="site %s" data-key="%s" transform="translate(%.0f %.0f)"><title>%s</title><g class="pin"><circle class="glow" r="18"/><path class="shape" d="%s"/>`,
+	c.printf(`<g class="site %s" data-key="%s" transform="translate(%.0f %.0f)"><title>%s</title><g class="pin"><circle class="glow" r="16"/><path class="shape" d="%s"/>`,
 		k.class, key, at.X, at.Y, escape(title), k.outline)
 	if k.badge != "" {
 		c.printf(`<path class="sign" d="%s"/>`, k.badge)
 	}
-	c.printf("</g>%s</g>\n", label)
+	c.printf("%s</g></g>\n", label)
 }
 
 // A Scale is one row of the legend.
@@ -130,7 +130,7 @@ const entryHeight = 28
 func Legend() []Scale {
 	entry := func(meaning string, width int, draw func(*canvas, layout.Point)) Entry {
 		var svg canvas
-		svg.printf(`<svg xmlns="%s" width="%d" height="%d">`, namespace, width, entryHeight)
+		svg.printf(`<svg xmlns="%s" class="symbol" width="%d" height="%d" viewBox="0 0 %[2]d %d">`, namespace, width, entryHeight)
 		draw(&svg, layout.Point{X: float64(width) / 2, Y: entryHeight / 2})
 		return Entry{svg.String() + "</svg>", meaning, width}
 	}

@@ -26,6 +26,7 @@ export class Camera {
     const { x, y, width, height } = svg.viewBox.baseVal;
     this.extent = { x, y, width, height };
     this.names = [...svg.querySelectorAll(".name")];
+    this.longestName = this.names.reduce((most, name) => Math.max(most, name.textContent.length), 0);
     this.frame.replaceChildren(this.svg = svg);
     this.apply();
   }
@@ -93,7 +94,7 @@ export class Camera {
     const { extent } = this;
     // A wall has larger type than a desk.
     const unit = this.unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
-    const [side, above, below] = [Math.min(110 * unit, width / 7), 70 * unit, 36 * unit];
+    const [side, above, below] = [Math.min((30 + 9 * this.longestName) * unit, width / 5), 70 * unit, 36 * unit];
     this.farthest = Math.max(1e-3, Math.min((width - 2 * side) / extent.width, (height - above - below) / extent.height, 2 * unit));
     if (this.whole) {
       this.zoom = this.farthest;

@@ -5,6 +5,7 @@ import { Camera } from "./camera.js";
 const pollInterval = 1000;
 const hiddenInterval = 5000; // a tab in the background still shows the verdict in its title
 const detailInterval = 10000;
+const hoverTime = 20000;
 const answerTimeout = 15000;
 
 const $ = (id) => document.getElementById(id);
@@ -13,6 +14,7 @@ const camera = new Camera($("map"));
 let shown = {}; // the view on the screen
 let drawn = new Map(); // the map's elements, by key
 let hovered = ""; // a key, as is the choice, which lives in the URL
+let hoverEnds;
 let clockError = 0; // how far the daemon's clock is ahead of this one
 let lastAnswer;
 let lastDetail = 0;
@@ -176,7 +178,10 @@ async function poll() {
 
 const keyAt = (event) => event.target.closest("[data-key]")?.dataset.key ?? "";
 
+// hover lets go after a while, since a wall's mouse lies wherever it was left.
 function hover(key) {
+  clearTimeout(hoverEnds);
+  if (key) hoverEnds = setTimeout(hover, hoverTime, "");
   if (key === hovered) return;
   hovered = key;
   light();
@@ -192,7 +197,7 @@ function find(event) {
 
 const panel = document.querySelector("aside");
 panel.addEventListener("click", (event) => keyAt(event) && choose(keyAt(event), true));
-panel.addEventListener("pointerover", (event) => hover(event.pointerType === "mouse" ? keyAt(event) : ""));
+panel.addEventListener("pointermove", (event) => hover(event.pointerType === "mouse" ? keyAt(event) : ""));
 panel.addEventListener("pointerleave", () => hover(""));
 $("map").addEventListener("click", (event) => camera.dragged || choose(keyAt(event)));
 $("tools").addEventListener("submit", find);

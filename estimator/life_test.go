@@ -15,7 +15,7 @@ import (
 const month = 30 * 24 * 3600
 
 // lived draws up-times until so many have ended in a failure. Each is watched for
-// a random time of twice the median on average, so over a third are censored.
+// a random time of twice the median on average, so about a third or more are censored.
 func lived(random *rand.Rand, life topology.Life, failures int) (uptimes []estimator.Uptime) {
 	for failures > 0 {
 		length, watched := timeOf(life, random.ExpFloat64()), 2*timeOf(life, math.Ln2)*random.ExpFloat64()

@@ -43,33 +43,29 @@ func (f *snmpFlags) register(cmd *cobra.Command) {
 	flags.Lookup("version").Hidden = true
 }
 
-// client returns a client for a device, or a usage error.
-func (f *snmpFlags) client(address string) (*collector.Client, error) {
+// resolve reads the secrets that are in files, and settles the version.
+func (f *snmpFlags) resolve() error {
 	for value, path := range f.files {
 		if *path == "" {
 			continue
 		}
 		secret, err := config.ReadSecret(*path)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		*value = secret
 	}
 	if f.settings.Version == "" && f.settings.User != "" {
 		f.settings.Version = "3"
 	}
-	client, err := collector.NewClient(address, f.settings)
-	if err != nil {
-		return nil, usagef("%v", err)
-	}
-	return client, nil
+	return nil
 }
 
 // discover asks a device, and says what to check if that fails.
 func (f *snmpFlags) discover(ctx context.Context, address string) (*collector.Inventory, error) {
-	client, err := f.client(address)
+	client, err := collector.NewClient(address, f.settings)
 	if err != nil {
-		return nil, err
+		return nil, usagef("%v", err)
 	}
 	defer client.Close()
 	inventory, err := client.Discover(ctx)
@@ -119,6 +115,9 @@ func (a *app) probeCommand() *cobra.Command {
 			"      --auth-password-file auth.txt --priv-password-file priv.txt",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := snmp.resolve(); err != nil {
+				return err
+			}
 			ctx, cancel := context.WithTimeout(cmd.Context(), limit)
 			defer cancel()
 			inventory, err := snmp.discover(ctx, args[0])

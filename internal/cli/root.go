@@ -22,6 +22,7 @@ func (a *app) commands() []*cobra.Command {
 		a.forgetCommand(),
 		a.historyCommand(),
 		a.backupCommand(),
+		a.initCommand(),
 		a.validateCommand(),
 		a.probeCommand(),
 		a.analyzeCommand(),
@@ -104,6 +105,9 @@ func Main(ctx context.Context, p Process) int {
 		return ExitInterrupted
 	}
 }
+
+// Commands returns the tree of commands, to be described and not run.
+func Commands() *cobra.Command { return new(app).rootCommand() }
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{

@@ -27,7 +27,7 @@ const reference = "../../configs/reliad.yaml"
 
 func mustParse(t *testing.T, source string) *Config {
 	t.Helper()
-	c, err := parse("/etc/reliad/reliad.yaml", []byte(source))
+	c, err := Parse("/etc/reliad/reliad.yaml", []byte(source))
 	if err != nil {
 		t.Fatal(err)
 	}

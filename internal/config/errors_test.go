@@ -94,7 +94,7 @@ var afterDevices = map[string]string{
 
 func TestMistakesGetTheirLineAndCause(t *testing.T) {
 	check := func(source, want string) {
-		_, err := parse("f", []byte(source))
+		_, err := Parse("f", []byte(source))
 		if err == nil || !strings.HasPrefix(err.Error(), "f"+want) || strings.Contains(err.Error(), "hunter22") {
 			t.Errorf("%q\ngot  %v\nwant f%s", source, err, want)
 		}
@@ -126,7 +126,7 @@ func TestAliasesCannotMultiplyWithoutEnd(t *testing.T) {
 		below := "*a" + string('0'+level)
 		source += ", &a" + string('1'+level) + " {<<: [" + strings.Repeat(below+",", 20) + "]}"
 	}
-	if _, err := parse("f", []byte(source+"]}")); err == nil || !strings.Contains(err.Error(), "more than the limit") {
+	if _, err := Parse("f", []byte(source+"]}")); err == nil || !strings.Contains(err.Error(), "more than the limit") {
 		t.Error(err)
 	}
 }
@@ -144,7 +144,7 @@ func FuzzParse(f *testing.F) {
 		if strings.Contains(decodeText([]byte(source)), "_file") {
 			t.Skip("would read arbitrary files")
 		}
-		c, err := parse("f", []byte(source))
+		c, err := Parse("f", []byte(source))
 		if err == nil {
 			if len(c.Devices) == 0 {
 				t.Error("accepted without a device")

@@ -44,10 +44,11 @@ func Load(path string) (*Config, error) {
 	if err != nil {
 		return nil, &Error{File: path, Cause: err.Error()}
 	}
-	return parse(path, data)
+	return Parse(path, data)
 }
 
-func parse(path string, data []byte) (*Config, error) {
+// Parse is Load for a file that would hold data.
+func Parse(path string, data []byte) (*Config, error) {
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, &Error{File: path, Cause: err.Error()}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"log/slog"
 	"os"
 	"strings"
@@ -20,7 +21,7 @@ func defaults() *Config {
 	return &Config{
 		Name:         host,
 		PollInterval: 10 * time.Second,
-		StateDir:     DefaultStateDir,
+		StateDir:     cmp.Or(os.Getenv("STATE_DIRECTORY"), DefaultStateDir),
 		Socket:       DefaultSocket,
 		SNMP:         SNMP{Version: "2c", Community: "public", Timeout: collector.DefaultTimeout, Retries: 1},
 		Discovery:    Discovery{Interval: 5 * time.Minute, Forget: 30 * 24 * time.Hour},

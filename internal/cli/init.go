@@ -1,0 +1,226 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/text"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	var (
+		snmp snmpFlags
+		path string
+		s    starter
+	)
+	cmd := &cobra.Command{
+		Use:   "init ADDRESS...",
+		Short: "Probe some devices, and write a first configuration",
+		Long: `Probe the devices and write a short configuration that polls them. The first is
+the gateway. An existing file is never overwritten. A configuration outside /etc
+keeps its history and its socket beside it, so that it runs without root.`,
+		Example: "  reliad init 192.0.2.1 192.0.2.2 --community public --broker tcp://localhost:1883\n" +
+			"  reliad init 192.0.2.1 --discover 192.0.2.0/24 --config ./reliad.yaml",
+		GroupID: groupDaemon,
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, addresses []string) error {
+			return a.initialize(cmd.Context(), path, addresses, &s, &snmp)
+		},
+	}
+	snmp.register(cmd)
+	cmd.Flags().StringVarP(&path, "config", "c", config.DefaultPath, "the `file` to write, or - for standard output")
+	cmd.Flags().StringVar(&s.broker, "broker", "", "`URL` of the MQTT broker that gets the alerts")
+	cmd.Flags().StringArrayVar(&s.networks, "discover", nil, "also poll the neighbours that are found in this `range`; repeatable")
+	return cmd
+}
+
+func (a *app) initialize(ctx context.Context, path string, addresses []string, s *starter, snmp *snmpFlags) error {
+	if _, err := os.Lstat(path); err == nil && path != "-" {
+		return fmt.Errorf("%s exists, and is left as it is; name another file with --config, or print a new one with --config -", path)
+	}
+	if err := s.prepare(path, addresses, snmp); err != nil {
+		return err
+	}
+	// A mistake in the flags is found before any device is asked.
+	if _, err := s.check(path); err != nil {
+		return err
+	}
+	if err := s.probe(ctx, snmp); err != nil {
+		return err
+	}
+	found := s.identify()
+	c, err := s.check(path)
+	if err != nil {
+		return err
+	}
+	for _, warning := range slices.Concat(found.Warnings, c.Warnings) {
+		a.warnf("%s", warning)
+	}
+	if path == "-" {
+		_, err := fmt.Fprint(a.stdout, s.text())
+		return err
+	}
+	if err := createFile(path, s.text()); errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w; use sudo, or try it here with --config ./reliad.yaml", err)
+	} else if err != nil {
+		return err
+	}
+	found.Config, found.Socket = path, c.Socket
+	return report(a, found, func(page *render.Page) { found.draw(page, c) })
+}
+
+// probe asks the devices, several at a time. It fails only if none answers.
+func (s *starter) probe(ctx context.Context, snmp *snmpFlags) error {
+	const together, limit = 16, 30 * time.Second
+	var group sync.WaitGroup
+	slots := make(chan struct{}, together)
+	for _, d := range s.devices {
+		group.Go(func() {
+			slots <- struct{}{}
+			defer func() { <-slots }()
+			ctx, cancel := context.WithTimeout(ctx, limit)
+			defer cancel()
+			d.inventory, d.err = snmp.discover(ctx, d.Address)
+		})
+	}
+	group.Wait()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(s.devices, func(d *starterDevice) bool { return d.err == nil }) {
+		return fmt.Errorf("no device answered, so nothing was written\n%w", s.devices[0].err)
+	}
+	return nil
+}
+
+// An initReport says what the new configuration will watch.
+type initReport struct {
+	Config  string           `json:"config"`
+	Socket  string           `json:"socket"`
+	Devices []*starterDevice `json:"devices"`
+	Links   int              `json:"links"`
+	// Neighbors are sites that the devices hear, but that were not named.
+	Neighbors []string `json:"neighbors"`
+	Warnings  []string `json:"warnings"`
+}
+
+// identify names the devices, drops any that is another under a second address,
+// and finds the links.
+func (s *starter) identify() *initReport {
+	r := &initReport{Neighbors: []string{}, Warnings: []string{}}
+	var answered []collector.Device
+	for _, d := range s.devices {
+		if d.err != nil {
+			r.Devices, r.Warnings = append(r.Devices, d), append(r.Warnings, d.err.Error())
+			continue
+		}
+		if at := slices.IndexFunc(r.Devices, d.sameAs); at >= 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is the same device as %s, and is left out", d.Address, r.Devices[at].Address))
+			continue
+		}
+		if !slices.ContainsFunc(s.devices, d.namesake) {
+			d.Name = d.inventory.Name
+		}
+		if advice := newProbeReport(d.Address, d.inventory, collector.Rules{}).Advice; advice != "" && len(d.inventory.Neighbors) == 0 {
+			r.Warnings = append(r.Warnings, d.Address+": "+advice)
+		}
+		d.Answered = true
+		r.Devices, answered = append(r.Devices, d), append(answered, collector.Device{ID: d.id(), Inventory: d.inventory})
+	}
+	s.devices = r.Devices
+
+	pairing := collector.Pair(answered, collector.Rules{})
+	r.Links = len(pairing.Links)
+	for _, d := range r.Devices {
+		for _, l := range pairing.Links {
+			if l.A.Node == d.id() || l.B.Node == d.id() {
+				d.Links++
+			}
+		}
+	}
+	for _, neighbor := range pairing.Devices[len(answered):] {
+		r.Neighbors = append(r.Neighbors, neighbor.ID)
+	}
+	return r
+}
+
+func (r *initReport) draw(page *render.Page, c *config.Config) {
+	page.Styled(render.Good, "Wrote %s: %s, %s.", r.Config, text.Count(len(r.Devices), "device"), text.Count(r.Links, "link"))
+	page.Blank()
+	table := render.NewTable("address", "name", ">links", "")
+	for i, d := range r.Devices {
+		var notes []string
+		if i == 0 {
+			notes = append(notes, "gateway")
+		}
+		if !d.Answered {
+			notes = append(notes, "no answer, but will be polled")
+		}
+		table.Row(d.Address, d.Name, fmt.Sprint(d.Links), strings.Join(notes, "; "))
+	}
+	page.Table(table)
+	page.Blank()
+	if len(r.Neighbors) > 0 && len(c.Discovery.Networks) == 0 {
+		page.Line("Heard but not polled: %s.", text.Clip(strings.Join(r.Neighbors, ", "), 200))
+		page.Line("To see the links beyond, add them to devices, or their range to discovery.networks.")
+	}
+	if c.MQTT == nil {
+		page.Line("Alerts go only to the log until the mqtt section names a broker.")
+	}
+	page.Heading("Next")
+	page.Line("  %s", startCommand(r.Config))
+	if r.Socket == config.DefaultSocket {
+		page.Line("  reliad status")
+	} else {
+		page.Line("  reliad status --socket %s", r.Socket)
+	}
+}
+
+// startCommand returns what starts the daemon on this machine with a configuration.
+func startCommand(path string) string {
+	for _, service := range []struct{ file, command string }{
+		{"/etc/systemd/system/reliad.service", "systemctl enable --now reliad"},
+		{"/usr/lib/systemd/system/reliad.service", "systemctl enable --now reliad"},
+		{"/etc/init.d/reliad", "service reliad start"},
+	} {
+		if _, err := os.Stat(service.file); err == nil && path == config.DefaultPath {
+			return service.command
+		}
+	}
+	return "reliad run --config " + path
+}
+
+// createFile writes a file that does not exist yet. It holds secrets, so only
+// its owner and group can read it.
+func createFile(path, content string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	const mode = 0o640
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return err
+	}
+	if path == config.DefaultPath {
+		_ = f.Chmod(mode) // whatever root's umask, the service reads it through its group
+	}
+	_, err = f.WriteString(content)
+	if err = cmp.Or(err, f.Sync(), f.Close()); err != nil {
+		os.Remove(path)
+	}
+	return err
+}

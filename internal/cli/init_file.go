@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/config"
+)
+
+// A starter is a first configuration.
+type starter struct {
+	devices  []*starterDevice
+	snmp     []setting
+	networks []string
+	broker   string
+	// local keeps the state and the socket beside the file.
+	local bool
+}
+
+type setting struct{ key, value string }
+
+type starterDevice struct {
+	Address string `json:"address"`
+	// Name is empty unless the device gave one that no other has.
+	Name     string `json:"name"`
+	Answered bool   `json:"answered"`
+	Links    int    `json:"links"`
+
+	inventory *collector.Inventory
+	err       error
+}
+
+func (d *starterDevice) id() string { return cmp.Or(d.Name, d.Address) }
+
+func (d *starterDevice) sameAs(other *starterDevice) bool {
+	return other.err == nil && d.inventory.Chassis != "" &&
+		other.inventory.Chassis == d.inventory.Chassis && other.inventory.Name == d.inventory.Name
+}
+
+func (d *starterDevice) namesake(other *starterDevice) bool {
+	return other != d && other.err == nil && other.inventory.Name == d.inventory.Name && !d.sameAs(other)
+}
+
+// prepare takes in the command line.
+func (s *starter) prepare(path string, addresses []string, flags *snmpFlags) error {
+	for i, address := range addresses {
+		if !slices.Contains(addresses[:i], address) {
+			s.devices = append(s.devices, &starterDevice{Address: address})
+		}
+	}
+	absolute, err := filepath.Abs(path)
+	s.local = path != "-" && !strings.HasPrefix(absolute, "/etc/")
+	if err = cmp.Or(err, flags.resolve()); err != nil {
+		return err
+	}
+
+	given := &flags.settings
+	add := func(key, value string) {
+		if value != "" {
+			s.snmp = append(s.snmp, setting{key, value})
+		}
+	}
+	// The secret is copied even if it came from a file, which the service may not be able to read.
+	add("version", cmp.Or(given.Version, "2c"))
+	if given.Version == "3" {
+		add("user", given.User)
+		add("auth_protocol", given.AuthProtocol)
+		add("auth_password", given.AuthPassword)
+		add("priv_protocol", given.PrivProtocol)
+		add("priv_password", given.PrivPassword)
+		add("context", given.Context)
+	} else {
+		add("community", given.Community)
+	}
+	if given.Timeout != collector.DefaultTimeout {
+		add("timeout", given.Timeout.String())
+	}
+	return nil
+}
+
+// check reads the configuration as the daemon will.
+func (s *starter) check(path string) (*config.Config, error) {
+	c, err := config.Parse(path, []byte(s.text()))
+	if mistake, ok := errors.AsType[*config.Error](err); ok {
+		return nil, usagef("%s: %s", mistake.Setting, mistake.Cause)
+	}
+	return c, err
+}
+
+func (s *starter) text() string {
+	var b strings.Builder
+	b.WriteString("# reliad's configuration. `reliad validate` checks a change, and a reload applies it.\n\n")
+	b.WriteString("# A site is cut off when it has no path to the first device, or to any that `gateways` names.\ndevices:\n")
+	for _, d := range s.devices {
+		fmt.Fprintf(&b, "  - address: %s\n", yamlText(d.Address))
+		if d.Name != "" {
+			fmt.Fprintf(&b, "    name: %s\n", yamlText(d.Name))
+		}
+	}
+	b.WriteString("\nsnmp:\n")
+	for _, setting := range s.snmp {
+		fmt.Fprintf(&b, "  %s: %s\n", setting.key, yamlText(setting.value))
+	}
+	if len(s.networks) > 0 {
+		b.WriteString("\n# Neighbours in these ranges are polled too.\ndiscovery:\n  networks:\n")
+		for _, network := range s.networks {
+			fmt.Fprintf(&b, "    - %s\n", yamlText(network))
+		}
+	}
+	if s.broker == "" {
+		b.WriteString("\n# Where alerts go.\n#mqtt:\n#  broker: tcp://localhost:1883\n")
+	} else {
+		fmt.Fprintf(&b, "\nmqtt:\n  broker: %s\n", yamlText(s.broker))
+	}
+	if s.local {
+		b.WriteString("\n# Beside this file. Delete both lines before moving it to /etc/reliad.\nstate_dir: reliad-state\nsocket: reliad.sock\n")
+	}
+	return b.String()
+}
+
+// yamlText quotes s unless YAML is sure to read it as it stands. Go's escapes are YAML's too.
+func yamlText(s string) string {
+	alphanumeric := func(r rune) bool { return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' }
+	special := func(r rune) bool { return !alphanumeric(r) && !strings.ContainsRune("._-/:", r) }
+	if s == "" || !alphanumeric(rune(s[0])) || strings.HasSuffix(s, ":") || strings.ContainsFunc(s, special) || strings.EqualFold(s, "null") {
+		return strconv.Quote(s)
+	}
+	return s
+}

@@ -54,6 +54,12 @@ mqtt:
   #- {a: core, a_port: wg0, b: hill, b_port: wg0}   # example
   #- {a: core, a_port: eth2, b: hill, b_port: eth0, kind: radio, mtbf: 60d, mttr: 2h}   # example
 
+# Ducts, masts and the like, which take several links down at once. A link is named
+# by its id or as DEVICE:PORT, and a device stands for all its links.
+#risks:
+  #- {name: bridge, links: ["core:eth1", "core:eth2"], mtbf: 10y, mttr: 2d}   # example
+  #- {name: hill-mast, links: [hill], unavailability: 0.03%}   # example
+
 #discovery:
   #interval: 5m                     # how often neighbours are read again
   #forget: 30d                      # a link that is down for this long is dropped
@@ -79,6 +85,7 @@ mqtt:
 
 #estimates:
   #half_life: 2y                    # evidence of this age counts half
+  #router_failures: false           # true lets routers fail too, each as often as it has restarted
   #priors:                          # what a kind of link is expected to do before it has been watched
     #radio: {mtbf: 30d, mttr: 1h}   # example
 

@@ -94,11 +94,31 @@ func (a *Analyzer) SetLink(link int, r topology.Reliability) error {
 	if err := r.Validate(); err != nil {
 		return fmt.Errorf("link %q: %w", a.net.Links[link].ID, err)
 	}
-	a.layout.reliability[link] = r
-	if p := a.partOfLink[link]; p >= 0 {
-		a.results[p].stale, a.results[p].outcomeKnown = true, false
-	}
+	a.set(int32(link), a.partOfLink[link], r)
 	return nil
+}
+
+// SetRouter is SetLink for a node's router, which must be one that can fail in the loaded network.
+func (a *Analyzer) SetRouter(node int, r topology.Reliability) error {
+	if a.net == nil {
+		return errNotLoaded
+	}
+	if node < 0 || node >= len(a.net.Nodes) || a.net.Nodes[node].Reliability.Down == 0 {
+		return fmt.Errorf("node %d is not among those whose routers can fail", node)
+	}
+	if err := r.Validate(); err != nil {
+		return fmt.Errorf("node %q: %w", a.net.Nodes[node].ID, err)
+	}
+	a.set(a.layout.router(int32(node)), a.partOfNode[node], r)
+	return nil
+}
+
+// set changes an element that belongs to a part, or to none if that is -1.
+func (a *Analyzer) set(element, part int32, r topology.Reliability) {
+	a.layout.reliability[element] = r
+	if part >= 0 {
+		a.results[part].stale, a.results[part].outcomeKnown = true, false
+	}
 }
 
 // Figures are the numbers of a Report, by the index of node and link.

@@ -38,6 +38,15 @@ func TestFollowingChangesEqualsStartingAfresh(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
+		changed.Nodes = append([]topology.Node(nil), net.Nodes...)
+		for v, node := range net.Nodes {
+			r := topology.MeanTimes(1+random.Float64(), random.Float64())
+			if err := a.SetRouter(v, r); (err == nil) != (node.Reliability.Down > 0) {
+				t.Fatalf("node %d: %v", v, err)
+			} else if err == nil {
+				changed.Nodes[v].Reliability = r
+			}
+		}
 		want := must(connectivity.Analyze(t.Context(), &changed, gateways, connectivity.Options{}))
 		near(t, "disconnection alone", must(a.Disconnection(t.Context())), want.Disconnection, 0)
 		if diff := cmp.Diff(want, must(a.Report(t.Context()))); diff != "" {

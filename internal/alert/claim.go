@@ -42,6 +42,8 @@ type story struct {
 	cause []int
 	// proof are links that must be seen stopped, and hangsOn links that should be seen working.
 	proof, hangsOn []int
+	// routers are those that the sites now hang on.
+	routers []int
 }
 
 // faults returns the links that are down through no plan, the latest last.

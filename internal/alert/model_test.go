@@ -51,6 +51,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	if seed%2 == 0 { // only one: a link that is stale at both ends cannot be known to work
 		tr.Routers[random.IntN(nodes)].Cache = 3 * time.Second
 	}
+	tr.Settings.RouterFailures = seed%5 < 2
 	tr.OnAlert = tr.check
 	t.Log(pairs, "out of band:", tr.Vantage == nil)
 	tr.Start()
@@ -179,7 +180,7 @@ func (tr *trial) agree() {
 			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
 		}
 		if got := count(snapshot.KindRedundancyLost); got > 1 ||
-			reached[r.Name] && len(tr.planned) == 0 && (got == 1) != (fragile[r.Name] && tr.builtRedundant(r)) {
+			reached[r.Name] && len(tr.planned) == 0 && (got == 1) != ((fragile[r.Name] || tr.needsAnotherRouter(r)) && tr.builtRedundant(r)) {
 			tr.t.Fatalf("%s is in %d redundancy_lost alerts, and hangs on one link: %v", r.Name, got, fragile[r.Name])
 		}
 	}
@@ -189,6 +190,14 @@ func (tr *trial) agree() {
 func (tr *trial) builtRedundant(r *monitortest.Router) bool {
 	return !slices.ContainsFunc(tr.Cables, func(without *monitortest.Cable) bool {
 		return !tr.wired(r, func(c *monitortest.Cable) bool { return c != without })
+	})
+}
+
+// needsAnotherRouter reports whether a router hangs on one that can fail, and that it would not need were all well.
+func (tr *trial) needsAnotherRouter(r *monitortest.Router) bool {
+	return tr.Settings.RouterFailures && slices.ContainsFunc(tr.Routers, func(without *monitortest.Router) bool {
+		avoids := func(c *monitortest.Cable) bool { return c.Ends[0].Router != without && c.Ends[1].Router != without }
+		return tr.wired(r, avoids) && !tr.wired(r, func(c *monitortest.Cable) bool { return c.Works() && avoids(c) })
 	})
 }
 

@@ -3,20 +3,20 @@ package alert
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/snapshot"
 )
 
-// raiseRedundancy fires one alert for each set of faults that leaves sites hanging on single links.
+// raiseRedundancy fires one alert for each set of faults that leaves sites hanging
+// on single links, or on single routers if those are taken to fail.
 func (t *Tracker) raiseRedundancy(s *scene) {
 	if !slices.ContainsFunc(s.Links, func(l monitor.Link) bool { return l.Faulty && l.Stopped }) {
 		return
 	}
-	exposed := func(node int) bool {
-		return s.intended().Redundant(node) && !s.Possible.Redundant(node)
-	}
+	exposed := func(node int) bool { return s.Possible.Weaker(s.intended(), node) }
 	// Exposed nodes that touch one another lost their second path to the same faults.
 	seen := make([]bool, len(s.Nodes))
 	for node := range s.Nodes {
@@ -39,9 +39,9 @@ func (s *scene) redundancyStory(members []int32) story {
 		if !p.Reachable[node] {
 			continue
 		}
-		// A fault matters if its repair would close a loop round some bridge.
+		// A fault matters if its repair would close a loop round some bridge or router.
 		for _, arc := range s.Graph.Arcs(member) {
-			if l := &s.Links[arc.Edge]; l.Faulty && l.Stopped && (!p.Reachable[arc.To] || p.Bridge[arc.To] != p.Bridge[node]) {
+			if l := &s.Links[arc.Edge]; l.Faulty && l.Stopped && (!p.Reachable[arc.To] || bypasses(p, node, int(arc.To))) {
 				st.cause = append(st.cause, int(arc.Edge))
 			}
 		}
@@ -50,6 +50,10 @@ func (s *scene) redundancyStory(members []int32) story {
 			continue
 		}
 		st.sites = append(st.sites, node)
+		if p.Redundant(node) { // otherwise its links tell the story
+			needed := s.intended().Routers(node)
+			st.routers = append(st.routers, slices.DeleteFunc(p.Routers(node), func(r int) bool { return slices.Contains(needed, r) })...)
+		}
 		for ; p.Bridge[node] >= 0 && !hangsOn[p.Bridge[node]]; node = p.Parent[node] {
 			hangsOn[p.Bridge[node]] = true
 			st.hangsOn = append(st.hangsOn, p.Bridge[node])
@@ -66,14 +70,22 @@ func (s *scene) redundancyStory(members []int32) story {
 		}
 	}
 	st.sites, st.cause, st.hangsOn = sortedSet(st.sites), sortedSet(st.cause), sortedSet(st.hangsOn)
-	st.proof = st.cause
+	st.routers, st.proof = sortedSet(st.routers), st.cause
 	return st
+}
+
+// bypasses reports whether a link from a node to another would lead round something that one of them hangs on.
+func bypasses(p *monitor.Paths, node, other int) bool {
+	if p.Bridge[node] != p.Bridge[other] {
+		return true
+	}
+	return p.Redundant(node) && p.Router[node] != p.Router[other] && p.Router[node] != other && p.Router[other] != node
 }
 
 func (s *scene) redundancyAlert(st story) snapshot.Alert {
 	faults := s.faults(st.cause)
 	routers := s.deadRouters(faults)
-	sites, hangsOn := s.nodeIDs(st.sites), s.linkIDs(st.hangsOn)
+	sites, hangsOn := s.nodeIDs(st.sites), slices.Concat(s.linkIDs(st.hangsOn), s.nodeIDs(st.routers))
 	subject := s.Links[faults[len(faults)-1]].ID
 	if len(routers) > 0 {
 		subject = s.Nodes[routers[0]].ID
@@ -81,17 +93,27 @@ func (s *scene) redundancyAlert(st story) snapshot.Alert {
 	return snapshot.Alert{
 		Kind: st.kind, Subject: subject, Sites: sites, HangsOn: hangsOn,
 		Cause: slices.Concat(s.nodeIDs(routers), s.linkIDs(st.cause), hangsOn),
-		Message: fmt.Sprintf("%s %s lost redundancy and now %s on %s %s: %s.",
+		Message: fmt.Sprintf("%s %s lost redundancy and now %s on %s: %s.",
 			siteNames(sites), agree(len(sites), "has", "have"), agree(len(sites), "hangs", "hang"),
-			agree(len(hangsOn), "link", "links"), s.linkNames(st.hangsOn), s.reason(routers, st.cause)),
+			s.supports(st), s.reason(routers, st.cause)),
 	}
+}
+
+// supports names what a story's sites hang on.
+func (s *scene) supports(st story) string {
+	var parts []string
+	if n := len(st.hangsOn); n > 0 {
+		parts = append(parts, agree(n, "link ", "links ")+s.linkNames(st.hangsOn))
+	}
+	if n := len(st.routers); n > 0 {
+		parts = append(parts, agree(n, "router ", "routers ")+names(s.nodeIDs(st.routers)))
+	}
+	return strings.Join(parts, ", and on ")
 }
 
 // redundancyEnding leaves an alert firing while its sites are cut off: that is no better.
 func (s *scene) redundancyEnding(f *firing) (message string, over bool) {
-	bad, planned, well := s.sortSites(f, func(node int) bool {
-		return s.intended().Redundant(node) && !s.trusted().Redundant(node)
-	})
+	bad, planned, well := s.sortSites(f, func(node int) bool { return s.trusted().Weaker(s.intended(), node) })
 	if len(bad) == len(f.Sites) && s.stands(f) {
 		return "", false
 	}

@@ -2,14 +2,19 @@ package cli
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/status"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/planning"
+	"github.com/reliad/reliad/topology"
+	"github.com/reliad/reliad/topology/graphfile"
 )
 
 const subjectHelp = `A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE if
@@ -74,7 +79,7 @@ func (a *app) maintenanceStartCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "start LINK-OR-DEVICE --for DURATION",
 		Short:   "Start planned work, or change how long it lasts",
-		Long:    "Start planned work, or change how long it lasts.\n\n" + subjectHelp,
+		Long:    "Start planned work, or change how long it lasts. It shows which sites the work would\ncut off or leave without redundancy; what-if --now shows that without declaring it.\n\n" + subjectHelp,
 		Example: "  reliad maintenance start hill --for 90m",
 		Args:    oneSubject,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -90,6 +95,7 @@ func (a *app) maintenanceStartCommand() *cobra.Command {
 
 func (a *app) startMaintenance(ctx context.Context, subject string, length time.Duration) error {
 	client := status.NewClient(a.socket)
+	before, unread := a.liveNetwork(ctx)
 	started, err := client.StartMaintenance(ctx, subject, length)
 	if err != nil {
 		return err
@@ -98,7 +104,18 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 		snapshot.Maintenance
 		// Covered are all the sites that planned work now covers.
 		Covered []string `json:"covered"`
-	}{started, []string{}}
+		// WhatIf is what taking the subject down will do.
+		WhatIf *planning.Outcome `json:"what_if,omitempty"`
+	}{Maintenance: started, Covered: []string{}}
+	var warning *render.Comparison
+	if unread == nil {
+		warning, unread = foresee(ctx, before, started.Subject)
+	}
+	if unread != nil {
+		a.warnf("the work is declared, but its effect could not be worked out: %v", unread)
+	} else {
+		result.WhatIf = warning.Outcome
+	}
 	if s, err := client.Status(ctx); err == nil { // the work is declared either way
 		for _, site := range s.Sites {
 			if site.State == snapshot.SiteMaintenance {
@@ -112,7 +129,37 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 			page.Styled(render.Warn, "Maintenance now covers %s, which will raise no alerts: %s.",
 				text.Count(len(result.Covered), "site"), text.List(result.Covered, 10))
 		}
+		if warning != nil {
+			page.Heading("While it is down")
+			page.Warning(warning)
+		}
 	})
+}
+
+// foresee works out what taking a link or a device down does to the network as it stands.
+func foresee(ctx context.Context, live *graphfile.File, subject string) (*render.Comparison, error) {
+	net := live.Network
+	c := &render.Comparison{Net: net, Rows: rowsShown}
+	node := slices.IndexFunc(net.Nodes, func(n topology.Node) bool { return n.ID == subject })
+	if node >= 0 {
+		c.Change.DownNodes = []int{node}
+	}
+	for i, state := range live.States {
+		link := &net.Links[i]
+		if node < 0 && link.ID == subject {
+			c.Change.DownLinks = []int{i}
+		}
+		// Work that is only being prolonged has the same effect as when it began.
+		own := link.ID == subject || link.A == node || link.B == node
+		if state == string(snapshot.LinkDown) || state == string(snapshot.LinkMaintenance) && !own {
+			link.Reliability = topology.Unavailability(1)
+		}
+	}
+	// Whoever typed the command is waiting to start work.
+	options := connectivity.Options{Top: -1, TimeBudget: time.Second}
+	var err error
+	c.Outcome, err = planning.WhatIf(ctx, net, live.Gateways, c.Change, options)
+	return c, err
 }
 
 func (a *app) maintenanceStopCommand() *cobra.Command {

@@ -33,6 +33,7 @@ type Config struct {
 	SNMP      SNMP
 	Devices   []Device
 	Links     []Link
+	Risks     []Risk
 	Discovery Discovery
 	Traps     Traps
 	HTTP      HTTP
@@ -145,6 +146,8 @@ type Estimates struct {
 	HalfLife time.Duration
 	// Priors are by kind of link.
 	Priors map[string]Prior
+	// RouterFailures lets routers fail in reports and alerts, each at its own estimate.
+	RouterFailures bool
 }
 
 // Alerts holds the thresholds of alerts.

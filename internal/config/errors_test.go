@@ -12,7 +12,11 @@ import (
 // mistakes maps a file to the start of its message, after the file's name.
 // Any secret in them is hunter22.
 var mistakes = map[string]string{
-	"":                           ": holds no settings",
+	"": ": holds no settings",
+	"devices: [a]\nrisks: [{name: duct, links: [a]}]":                            `:2: risks[0]: the risk "duct" has no probability`,
+	"devices: [a]\nrisks: [{name: duct, mtbf: 1y, mttr: 1d}]":                    `:2: risks[0]: the risk "duct" has no links`,
+	"devices: [a]\nrisks: [{name: duct, links: a, mtbf: 1y, unavailability: 0}]": `:2: risks[0]: the risk "duct" has both`,
+	"devices: [a]\nrisks: [&r {name: duct, links: a, unavailability: 1%}, *r]":   `:2: risks[1]: the risk "duct" is already listed`,
 	"name: x":                    ":1: devices is missing",
 	"devices: []":                ":1: devices: list at least one",
 	"- a":                        ":1: expected key: value",

@@ -46,6 +46,7 @@ func (c *Config) keys() keys {
 		"devices":       later,
 		"gateways":      later,
 		"links":         later,
+		"risks":         c.readRisks,
 		"discovery": section(keys{
 			"interval": duration(&c.Discovery.Interval, shortestPoll),
 			"forget":   duration(&c.Discovery.Forget, shortestPoll),
@@ -56,8 +57,9 @@ func (c *Config) keys() keys {
 		"traps": section(keys{"listen": optional(parsed(&c.Traps.Listen, parseListen))}.withSecret("community", &c.Traps.Community)),
 		"http":  optional(c.HTTP.read),
 		"estimates": section(keys{
-			"half_life": duration(&c.Estimates.HalfLife, time.Second),
-			"priors":    c.Estimates.readPriors,
+			"half_life":       duration(&c.Estimates.HalfLife, time.Second),
+			"priors":          c.Estimates.readPriors,
+			"router_failures": parsed(&c.Estimates.RouterFailures, parseBool),
 		}),
 		"alerts": section(keys{
 			"risk_high":   parsed(&c.Alerts.RiskHigh, parseProbability),

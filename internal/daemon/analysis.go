@@ -133,7 +133,10 @@ func (a *analysis) load(ctx context.Context, j *job) {
 	}
 	v := j.view
 	all := problem{net: v.Network(), gateways: v.Gateways}
-	present := problem{net: &topology.Network{Nodes: all.net.Nodes}, gateways: v.Gateways}
+	for i := range v.Nodes {
+		all.routers = append(all.routers, v.Nodes[i].Posterior())
+	}
+	present := problem{net: &topology.Network{Nodes: all.net.Nodes, Risks: all.net.Risks}, gateways: v.Gateways, routers: all.routers}
 	for i := range v.Links {
 		l := &v.Links[i]
 		all.estimates = append(all.estimates, l.Posterior())
@@ -147,11 +150,11 @@ func (a *analysis) load(ctx context.Context, j *job) {
 	a.longRun.load(ctx, all)
 }
 
-// A problem is a network to analyse, with the estimate behind each link.
+// A problem is a network to analyse, with the estimate behind each link and router.
 type problem struct {
-	net       *topology.Network
-	gateways  []int
-	estimates []estimator.Posterior
+	net                *topology.Network
+	gateways           []int
+	estimates, routers []estimator.Posterior
 }
 
 func (p problem) sameShape(q problem) bool {
@@ -163,9 +166,14 @@ func (p problem) sameShape(q problem) bool {
 // sameEstimates compares two problems of one shape.
 func (p problem) sameEstimates(q problem) bool {
 	near := func(a, b float64) bool { return math.Abs(a-b) <= material*min(a, b) }
-	return slices.EqualFunc(p.net.Links, q.net.Links, func(a, b topology.Link) bool {
-		return near(a.Reliability.Down, b.Reliability.Down) && near(a.Reliability.FailureRate, b.Reliability.FailureRate)
-	})
+	same := func(a, b topology.Reliability) bool {
+		return near(a.Down, b.Down) && near(a.FailureRate, b.FailureRate)
+	}
+	return slices.Equal(p.net.Risks, q.net.Risks) &&
+		slices.EqualFunc(p.net.Nodes, q.net.Nodes, func(a, b topology.Node) bool { return same(a.Reliability, b.Reliability) }) &&
+		slices.EqualFunc(p.net.Links, q.net.Links, func(a, b topology.Link) bool {
+			return same(a.Reliability, b.Reliability) && slices.Equal(a.Risks, b.Risks)
+		})
 }
 
 // A model keeps one report up to date.

@@ -26,11 +26,12 @@ const (
 	samplingSlice  = 100 * time.Millisecond
 )
 
-// A sampler finds a report's 90% credible intervals: it draws each link's rates
-// from their posterior, replays the analysis, and takes quantiles of the figures.
+// A sampler finds a report's 90% credible intervals: it draws the rates of each link
+// and router from their posterior, replays the analysis, and takes quantiles of the figures.
 type sampler struct {
 	problem problem
-	// sources are seeded by the links' ids, so that an interval moves only when the evidence does.
+	// sources are seeded by the ids of the links and then the nodes, so that an
+	// interval moves only when the evidence does.
 	sources []rand.PCG
 	wanted  int
 	spent   time.Duration
@@ -45,16 +46,19 @@ type sampler struct {
 func newSampler(p problem) *sampler {
 	s := &sampler{
 		problem: p,
-		sources: make([]rand.PCG, len(p.net.Links)),
 		wanted:  min(max(mostValues/len(p.net.Nodes), leastDraws), mostDraws),
 		cutOff:  make([][]float64, len(p.net.Nodes)),
 	}
-	for i := range s.sources {
+	seed := func(id string) {
 		hash := fnv.New64a()
-		_, _ = hash.Write([]byte(p.net.Links[i].ID))
-		s.sources[i].Seed(hash.Sum64(), hash.Sum64())
+		_, _ = hash.Write([]byte(id))
+		s.sources = append(s.sources, *rand.NewPCG(hash.Sum64(), hash.Sum64()))
+	}
+	for i := range p.net.Links {
+		seed(p.net.Links[i].ID)
 	}
 	for i := range s.cutOff {
+		seed(p.net.Nodes[i].ID)
 		s.cutOff[i] = make([]float64, 0, s.wanted)
 	}
 	return s
@@ -77,6 +81,14 @@ func (s *sampler) drawSome(ctx context.Context, analyzer *connectivity.Analyzer)
 func (s *sampler) draw(ctx context.Context, analyzer *connectivity.Analyzer) error {
 	for i, estimate := range s.problem.estimates {
 		if err := analyzer.SetLink(i, topology.MeanTimes(estimate.Sample(&s.sources[i]))); err != nil {
+			return err
+		}
+	}
+	for node, estimate := range s.problem.routers {
+		if !s.problem.net.Nodes[node].Reliability.Stated() {
+			continue
+		}
+		if err := analyzer.SetRouter(node, topology.MeanTimes(estimate.Sample(&s.sources[len(s.problem.estimates)+node]))); err != nil {
 			return err
 		}
 	}

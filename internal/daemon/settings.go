@@ -6,6 +6,7 @@ import (
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/topology"
 )
 
 func pollerConfig(c *config.Config) poller.Config {
@@ -32,13 +33,17 @@ func pollerConfig(c *config.Config) poller.Config {
 
 func monitorSettings(c *config.Config) monitor.Settings {
 	s := monitor.Settings{
-		PollInterval: c.PollInterval,
-		Timeout:      c.SNMP.Timeout,
-		Gateways:     c.Gateways,
-		Forget:       c.Discovery.Forget,
-		FlapWindow:   c.Alerts.FlapWindow,
-		HalfLife:     c.Estimates.HalfLife,
-		Priors:       map[estimator.Kind]estimator.Prior{},
+		PollInterval:   c.PollInterval,
+		Timeout:        c.SNMP.Timeout,
+		Gateways:       c.Gateways,
+		Forget:         c.Discovery.Forget,
+		FlapWindow:     c.Alerts.FlapWindow,
+		HalfLife:       c.Estimates.HalfLife,
+		Priors:         map[estimator.Kind]estimator.Prior{},
+		RouterFailures: c.Estimates.RouterFailures,
+	}
+	for _, r := range c.Risks {
+		s.Risks = append(s.Risks, monitor.RiskSettings{Risk: topology.Risk{ID: r.Name, Reliability: r.Reliability}, Links: r.Links})
 	}
 	for _, d := range c.Devices {
 		s.Timeout = max(s.Timeout, d.SNMP.Timeout)

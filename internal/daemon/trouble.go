@@ -15,7 +15,7 @@ type trouble struct {
 	unwritable string
 	damage     *store.Damage
 	config     string
-	gateways   []string
+	unmatched  []snapshot.Problem
 }
 
 // checkStore notices a change in the store's health.
@@ -67,16 +67,16 @@ func (l *loop) problems() []snapshot.Problem {
 	}
 	add("config", l.trouble.config)
 	add("analysis", l.reports.failure)
-	// Devices are given time to say their names before a gateway is missed in the log.
+	// Devices are given time to say their names before one is missed in the log.
 	settled := l.view.At.Mono > l.view.Shaped+l.view.Interval+l.view.Lag
-	for _, message := range l.view.Unmatched {
-		add("gateways", message)
-		if settled && !slices.Contains(l.trouble.gateways, message) {
-			l.d.log.Warn("gateway not found", "detail", message)
+	for _, problem := range l.view.Unmatched {
+		problems = append(problems, problem)
+		if settled && !slices.Contains(l.trouble.unmatched, problem) {
+			l.d.log.Warn("a name in the configuration matches nothing", "detail", problem.Message)
 		}
 	}
 	if settled {
-		l.trouble.gateways = l.view.Unmatched
+		l.trouble.unmatched = l.view.Unmatched
 	}
 	return problems
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
@@ -35,6 +36,11 @@ type node struct {
 	err    string
 	// restarted is when the device was last found to have started anew.
 	restarted time.Duration
+
+	evidence estimator.Evidence
+	// excused says that the time since the last answer is no evidence: work was
+	// planned in it, or the device was out of sight.
+	excused bool
 
 	// site is the state that history last heard of.
 	site store.State
@@ -69,6 +75,7 @@ func (m *Monitor) miss(n *node, r Reading) {
 		m.version++
 	}
 	n.misses++
+	n.excused = n.excused || r.Began-max(n.answered, n.missed) > m.settings.longestGap() || m.outOfSight(n)
 	n.missed, n.err = r.Began, r.Err.Error()
 	// Polls out of turn must not hurry the verdict.
 	if n.misses >= missesToSilence && r.Began-n.mute >= m.settings.PollInterval*3/2 {
@@ -85,6 +92,7 @@ func (m *Monitor) answer(n *node, r Reading) {
 	if n.misses > 0 {
 		m.version++
 	}
+	m.watchRouter(n, r)
 	n.answered, n.misses, n.err = r.Began, 0, ""
 	if r.Restarted {
 		n.restarted = r.Ended
@@ -125,7 +133,7 @@ func (m *Monitor) setDeviceState(n *node, state snapshot.DeviceState) {
 		m.note("device silent", n.id, n.err)
 	case snapshot.DeviceUnknown:
 	}
-	m.transition(store.Subject{Kind: store.Device, ID: n.id}, logged)
+	m.transition(n.subject(), logged)
 }
 
 // setPolled starts or stops expecting readings of a node.

@@ -75,6 +75,7 @@ func (m *Monitor) count(l *link) {
 			}
 		}
 	}
+	m.noteOnset(l)
 	l.evidence.Fail()
 
 	l.flaps = append(l.flaps, l.failed)
@@ -165,7 +166,7 @@ func (m *Monitor) excuseShut(l *link) {
 
 func (m *Monitor) retract(l *link, why string) {
 	in := l.incident
-	l.evidence, l.incident = in.before, nil
+	l.evidence, l.incident, l.onsets = in.before, nil, l.onsets[:m.onsetsBefore(l, in.began)]
 	l.flaps = slices.DeleteFunc(l.flaps, func(t time.Duration) bool { return t >= in.began })
 	if !in.flapping {
 		l.flapping, l.mute = false, false

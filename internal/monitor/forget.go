@@ -151,7 +151,7 @@ func (m *Monitor) dropNode(n *node) {
 	}
 	delete(m.nodes, n.id)
 	m.erase(nodeTable, n.id)
-	m.eraseHistory(store.Subject{Kind: store.Device, ID: n.id})
+	m.eraseHistory(n.subject())
 	m.eraseHistory(store.Subject{Kind: store.Site, ID: n.id})
 	m.out.Dropped = append(m.out.Dropped, n.id)
 	m.reshape()

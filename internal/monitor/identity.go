@@ -61,7 +61,7 @@ func (m *Monitor) rename(from, to string) {
 	if n == nil {
 		n, old.id, m.nodes[to] = old, to, old
 	} else {
-		n.window = cmp.Or(n.window, old.window)
+		n.window, n.evidence = cmp.Or(n.window, old.window), cmp.Or(n.evidence, old.evidence)
 		for _, e := range ends {
 			e.attach(n)
 		}

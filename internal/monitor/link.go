@@ -44,6 +44,11 @@ type link struct {
 	flapping, mute bool
 	// idle is how long the link has been down, shut or unwatched.
 	idle time.Duration
+	// onsets are when its latest faults began, in Unix milliseconds, since they
+	// are compared with other links' across restarts.
+	onsets []int64
+	// index is the link's place in the layout.
+	index int
 }
 
 // An end is one side of a link.

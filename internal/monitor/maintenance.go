@@ -62,7 +62,7 @@ func (m *Monitor) StopMaintenance(name string) (string, error) {
 }
 
 func (m *Monitor) planNode(n *node, w *window) {
-	n.window = w
+	n.window, n.excused = w, true
 	m.version++
 	m.saveNode(n)
 	m.noteWindow(n.id, w)

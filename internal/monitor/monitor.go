@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 
@@ -46,6 +47,10 @@ type Monitor struct {
 	version uint64
 	// shaped is when a node or link was last added or removed, and repaired when a link last came back.
 	shaped, repaired time.Duration
+
+	// suspected are the links that fail together, as of version compared.
+	suspected []snapshot.SuspectedRisk
+	compared  uint64
 
 	unsaved map[*link]struct{}
 	out     Output
@@ -108,7 +113,7 @@ func (m *Monitor) Drain() Output {
 	for l := range m.unsaved {
 		m.supersede(linkTable, l.id)
 		m.out.Change.Records = append(m.out.Change.Records, l.record(m.now))
-		m.saveEvidence(l)
+		m.saveEvidence(l.subject(), l.evidence)
 	}
 	clear(m.unsaved)
 	out := m.out
@@ -186,6 +191,7 @@ func (m *Monitor) sweep(elapsed time.Duration) {
 		m.ageIncident(l)
 		m.ageOut(l, elapsed)
 	}
+	m.suspectRisks()
 }
 
 // touch notes that a link has changed in a way that is shown and stored.

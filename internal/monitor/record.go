@@ -33,6 +33,7 @@ type linkRecord struct {
 	Idle     time.Duration   `json:"idle,omitempty"`
 	Flapping bool            `json:"flapping,omitempty"`
 	FlapAges []time.Duration `json:"flap_ages,omitempty"`
+	Onsets   []int64         `json:"onsets,omitempty"`
 	Incident *incidentRecord `json:"incident,omitempty"`
 	Window   *windowRecord   `json:"maintenance,omitempty"`
 }
@@ -74,28 +75,29 @@ func (m *Monitor) Restore(stored Stored) error {
 			n := newNode(id)
 			n.name, n.address, n.junction, n.window = r.Name, r.Address, r.Junction, r.Window.restore(m.now)
 			m.nodes[id] = n
+			m.adopt(n.subject(), &n.evidence)
 		}),
 		record.Each(stored.Records(linkTable), func(id string, r linkRecord) {
 			l := m.restoreLink(r)
 			l.id, m.links[id] = id, l
-			m.adopt(l)
+			m.adopt(l.subject(), &l.evidence)
 			m.show(l)
 		}),
 	)
 }
 
-// adopt gives a link the stored evidence that waits for it, if any does.
-func (m *Monitor) adopt(l *link) {
-	if evidence, ok := m.orphans[l.subject()]; ok {
-		l.evidence = evidence
-		delete(m.orphans, l.subject())
+// adopt gives a link or a device the stored evidence that waits for it, if any does.
+func (m *Monitor) adopt(subject store.Subject, evidence *estimator.Evidence) {
+	if stored, ok := m.orphans[subject]; ok {
+		*evidence = stored
+		delete(m.orphans, subject)
 	}
 }
 
 func (m *Monitor) restoreLink(r linkRecord) *link {
 	now := m.now.Mono
 	l := newLink(now)
-	l.static, l.last, l.faulty = r.Static, parsePortState(r.Last), r.Faulty
+	l.static, l.last, l.faulty, l.onsets = r.Static, parsePortState(r.Last), r.Faulty, r.Onsets
 	l.idle, l.flapping, l.mute, l.window = r.Idle, r.Flapping, r.Flapping, r.Window.restore(m.now)
 	for _, age := range r.FlapAges {
 		l.flaps = append(l.flaps, now-age)
@@ -105,7 +107,9 @@ func (m *Monitor) restoreLink(r linkRecord) *link {
 	}
 	for i, saved := range r.Ends {
 		if m.nodes[saved.Node] == nil {
-			m.nodes[saved.Node] = newNode(saved.Node)
+			n := newNode(saved.Node)
+			m.nodes[n.id] = n
+			m.adopt(n.subject(), &n.evidence)
 		}
 		e := &l.ends[i]
 		e.port, e.ifType, e.hearsay, e.said = saved.Port, saved.Type, saved.Hearsay, parsePortState(saved.Said)
@@ -144,7 +148,7 @@ func (w *window) record(now store.Instant) *windowRecord {
 
 func (l *link) record(now store.Instant) store.Record {
 	r := linkRecord{
-		Static: l.static, Last: l.last.String(), Faulty: l.faulty,
+		Static: l.static, Last: l.last.String(), Faulty: l.faulty, Onsets: l.onsets,
 		Idle: l.idle, Flapping: l.flapping, Window: l.window.record(now),
 	}
 	for i := range l.ends {
@@ -169,23 +173,26 @@ func (m *Monitor) Checkpoint() {
 	m.saved = m.now.Mono
 	c := &m.out.Change
 	for _, n := range m.nodes {
+		if n.polled {
+			m.saveEvidence(n.subject(), n.evidence)
+		}
 		if n.window != nil {
 			c.Progress = append(c.Progress, n.record(m.now))
 		}
 	}
 	for _, l := range m.links {
-		m.saveEvidence(l)
+		m.saveEvidence(l.subject(), l.evidence)
 		if l.idle > 0 || l.window != nil || l.incident != nil || len(l.flaps) > 0 {
 			c.Progress = append(c.Progress, l.record(m.now))
 		}
 	}
 }
 
-func (m *Monitor) saveEvidence(l *link) {
+func (m *Monitor) saveEvidence(subject store.Subject, evidence estimator.Evidence) {
 	if m.out.Change.Evidence == nil {
 		m.out.Change.Evidence = map[store.Subject]estimator.Evidence{}
 	}
-	m.out.Change.Evidence[l.subject()] = l.evidence
+	m.out.Change.Evidence[subject] = evidence
 }
 
 func (m *Monitor) saveNode(n *node) {

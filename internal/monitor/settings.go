@@ -43,6 +43,9 @@ type Settings struct {
 	Priors map[estimator.Kind]estimator.Prior
 	// Links override the priors of single links.
 	Links []LinkSettings
+	// RouterFailures says that routers can fail. Their evidence is gathered either way.
+	RouterFailures bool
+	Risks          []RiskSettings
 }
 
 // LinkSettings describe the link between two ports. An empty port matches any.
@@ -84,10 +87,15 @@ func (s Settings) sweepPeriod() time.Duration {
 func (s Settings) describe(l *link) (estimator.Kind, estimator.Prior) {
 	own, _ := s.find(l)
 	kind := cmp.Or(own.Kind, estimator.KindOf(l.ends[0].ifType, l.ends[1].ifType))
+	return kind, s.prior(kind, own.Prior)
+}
+
+// prior fills the zero fields of own from what is expected of the kind.
+func (s Settings) prior(kind estimator.Kind, own estimator.Prior) estimator.Prior {
 	builtIn := kind.Prior()
-	return kind, estimator.Prior{
-		MTBF: cmp.Or(own.Prior.MTBF, s.Priors[kind].MTBF, builtIn.MTBF),
-		MTTR: cmp.Or(own.Prior.MTTR, s.Priors[kind].MTTR, builtIn.MTTR),
+	return estimator.Prior{
+		MTBF: cmp.Or(own.MTBF, s.Priors[kind].MTBF, builtIn.MTBF),
+		MTTR: cmp.Or(own.MTTR, s.Priors[kind].MTTR, builtIn.MTTR),
 	}
 }
 

@@ -7,17 +7,24 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
-// Network returns the view's nodes and links, in order, with each link at its estimate.
+// Network returns the view's nodes and links, in order, with each link at its
+// estimate, and each router too if they are taken to fail.
 func (v *View) Network() *topology.Network {
 	net := &topology.Network{Nodes: make([]topology.Node, len(v.Nodes)), Links: make([]topology.Link, len(v.Links))}
+	net.Risks = v.Risks
 	for i := range v.Nodes {
-		net.Nodes[i] = topology.Node{ID: v.Nodes[i].ID, Junction: v.Nodes[i].Junction}
+		n := &v.Nodes[i]
+		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction}
+		if v.canFail(i) {
+			estimate := n.Posterior()
+			net.Nodes[i].Reliability = topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
+		}
 	}
 	for i := range v.Links {
 		l := &v.Links[i]
 		estimate := l.Posterior()
 		net.Links[i] = topology.Link{
-			ID: l.ID, A: l.A, B: l.B, APort: l.APort, BPort: l.BPort,
+			ID: l.ID, A: l.A, B: l.B, APort: l.APort, BPort: l.BPort, Risks: l.Risks,
 			Reliability: topology.MeanTimes(estimate.MTBF(), estimate.MTTR()),
 		}
 	}
@@ -29,11 +36,12 @@ func (v *View) Network() *topology.Network {
 func (v *View) Snapshot() *snapshot.Snapshot {
 	s := &snapshot.Snapshot{Network: v.Network(), Gateways: v.Gateways}
 	s.Time, s.Maintenance = v.At.Wall.UTC(), v.Maintenance
+	s.SuspectedRisks = append([]snapshot.SuspectedRisk{}, v.Suspected...)
 	s.Devices = make([]snapshot.Device, 0, len(v.Nodes))
 	s.Sites = make([]snapshot.Site, 0, len(v.Nodes))
 	for i := range v.Nodes {
 		if n := &v.Nodes[i]; !n.Junction {
-			s.Devices = append(s.Devices, n.Device)
+			s.Devices = append(s.Devices, n.describe())
 			s.Sites = append(s.Sites, snapshot.Site{
 				ID: n.ID, Name: n.ID, State: n.Site, Gateway: n.Gateway, Redundant: v.Possible.Redundant(i),
 			})
@@ -44,6 +52,13 @@ func (v *View) Snapshot() *snapshot.Snapshot {
 		s.Links[i] = v.describe(&v.Links[i])
 	}
 	return s
+}
+
+func (n *Node) describe() snapshot.Device {
+	d, estimate := n.Device, n.Posterior()
+	d.Failures, d.ObservedSeconds = int64(n.Evidence.Failures), n.Evidence.Observed
+	d.Unavailability, d.MostlyPrior = estimate.Unavailability(), estimate.PriorShare() > 0.5
+	return d
 }
 
 func (v *View) describe(l *Link) snapshot.Link {

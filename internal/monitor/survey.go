@@ -79,6 +79,7 @@ func (m *Monitor) admit(seen poller.Node) *node {
 	if n == nil {
 		n = newNode(seen.ID)
 		m.nodes[n.id] = n
+		m.adopt(n.subject(), &n.evidence)
 		m.reshape()
 	}
 	name, address := cmp.Or(seen.Name, n.name), cmp.Or(seen.Address, n.address)
@@ -182,7 +183,7 @@ func (m *Monitor) add(s sighting) {
 		e.attach(n)
 	}
 	m.identify(l)
-	m.adopt(l)
+	m.adopt(l.subject(), &l.evidence)
 	m.note("link found", l.id, "")
 	m.show(l)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
 )
 
 // A View is an immutable copy of what the monitor believes. Times are monotonic.
@@ -35,8 +36,13 @@ type View struct {
 	Maintenance []snapshot.Maintenance
 	// Possible is what the links lead to that are not seen to be down or shut.
 	Possible *Paths
-	// Unmatched explains each configured gateway that names no one node.
-	Unmatched []string
+	// RouterFailures says that routers are taken to fail.
+	RouterFailures bool
+	// Risks are the declared ones, and Suspected those that history suggests.
+	Risks     []topology.Risk
+	Suspected []snapshot.SuspectedRisk
+	// Unmatched explains each configured gateway, and each link of a risk, that names no one thing.
+	Unmatched []snapshot.Problem
 }
 
 // A Node is a device and its site, or a shared segment.
@@ -48,6 +54,9 @@ type Node struct {
 	Answered, Missed time.Duration
 	// Mute is when the first of the polls now being missed began.
 	Mute time.Duration
+	// Prior and Evidence are its router's.
+	Prior    estimator.Prior
+	Evidence estimator.Evidence
 }
 
 // Answering reports whether the node answered its last poll.
@@ -61,6 +70,8 @@ type Link struct {
 	Kind         estimator.Kind
 	Prior        estimator.Prior
 	Evidence     estimator.Evidence
+	// Risks index View.Risks.
+	Risks []int
 
 	State snapshot.LinkState
 	Since time.Duration
@@ -101,7 +112,8 @@ type layout struct {
 	links     []*link
 	graph     *graph.Graph
 	gateways  []int
-	unmatched []string
+	risks     []topology.Risk
+	unmatched []snapshot.Problem
 	// fixed holds the part of each Link that changes only with the layout.
 	fixed []Link
 }
@@ -120,6 +132,7 @@ func (m *Monitor) currentLayout() *layout {
 	}
 	edges := make([]graph.Edge, len(y.links))
 	for i, l := range y.links {
+		l.index = i
 		a, b := l.sorted()
 		kind, prior := m.settings.describe(l)
 		y.fixed[i] = Link{ID: l.id, A: a.node.index, APort: a.port, B: b.node.index, BPort: b.port, Kind: kind, Prior: prior}
@@ -128,6 +141,7 @@ func (m *Monitor) currentLayout() *layout {
 	y.graph = graph.New(len(y.nodes), edges)
 	m.layout = y
 	m.findGateways(y)
+	m.findRisks(y)
 	return y
 }
 
@@ -138,7 +152,8 @@ func (m *Monitor) findGateways(y *layout) {
 	for _, name := range m.settings.Gateways {
 		if n, _, _ := m.lookUp(name); n == nil {
 			hint := text.DidYouMean(name, slices.Sorted(maps.Keys(m.nodes)))
-			y.unmatched = append(y.unmatched, fmt.Sprintf("gateway %q is not among the devices found so far%s", name, hint))
+			message := fmt.Sprintf("gateway %q is not among the devices found so far%s", name, hint)
+			y.unmatched = append(y.unmatched, snapshot.Problem{Part: "gateways", Message: message})
 		} else if !slices.Contains(y.gateways, n.index) {
 			y.gateways = append(y.gateways, n.index)
 		}
@@ -154,7 +169,9 @@ func (m *Monitor) View() *View {
 		Interval: m.settings.PollInterval, Lag: m.settings.lag(), FlapWindow: m.settings.FlapWindow,
 		Nodes: make([]Node, len(y.nodes)), Links: slices.Clone(y.fixed), Graph: y.graph,
 		Gateways: y.gateways, Unmatched: y.unmatched, Maintenance: m.windows(),
+		RouterFailures: m.settings.RouterFailures, Risks: y.risks, Suspected: m.suspected,
 	}
+	prior := m.settings.prior(estimator.Router, estimator.Prior{})
 	for i, n := range y.nodes {
 		v.Nodes[i] = Node{
 			Device: snapshot.Device{
@@ -162,6 +179,7 @@ func (m *Monitor) View() *View {
 				Polled: n.polled, Maintenance: n.window != nil, Error: n.err,
 			},
 			Junction: n.junction, Answered: n.answered, Missed: n.missed, Mute: n.mute,
+			Prior: prior, Evidence: n.evidence,
 		}
 	}
 	for _, gateway := range y.gateways {

@@ -33,7 +33,27 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	p.linksNotUp(s, names, rows)
 	p.devicesNotUp(s, names, rows)
 	p.plannedWork(s, names, rows)
+	p.suspectedRisks(s, names, rows)
 	p.liveRisk(s, names, rows)
+}
+
+func (p *Page) suspectedRisks(s *snapshot.Status, names *Names, rows int) {
+	if len(s.SuspectedRisks) == 0 {
+		return
+	}
+	table := NewTable(">together", ">by chance", "links")
+	for _, risk := range s.SuspectedRisks[:min(len(s.SuspectedRisks), rows)] {
+		table.Row(text.Count(risk.Together, "time"), fmt.Sprintf("%.2g", risk.Expected), names.Link(risk.Links[0]))
+		for _, id := range risk.Links[1:] {
+			table.Row("", "", "+ "+names.Link(id))
+		}
+	}
+	p.Heading("Links that fail together, and may share a duct, a mast or power")
+	p.Table(table)
+	if more := len(s.SuspectedRisks) - rows; more > 0 {
+		p.Styled(Dim, "  and %s more; --all lists them", text.Thousands(more))
+	}
+	p.Styled(Warn, "The figures below take them as independent until they are listed under risks in the configuration.")
 }
 
 // networkOf rebuilds as much of the network as naming needs.

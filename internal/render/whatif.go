@@ -31,13 +31,7 @@ func precisionOf(r *connectivity.Report) Precision { return Precision{r.Method, 
 func (p *Page) WhatIf(source string, c *Comparison) {
 	names := c.names()
 	p.Styled(Bold, "%s: %s", source, c.describe(names))
-	p.effect(c, names)
-	p.Blank()
-	p.totals(c)
-	loosest(precisionOf(c.Before), precisionOf(c.After)).Explain(p)
-	for _, caveat := range c.Caveats {
-		p.Styled(Warn, "%s", caveat)
-	}
+	p.Warning(c)
 	p.movedSites(c, names)
 
 	after := *c.After

@@ -17,7 +17,7 @@ type Alert struct {
 	Sites []string `json:"sites"`
 	// Cause holds the ids of the links or devices to look at.
 	Cause []string `json:"cause"`
-	// HangsOn is the end of a redundancy_lost's Cause: the working links that
+	// HangsOn is the end of a redundancy_lost's Cause: the working links and routers that
 	// the sites now depend on. What comes before it has failed.
 	HangsOn []string  `json:"hangs_on,omitempty"`
 	Message string    `json:"message"`

@@ -32,6 +32,8 @@ type Status struct {
 	Alerts []Alert `json:"alerts"`
 	// Maintenance is the planned work now declared.
 	Maintenance []Maintenance `json:"maintenance"`
+	// SuspectedRisks are links that fail together, and share no declared risk.
+	SuspectedRisks []SuspectedRisk `json:"suspected_risks"`
 	// Problems are the daemon's own troubles.
 	Problems []Problem `json:"problems"`
 	// LongRun has every link at its estimate. Now is the same without the links
@@ -53,9 +55,17 @@ type MQTT struct {
 
 // A Problem is something that keeps the daemon from doing all of its job.
 type Problem struct {
-	// Part is "analysis", "store", "config" or "gateways".
+	// Part is "analysis", "store", "config", "gateways" or "risks".
 	Part    string `json:"part"`
 	Message string `json:"message"`
+}
+
+// A SuspectedRisk is links that have failed together far more often than chance allows.
+type SuspectedRisk struct {
+	Links []string `json:"links"`
+	// Together is the most times that two of them did, and Expected what chance would give those two.
+	Together int     `json:"together"`
+	Expected float64 `json:"expected"`
 }
 
 // Maintenance is planned work on a link or a device.
@@ -85,6 +95,11 @@ type Device struct {
 	Maintenance bool        `json:"maintenance"`
 	// Error says why the last poll failed.
 	Error string `json:"error,omitempty"`
+	// Failures counts unplanned restarts. It and the rest are as for a Link.
+	Failures        int64   `json:"failures"`
+	ObservedSeconds float64 `json:"observed_seconds"`
+	Unavailability  float64 `json:"unavailability"`
+	MostlyPrior     bool    `json:"mostly_prior"`
 }
 
 // A LinkState is what the ports at a link's ends say of it.

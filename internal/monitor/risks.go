@@ -1,0 +1,110 @@
+package monitor
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/internal/coincidence"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
+)
+
+// RiskSettings declare a shared risk.
+type RiskSettings struct {
+	topology.Risk
+	// Links are named as in commands. A device stands for all its links.
+	Links []string
+}
+
+// findRisks gives each link its declared risks.
+func (m *Monitor) findRisks(y *layout) {
+	for r, risk := range m.settings.Risks {
+		y.risks = append(y.risks, risk.Risk)
+		for _, name := range risk.Links {
+			n, l, err := m.lookUp(name)
+			if err != nil {
+				y.unmatched = append(y.unmatched, snapshot.Problem{Part: "risks", Message: fmt.Sprintf("risk %q: %v", risk.ID, err)})
+				continue
+			}
+			links := []*link{l}
+			if n != nil {
+				links = n.links()
+			}
+			for _, l := range links {
+				if own := &y.fixed[l.index].Risks; !slices.Contains(*own, r) {
+					*own = append(*own, r)
+				}
+			}
+		}
+	}
+}
+
+// noteOnset remembers when a fault began, unless it is a flap of the last one, or
+// was found only when the link came back into sight, as its neighbours did.
+func (m *Monitor) noteOnset(l *link) {
+	if l.evidence.Settling > 0 || l.failed-l.lastUp > m.settings.longestGap() {
+		return
+	}
+	l.onsets = append(l.onsets[max(len(l.onsets)+1-coincidence.Remembered, 0):], m.wall(l.failed).UnixMilli())
+}
+
+// onsetsBefore returns how many of a link's faults began before a time.
+func (m *Monitor) onsetsBefore(l *link, t time.Duration) int {
+	// The wall clock drifts against the monotonic one, but faults are minutes apart.
+	limit, n := m.wall(t-time.Minute).UnixMilli(), len(l.onsets)
+	for n > 0 && l.onsets[n-1] >= limit {
+		n--
+	}
+	return n
+}
+
+// faultRecord leaves out a fault for which a router may yet be blamed.
+func (m *Monitor) faultRecord(l *link) coincidence.Record {
+	onsets := l.onsets
+	if in := l.incident; in != nil && in.open() {
+		onsets = onsets[:m.onsetsBefore(l, in.began)]
+	}
+	r := coincidence.Record{Watched: l.evidence.Observed}
+	for _, at := range onsets {
+		r.Onsets = append(r.Onsets, float64(at)/1000)
+	}
+	if len(l.onsets) == coincidence.Remembered {
+		r.Watched = min(r.Watched, m.now.Wall.Sub(time.UnixMilli(l.onsets[0])).Seconds())
+	}
+	return r
+}
+
+// suspectRisks looks for links that fail together, and share no declared risk.
+func (m *Monitor) suspectRisks() {
+	if m.compared == m.version {
+		return
+	}
+	y := m.currentLayout()
+	records := make([]coincidence.Record, len(y.links))
+	for i, l := range y.links {
+		records[i] = m.faultRecord(l)
+	}
+	declared := func(a, b int) bool {
+		return slices.ContainsFunc(y.fixed[a].Risks, func(r int) bool { return slices.Contains(y.fixed[b].Risks, r) })
+	}
+	same := func(a, b snapshot.SuspectedRisk) bool {
+		return a.Together == b.Together && slices.Equal(a.Links, b.Links)
+	}
+	var suspected []snapshot.SuspectedRisk
+	for _, group := range coincidence.Find(records, m.settings.settling().Seconds(), declared) {
+		risk := snapshot.SuspectedRisk{Together: group.Together, Expected: group.Expected}
+		for _, i := range group.Members {
+			risk.Links = append(risk.Links, y.links[i].id)
+		}
+		if !slices.ContainsFunc(m.suspected, func(old snapshot.SuspectedRisk) bool { return same(old, risk) }) {
+			m.note("links fail together, and may share a risk", text.List(risk.Links, 8), text.Count(risk.Together, "time"))
+		}
+		suspected = append(suspected, risk)
+	}
+	if !slices.EqualFunc(m.suspected, suspected, same) {
+		m.version++
+	}
+	m.suspected, m.compared = suspected, m.version
+}

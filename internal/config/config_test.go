@@ -21,6 +21,7 @@ import (
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/lab"
 	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
 )
 
 const reference = "../../configs/reliad.yaml"
@@ -66,7 +67,8 @@ snmp: {version: 1, community: 007, timeout: 500ms, retries: 0, user: u,
 links: [{a: core, a_port: 1, b: hill, b_port: wg0, kind: Fiber, mtbf: 90d, mttr: 4h}]
 discovery: {interval: 1m, forget: 7d, networks: [192.0.2.9/24, "2001:db8::7"], include: [x*], ignore: ["core:9"]}
 traps: {listen: 1162}
-estimates: {half_life: 30d, priors: {radio: {mttr: 1h}}}
+risks: [{name: duct, links: ["core:1", hill], mtbf: 90d, mttr: 1d}, {name: mast, links: hill, unavailability: 0.25}]
+estimates: {half_life: 30d, router_failures: true, priors: {radio: {mttr: 1h}}}
 alerts: {risk_high: 0.1%, flap_window: 5m}
 store: {max_size: 2MB, max_queued_alerts: 50}
 analysis: {time_budget: 5s, memory_budget: 1GB}
@@ -87,12 +89,16 @@ mqtt: {broker: "mqtts://Broker.lan", topic_prefix: ops/reliad/, client_id: c, us
 			{Address: "[2001:db8::1]:1161", Name: "hill", SNMP: own, Distrust: []string{"wlan0"}, DormantIsUp: true},
 		},
 		Links: []Link{{A: "core", APort: "1", B: "hill", BPort: "wg0", Kind: "fibre", Prior: Prior{90 * day, 4 * time.Hour}}},
+		Risks: []Risk{
+			{"duct", []string{"core:1", "hill"}, topology.MeanTimes((90 * day).Seconds(), day.Seconds())},
+			{"mast", []string{"hill"}, topology.Unavailability(0.25)},
+		},
 		Discovery: Discovery{
 			Interval: time.Minute, Forget: 7 * day, Include: []string{"x*"}, Ignore: []string{"core:9"},
 			Networks: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::7/128")},
 		},
 		Traps:     Traps{Listen: ":1162"},
-		Estimates: Estimates{30 * day, map[string]Prior{"radio": {MTTR: time.Hour}}},
+		Estimates: Estimates{30 * day, map[string]Prior{"radio": {MTTR: time.Hour}}, true},
 		Alerts:    Alerts{0.001, 5 * time.Minute},
 		Store:     Store{2 << 20, 50},
 		Analysis:  Analysis{5 * time.Second, 1 << 30},

@@ -22,8 +22,8 @@ import (
 
 // Limits, in bytes and in alerts.
 const (
-	DefaultMaxSize  = 16_000_000
-	MinSize         = 1_000_000
+	DefaultMaxSize  = 16 << 20
+	MinSize         = 1 << 20
 	DefaultMaxQueue = 5000
 
 	// maxSize is what the smallest 32-bit platform can map.

@@ -107,7 +107,7 @@ func TestOpenRefusesWhatCannotWork(t *testing.T) {
 	}{
 		{path: "file/reliad.db", want: "not a directory"},
 		{path: "dir", want: "not a regular file"},
-		{path: "reliad.db", want: "at least 1000000 bytes", opts: store.Options{MaxSize: 4096}},
+		{path: "reliad.db", want: "at least 1048576 bytes", opts: store.Options{MaxSize: 4096}},
 	} {
 		if _, err := store.Open(filepath.Join(dir, test.path), test.opts); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%s: got %v, want %q", test.path, err, test.want)

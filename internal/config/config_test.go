@@ -121,11 +121,8 @@ func TestReferenceShowsTheRealDefaults(t *testing.T) {
 	got := mustParse(t, uncomment(regexp.MustCompile(`(?m)^.*# example.*$`).ReplaceAllString(source, "")))
 	want.Estimates.HalfLife = estimator.DefaultHalfLife
 	want.Analysis = Analysis{connectivity.DefaultTimeBudget, connectivity.DefaultMemoryBudget}
-	want.Store = got.Store // compared in whole megabytes below
+	want.Store = Store{store.DefaultMaxSize, store.DefaultMaxQueue}
 	same(t, want, got)
-	if got.Store.MaxSize>>20 != store.DefaultMaxSize/1_000_000 || got.Store.MaxQueuedAlerts != store.DefaultMaxQueue {
-		t.Errorf("the reference gives %+v as the store's defaults", got.Store)
-	}
 }
 
 func TestEveryKeyIsDocumented(t *testing.T) {

@@ -145,7 +145,7 @@ func FuzzParse(f *testing.F) {
 	example, _ := os.ReadFile(reference)
 	f.Add(string(example))
 	f.Fuzz(func(t *testing.T, source string) {
-		if strings.Contains(decodeText([]byte(source)), "_file") {
+		if strings.Contains(strings.ReplaceAll(source, "\x00", ""), "_file") {
 			t.Skip("would read arbitrary files")
 		}
 		c, err := Parse("f", []byte(source))

@@ -65,12 +65,11 @@ func contents[T ~string](dst *T) reader {
 
 // ReadSecret returns the text of a file, less its last line ends.
 func ReadSecret(file string) (string, error) {
-	data, err := readFile(file)
+	s, err := readFile(file)
 	if err != nil {
 		return "", fmt.Errorf("cannot read %s: %w", file, err)
 	}
-	s := strings.TrimRight(decodeText(data), "\n")
-	switch {
+	switch s = strings.TrimRight(s, "\n"); {
 	case s == "":
 		return "", fmt.Errorf("%s is empty", file)
 	case strings.ContainsRune(s, '\uFFFD'):

@@ -3,8 +3,6 @@ package config
 import (
 	"bytes"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -40,20 +38,28 @@ func (e *Error) Error() string {
 // Load reads the configuration at path, and the files that it names. It writes
 // nothing, and does not use the network.
 func Load(path string) (*Config, error) {
-	data, err := readFile(path)
+	source, err := readFile(path)
 	if err != nil {
 		return nil, &Error{File: path, Cause: err.Error()}
 	}
-	return Parse(path, data)
+	return parse(path, source)
 }
 
 // Parse is Load for a file that would hold data.
 func Parse(path string, data []byte) (*Config, error) {
+	source, err := text.Decode(bytes.NewReader(data), 0, maxFileSize)
+	if err != nil {
+		return nil, &Error{File: path, Cause: err.Error()}
+	}
+	return parse(path, source)
+}
+
+func parse(path, source string) (*Config, error) {
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, &Error{File: path, Cause: err.Error()}
 	}
-	root, mistake := parseYAML(data)
+	root, mistake := parseYAML(source)
 	if mistake != nil {
 		mistake.File = path
 		return nil, mistake
@@ -68,18 +74,14 @@ func Parse(path string, data []byte) (*Config, error) {
 }
 
 // readFile's errors leave it to the caller to name the file.
-func readFile(path string) ([]byte, error) {
-	var data bytes.Buffer
+func readFile(path string) (content string, err error) {
 	f, err := os.Open(path)
 	if err == nil {
 		defer f.Close()
-		_, err = data.ReadFrom(io.LimitReader(f, maxFileSize+1))
+		content, err = text.Decode(f, 0, maxFileSize)
 	}
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, failure.Err
+		return "", failure.Err
 	}
-	if data.Len() > maxFileSize {
-		return nil, fmt.Errorf("larger than the limit of %s", text.Bytes(maxFileSize))
-	}
-	return data.Bytes(), err
+	return content, err
 }

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"regexp"
@@ -10,13 +9,12 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
-// parseYAML returns the root of the one document in data.
-func parseYAML(data []byte) (*yaml.Node, *Error) {
-	source := decodeText(data)
+// parseYAML returns the root of the one document in source. Bytes of a legacy
+// code page become U+FFFD, which a comment may hold and a value may not.
+func parseYAML(source string) (*yaml.Node, *Error) {
+	source = idleTabs.ReplaceAllString(strings.ToValidUTF8(source, "\uFFFD"), "$1")
 	roots, err := documents(source)
 	switch {
 	case err != nil:
@@ -27,24 +25,6 @@ func parseYAML(data []byte) (*yaml.Node, *Error) {
 		return nil, &Error{Line: roots[1].Line, Cause: "a second document begins here; remove the --- above it"}
 	}
 	return roots[0], nil
-}
-
-// decodeText returns data as UTF-8 with Unix line ends. Bytes of a legacy code
-// page become U+FFFD, which a comment may hold and a value may not.
-func decodeText(data []byte) string {
-	unmarked := unicode.UTF8
-	// A file starts with ASCII, so a zero byte there gives UTF-16 away.
-	switch bytes.IndexByte(data[:min(2, len(data))], 0) {
-	case 0:
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case 1:
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	}
-	// These decoders replace what they cannot read, and never fail.
-	decoded, _, _ := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data)
-	source := strings.ToValidUTF8(string(decoded), "\uFFFD")
-	source = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(source)
-	return idleTabs.ReplaceAllString(strings.TrimRight(source, "\x1a"), "$1")
 }
 
 // idleTabs matches the indentation of blank lines and comments. It means

@@ -89,7 +89,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	const clean = "a,b,unavailability,length\nZürich,Café Nord,0.001,1200.5\nCafé Nord,hill,0.025,2\n"
 	want := mustRead(t, clean).Network
 	for name, content := range map[string]string{
-		"byte-order mark":    byteOrderMark + clean,
+		"byte-order mark":    "\ufeff" + clean,
 		"UTF-16 LE":          encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
 		"UTF-16 BE, bare":    encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
 		"Windows-1252":       encoded(t, charmap.Windows1252, clean),
@@ -251,7 +251,7 @@ func TestReadFileNamesThePath(t *testing.T) {
 }
 
 func TestLimitsAreRefusedBeforeParsing(t *testing.T) {
-	if _, err := read(io.MultiReader(), maxBytes+1); !errors.Is(err, errTooLarge) {
+	if _, err := read(io.MultiReader(), maxBytes+1); err == nil || !strings.Contains(err.Error(), "larger than the limit of 512MB") {
 		t.Errorf("size: got %v", err)
 	}
 	// The bad first row would be the error if rows were parsed.

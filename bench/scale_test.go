@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"runtime"
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
@@ -43,24 +44,26 @@ func BenchmarkTargetKdlWithRoutersFailing(b *testing.B) {
 	b.ReportMetric(c[1].seconds/c[0].seconds, "with/without")
 }
 
-// Both sides use one core and a matrix that is already in memory. The pairs
-// include solving the blocks.
+// The matrix is already in memory, every link has its own unavailability, and the pairs include solving the blocks.
 func BenchmarkTargetAllPairsOfGluedWheels(b *testing.B) {
-	net := nettest.GluedWheels(833, 6, q)
-	nettest.Shuffle(net, nettest.Seeded(1))
+	net, random := nettest.GluedWheels(833, 6, q), nettest.Seeded(1)
+	nettest.Shuffle(net, random)
+	for i := range net.Links {
+		net.Links[i].Reliability = topology.Unavailability(2 * q * random.Float64())
+	}
 	n := len(net.Nodes)
 	matrix := make([]float64, n*n)
-	fill := repeated(1, func() {
+	fill := repeated(3, func() {
 		for i := range matrix {
 			matrix[i] = q
 		}
 	})
-	c := inTurn(b, fill, repeated(1, func() {
-		pairs := must(connectivity.NewPairs(b.Context(), net, connectivity.Options{}))
-		for a := range n {
-			pairs.Row(a, matrix[a*n:][:n])
-		}
-	}))
+	pairs := repeated(3, func() { must(connectivity.NewPairs(b.Context(), net, connectivity.Options{})).Matrix(matrix) })
+	c := inTurn(b, fill, pairs, func(b *testing.B) cost {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+		return pairs(b)
+	})
+	b.ReportMetric(c[0].seconds*1e3, "fill-ms")
 	b.ReportMetric(c[1].seconds/c[0].seconds, "pairs/fill")
-	b.ReportMetric(c[1].seconds*1e9/float64(n*n), "ns/pair")
+	b.ReportMetric(c[2].seconds/c[0].seconds, "one-core/fill")
 }

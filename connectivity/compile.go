@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
@@ -25,6 +26,8 @@ type program struct {
 	// bound is the error that a bounded program had when it was compiled, and budget what it was given.
 	bound  float64
 	budget budget
+	// spareWalkers passes the memory for pairs from one block to the next.
+	spareWalkers sync.Pool
 }
 
 func (p *program) exact() bool { return p.tape != nil && p.tape.Exact() }

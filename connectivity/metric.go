@@ -76,7 +76,10 @@ func newWeighedPairs(ctx context.Context, net *topology.Network, options Options
 			own[e] = weights[link]
 		}
 		shared, err := solve(ctx, b.part, own)
-		b.metric, b.newRower = m, func() rower { return shared }
+		if err == nil {
+			b.metric = m
+			b.use(func() rower { return shared })
+		}
 		return err
 	})
 	if err != nil {

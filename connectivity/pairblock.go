@@ -1,6 +1,7 @@
 package connectivity
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 
@@ -16,13 +17,17 @@ type pairBlock struct {
 	*part
 	elements *elements
 	metric   metric
-	// Either matrix holds every row, or a rower works one out on demand.
+	// Either the rows are kept in matrix, or a rower works one out on demand.
+	kept     bool
 	matrix   []float64
 	newRower func() rower
 	idle     chan rower
 	bound    float64
-	firstHop int32
+	// The part's own hops start at firstHop. Those of all that hangs on it follow, up to endBelow.
+	firstHop, endBelow int32
 }
+
+func (b *pairBlock) endHop() int32 { return b.firstHop + int32(len(b.nodes)) - 1 }
 
 // A rower sets row[v] to the figure for source and a block's node v.
 // It serves one goroutine at a time.
@@ -39,11 +44,13 @@ func newPairBlocks(ctx context.Context, l *layout, o Options, prepare func(ctx c
 	blocks, workers := make([]pairBlock, len(l.parts)), runtime.GOMAXPROCS(0)
 	// Small blocks are passed through by many rows, so theirs are kept.
 	const mostKeptNodes, figureBytes = 128, 8
-	keep, spare := make([]bool, len(blocks)), o.MemoryBudget
+	spare := o.MemoryBudget
 	for i := range blocks {
-		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements, idle: make(chan rower, workers)}
+		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements}
 		if n := int64(len(l.parts[i].nodes)); n <= mostKeptNodes && n*n*figureBytes <= spare {
-			keep[i], spare = true, spare-n*n*figureBytes
+			blocks[i].kept, spare = true, spare-n*n*figureBytes
+		} else {
+			blocks[i].idle = make(chan rower, workers)
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -52,9 +59,6 @@ func newPairBlocks(ctx context.Context, l *layout, o Options, prepare func(ctx c
 			for i := worker; i < len(blocks); i += workers {
 				if err := prepare(ctx, i, &blocks[i]); err != nil {
 					return err
-				}
-				if keep[i] {
-					blocks[i].keepRows()
 				}
 			}
 			return nil
@@ -67,34 +71,50 @@ func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error
 	switch {
 	case o.Method == Asymptotic && prog.tape != nil:
 		apart := tape.NewApartTerms(prog.tape, b.elements.terms(b.inputs))
-		b.newRower = func() rower { return termRower(apart) }
+		b.use(func() rower { return termRower(apart) })
 	case o.Method == Asymptotic:
 		return b.countCuts(ctx, o)
 	case prog.tape == nil:
 		b.estimateLocally(prog.local)
 	default:
-		chances := make([]block.Chance[tape.Real], len(b.inputs))
-		for i, c := range b.elements.chances(nil, b.inputs) {
-			chances[i] = block.Chance[tape.Real]{Up: tape.Real(c.Up), Down: tape.Real(c.Down)}
-		}
-		apart := tape.NewApart(prog.tape, chances)
-		b.newRower = func() rower { return realRower(apart) }
-		if !prog.exact() {
-			b.bound = provenError(1-float64(apart.Kept()), b.part)
-		}
+		b.replay(prog)
 	}
 	return ctx.Err()
+}
+
+func (b *pairBlock) replay(prog *program) {
+	chances := make([]block.Chance[tape.Real], len(b.inputs))
+	for i, element := range b.inputs {
+		r := &b.elements.reliability[element]
+		chances[i] = block.Chance[tape.Real]{Up: tape.Real(r.Up), Down: tape.Real(r.Down)}
+	}
+	walker, reused := prog.spareWalkers.Get().(*tape.Walker[tape.Real])
+	if reused {
+		walker.Load(chances)
+	} else {
+		walker = tape.NewApart(prog.tape, chances).Walker()
+	}
+	if !prog.exact() {
+		b.bound = provenError(1-float64(walker.Kept()), b.part)
+	}
+	if b.kept {
+		b.keepRows(realRower(walker))
+		prog.spareWalkers.Put(walker)
+		return
+	}
+	apart := walker.Apart
+	b.newRower = func() rower { return realRower(apart.Walker()) }
 }
 
 func (b *pairBlock) countCuts(ctx context.Context, o Options) error {
 	within, cancel := context.WithTimeout(ctx, o.TimeBudget)
 	defer cancel()
 	between, err := cuts.NewBetween(within, b.Graph(), b.elements.failures(b.inputs[:len(b.Edges)]), o.MemoryBudget)
-	if err != nil && ctx.Err() == nil {
-		return tooWide(b.part, o)
+	if err != nil {
+		return cmp.Or(ctx.Err(), tooWide(b.part, o))
 	}
-	b.newRower = b.withRouters(between.Row)
-	return err
+	b.useWithRouters(between.Row)
+	return nil
 }
 
 // estimateLocally takes two nodes to be apart when either has lost all its own links or its router.
@@ -102,32 +122,40 @@ func (b *pairBlock) estimateLocally(local *cuts.Local) {
 	chances := b.elements.chances(nil, b.inputs)
 	alone := local.Alone(chances)
 	b.bound = local.Bound(chances)
-	b.newRower = b.withRouters(func(source int32, row []float64) {
+	b.useWithRouters(func(source int32, row []float64) {
 		for v := range row {
 			row[v] = min(either(alone[source], alone[v]), b.bound)
 		}
 	})
 }
 
-// withRouters adds the two nodes' own routers to figures for links alone.
-func (b *pairBlock) withRouters(links rower) func() rower {
+// useWithRouters adds the two nodes' own routers to figures for links alone.
+func (b *pairBlock) useWithRouters(links rower) {
 	shared := func(source int32, row []float64) {
 		links(source, row)
 		for v := range int32(len(b.nodes)) {
 			row[v] = either(either(b.routerDown(source), b.routerDown(v)), min(row[v], 1))
 		}
 	}
-	return func() rower { return shared }
+	b.use(func() rower { return shared })
 }
 
-func (b *pairBlock) keepRows() {
-	n := len(b.nodes)
-	matrix := make([]float64, 0, n*n)
-	var row []float64
-	for source := range int32(n) {
-		matrix = append(matrix, b.row(source, &row)...)
+// use gives the block its rows.
+func (b *pairBlock) use(newRower func() rower) {
+	if b.kept {
+		b.keepRows(newRower())
+	} else {
+		b.newRower = newRower
 	}
-	b.matrix, b.newRower, b.idle = matrix, nil, nil
+}
+
+func (b *pairBlock) keepRows(fill rower) {
+	n := len(b.nodes)
+	// A rower also fills the places of joints, which the next row overwrites.
+	b.matrix = make([]float64, n*n+len(b.Needed)-n)
+	for source := range n {
+		b.work(fill, int32(source), b.matrix[source*n:][:len(b.Needed)])
+	}
 }
 
 func (b *pairBlock) routerDown(local int32) float64 {
@@ -139,7 +167,7 @@ func (b *pairBlock) routerDown(local int32) float64 {
 // division does to a bound. It may use the buffer.
 func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 	n := len(b.nodes)
-	if b.matrix != nil {
+	if b.kept {
 		return b.matrix[int(source)*n:][:n]
 	}
 	*buffer = resize(*buffer, len(b.Needed))
@@ -149,15 +177,20 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 	default:
 		fill = b.newRower()
 	}
-	fill(source, *buffer)
+	b.work(fill, source, *buffer)
 	select {
 	case b.idle <- fill:
 	default:
 	}
-	if b.metric != byChance {
-		return *buffer
+	return (*buffer)[:n]
+}
+
+// work works out what row returns.
+func (b *pairBlock) work(fill rower, source int32, row []float64) {
+	if fill(source, row); b.metric != byChance {
+		return
 	}
-	row, down := (*buffer)[:n], b.routerDown(source)
+	down := b.routerDown(source)
 	for v, apart := range row {
 		if down > 0 && down < 1 {
 			apart = (apart - down) / (1 - down)
@@ -165,11 +198,9 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 		row[v] = min(max(apart, 0), 1)
 	}
 	row[source] = 0
-	return row
 }
 
-func realRower(apart *tape.Apart[tape.Real]) rower {
-	walker := apart.Walker()
+func realRower(walker *tape.Walker[tape.Real]) rower {
 	return func(source int32, row []float64) {
 		for v, chance := range walker.Row(source) {
 			row[v] = float64(chance)

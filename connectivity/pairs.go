@@ -78,6 +78,13 @@ func (p *Pairs) index() {
 		p.pieces[piece] = [2]int32{span[0], int32(len(p.hops))}
 		p.bound = min(p.bound+b.bound, 1)
 	}
+	for i := range slices.Backward(p.blocks) {
+		b := &p.blocks[i]
+		b.endBelow = max(b.endBelow, b.endHop())
+		if above := p.place[b.entry()].part; above >= 0 {
+			p.blocks[above].endBelow = max(p.blocks[above].endBelow, b.endBelow)
+		}
+	}
 }
 
 // Method returns Exact, Bounded or Asymptotic.
@@ -141,22 +148,28 @@ func (p *Pairs) Row(a int, dst []float64) {
 	var buffer [64]int32
 	climbed := buffer[:0]
 	for v := int32(a); p.place[v].part >= 0; {
-		at := p.place[v]
-		b, sofar := &p.blocks[at.part], dst[v]
-		for local, apart := range b.row(at.local, &row) {
-			dst[b.nodes[local]] = p.metric.join(sofar, apart)
-		}
-		climbed, v = append(climbed, at.part), b.entry()
+		part := p.place[v].part
+		p.cross(v, dst, &row)
+		climbed, v = append(climbed, part), p.blocks[part].entry()
 	}
 	// All others are entered through their own entries.
 	next := span[0]
 	for _, part := range slices.Backward(climbed) {
 		b := &p.blocks[part]
 		p.follow(p.hops[next:b.firstHop], dst)
-		next = b.firstHop + int32(len(b.nodes)) - 1
+		next = b.endHop()
 	}
 	p.follow(p.hops[next:span[1]], dst)
 	dst[a] = 0
+}
+
+// cross carries v's figure in dst to all nodes of the part in which v is not the entry.
+func (p *Pairs) cross(v int32, dst []float64, buffer *[]float64) {
+	at := p.place[v]
+	b, sofar := &p.blocks[at.part], dst[v]
+	for local, apart := range b.row(at.local, buffer) {
+		dst[b.nodes[local]] = p.metric.join(sofar, apart)
+	}
 }
 
 func (p *Pairs) follow(hops []hop, dst []float64) {

@@ -1,6 +1,7 @@
 package connectivity_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
@@ -10,10 +11,13 @@ import (
 
 func checkPairs(t *testing.T, p *connectivity.Pairs, want [][]float64, slack float64) {
 	t.Helper()
-	row := make([]float64, len(want))
+	n := len(want)
+	row, matrix := make([]float64, n), slices.Repeat([]float64{-1}, n*n)
+	p.Matrix(matrix)
 	for a := range want {
 		p.Row(a, row)
 		for b := range want {
+			near(t, "the matrix's pair", matrix[a*n+b], want[a][b], slack)
 			near(t, "a row's pair", row[b], want[a][b], slack)
 			near(t, "a single pair", p.At(a, b), want[a][b], slack)
 		}

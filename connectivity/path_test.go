@@ -244,9 +244,12 @@ func TestLengthsAndCapacitiesOfAllPairsEqualEnumeration(t *testing.T) {
 		nettest.AddHazards(net, random, 1, 1)
 		options := connectivity.Options{MemoryBudget: int64(seed % 2)} // so that rows are kept, or not
 		lengths, capacities := must(connectivity.NewLengths(t.Context(), net, options)), must(connectivity.NewCapacities(t.Context(), net, options))
-		row := make([]float64, len(net.Nodes))
+		n := len(net.Nodes)
+		row, matrix := make([]float64, n), make([]float64, n*n)
 		check := func(p *connectivity.Pairs, a, b int, want float64) {
-			if p.Row(a, row); row[b] != want || p.At(a, b) != want {
+			p.Matrix(matrix)
+			if p.Row(a, row); row[b] != want || p.At(a, b) != want || matrix[a*n+b] != want {
+				near(t, "matrix", matrix[a*n+b], min(want, math.MaxFloat64), 0)
 				near(t, "row", row[b], min(want, math.MaxFloat64), 0)
 				near(t, "pair", p.At(a, b), min(want, math.MaxFloat64), 0)
 			}

@@ -36,13 +36,22 @@ func NewApartTerms(t *Tape, terms []block.Chance[block.Term]) *Apart[block.Term]
 
 func newApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T], gather gatherer[T]) *Apart[T] {
 	x := &Apart[T]{
-		tape: t, chances: chances, gather: gather,
+		tape: t, gather: gather,
 		home: make([]int32, t.nodes), parent: make([]int32, len(t.tables)),
 		mass: make([]T, t.slots), square: make([]int32, t.slots),
 	}
-	x.outside = make([]T, x.weighRows())
-	last := &t.tables[len(t.tables)-1]
-	if last.size > 0 {
+	x.outside = make([]T, x.placeRows())
+	x.Load(chances)
+	return x
+}
+
+// Load makes x answer for other chances. No Walker may be in the middle of a row.
+func (x *Apart[T]) Load(chances []block.Chance[T]) {
+	t := x.tape
+	x.chances = chances
+	x.weighRows()
+	clear(x.outside)
+	if last := &t.tables[len(t.tables)-1]; last.size > 0 {
 		var unit T
 		square := x.squareAt(last.at)
 		square[1], square[2], square[3] = unit.One(), unit.One(), unit.One()
@@ -52,7 +61,6 @@ func newApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T], gather gather
 			x.spreadOutside(i)
 		}
 	}
-	return x
 }
 
 // Kept returns the probability of the products on the tape: 1 unless it is pruned.
@@ -70,8 +78,8 @@ func (x *Apart[T]) value(t *table, r leafRow) T {
 	return factorOf(r.factor, x.chances[t.input], unit.One())
 }
 
-// weighRows finds each row's probability, and returns the size of all squares.
-func (x *Apart[T]) weighRows() int32 {
+// placeRows indexes the tape, and returns the size of all squares.
+func (x *Apart[T]) placeRows() int32 {
 	size := int32(1) // so that 0 means no square yet
 	place := func(slot int32, classes uint8) {
 		if x.square[slot] == 0 {
@@ -83,7 +91,6 @@ func (x *Apart[T]) weighRows() int32 {
 		t := &x.tape.tables[i]
 		if t.isLeaf() {
 			for _, r := range leafShapes[t.shape] {
-				x.mass[t.at+r.slot] = x.value(t, r)
 				place(t.at+r.slot, r.classes)
 			}
 			for _, v := range t.homes {
@@ -94,13 +101,29 @@ func (x *Apart[T]) weighRows() int32 {
 			continue
 		}
 		x.parent[t.left], x.parent[i-1] = int32(i), int32(i)
-		left, right := x.tape.tables[t.left].at, x.tape.tables[i-1].at
 		for _, p := range t.products {
-			x.mass[t.at+p.d] = x.mass[t.at+p.d].PlusTimes(x.mass[left+p.a], x.mass[right+p.b])
 			place(t.at+p.d, p.kd)
 		}
 	}
 	return size
+}
+
+// weighRows finds each row's probability.
+func (x *Apart[T]) weighRows() {
+	clear(x.mass)
+	for i := range x.tape.tables {
+		t := &x.tape.tables[i]
+		if t.isLeaf() {
+			for _, r := range leafShapes[t.shape] {
+				x.mass[t.at+r.slot] = x.value(t, r)
+			}
+			continue
+		}
+		left, right := x.operands(i)
+		for _, p := range t.products {
+			x.mass[t.at+p.d] = x.mass[t.at+p.d].PlusTimes(x.mass[left+p.a], x.mass[right+p.b])
+		}
+	}
 }
 
 // line returns, of the square of a row with k classes, the line for the class that a move leads to.

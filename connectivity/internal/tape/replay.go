@@ -40,36 +40,36 @@ func (p *Player[T]) Play(t *Tape, chances []block.Chance[T], weights []T, f *blo
 
 // PlayOutcome sets only f's Whole, Broken and Error, in a small part of the time.
 func (p *Player[T]) PlayOutcome(t *Tape, chances []block.Chance[T], f *block.Figures[T]) {
-	values := p.room(t)
-	var d []T
+	values := p.room(t)[:t.slots]
+	clear(values)
 	for i := range t.tables {
-		tab := &t.tables[i]
-		d = values[tab.at:][:tab.size]
-		if tab.isLeaf() {
+		switch tab := &t.tables[i]; {
+		case !tab.isLeaf():
+			multiplyOutcomes(tab.products, values, int(t.tables[tab.left].at), int(t.tables[i-1].at), int(tab.at))
+		case tab.shape == shapeEdge: // nearly every leaf, so spelt out
+			chance := &chances[tab.input]
+			values[tab.at], values[tab.at+rowSlots(1)] = chance.Up, chance.Down
+		default:
 			for _, r := range leafShapes[tab.shape] {
-				*outcomeAt(d, r.slot) = outcome[T]{factorOf(r.factor, chances[tab.input], 1), 0}
+				values[tab.at+r.slot] = factorOf(r.factor, chances[tab.input], 1)
 			}
-			continue
-		}
-		clear(d)
-		left, right := values[t.tables[tab.left].at:], values[t.tables[i-1].at:]
-		for n := range tab.products {
-			p := &tab.products[n]
-			outcomeAt(d, p.d).add(outcomeAt(left, p.a), outcomeAt(right, p.b), p.losses)
 		}
 	}
-	conclude(t, d, f)
+	conclude(t, p.of(&t.tables[len(t.tables)-1]), f)
 }
 
-// An outcome is the first two slots of a row.
-type outcome[T Number] [slotClasses]T
-
-func outcomeAt[T Number](slots []T, row int32) *outcome[T] { return (*outcome[T])(slots[row:]) }
-
-func (d *outcome[T]) add(a, b *outcome[T], losses uint8) {
-	whole := a[slotWhole] * b[slotWhole]
-	d[slotBroken] += a[slotBroken]*(b[slotWhole]+b[slotBroken]) + a[slotWhole]*b[slotBroken]
-	d[min(losses, slotBroken)] += whole
+func multiplyOutcomes[T Number](products []product, values []T, left, right, result int) {
+	for n := range products {
+		p := &products[n]
+		a, b, d := left+int(p.a), right+int(p.b), result+int(p.d)
+		wholeA, brokenA, wholeB, brokenB := values[a+slotWhole], values[a+slotBroken], values[b+slotWhole], values[b+slotBroken]
+		if p.losses > 0 {
+			values[d+slotBroken] += (wholeA + brokenA) * (wholeB + brokenB)
+		} else {
+			values[d+slotWhole] += wholeA * wholeB
+			values[d+slotBroken] += brokenA*(wholeB+brokenB) + wholeA*brokenB
+		}
+	}
 }
 
 // conclude reads the last table, whose one row has the entry's class, and returns
@@ -134,7 +134,8 @@ func multiply[T Number](t *table, left, right, result []T) {
 		movesA, movesB, moves = p.split(moves)
 		a, b, d := left[p.a:], right[p.b:], result[p.d:]
 		massA, massB := a[slotWhole]+a[slotBroken], b[slotWhole]+b[slotBroken]
-		outcomeAt(d, 0).add(outcomeAt(a, 0), outcomeAt(b, 0), p.losses)
+		d[slotBroken] += a[slotBroken]*massB + a[slotWhole]*b[slotBroken]
+		d[min(p.losses, slotBroken)] += a[slotWhole] * b[slotWhole]
 		a, b, d = a[slotClasses:][:len(movesA)], b[slotClasses:][:len(movesB)], d[slotClasses:]
 		for class, to := range movesA {
 			d[min(to, p.kd)] += a[class] * massB

@@ -1,0 +1,68 @@
+package connectivity
+
+import (
+	"runtime"
+	"sync"
+)
+
+// Matrix sets dst[a*n+b] to the figure for nodes a and b, where n is the number of
+// nodes. It uses all cores, and is faster than n calls of Row.
+func (p *Pairs) Matrix(dst []float64) {
+	n, workers := p.layout.nodes, runtime.GOMAXPROCS(0)
+	rowOf := func(v int32) []float64 { return dst[int(v)*n:][:n] }
+	var group sync.WaitGroup
+	for worker := range workers {
+		group.Go(func() {
+			p.fillRows(int32(len(p.hops)*worker/workers), int32(len(p.hops)*(worker+1)/workers), rowOf)
+		})
+	}
+	for v, at := range p.place {
+		if at.part < 0 {
+			p.Row(v, rowOf(int32(v)))
+		}
+	}
+	group.Wait()
+}
+
+// fillRows fills the rows of the nodes that a range of hops leads to. All that
+// does not hang on a node's part is reached through the entry, so most of its
+// row is the entry's, one hop further.
+func (p *Pairs) fillRows(first, end int32, rowOf func(int32) []float64) {
+	var buffer []float64
+	// The row of an entry that another worker fills is worked out again here.
+	foreign, foreignRow := int32(-1), make([]float64, p.layout.nodes)
+	for _, h := range p.hops[first:end] {
+		entryRow := rowOf(h.from)
+		if at := p.place[h.from]; at.part < 0 || p.blocks[at.part].firstHop+at.local-1 < first {
+			if entryRow = foreignRow; foreign != h.from {
+				foreign = h.from
+				p.Row(int(foreign), foreignRow)
+			}
+		}
+		b, row := &p.blocks[p.place[h.to].part], rowOf(h.to)
+		p.extend(row, entryRow, h)
+		row[h.to] = p.start(int(h.to))
+		p.cross(h.to, row, &buffer)
+		p.follow(p.hops[b.endHop():b.endBelow], row)
+		row[h.to] = 0
+	}
+}
+
+// extend sets dst to the figures of src with one more hop.
+func (p *Pairs) extend(dst, src []float64, h hop) {
+	if m := p.metric; m != byChance {
+		for i, figure := range src {
+			dst[i] = m.join(figure, h.apart)
+		}
+		return
+	}
+	// The compiler does not unroll, and this loop is nearly all of the work.
+	apart, together := h.apart, h.together
+	for len(src) >= 4 && len(dst) >= 4 {
+		dst[0], dst[1], dst[2], dst[3] = apart+together*src[0], apart+together*src[1], apart+together*src[2], apart+together*src[3]
+		dst, src = dst[4:], src[4:]
+	}
+	for i, figure := range src {
+		dst[i] = apart + together*figure
+	}
+}

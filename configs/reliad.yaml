@@ -36,6 +36,7 @@ mqtt:
   #username: north                  # example
   #password: change-this            # example
   #home_assistant: false            # true makes sites and links appear there
+  #follow: []                       # other daemons to merge with this one: [south, east], or ["*"]
   # With a tls:// or wss:// broker, also:
   # tls:
   #   ca_file: ca.pem               # default: the system's authorities

@@ -11,6 +11,9 @@ import (
 func (t *Tracker) raiseLinks(s *scene) {
 	for i := range s.Links {
 		l := &s.Links[i]
+		if l.Stale {
+			continue
+		}
 		raise := func(kind snapshot.AlertKind, message string, sites []string) {
 			t.fire(s.At, snapshot.Alert{Kind: kind, Subject: l.ID, Sites: sites, Cause: []string{l.ID}, Message: message})
 		}

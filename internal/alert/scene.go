@@ -90,6 +90,8 @@ func (s *scene) ending(f *firing) (message string, over bool) {
 		return s.redundancyEnding(f)
 	case snapshot.KindDeviceSilent:
 		return s.silenceEnding(f)
+	case snapshot.KindRegionOffline:
+		return s.regionEnding(f)
 	case snapshot.KindRiskHigh:
 		return s.riskEnding(f)
 	case snapshot.KindStoreTrouble:

@@ -97,11 +97,16 @@ func (t *Tracker) Update(in Input) Outcome {
 			s.cover(f)
 		}
 	}
+	t.raiseRegions(s)
 	t.raiseLinks(s)
-	t.raiseCuts(s)
-	t.raiseRedundancy(s)
-	t.raiseSilence(s)
-	t.raiseRisk(s)
+	if s.now < s.Gathered {
+		t.wake(s.Gathered) // part of a network looks worse than the whole
+	} else {
+		t.raiseCuts(s)
+		t.raiseRedundancy(s)
+		t.raiseSilence(s)
+		t.raiseRisk(s)
+	}
 	if in.StoreTrouble != "" && !s.covered[about{snapshot.KindStoreTrouble, storeSubject}] {
 		t.fire(in.View.At, snapshot.Alert{Kind: snapshot.KindStoreTrouble, Subject: storeSubject, Message: in.StoreTrouble})
 	}

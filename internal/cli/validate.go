@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -42,7 +45,14 @@ func (a *app) validate(path string) error {
 
 	return report(a, verdict, func(page *render.Page) {
 		page.Styled(render.Good, "%s is valid.", path)
-		page.Line("%s polls %s every %s.", c.Name, text.Count(len(c.Devices), "device"), text.Duration(c.PollInterval))
+		if len(c.Devices) > 0 {
+			page.Line("%s polls %s every %s.", c.Name, text.Count(len(c.Devices), "device"), text.Duration(c.PollInterval))
+		}
+		if names := c.Following(); slices.Contains(names, region.Everyone) {
+			page.Line("%s follows every daemon on its broker.", c.Name)
+		} else if len(names) > 0 {
+			page.Line("%s follows %s.", c.Name, text.List(names, 10))
+		}
 		if c.MQTT == nil {
 			page.Line("No alert will be sent, since there is no mqtt section.")
 		} else {

@@ -185,6 +185,8 @@ type MQTT struct {
 	TLS      TLS
 	// HomeAssistant is the prefix of its discovery topics, or empty for none.
 	HomeAssistant string
+	// Follow names the daemons whose regions are merged with this one's, or is "*" for all.
+	Follow []string
 }
 
 // String names the broker. Without it, fmt can look through the pointer in a

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -16,9 +17,19 @@ func (m *MQTT) keys() keys {
 		"topic_prefix":   parsed(&m.TopicPrefix, parseTopicPrefix),
 		"client_id":      optional(parsed(&m.ClientID, parseName)),
 		"username":       optional(parsed(&m.Username, parseName)),
+		"follow":         optional(list(&m.Follow, parseName)),
 		"tls":            m.TLS.read,
 		"home_assistant": optional(parsed(&m.HomeAssistant, parseDiscoveryPrefix)),
 	}.withSecret("password", &m.Password)
+}
+
+// Following returns the names of the daemons to follow. The daemon's own is
+// left out, so that one list can serve them all.
+func (c *Config) Following() []string {
+	if c.MQTT == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(c.MQTT.Follow), func(name string) bool { return name == c.Name })
 }
 
 func (c *Config) readMQTT(v value) error {
@@ -28,6 +39,8 @@ func (c *Config) readMQTT(v value) error {
 	switch {
 	case err != nil:
 		return err
+	case slices.ContainsFunc(m.Follow, func(name string) bool { return name != "*" && strings.Contains(name, "*") }):
+		return given["follow"].errorf(`takes whole names, or "*" for every daemon`)
 	case m.Password != "" && m.Username == "":
 		return v.errorf("a password needs a username")
 	case m.TLS != TLS{} && !encrypted:

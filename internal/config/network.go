@@ -62,7 +62,7 @@ func (c *Config) readDevices(devices value) error {
 		c.Devices = append(c.Devices, d)
 		return nil
 	})
-	if err == nil && len(c.Devices) == 0 {
+	if err == nil && len(c.Devices) == 0 && len(c.Following()) == 0 {
 		return devices.errorf("list at least one device")
 	}
 	return err
@@ -72,7 +72,7 @@ func (c *Config) readDevices(devices value) error {
 type roster map[string]bool
 
 func (c *Config) roster() roster {
-	if len(c.Discovery.Networks) > 0 {
+	if len(c.Discovery.Networks) > 0 || len(c.Following()) > 0 {
 		return nil
 	}
 	names := roster{}

@@ -82,12 +82,13 @@ func (c *Config) read(root value) error {
 	if err != nil {
 		return err
 	}
-	devices, ok := given["devices"]
-	if !ok {
+	switch devices, ok := given["devices"]; {
+	case ok:
+		if err := c.readDevices(devices); err != nil {
+			return err
+		}
+	case len(c.Following()) == 0:
 		return root.errorf("devices is missing; the least that works is " + leastConfig)
-	}
-	if err := c.readDevices(devices); err != nil {
-		return err
 	}
 	// Until discovery needs them, the shared settings may be partial.
 	if snmp, ok := given["snmp"]; ok && len(c.Discovery.Networks) > 0 {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/mqtt"
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
@@ -22,10 +23,12 @@ type broker struct {
 	// current is nil while no broker is configured.
 	current atomic.Pointer[mqtt.Publisher]
 	changed mailbox[struct{}]
+	// news is for the loop. It has room for a round of reports.
+	news chan region.Message
 }
 
 func newBroker(s *store.Store, log *slog.Logger) *broker {
-	return &broker{outbox: outbox{s}, log: log, changed: newMailbox[struct{}]()}
+	return &broker{outbox: outbox{s}, log: log, changed: newMailbox[struct{}](), news: make(chan region.Message, 256)}
 }
 
 // prepare returns a publisher for a configuration, or nil if it names no broker.
@@ -33,7 +36,11 @@ func (b *broker) prepare(c *config.Config) (*mqtt.Publisher, error) {
 	if c.MQTT == nil {
 		return nil, nil
 	}
-	return mqtt.New(c.Name, *c.MQTT, b.outbox, b.log)
+	p, err := mqtt.New(c.Name, *c.MQTT, b.outbox, b.log)
+	if err == nil {
+		p.Follow(c.Following(), b.news)
+	}
+	return p, err
 }
 
 // use puts a prepared publisher in the place of the last.
@@ -67,8 +74,9 @@ func (b *broker) run(ctx context.Context, board *board) {
 			continue
 		}
 		stopPublisher := start(ctx, p.Run)
+		stopSharing := start(ctx, func(ctx context.Context) { share(ctx, p, board) })
 		stopSupply := start(ctx, func(ctx context.Context) { supply(ctx, p, board) })
-		stop = func() { stopSupply(); stopPublisher() }
+		stop = func() { stopSupply(); stopSharing(); stopPublisher() }
 	}
 }
 
@@ -78,6 +86,21 @@ func supply(ctx context.Context, p *mqtt.Publisher, board *board) {
 		n := board.read(ctx)
 		if n.view != nil {
 			p.Publish(n.snapshot())
+		}
+		select {
+		case <-n.replaced:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// share hands the publisher what the daemon has itself observed, as soon as it has.
+func share(ctx context.Context, p *mqtt.Publisher, board *board) {
+	for {
+		n := board.latest.Load()
+		if n.view != nil {
+			p.Share(n.view.Observed())
 		}
 		select {
 		case <-n.replaced:

@@ -25,7 +25,7 @@ type loop struct {
 	// orders carries work from other goroutines.
 	orders chan order
 
-	monitor    *monitor.Monitor
+	monitor    *monitor.Whole
 	tracker    *alert.Tracker
 	identities map[string]poller.Identity
 	// records are the loop's own, for the next commit.
@@ -52,7 +52,6 @@ type order struct {
 func newLoop(d *daemon, c *config.Config) *loop {
 	l := &loop{
 		d: d, config: c, orders: make(chan order),
-		monitor:    monitor.New(monitorSettings(c), d.clock.now()),
 		identities: map[string]poller.Identity{},
 	}
 	skipped := func(err error) {
@@ -63,7 +62,8 @@ func newLoop(d *daemon, c *config.Config) *loop {
 	var err error
 	l.tracker, err = alert.NewTracker(d.store)
 	skipped(err)
-	skipped(l.monitor.Restore(d.store))
+	l.monitor, err = monitor.NewWhole(monitorSettings(c), d.store, d.clock.now())
+	skipped(err)
 	skipped(record.Each(d.store.Records(identityTable), func(id string, identity poller.Identity) { l.identities[id] = identity }))
 	return l
 }
@@ -106,6 +106,12 @@ func (l *loop) run(ctx context.Context, events <-chan poller.Event) {
 				e := <-events
 				l.advance()
 				l.take(e)
+			}
+		case m := <-l.d.broker.news:
+			l.advance()
+			l.monitor.Hear(m)
+			for range len(l.d.broker.news) {
+				l.monitor.Hear(<-l.d.broker.news)
 			}
 		case o := <-l.orders:
 			l.advance()
@@ -162,7 +168,7 @@ func (l *loop) advance() {
 
 // progressing reports whether polls are still being made, answered or not.
 func (l *loop) progressing() bool {
-	if !slices.ContainsFunc(l.view.Nodes, func(n monitor.Node) bool { return n.Polled }) {
+	if !slices.ContainsFunc(l.view.Nodes, func(n monitor.Node) bool { return n.Polled && n.Region == "" }) {
 		return true
 	}
 	const slack = 10 * time.Second
@@ -247,6 +253,9 @@ func (l *loop) drain() store.Change {
 		} else {
 			l.d.log.Info(e.What, "id", e.Subject, "detail", e.Detail)
 		}
+	}
+	for _, r := range out.Refusals {
+		l.d.log.Warn("region's network refused; the last good one stays", "region", r.Region, "error", r.Cause)
 	}
 	out.Change.Records = slices.Concat(out.Change.Records, l.records, l.tracker.Rename(out.Change.Renames))
 	l.records = nil

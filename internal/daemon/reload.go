@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"strings"
 
 	"github.com/reliad/reliad/internal/config"
@@ -46,7 +47,7 @@ func (d *daemon) reload(current *config.Config) (next *config.Config, problem st
 	if err := d.poller.Reconfigure(pollerConfig(next)); err != nil {
 		return nil, "", err
 	}
-	if next.Name != current.Name || (next.MQTT == nil) != (current.MQTT == nil) || next.MQTT != nil && *next.MQTT != *current.MQTT {
+	if next.Name != current.Name || !reflect.DeepEqual(next.MQTT, current.MQTT) {
 		d.broker.use(publisher)
 	}
 	if d.page != nil {

@@ -36,6 +36,7 @@ func monitorSettings(c *config.Config) monitor.Settings {
 		PollInterval:   c.PollInterval,
 		Timeout:        c.SNMP.Timeout,
 		Gateways:       c.Gateways,
+		Follow:         c.Following(),
 		Forget:         c.Discovery.Forget,
 		FlapWindow:     c.Alerts.FlapWindow,
 		HalfLife:       c.Estimates.HalfLife,

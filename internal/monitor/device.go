@@ -124,16 +124,14 @@ func (m *Monitor) setDeviceState(n *node, state snapshot.DeviceState) {
 	}
 	n.state = state
 	m.version++
-	logged := store.Unknown // silence does not show that a device is down
 	switch state {
 	case snapshot.DeviceUp:
-		logged = store.Up
 		m.note("device answers", n.id, "")
 	case snapshot.DeviceSilent:
 		m.note("device silent", n.id, n.err)
 	case snapshot.DeviceUnknown:
 	}
-	m.transition(n.subject(), logged)
+	m.transition(n.subject(), deviceHistory[state])
 }
 
 // setPolled starts or stops expecting readings of a node.

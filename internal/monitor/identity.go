@@ -9,11 +9,11 @@ import (
 )
 
 // label returns NODE:PORT, or the node alone where there is no port.
-func (e *end) label() string {
-	if e.port == "" {
-		return e.node.id
+func label(node, port string) string {
+	if port == "" {
+		return node
 	}
-	return e.node.id + ":" + e.port
+	return node + ":" + port
 }
 
 // sorted returns the ends in the order in which they are shown.
@@ -28,7 +28,7 @@ func (l *link) sorted() (a, b *end) {
 // identify names a link after its ends. Its history follows if the name changes.
 func (m *Monitor) identify(l *link) {
 	a, b := l.sorted()
-	base := a.label() + "--" + b.label()
+	base := label(a.node.id, a.port) + "--" + label(b.node.id, b.port)
 	id := base
 	for i := 2; m.links[id] != nil && m.links[id] != l; i++ {
 		id = base + "~" + strconv.Itoa(i)

@@ -295,20 +295,20 @@ func (m *Monitor) setPorts(l *link, ports collector.PortState) {
 
 // show sets the state that is shown and logged.
 func (m *Monitor) show(l *link) {
-	state, logged := snapshot.LinkUnknown, store.Unknown
+	state := snapshot.LinkUnknown
 	switch {
 	case l.planned() || l.ports == collector.Shut:
-		state, logged = snapshot.LinkMaintenance, store.Maintenance
+		state = snapshot.LinkMaintenance
 	case l.ports == collector.Up:
-		state, logged = snapshot.LinkUp, store.Up
+		state = snapshot.LinkUp
 	case l.ports == collector.Down:
-		state, logged = snapshot.LinkDown, store.Down
+		state = snapshot.LinkDown
 	}
 	if state == l.state {
 		return
 	}
 	l.state, l.since, l.accounted = state, m.now.Mono, m.now.Mono
 	m.touch(l)
-	m.transition(l.subject(), logged)
+	m.transition(l.subject(), linkHistory[state])
 	m.note("link "+string(state), l.id, "")
 }

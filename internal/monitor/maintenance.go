@@ -3,8 +3,6 @@ package monitor
 import (
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/reliad/reliad/internal/snapshot"
@@ -19,17 +17,24 @@ func (w *window) expired(now time.Duration) bool { return w != nil && now >= w.u
 // longestWindow keeps the end of a window clear of overflow.
 const longestWindow = 10 * 8766 * time.Hour
 
+func (m *Monitor) newWindow(d time.Duration) (*window, error) {
+	if d <= 0 || d > longestWindow {
+		return nil, errors.New("maintenance must last longer than 0s, and at most 10y")
+	}
+	return &window{until: m.now.Mono + d}, nil
+}
+
 // StartMaintenance declares planned work on a link or a device, for d from now.
 // It replaces any that is declared on the same subject.
 func (m *Monitor) StartMaintenance(name string, d time.Duration) (snapshot.Maintenance, error) {
-	if d <= 0 || d > longestWindow {
-		return snapshot.Maintenance{}, errors.New("maintenance must last longer than 0s, and at most 10y")
+	w, err := m.newWindow(d)
+	if err != nil {
+		return snapshot.Maintenance{}, err
 	}
 	n, l, err := m.lookUp(name)
 	if err != nil {
 		return snapshot.Maintenance{}, err
 	}
-	w := &window{until: m.now.Mono + d}
 	if n != nil {
 		m.planNode(n, w)
 		return m.describeWindow(n.id, w), nil
@@ -133,44 +138,4 @@ func (m *Monitor) windows() []snapshot.Maintenance {
 		}
 	}
 	return windows
-}
-
-// lookUp finds the one device or link that a user means: by id, by a device's
-// name or address, or by DEVICE:PORT of either end of a link.
-func (m *Monitor) lookUp(name string) (*node, *link, error) {
-	if n, l := m.nodes[name], m.links[name]; n != nil {
-		return n, nil, nil
-	} else if l != nil {
-		return nil, l, nil
-	}
-	var (
-		n       *node
-		l       *link
-		matches []string
-	)
-	known := slices.Sorted(maps.Keys(m.nodes))
-	for _, id := range known {
-		if m.nodes[id].goesBy(name) {
-			n, matches = m.nodes[id], append(matches, id)
-		}
-	}
-	for _, candidate := range m.currentLayout().links {
-		a, b := candidate.sorted()
-		known = append(known, candidate.id, a.label(), b.label())
-		if name == a.label() || name == b.label() || name == b.label()+"--"+a.label() ||
-			name == a.node.id+"--"+b.node.id || name == b.node.id+"--"+a.node.id {
-			l, matches = candidate, append(matches, candidate.id)
-		}
-	}
-	switch len(matches) {
-	case 0:
-		hint := text.DidYouMean(name, known)
-		if hint == "" {
-			hint = "; reliad status lists them"
-		}
-		return nil, nil, fmt.Errorf("no link or device is called %q%s", name, hint)
-	case 1:
-		return n, l, nil
-	}
-	return nil, nil, fmt.Errorf("%q could mean %s: give one of those ids", name, text.List(matches, 5))
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
@@ -68,8 +69,9 @@ type Output struct {
 	Dropped []string
 	// Rewatch says that the result of Watched has changed.
 	Rewatch bool
-	// Events are for the log.
-	Events []Event
+	// Events and Refusals are for the log.
+	Events   []Event
+	Refusals []region.Refusal
 }
 
 // An Event is something that an operator would want to find in the log.

@@ -18,26 +18,32 @@ type RiskSettings struct {
 	Links []string
 }
 
-// findRisks gives each link its declared risks.
-func (m *Monitor) findRisks(y *layout) {
-	for r, risk := range m.settings.Risks {
-		y.risks = append(y.risks, risk.Risk)
+// declareRisks adds risks to an outline, and explains each name that means no one thing.
+func (v *View) declareRisks(risks []RiskSettings) (unmatched []snapshot.Problem) {
+	for _, risk := range risks {
+		r := slices.IndexFunc(v.Risks, func(known topology.Risk) bool { return known.ID == risk.ID })
+		if r < 0 {
+			r, v.Risks = len(v.Risks), append(v.Risks, risk.Risk)
+		}
 		for _, name := range risk.Links {
-			n, l, err := m.lookUp(name)
-			if err != nil {
-				y.unmatched = append(y.unmatched, snapshot.Problem{Part: "risks", Message: fmt.Sprintf("risk %q: %v", risk.ID, err)})
-				continue
-			}
-			links := []*link{l}
-			if n != nil {
-				links = n.links()
-			}
-			for _, l := range links {
-				if own := &y.fixed[l.index].Risks; !slices.Contains(*own, r) {
-					*own = append(*own, r)
+			switch node, link, err := v.find(name); {
+			case err != nil:
+				unmatched = append(unmatched, snapshot.Problem{Part: "risks", Message: fmt.Sprintf("risk %q: %v", risk.ID, err)})
+			case link >= 0:
+				v.Links[link].share(r)
+			default:
+				for _, arc := range v.Graph.Arcs(int32(node)) {
+					v.Links[arc.Edge].share(r)
 				}
 			}
 		}
+	}
+	return unmatched
+}
+
+func (l *Link) share(risk int) {
+	if !slices.Contains(l.Risks, risk) {
+		l.Risks = append(l.Risks, risk)
 	}
 }
 

@@ -34,6 +34,8 @@ type Settings struct {
 	Timeout time.Duration
 	// Gateways name nodes by id, name or address. None means the first device.
 	Gateways []string
+	// Follow names the regions that a Whole takes in.
+	Follow []string
 	// Forget is how long a link stays known while it is down.
 	Forget time.Duration
 	// FlapWindow is the time within which a third failure is flapping.
@@ -89,6 +91,8 @@ func (s Settings) describe(l *link) (estimator.Kind, estimator.Prior) {
 	kind := cmp.Or(own.Kind, estimator.KindOf(l.ends[0].ifType, l.ends[1].ifType))
 	return kind, s.prior(kind, own.Prior)
 }
+
+func (s Settings) routerPrior() estimator.Prior { return s.prior(estimator.Router, estimator.Prior{}) }
 
 // prior fills the zero fields of own from what is expected of the kind.
 func (s Settings) prior(kind estimator.Kind, own estimator.Prior) estimator.Prior {

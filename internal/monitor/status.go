@@ -37,6 +37,7 @@ func (v *View) Snapshot() *snapshot.Snapshot {
 	s := &snapshot.Snapshot{Network: v.Network(), Gateways: v.Gateways}
 	s.Time, s.Maintenance = v.At.Wall.UTC(), v.Maintenance
 	s.SuspectedRisks = append([]snapshot.SuspectedRisk{}, v.Suspected...)
+	s.Regions = append([]snapshot.Region{}, v.Regions...)
 	s.Devices = make([]snapshot.Device, 0, len(v.Nodes))
 	s.Sites = make([]snapshot.Site, 0, len(v.Nodes))
 	for i := range v.Nodes {
@@ -66,7 +67,7 @@ func (v *View) describe(l *Link) snapshot.Link {
 	low, high := estimate.Interval()
 	return snapshot.Link{
 		ID: l.ID, A: v.Nodes[l.A].ID, APort: l.APort, B: v.Nodes[l.B].ID, BPort: l.BPort,
-		Kind: string(l.Kind), State: l.State, Flapping: l.Flapping,
+		Kind: string(l.Kind), State: l.State, Flapping: l.Flapping, Region: l.Region,
 		Since:           v.At.Wall.Add(l.Since - v.At.Mono).UTC().Truncate(time.Second),
 		Failures:        int64(l.Evidence.Failures),
 		ObservedSeconds: l.Evidence.Observed,

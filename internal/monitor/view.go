@@ -2,7 +2,6 @@ package monitor
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -11,8 +10,8 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
 	"github.com/reliad/reliad/topology"
 )
@@ -43,6 +42,12 @@ type View struct {
 	Suspected []snapshot.SuspectedRisk
 	// Unmatched explains each configured gateway, and each link of a risk, that names no one thing.
 	Unmatched []snapshot.Problem
+
+	// Regions are those that are followed. Until Gathered, some may be missing from the view.
+	Regions  []snapshot.Region
+	Gathered time.Duration
+	// Observed returns the part of a Whole's view that the daemon has seen for itself.
+	Observed func() *region.Report
 }
 
 // A Node is a device and its site, or a shared segment.
@@ -92,9 +97,15 @@ type Link struct {
 	Blamed string
 	// Muted says that the link is Flapping, and has not settled down for good.
 	Flapping, Muted bool
+	// Region is the other daemon whose estimate this is, if it is another's.
+	Region string
+	// Stale says that Faulty and Flapping are only the last word of a lost region.
+	Stale bool
 
 	// told says, for A and B, that the device's last word was that its port is down.
 	told [2]bool
+	// hearsay says, for A and B, that the port's name is not the device's own word.
+	hearsay [2]bool
 }
 
 // ToldBy reports whether the node's own device has said that the link is down.
@@ -136,28 +147,18 @@ func (m *Monitor) currentLayout() *layout {
 		a, b := l.sorted()
 		kind, prior := m.settings.describe(l)
 		y.fixed[i] = Link{ID: l.id, A: a.node.index, APort: a.port, B: b.node.index, BPort: b.port, Kind: kind, Prior: prior}
+		y.fixed[i].hearsay = [2]bool{a.hearsay, b.hearsay}
 		edges[i] = graph.Edge{int32(a.node.index), int32(b.node.index)}
 	}
 	y.graph = graph.New(len(y.nodes), edges)
-	m.layout = y
-	m.findGateways(y)
-	m.findRisks(y)
-	return y
-}
-
-func (m *Monitor) findGateways(y *layout) {
+	outline := y.outline()
+	y.gateways, y.unmatched = outline.findGateways(m.settings.Gateways)
 	if len(m.settings.Gateways) == 0 && m.first != nil && m.nodes[m.first.id] == m.first {
 		y.gateways = []int{m.first.index}
 	}
-	for _, name := range m.settings.Gateways {
-		if n, _, _ := m.lookUp(name); n == nil {
-			hint := text.DidYouMean(name, slices.Sorted(maps.Keys(m.nodes)))
-			message := fmt.Sprintf("gateway %q is not among the devices found so far%s", name, hint)
-			y.unmatched = append(y.unmatched, snapshot.Problem{Part: "gateways", Message: message})
-		} else if !slices.Contains(y.gateways, n.index) {
-			y.gateways = append(y.gateways, n.index)
-		}
-	}
+	y.unmatched = append(y.unmatched, outline.declareRisks(m.settings.Risks)...)
+	y.risks, m.layout = outline.Risks, y
+	return y
 }
 
 // View returns what the monitor now believes, in time linear in the network. It
@@ -171,7 +172,7 @@ func (m *Monitor) View() *View {
 		Gateways: y.gateways, Unmatched: y.unmatched, Maintenance: m.windows(),
 		RouterFailures: m.settings.RouterFailures, Risks: y.risks, Suspected: m.suspected,
 	}
-	prior := m.settings.prior(estimator.Router, estimator.Prior{})
+	prior := m.settings.routerPrior()
 	for i, n := range y.nodes {
 		v.Nodes[i] = Node{
 			Device: snapshot.Device{
@@ -200,37 +201,52 @@ func (m *Monitor) View() *View {
 		c.told = [2]bool{a.said == collector.Down, b.said == collector.Down}
 		c.Flapping, c.Muted = l.flapping, l.mute
 	}
-	v.Possible = v.Paths(func(l *Link) bool { return !l.Stopped })
-	m.placeSites(v, y)
+	v.placeSites()
+	m.logSites(v, y)
 	return v
 }
 
-// placeSites gives each site its state.
-func (m *Monitor) placeSites(v *View, y *layout) {
+// placeSites works out the paths that are possible, and gives each site its state.
+func (v *View) placeSites() {
+	v.Possible = v.Paths(func(l *Link) bool { return !l.Stopped })
 	wired := v.reach(func(*Link) bool { return true })
 	unplanned := v.reach(func(l *Link) bool { return !l.Planned() })
 	working := v.reach(func(l *Link) bool { return l.Working })
-	cutBy := sync.OnceValue(v.cutBy)
 	for i := range v.Nodes {
-		n := &v.Nodes[i]
-		logged := store.Unknown
-		switch {
+		switch n := &v.Nodes[i]; {
 		case n.Maintenance || wired[i] && !unplanned[i]:
-			n.Site, logged = snapshot.SiteMaintenance, store.Maintenance
+			n.Site = snapshot.SiteMaintenance
 		case wired[i] && !v.Possible.Reachable[i]:
-			n.Site, logged = snapshot.SiteCutOff, store.Down
+			n.Site = snapshot.SiteCutOff
 		case working[i]:
-			n.Site, logged = snapshot.SiteConnected, store.Up
+			n.Site = snapshot.SiteConnected
 		default:
 			n.Site = snapshot.SiteUnknown
 		}
-		if own := y.nodes[i]; own.site != logged && !n.Junction {
-			own.site = logged
+	}
+}
+
+// What history calls each state. The rest are store.Unknown: silence does not show that a device is down.
+var (
+	deviceHistory = map[snapshot.DeviceState]store.State{snapshot.DeviceUp: store.Up}
+	linkHistory   = map[snapshot.LinkState]store.State{
+		snapshot.LinkUp: store.Up, snapshot.LinkDown: store.Down, snapshot.LinkMaintenance: store.Maintenance,
+	}
+	siteHistory = map[snapshot.SiteState]store.State{
+		snapshot.SiteConnected: store.Up, snapshot.SiteCutOff: store.Down, snapshot.SiteMaintenance: store.Maintenance,
+	}
+)
+
+// logSites passes the changes of the sites' states on to history.
+func (m *Monitor) logSites(v *View, y *layout) {
+	cutBy := sync.OnceValue(v.cutBy)
+	for i, n := range y.nodes {
+		if logged := siteHistory[v.Nodes[i].Site]; n.site != logged && !n.junction {
 			var cause []string
-			if logged == store.Down {
+			if n.site = logged; logged == store.Down {
 				cause = cutBy()[i]
 			}
-			m.transition(store.Subject{Kind: store.Site, ID: n.ID}, logged, cause...)
+			m.transition(store.Subject{Kind: store.Site, ID: n.id}, logged, cause...)
 		}
 	}
 }

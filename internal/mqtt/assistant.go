@@ -56,7 +56,7 @@ type entity struct {
 // The templates hold nothing that a device or a user has said. None means unknown.
 var (
 	networkEntities = []entity{
-		binary("problem", "Problem", "problem", "'ON' if value_json.alerts_firing else 'OFF'"),
+		binarySensor("problem", "Problem", "problem", "'ON' if value_json.alerts_firing else 'OFF'"),
 		counter("sites_cut_off", "Sites cut off", "measurement"),
 		counter("links_down", "Links down", "measurement"),
 		counter("devices_silent", "Devices silent", "measurement"),
@@ -64,18 +64,18 @@ var (
 		downtime("disconnection", "Expected downtime a year of any site"),
 	}
 	siteEntities = []entity{
-		binary("connected", "Connected", "connectivity", "{'connected': 'ON', 'cut_off': 'OFF'}.get(value_json.state)"),
-		binary("redundant", "Redundant", "", "'ON' if value_json.redundant or value_json.gateway else 'OFF'"),
+		binarySensor("connected", "Connected", "connectivity", "{'connected': 'ON', 'cut_off': 'OFF'}.get(value_json.state)"),
+		binarySensor("redundant", "Redundant", "", "'ON' if value_json.redundant or value_json.gateway else 'OFF'"),
 		downtime("cut_off", "Expected downtime a year"),
 	}
 	linkEntities = []entity{
-		binary("up", "Up", "connectivity", "{'up': 'ON', 'down': 'OFF'}.get(value_json.state)"),
+		binarySensor("up", "Up", "connectivity", "{'up': 'ON', 'down': 'OFF'}.get(value_json.state)"),
 		counter("failures", "Failures", "total_increasing"),
 		downtime("unavailability", "Expected downtime a year"),
 	}
 )
 
-func binary(key, name, class, expression string) entity {
+func binarySensor(key, name, class, expression string) entity {
 	return entity{key: key, Platform: "binary_sensor", Name: name, DeviceClass: class, Template: "{{ " + expression + " }}"}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/region"
 )
 
 const (
@@ -75,7 +76,7 @@ func (b *broker) connect(ctx context.Context) (*connection, error) {
 			if err != nil {
 				return nil, err
 			}
-			return hangUpWith(c.lost, conn), nil
+			return limitPayloads(hangUpWith(c.lost, conn), region.MaxSize), nil
 		}))
 	if err := c.await(c.client.Connect()); err != nil {
 		c.close()

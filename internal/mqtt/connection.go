@@ -26,6 +26,8 @@ type message struct {
 	topic   string
 	payload []byte
 	retain  bool
+	// fleeting marks a message that is worthless when late, so that no broker queues it.
+	fleeting bool
 }
 
 // A connection is one stay with the broker. Once lost, it is never used again.
@@ -64,7 +66,11 @@ func (c *connection) send(messages []message) (sent int, err error) {
 			if c.lost.Err() != nil {
 				return
 			}
-			tokens <- c.client.Publish(c.full(m.topic), atLeastOnce, m.retain, m.payload)
+			qos := byte(atLeastOnce)
+			if m.fleeting {
+				qos = atMostOnce
+			}
+			tokens <- c.client.Publish(c.full(m.topic), qos, m.retain, m.payload)
 		}
 	}()
 	for i := range messages {

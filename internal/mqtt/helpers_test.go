@@ -103,7 +103,7 @@ func check(t *testing.T, err error) {
 func network(links ...string) *snapshot.Snapshot {
 	report := &connectivity.Report{Method: connectivity.Exact, Disconnection: 0.001}
 	s := &snapshot.Snapshot{Status: snapshot.Status{
-		Sites: []snapshot.Site{{ID: "hill", State: snapshot.SiteConnected, CutOff: new(0.001)}},
+		Sites: []snapshot.Site{{ID: "hill", Name: "hill", State: snapshot.SiteConnected, CutOff: new(0.001)}},
 		Now:   report,
 	}}
 	for _, id := range links {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
 )
 
@@ -38,6 +39,7 @@ type Outbox interface {
 
 // A Publisher keeps a broker up to date.
 type Publisher struct {
+	name   string
 	broker *broker
 	outbox Outbox
 	log    *slog.Logger
@@ -48,7 +50,15 @@ type Publisher struct {
 	changed   chan struct{}
 	connected atomic.Bool
 
-	retained ledger // belongs to Run
+	observed atomic.Pointer[region.Report]
+	shared   chan struct{}
+	// followed holds the topic level of each daemon to follow, and news gets what they say.
+	followed []string
+	news     chan<- region.Message
+
+	// These belong to Run. wasRegion says that the broker retains a network under this name.
+	retained  ledger
+	wasRegion bool
 }
 
 // New returns a publisher for the daemon of that name. It does not connect yet.
@@ -58,11 +68,13 @@ func New(name string, settings config.MQTT, outbox Outbox, log *slog.Logger) (*P
 		return nil, err
 	}
 	return &Publisher{
+		name:      name,
 		broker:    broker,
 		outbox:    outbox,
 		assistant: newAssistant(name, broker),
 		log:       log.With("broker", settings.Broker),
 		changed:   make(chan struct{}, 1),
+		shared:    make(chan struct{}, 1),
 		retained:  ledger{},
 	}, nil
 }
@@ -107,6 +119,7 @@ func (p *Publisher) serve(ctx context.Context, conn *connection) {
 	defer conn.close()
 	p.connected.Store(true)
 	defer p.connected.Store(false)
+	defer p.tell(ctx, region.Message{Signal: region.Disconnected})
 	p.log.Info("connected to the MQTT broker")
 
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopTimeout, conn.close) })()

@@ -23,6 +23,7 @@ type session struct {
 	backlog []message
 	// overdue fires when state has been held back for long enough.
 	overdue <-chan time.Time
+	sharing sharing
 }
 
 // run returns nil after saying farewell, or else why the connection failed.
@@ -32,7 +33,14 @@ func (s *session) run(ctx context.Context) error {
 	}
 	// The broker may have restarted, with nothing or with an old copy.
 	s.retained.doubt()
-	s.conn.listRetained(linksTopic+"+", sitesTopic+"+", narrowPlacesTopic)
+	if err := s.subscribe(ctx); err != nil {
+		return err
+	}
+	filters := []string{linksTopic + "+", sitesTopic + "+", narrowPlacesTopic}
+	if r := s.observed.Load(); r == nil || len(r.Nodes) == 0 {
+		filters = append(filters, networkTopic)
+	}
+	s.conn.listRetained(filters...)
 	if s.assistant != nil {
 		s.conn.listRetained(s.assistant.configTopic("+"))
 	}
@@ -52,10 +60,14 @@ func (s *session) run(ctx context.Context) error {
 	return s.farewell()
 }
 
-// step sends a window of alerts and a window of state, and reports whether there were any.
+// step sends a window of alerts, what followers need and a window of state, and
+// reports whether there may be more.
 func (s *session) step() (busy bool, err error) {
 	alerts, err := s.sendAlerts()
 	if err != nil {
+		return false, err
+	}
+	if err := s.share(); err != nil {
 		return false, err
 	}
 	sent, err := s.conn.send(s.backlog[:min(window, len(s.backlog))])
@@ -72,9 +84,15 @@ func (s *session) wait(ctx context.Context) error {
 		return context.Cause(s.conn.lost)
 	case <-ctx.Done():
 	case <-s.outbox.Queued():
+	case <-s.shared:
+	case <-s.sharing.due:
 	case <-s.conn.found:
 		for _, name := range s.conn.takeFound() {
-			s.retained.notice(name)
+			if name == networkTopic {
+				s.wasRegion = true
+			} else {
+				s.retained.notice(name)
+			}
 		}
 		signal(s.changed)
 	case <-s.changed:

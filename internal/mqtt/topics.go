@@ -21,6 +21,8 @@ const (
 	alertsTopic       = "alerts"
 	summaryTopic      = "summary"
 	narrowPlacesTopic = "narrow-places"
+	networkTopic      = "network"
+	heartbeatTopic    = "heartbeat"
 	linksTopic        = "links/"
 	sitesTopic        = "sites/"
 )

@@ -30,6 +30,14 @@ func newRoster(known []Identity) roster {
 // portMark begins a fingerprint that is not a chassis id.
 const portMark = "port "
 
+// HardwareIDs returns the chassis ids and the fingerprint, as a neighbour could give them.
+func (i Identity) HardwareIDs() []string {
+	if mark := strings.TrimPrefix(i.Fingerprint, portMark); mark != "" && !slices.Contains(i.Chassis, mark) {
+		return append(slices.Clip(i.Chassis), mark)
+	}
+	return i.Chassis
+}
+
 // fingerprint returns what best tells a device from every other: its chassis id,
 // or else the MAC of its first Ethernet port. It is own's if the device only
 // lacks its chassis id for now, as while lldpd restarts.

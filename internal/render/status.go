@@ -30,6 +30,7 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 		p.Styled(Warn, "Trouble with the %s: %s", problem.Part, problem.Message)
 	}
 	p.alerts(s, rows)
+	p.regionsInTrouble(s, rows)
 	p.linksNotUp(s, names, rows)
 	p.devicesNotUp(s, names, rows)
 	p.plannedWork(s, names, rows)
@@ -111,6 +112,7 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	note(len(linksIn(s, snapshot.LinkDown)), "link", "down")
 	note(len(where(s.Links, func(l snapshot.Link) bool { return l.Flapping })), "link", "flapping")
 	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent })), "device", "silent")
+	note(len(s.Regions)-len(regionsOnline(s)), "region", "not heard")
 	note(len(linksIn(s, snapshot.LinkUnknown)), "link", "in an unknown state")
 	note(len(s.Alerts), "alert", "firing")
 	note(len(s.Problems), "problem", "in the daemon")
@@ -137,6 +139,9 @@ func Inventory(s *snapshot.Status) string {
 		broker = "connected"
 	} else if s.MQTT.Configured {
 		broker = "not connected"
+	}
+	if len(s.Regions) > 0 {
+		broker += fmt.Sprintf(", %d of %s online", len(regionsOnline(s)), text.Count(len(s.Regions), "region"))
 	}
 	return fmt.Sprintf("%s, %d of %s up, %d of %s answering, MQTT %s", text.Count(len(s.Sites), "site"),
 		len(linksIn(s, snapshot.LinkUp)), text.Count(len(s.Links), "link"), len(answering), text.Count(len(polled), "device"), broker)
@@ -173,6 +178,22 @@ func (p *Page) alerts(s *snapshot.Status, rows int) {
 			style = Bad
 		}
 		table.StyledRow(style, string(alert.Severity), elapsed(alert.Time, s.Time), alert.Message)
+	})
+}
+
+func regionsOnline(s *snapshot.Status) []snapshot.Region {
+	return where(s.Regions, func(r snapshot.Region) bool { return r.State == snapshot.RegionOnline })
+}
+
+func (p *Page) regionsInTrouble(s *snapshot.Status, rows int) {
+	regions := where(s.Regions, func(r snapshot.Region) bool { return r.State != snapshot.RegionOnline || r.Refused != "" })
+	table := NewTable("region", "state", ">devices", "why")
+	section(p, "Regions in trouble", table, regions, rows, func(r snapshot.Region) {
+		why := r.Cause
+		if r.Refused != "" {
+			why = "its latest report was refused: " + r.Refused
+		}
+		table.Row(r.Name, string(r.State), text.Thousands(r.Devices), why)
 	})
 }
 

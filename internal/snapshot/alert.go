@@ -35,6 +35,8 @@ const (
 	KindSiteCutOff     AlertKind = "site_cut_off"
 	KindRiskHigh       AlertKind = "risk_high"
 	KindDeviceSilent   AlertKind = "device_silent"
+	// KindRegionOffline says that a followed daemon is no longer heard.
+	KindRegionOffline AlertKind = "region_offline"
 	// KindStoreTrouble says that history could not be read or cannot be written.
 	KindStoreTrouble AlertKind = "store_trouble"
 	// KindAlertsDropped says that the queue of unsent alerts overflowed.

@@ -28,6 +28,8 @@ type Status struct {
 	Devices []Device  `json:"devices"`
 	Links   []Link    `json:"links"`
 	Sites   []Site    `json:"sites"`
+	// Regions are the daemons that this one follows.
+	Regions []Region `json:"regions"`
 	// Alerts are those now firing, the critical ones first.
 	Alerts []Alert `json:"alerts"`
 	// Maintenance is the planned work now declared.
@@ -51,6 +53,29 @@ type Status struct {
 type MQTT struct {
 	Configured bool `json:"configured"`
 	Connected  bool `json:"connected"`
+}
+
+// A RegionState says whether a followed daemon's report is current.
+type RegionState string
+
+// The states of a region.
+const (
+	RegionOnline  RegionState = "online"
+	RegionOffline RegionState = "offline"
+	// RegionUnknown has not been heard, but is not to blame: it is early, or the broker is out of reach.
+	RegionUnknown RegionState = "unknown"
+)
+
+// A Region is a daemon that this one follows.
+type Region struct {
+	Name  string      `json:"name"`
+	State RegionState `json:"state"`
+	// Devices and Links count those in its last good report.
+	Devices int `json:"devices"`
+	Links   int `json:"links"`
+	// Cause says why it is offline, and Refused why its latest report was not taken.
+	Cause   string `json:"cause,omitempty"`
+	Refused string `json:"refused,omitempty"`
 }
 
 // A Problem is something that keeps the daemon from doing all of its job.
@@ -100,6 +125,8 @@ type Device struct {
 	ObservedSeconds float64 `json:"observed_seconds"`
 	Unavailability  float64 `json:"unavailability"`
 	MostlyPrior     bool    `json:"mostly_prior"`
+	// Region is the followed daemon whose word this is, if it is another's.
+	Region string `json:"region,omitempty"`
 }
 
 // A LinkState is what the ports at a link's ends say of it.
@@ -135,6 +162,8 @@ type Link struct {
 	Interval [2]float64 `json:"interval"`
 	// MostlyPrior says that the estimate owes more to the prior than to observation.
 	MostlyPrior bool `json:"mostly_prior"`
+	// Region is the followed daemon whose estimate this is, if it is another's.
+	Region string `json:"region,omitempty"`
 }
 
 // A SiteState says whether a site has a path to a gateway.

@@ -1,0 +1,43 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// raiseRegions fires one alert for each followed daemon that is lost, however much it watched.
+func (t *Tracker) raiseRegions(s *scene) {
+	for _, r := range s.Regions {
+		if r.State != snapshot.RegionOffline || s.covered[about{snapshot.KindRegionOffline, r.Name}] {
+			continue
+		}
+		var sites []string
+		for i := range s.Nodes {
+			if n := &s.Nodes[i]; n.Region == r.Name && n.Polled {
+				sites = append(sites, n.ID)
+			}
+		}
+		effect := "nothing is known of its devices"
+		if r.Devices > 0 {
+			effect = "the state of what it alone watches is unknown"
+		}
+		t.fire(s.At, snapshot.Alert{
+			Kind: snapshot.KindRegionOffline, Subject: r.Name, Sites: sites, Cause: []string{r.Name},
+			Message: text.Safe(fmt.Sprintf("Region %s is offline, so %s: %s.", r.Name, effect, r.Cause)),
+		})
+	}
+}
+
+func (s *scene) regionEnding(f *firing) (message string, over bool) {
+	how := "is no longer followed"
+	if i := slices.IndexFunc(s.Regions, func(r snapshot.Region) bool { return r.Name == f.Subject }); i >= 0 {
+		if s.Regions[i].State != snapshot.RegionOnline {
+			return "", false
+		}
+		how = "is online again" + s.aftermath(f)
+	}
+	return fmt.Sprintf("Region %s %s.", text.Safe(f.Subject), how), true
+}

@@ -1,0 +1,69 @@
+package monitor
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/region"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// report returns a view of the daemon's own devices as others are told it.
+func (v *View) report(identities map[string]poller.Identity, settings Settings) *region.Report {
+	r := &region.Report{
+		Heartbeat: region.HeartbeatFor(v.Interval), DefaultGateway: len(settings.Gateways) == 0,
+		RouterFailures: v.RouterFailures, RouterPrior: settings.routerPrior(), Risks: v.Risks,
+		Nodes: make([]region.Node, len(v.Nodes)), Links: make([]region.Link, len(v.Links)),
+	}
+	for i := range v.Nodes {
+		n, identity := &v.Nodes[i], identities[v.Nodes[i].ID]
+		r.Nodes[i] = region.Node{
+			ID: n.ID, Name: identity.Name, Address: n.Address, Chassis: identity.HardwareIDs(), State: n.State,
+			Polled: n.Polled, Junction: n.Junction, Gateway: n.Gateway, Maintenance: n.Maintenance, Evidence: n.Evidence,
+		}
+		if n.State == snapshot.DeviceSilent {
+			r.Nodes[i].Error = n.Error
+		}
+	}
+	for _, risk := range v.Suspected {
+		suspicion := region.Suspicion{Together: risk.Together, Expected: risk.Expected}
+		for _, id := range risk.Links {
+			if i, known := slices.BinarySearchFunc(v.Links, id, func(l Link, id string) int { return cmp.Compare(l.ID, id) }); known {
+				suspicion.Links = append(suspicion.Links, i)
+			}
+		}
+		if len(suspicion.Links) > 1 {
+			r.Suspicions = append(r.Suspicions, suspicion)
+		}
+	}
+	for i := range v.Links {
+		l := &v.Links[i]
+		r.Links[i] = region.Link{
+			ID: l.ID, Kind: l.Kind, Prior: l.Prior, Evidence: l.Evidence, Risks: l.Risks,
+			Ends: [2]region.End{{Node: l.A, Port: l.APort, Hearsay: l.hearsay[0]}, {Node: l.B, Port: l.BPort, Hearsay: l.hearsay[1]}},
+			Condition: region.Condition{
+				State: l.State, Working: l.Working, Stopped: l.Stopped, Disputed: l.Disputed,
+				Faulty: l.Faulty, Flapping: l.Flapping, Muted: l.Muted, Told: l.told,
+				Blamed: [2]bool{l.Blamed == v.Nodes[l.A].ID, l.Blamed == v.Nodes[l.B].ID},
+			},
+		}
+	}
+	return r
+}
+
+// ownIndex returns where the daemon's own view has what a ref points to, or -1.
+func ownIndex(r region.Ref) int {
+	if r.Source == 0 {
+		return r.Index
+	}
+	return -1
+}
+
+// blamed returns the id of the router that a verdict blames, if any.
+func (v *View) blamed(verdict *region.LinkVerdict) string {
+	if side := slices.Index(verdict.Blamed[:], true); side >= 0 {
+		return v.Nodes[verdict.Ends[side].Node].ID
+	}
+	return ""
+}

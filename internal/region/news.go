@@ -1,0 +1,87 @@
+package region
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+const (
+	shortestHeartbeat = 2 * time.Second
+	longestHeartbeat  = 15 * time.Second
+	// drift is the relative change in an estimate that is worth a whole report.
+	drift = 0.05
+	// A report of up to refreshLinks links is sent every refreshPeriod for the sake
+	// of its running totals, and a larger one more seldom, to keep the traffic level.
+	refreshPeriod = time.Hour
+	refreshLinks  = 400
+)
+
+// HeartbeatFor returns the time between the heartbeats of a daemon that polls so often.
+func HeartbeatFor(pollInterval time.Duration) time.Duration {
+	return min(max(pollInterval, shortestHeartbeat), longestHeartbeat)
+}
+
+// Delay returns how long after the report that was last sent this one is due: at
+// once for a failure or a repair, and a heartbeat later for routine news, which
+// comes in bursts while a daemon starts.
+func (r *Report) Delay(sent *Report) time.Duration {
+	switch {
+	case sent == nil || !slices.Equal(r.troubles(), sent.troubles()):
+		return 0
+	case !r.repeats(sent):
+		return r.Heartbeat
+	}
+	return refreshPeriod * time.Duration(1+len(r.Links)/refreshLinks)
+}
+
+type trouble struct {
+	id string
+	Condition
+}
+
+func (r *Report) troubles() (troubles []trouble) {
+	for i := range r.Links {
+		if l := &r.Links[i]; l.Stopped || l.Faulty || l.Flapping || l.State == snapshot.LinkMaintenance {
+			troubles = append(troubles, trouble{l.ID, l.Condition})
+		}
+	}
+	return troubles
+}
+
+// repeats reports whether r differs from an earlier report in little but its running totals.
+func (r *Report) repeats(old *Report) bool {
+	sameNode := func(a, b Node) bool {
+		return a.State == b.State && a.Maintenance == b.Maintenance && sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
+	}
+	sameLink := func(a, b Link) bool {
+		return a.Condition == b.Condition && a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
+	}
+	sameSuspicion := func(a, b Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
+	return r.SameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&
+		slices.EqualFunc(r.Nodes, old.Nodes, sameNode) && slices.EqualFunc(r.Links, old.Links, sameLink) &&
+		slices.EqualFunc(r.Suspicions, old.Suspicions, sameSuspicion)
+}
+
+func sameEstimate(prior estimator.Prior, a, b estimator.Evidence) bool {
+	near := func(x, y float64) bool { return math.Abs(x-y) <= drift*min(x, y) }
+	p, q := prior.Update(a), prior.Update(b)
+	return a.Failures == b.Failures &&
+		near(p.MTBF(), q.MTBF()) && near(p.MTTR(), q.MTTR()) && near(p.Unavailability(), q.Unavailability())
+}
+
+// SameShape reports whether two reports differ only in states and estimates, so
+// that a Map made for one serves the other.
+func (r *Report) SameShape(other *Report) bool {
+	sameNode := func(a, b Node) bool {
+		return a.ID == b.ID && a.Name == b.Name && a.Address == b.Address && slices.Equal(a.Chassis, b.Chassis) &&
+			a.Polled == b.Polled && a.Junction == b.Junction && a.Gateway == b.Gateway
+	}
+	sameLink := func(a, b Link) bool { return a.ID == b.ID && a.Ends == b.Ends && slices.Equal(a.Risks, b.Risks) }
+	return r == other || r.DefaultGateway == other.DefaultGateway && r.RouterFailures == other.RouterFailures &&
+		slices.Equal(r.Risks, other.Risks) &&
+		slices.EqualFunc(r.Nodes, other.Nodes, sameNode) && slices.EqualFunc(r.Links, other.Links, sameLink)
+}

@@ -1,0 +1,171 @@
+package region
+
+import (
+	"encoding/json"
+	"fmt"
+	"hash/fnv"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/topology"
+)
+
+const (
+	// version rises when an older daemon would misread a payload. It ignores fields that it does not know.
+	version  = 1
+	protocol = "reliad"
+)
+
+// A graph is a NetJSON NetworkGraph.
+type graph struct {
+	Type       string          `json:"type"`
+	Protocol   string          `json:"protocol"`
+	Version    string          `json:"version"`
+	Metric     string          `json:"metric"`
+	Label      string          `json:"label"`
+	Properties graphProperties `json:"properties"`
+	Nodes      []graphNode     `json:"nodes"`
+	Links      []graphLink     `json:"links"`
+}
+
+type graphProperties struct {
+	Heartbeat      float64     `json:"heartbeat_seconds"`
+	DefaultGateway bool        `json:"default_gateway,omitempty"`
+	RouterFailures bool        `json:"router_failures,omitempty"`
+	RouterPrior    prior       `json:"router_prior_seconds"`
+	Risks          []risk      `json:"risks,omitempty"`
+	Suspicions     []Suspicion `json:"suspected_risks,omitempty"`
+}
+
+type risk struct {
+	Name        string  `json:"name"`
+	Up          float64 `json:"availability"`
+	Down        float64 `json:"unavailability"`
+	FailureRate float64 `json:"failures_per_second,omitempty"`
+	Links       []int   `json:"links,omitempty"`
+}
+
+type graphNode struct {
+	ID         string         `json:"id"`
+	Properties nodeProperties `json:"properties"`
+}
+
+type nodeProperties struct {
+	Node
+	digest
+	Evidence evidence `json:"evidence,omitzero"`
+}
+
+type graphLink struct {
+	Source     string         `json:"source"`
+	Target     string         `json:"target"`
+	Cost       float64        `json:"cost"`
+	Properties linkProperties `json:"properties"`
+}
+
+type linkProperties struct {
+	ID      string  `json:"name"`
+	APort   string  `json:"a_port"`
+	BPort   string  `json:"b_port"`
+	Hearsay [2]bool `json:"hearsay,omitzero"`
+	Condition
+	digest
+	Kind     estimator.Kind `json:"kind"`
+	Prior    prior          `json:"prior_seconds"`
+	Evidence evidence       `json:"evidence"`
+}
+
+// A digest is what any reader of network files understands. A follower works it out from the rest.
+type digest struct {
+	Unavailability float64 `json:"unavailability,omitempty"`
+	MTBF           string  `json:"mtbf,omitempty"`
+	Risk           string  `json:"risk,omitempty"`
+}
+
+func digestOf(p estimator.Posterior) digest {
+	return digest{Unavailability: p.Unavailability(), MTBF: seconds(p.MTBF())}
+}
+
+func seconds(s float64) string { return strconv.FormatFloat(s, 'f', 3, 64) + "s" }
+
+// riskEntry spells a risk as network files do.
+func riskEntry(r topology.Risk) string {
+	entry := strings.ReplaceAll(url.PathEscape(r.ID), "=", "%3D") + "=" + strconv.FormatFloat(r.Reliability.Down, 'g', -1, 64)
+	if rate := r.Reliability.FailureRate; rate > 0 {
+		entry += "@" + seconds(1/rate)
+	}
+	return entry
+}
+
+// A prior is an MTBF and an MTTR.
+type prior [2]float64
+
+func priorOf(p estimator.Prior) prior { return prior{p.MTBF.Seconds(), p.MTTR.Seconds()} }
+
+// evidence is estimator.Evidence under the names that the version fixes.
+type evidence struct {
+	Failures    uint64  `json:"failures"`
+	Observed    float64 `json:"observed"`
+	Faults      float64 `json:"faults,omitempty"`
+	Repairs     float64 `json:"repairs,omitempty"`
+	UpSeconds   float64 `json:"up,omitempty"`
+	DownSeconds float64 `json:"down,omitempty"`
+	DownSquares float64 `json:"down_squares,omitempty"`
+	LastFault   float64 `json:"-"`
+	Faded       float64 `json:"faded,omitempty"`
+	Failed      bool    `json:"-"`
+	Settling    float64 `json:"-"`
+}
+
+// Encode returns the report of the daemon of that name as NetJSON.
+func (r *Report) Encode(name string) ([]byte, error) {
+	g := graph{
+		Type: "NetworkGraph", Protocol: protocol, Version: strconv.Itoa(version), Metric: "cost", Label: name,
+		Nodes: make([]graphNode, len(r.Nodes)), Links: make([]graphLink, len(r.Links)),
+		Properties: graphProperties{
+			Heartbeat: r.Heartbeat.Seconds(), DefaultGateway: r.DefaultGateway,
+			RouterFailures: r.RouterFailures, RouterPrior: priorOf(r.RouterPrior), Suspicions: r.Suspicions,
+		},
+	}
+	for _, declared := range r.Risks {
+		q := declared.Reliability
+		g.Properties.Risks = append(g.Properties.Risks, risk{Name: declared.ID, Up: q.Up, Down: q.Down, FailureRate: q.FailureRate})
+	}
+	for i, n := range r.Nodes {
+		g.Nodes[i] = graphNode{n.ID, nodeProperties{Node: n, Evidence: evidence(n.Evidence)}}
+		if r.RouterFailures && !n.Junction {
+			g.Nodes[i].Properties.digest = digestOf(r.RouterPrior.Update(n.Evidence))
+		}
+	}
+	for i := range r.Links {
+		l := &r.Links[i]
+		a, b := l.Ends[0], l.Ends[1]
+		p := linkProperties{
+			ID: l.ID, APort: a.Port, BPort: b.Port, Hearsay: [2]bool{a.Hearsay, b.Hearsay}, Condition: l.Condition,
+			digest: digestOf(l.Prior.Update(l.Evidence)), Kind: l.Kind, Prior: priorOf(l.Prior), Evidence: evidence(l.Evidence),
+		}
+		for _, shared := range l.Risks {
+			p.Risk = strings.TrimPrefix(p.Risk+" "+riskEntry(r.Risks[shared]), " ")
+			g.Properties.Risks[shared].Links = append(g.Properties.Risks[shared].Links, i)
+		}
+		g.Links[i] = graphLink{r.Nodes[a.Node].ID, r.Nodes[b.Node].ID, 1, p}
+	}
+	return json.Marshal(g)
+}
+
+// A Revision tells one payload from another.
+type Revision string
+
+// RevisionOf returns a payload's revision.
+func RevisionOf(payload []byte) Revision {
+	hash := fnv.New64a()
+	_, _ = hash.Write(payload)
+	return Revision(fmt.Sprintf("%016x", hash.Sum64()))
+}
+
+// A Heartbeat says that a daemon is running, and which of its reports is the latest.
+type Heartbeat struct {
+	Revision Revision `json:"revision"`
+}

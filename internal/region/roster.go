@@ -1,0 +1,347 @@
+package region
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/internal/record"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/store"
+)
+
+// Everyone, among the names to follow, stands for every daemon on the broker.
+const Everyone = "*"
+
+const (
+	// The roster's tables in the store: each region's last good report, and why it was lost.
+	reportTable = "regions"
+	lossTable   = "regions-lost"
+	// gatherTime is how long after one region's first report the others' may be on their way.
+	gatherTime = time.Second
+	// A region that is followed by name has firstWait to send its first report,
+	// and the picture counts as partial for the first namedWait of that.
+	firstWait = 30 * time.Second
+	namedWait = 5 * time.Second
+	// savePeriod is how often a report is worth the flash for its running totals alone.
+	savePeriod = 24 * time.Hour
+	// These bound the memory that a broker can make a follower use.
+	mostRegions = 1000
+	mostItems   = 500_000
+)
+
+const saidOffline = "its daemon has stopped or lost the broker"
+
+// A Roster holds the last good report of each region that is followed, and
+// knows which are current. All times are the follower's own, and monotonic.
+//
+// A retained "online" outlives a broken bridge, so it proves nothing. A region
+// is live only while heartbeats keep naming the report that is held.
+type Roster struct {
+	follow  []string
+	regions map[string]*member
+	// connected says that the broker can be heard, and since is when that last changed.
+	connected bool
+	since     time.Duration
+	// joined is when a region last sent its first report.
+	joined  time.Duration
+	version uint64
+	out     Output
+}
+
+type member struct {
+	report   *Report
+	revision Revision
+	// heard is the last sign of life, or when the wait for one began.
+	heard time.Duration
+	// saved is when its report was last stored.
+	saved    time.Duration
+	standing Standing
+	// offline is the last word of its status topic.
+	offline bool
+	// lost says why it was given up on, and refused why its latest report was.
+	lost, refused string
+}
+
+func (m *member) live() bool { return m.standing > Stale }
+
+// Output is what a roster wants done.
+type Output struct {
+	Records []store.Record
+	// Refusals are for the log.
+	Refusals []Refusal
+}
+
+// A Refusal says why a region's report was not taken.
+type Refusal struct{ Region, Cause string }
+
+// NewRoster returns a roster of the named regions, with the reports that were
+// stored. None is live yet. The error tells of records that were skipped.
+func NewRoster(follow []string, stored func(table string) []store.Record, now time.Duration) (*Roster, error) {
+	r := &Roster{regions: map[string]*member{}, since: now, joined: now - gatherTime}
+	var errs []error
+	for _, saved := range stored(reportTable) {
+		report, revision, err := unpack(saved.Value)
+		if err != nil {
+			errs = append(errs, fmt.Errorf("%s: %q: %w", reportTable, saved.Key, err))
+			continue
+		}
+		r.regions[saved.Key] = &member{report: report, revision: revision, heard: now}
+	}
+	errs = append(errs, record.Each(stored(lossTable), func(name, why string) { r.enrol(name, now).lost = why }))
+	r.Follow(follow, now)
+	return r, errors.Join(errs...)
+}
+
+// Follow changes the names to follow, and drops the regions that are not among them.
+func (r *Roster) Follow(names []string, now time.Duration) {
+	r.follow = names
+	r.version++
+	for name := range r.regions {
+		if !r.follows(name) {
+			r.drop(name)
+		}
+	}
+	for _, name := range names {
+		if name != Everyone {
+			r.enrol(name, now)
+		}
+	}
+}
+
+func (r *Roster) follows(name string) bool { return r.names(name) || r.names(Everyone) }
+func (r *Roster) names(name string) bool   { return slices.Contains(r.follow, name) }
+
+func (r *Roster) enrol(name string, now time.Duration) *member {
+	if r.regions[name] == nil {
+		r.regions[name] = &member{heard: now}
+	}
+	return r.regions[name]
+}
+
+func (r *Roster) drop(name string) {
+	delete(r.regions, name)
+	r.version++
+	r.out.Records = append(r.out.Records, record.Delete(reportTable, name), record.Delete(lossTable, name))
+}
+
+// Take takes in a message.
+func (r *Roster) Take(msg Message, now time.Duration) {
+	if msg.Signal == Connected || msg.Signal == Disconnected {
+		r.connected, r.since = msg.Signal == Connected, now
+		return
+	}
+	if !r.follows(msg.Region) {
+		return
+	}
+	if r.regions[msg.Region] == nil && len(r.regions) >= mostRegions {
+		if msg.Signal == Reported {
+			r.out.Refusals = append(r.out.Refusals, Refusal{msg.Region, fmt.Sprintf("%d daemons are known already", mostRegions)})
+		}
+		return
+	}
+	m := r.enrol(msg.Region, now)
+	switch msg.Signal {
+	case Online:
+		if m.offline && !msg.Retained {
+			r.revive(msg.Region, Presumed, now)
+		}
+		m.offline = false
+	case Offline:
+		if m.offline = true; m.report != nil || r.names(msg.Region) {
+			r.lose(msg.Region, saidOffline)
+		}
+	case Beat:
+		if !msg.Retained && msg.Revision == m.revision {
+			r.revive(msg.Region, Current, now)
+		}
+	case Reported:
+		r.takeReport(m, msg, now)
+	case Withdrawn:
+		if m.live() {
+			r.refuse(msg.Region, errors.New("it is empty"))
+		} else {
+			r.drop(msg.Region)
+			r.Follow(r.follow, now)
+		}
+	case Connected, Disconnected:
+	}
+}
+
+func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
+	if msg.Err == nil && r.itemsWithout(m)+msg.Report.items() > mostItems {
+		msg.Err = fmt.Errorf("the regions together would have over %s devices and links", text.Thousands(mostItems))
+	}
+	if msg.Err != nil {
+		r.refuse(msg.Region, msg.Err)
+		return
+	}
+	news := msg.Revision != m.revision
+	if news || m.refused != "" {
+		r.version++
+	}
+	if m.refused = ""; m.report == nil {
+		r.joined = now
+	}
+	if news && (m.report == nil || !msg.Report.repeats(m.report) || now >= m.saved+savePeriod) {
+		m.saved = now
+		r.out.Records = append(r.out.Records, store.Record{Table: reportTable, Key: msg.Region, Value: msg.packed})
+	}
+	if news {
+		m.report, m.revision = msg.Report, msg.Revision
+	}
+	switch {
+	case m.offline:
+		r.lose(msg.Region, saidOffline)
+	case news && !msg.Retained, !m.live() && m.lost == "":
+		// An old copy is believed for as long as a heartbeat could take, unless the region was lost before.
+		r.revive(msg.Region, Presumed, now)
+	}
+}
+
+func (r *Report) items() int { return len(r.Nodes) + len(r.Links) }
+
+func (r *Roster) itemsWithout(left *member) (items int) {
+	for _, m := range r.regions {
+		if m != left && m.report != nil {
+			items += m.report.items()
+		}
+	}
+	return items
+}
+
+func (r *Roster) refuse(name string, err error) {
+	if m := r.regions[name]; m.refused != err.Error() {
+		m.refused = err.Error()
+		r.version++
+	}
+	r.out.Refusals = append(r.out.Refusals, Refusal{name, err.Error()})
+}
+
+func (r *Roster) revive(name string, standing Standing, now time.Duration) {
+	m := r.regions[name]
+	if m.report == nil {
+		return
+	}
+	if m.lost != "" {
+		r.out.Records = append(r.out.Records, record.Delete(lossTable, name))
+	}
+	if m.standing < standing {
+		m.standing = standing
+		r.version++
+	}
+	m.offline, m.lost, m.heard = false, "", now
+}
+
+func (r *Roster) lose(name, why string) {
+	if m := r.regions[name]; m.lost == "" {
+		m.standing, m.lost = Stale, why
+		r.version++
+		r.out.Records = append(r.out.Records, record.Put(lossTable, name, why))
+	}
+}
+
+// patience lets two heartbeats go missing, and the third be late.
+func (m *member) patience() time.Duration {
+	if m.report == nil {
+		return firstWait
+	}
+	return 3*m.report.Heartbeat + 2*time.Second
+}
+
+const noDeadline time.Duration = math.MaxInt64
+
+// due returns when a region stops being live or, if it is not, when it is lost.
+// Only a follower that can hear the broker blames a region for its silence.
+func (r *Roster) due(name string, m *member) time.Duration {
+	switch {
+	case m.live():
+		return m.heard + m.patience()
+	case m.lost != "" || !r.connected || m.report == nil && m.refused == "" && !r.names(name):
+		return noDeadline
+	}
+	return max(m.heard, r.since) + m.patience()
+}
+
+// Advance gives up on the regions that have been silent for too long, and
+// returns when it next has something to do.
+func (r *Roster) Advance(now time.Duration) (deadline time.Duration) {
+	deadline = noDeadline
+	for name, m := range r.regions {
+		if m.live() && now >= r.due(name, m) {
+			m.standing = Stale
+			r.version++
+		}
+		switch {
+		case now < r.due(name, m):
+		case m.refused != "":
+			r.lose(name, "its report is refused, since "+m.refused)
+		case m.report == nil:
+			r.lose(name, "no report has come from it")
+		default:
+			r.lose(name, "its heartbeats have stopped arriving, as when a bridge between brokers breaks")
+		}
+		deadline = min(deadline, r.due(name, m))
+	}
+	return deadline
+}
+
+// Excuse starts the wait for each region anew, after a time in which the follower itself was not listening.
+func (r *Roster) Excuse(now time.Duration) { r.since = now }
+
+// Version changes whenever Sources or Status does.
+func (r *Roster) Version() uint64 { return r.version }
+
+// Drain returns what has come up since it was last called.
+func (r *Roster) Drain() Output {
+	out := r.out
+	r.out = Output{}
+	return out
+}
+
+// Gathered returns the time until which regions may yet be missing from the picture.
+func (r *Roster) Gathered() time.Duration {
+	until := r.joined + gatherTime
+	for name, m := range r.regions {
+		if m.report == nil && m.lost == "" && r.names(name) {
+			until = max(until, m.heard+namedWait)
+		}
+	}
+	return until
+}
+
+// Sources returns the reports, by name.
+func (r *Roster) Sources() (sources []Source) {
+	for _, name := range slices.Sorted(maps.Keys(r.regions)) {
+		if m := r.regions[name]; m.report != nil {
+			sources = append(sources, Source{name, m.report, m.standing})
+		}
+	}
+	return sources
+}
+
+// Status describes the regions, by name.
+func (r *Roster) Status() []snapshot.Region {
+	regions := []snapshot.Region{}
+	for _, name := range slices.Sorted(maps.Keys(r.regions)) {
+		m := r.regions[name]
+		s := snapshot.Region{Name: name, State: snapshot.RegionUnknown, Cause: m.lost, Refused: m.refused}
+		switch {
+		case m.live():
+			s.State = snapshot.RegionOnline
+		case m.lost != "":
+			s.State = snapshot.RegionOffline
+		case m.report == nil && m.refused == "" && !r.names(name):
+			continue // a daemon that polls nothing is no region
+		}
+		if m.report != nil {
+			s.Devices, s.Links = len(m.report.Nodes), len(m.report.Links)
+		}
+		regions = append(regions, s)
+	}
+	return regions
+}

@@ -1,0 +1,174 @@
+package region
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/snapshot"
+)
+
+// A NodeVerdict is what the sources say of a place together.
+type NodeVerdict struct {
+	Node
+	Prior estimator.Prior
+	// From is the sighting whose state was taken.
+	From Ref
+}
+
+// Verdict returns the word on a place. A device that answers anyone is up. It is
+// a gateway only if some source declares it one.
+func (p *Place) Verdict(sources []Source) NodeVerdict {
+	weight := func(r Ref) int {
+		n, standing := r.node(sources), int(sources[r.Source].Standing)
+		switch {
+		case !n.Polled:
+			return 0
+		case !sources[r.Source].live() || n.State == snapshot.DeviceUnknown:
+			return 1
+		case n.State == snapshot.DeviceSilent:
+			return 2 * standing
+		}
+		return 2*standing + 1
+	}
+	best, longest, gateway, planned, name := p.Refs[0], p.Refs[0], false, false, ""
+	for _, r := range p.Refs {
+		source, n := &sources[r.Source], r.node(sources)
+		if weight(r) > weight(best) {
+			best = r
+		}
+		if n.Evidence.Observed > longest.node(sources).Evidence.Observed {
+			longest = r
+		}
+		gateway = gateway || n.Gateway && !source.Report.DefaultGateway
+		planned, name = planned || n.Maintenance && source.live(), cmp.Or(name, n.Name)
+	}
+	v := NodeVerdict{*best.node(sources), sources[longest.Source].Report.RouterPrior, best}
+	v.ID, v.Name, v.Gateway, v.Maintenance, v.Evidence = p.ID, cmp.Or(v.Name, name), gateway, planned, longest.node(sources).Evidence
+	if !sources[best.Source].live() {
+		v.State, v.Error = snapshot.DeviceUnknown, ""
+	}
+	return v
+}
+
+// A LinkVerdict is what the sources say of a way together.
+type LinkVerdict struct {
+	Link
+	// From is the one source whose estimate was taken. Two sources have watched
+	// the same failures over the same time, so their evidence is never added.
+	From int
+	// Vouched says that another daemon, which is live, bears out Working or Stopped.
+	Vouched bool
+	// Stale says that Faulty and Flapping are only the last word of a lost region.
+	Stale bool
+}
+
+// Verdict returns the word on a way. Of the sources that can see the link, those
+// of the best standing decide, as the two ends of a link do: planned work beats
+// down, and down beats up.
+func (w *Way) Verdict(sources []Source) LinkVerdict {
+	var seeing, vouched, blind, lost Condition
+	freshest := Presumed
+	for _, r := range w.Refs {
+		if r.link(sources).State != snapshot.LinkUnknown {
+			freshest = max(freshest, sources[r.Source].Standing)
+		}
+	}
+	for _, r := range w.Refs {
+		switch source, c := &sources[r.Source], r.condition(r.link(sources)); {
+		case !source.live():
+			lost.add(c)
+		case c.State == snapshot.LinkUnknown:
+			blind.add(c)
+		case source.Standing < freshest:
+		case source.Own():
+			seeing.add(c)
+		default:
+			seeing.add(c)
+			vouched.add(c)
+		}
+	}
+	best := w.bestInformed(sources)
+	v := LinkVerdict{Link: *best.link(sources), From: best.Source}
+	v.ID, v.Ends, v.Risks, v.Condition = w.ID, w.Ends, w.Risks, seeing
+	switch {
+	case seeing.State == "":
+		v.Stale = !blind.Faulty && !blind.Flapping && (lost.Faulty || lost.Flapping)
+		if v.Condition = blind; v.Stale {
+			v.Condition = Condition{Faulty: lost.Faulty, Flapping: lost.Flapping, Muted: lost.Muted}
+		}
+		v.State = snapshot.LinkUnknown
+	case seeing.State == snapshot.LinkMaintenance:
+		v.Faulty = false
+	}
+	if v.Stopped && v.Working {
+		v.Working, v.Disputed = false, true
+	}
+	v.Vouched = v.Stopped && vouched.Stopped || v.Working && vouched.Working
+	return v
+}
+
+// bestInformed returns the ref that has watched the link longest, of the live ones if there are any.
+func (w *Way) bestInformed(sources []Source) WayRef {
+	best := w.Refs[0]
+	for _, r := range w.Refs[1:] {
+		live, wasLive := sources[r.Source].live(), sources[best.Source].live()
+		if live && !wasLive || live == wasLive && r.link(sources).Evidence.Observed > best.link(sources).Evidence.Observed {
+			best = r
+		}
+	}
+	return best
+}
+
+// condition returns a link's condition with its ends in the way's order.
+func (r WayRef) condition(l *Link) Condition {
+	c := l.Condition
+	if r.Reversed {
+		c.Told, c.Blamed = [2]bool{c.Told[1], c.Told[0]}, [2]bool{c.Blamed[1], c.Blamed[0]}
+	}
+	return c
+}
+
+// add takes in another source's word.
+func (c *Condition) add(other Condition) {
+	if c.State != snapshot.LinkMaintenance && (c.State != snapshot.LinkDown || other.State == snapshot.LinkMaintenance) {
+		c.State = other.State
+	}
+	c.Working, c.Stopped, c.Disputed = c.Working || other.Working, c.Stopped || other.Stopped, c.Disputed || other.Disputed
+	c.Faulty, c.Flapping, c.Muted = c.Faulty || other.Faulty, c.Flapping || other.Flapping, c.Muted || other.Muted
+	for side := range c.Told {
+		c.Told[side], c.Blamed[side] = c.Told[side] || other.Told[side], c.Blamed[side] || other.Blamed[side]
+	}
+}
+
+// Suspected returns the links that the sources have seen fail together, each group once.
+func (m *Map) Suspected(sources []Source) (suspected []snapshot.SuspectedRisk) {
+	ways := sync.OnceValue(func() map[Ref]*Way {
+		byRef := map[Ref]*Way{}
+		for i := range m.Ways {
+			for _, r := range m.Ways[i].Refs {
+				byRef[r.Ref] = &m.Ways[i]
+			}
+		}
+		return byRef
+	})
+	told := map[string]bool{}
+	for s, source := range sources {
+		for _, suspicion := range source.Report.Suspicions {
+			risk := snapshot.SuspectedRisk{Together: suspicion.Together, Expected: suspicion.Expected}
+			declared := slices.Clone(ways()[Ref{s, suspicion.Links[0]}].Risks)
+			for _, link := range suspicion.Links {
+				w := ways()[Ref{s, link}]
+				risk.Links = append(risk.Links, w.ID)
+				declared = slices.DeleteFunc(declared, func(r int) bool { return !slices.Contains(w.Risks, r) })
+			}
+			slices.Sort(risk.Links)
+			if key := strings.Join(risk.Links, "\n"); !told[key] && len(declared) == 0 {
+				told[key], suspected = true, append(suspected, risk)
+			}
+		}
+	}
+	return suspected
+}

@@ -80,6 +80,8 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 	check(t, err)
 	b.await(says("verdict", "1 site CUT OFF, 2 links down") + `&& document.querySelector("#map .cut-off") &&` + itemWith("redundancy lost"))
 	lab.Eventually(t, "the alerts to age", func() bool { return !eval[bool](b, says("sections", "0 s")) })
+	b.await(says("inventory", "13 of 14 devices"))
+	b.inspect("fault") // docs/page.png
 	b.scheme("dark")
 	b.inspect("fault-dark")
 	b.scheme("light")
@@ -190,6 +192,14 @@ func TestFiveHundredSites(t *testing.T) {
 	b := open(t, server.URL())
 	b.do(phone)
 	b.inspect("500-phone")
+	const hiddenFaults = `[...document.querySelectorAll("#map .link.down .shape")].filter((badge) => {
+		const r = badge.getBoundingClientRect();
+		const site = document.elementFromPoint(r.x + r.width/2, r.y + r.height/2).closest(".site");
+		return site && !badge.closest(".link").dataset.key.split(/=|--/).includes(site.dataset.key.split("=")[1]);
+	}).length`
+	if got := eval[int](b, hiddenFaults); got > 0 {
+		t.Errorf("other sites than their ends cover %d of the links that are down", got)
+	}
 	b.do(chromedp.EmulateViewport(1920, 1080))
 	b.scheme("dark")
 	b.inspect("500")

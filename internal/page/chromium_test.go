@@ -102,8 +102,10 @@ func (b *tab) inspect(name string) {
 		for (const { name } of performance.getEntriesByType("resource")) {
 			if (new URL(name).origin !== location.origin) faults.push("it loaded " + name);
 		}
+		const map = document.getElementById("map"), frame = map.getBoundingClientRect();
 		const names = [...document.querySelectorAll(".name.fits")].map((name) => [name.textContent, name.getBoundingClientRect()]);
 		names.forEach(([name, a], i) => {
+			if (map.classList.contains("whole") && frame.width > 500 && (a.left < frame.left || a.right > frame.right)) faults.push(name + " runs off the map");
 			if (a.height < 12) faults.push(name + " is too small to read");
 			for (const [other, b] of names.slice(0, i)) {
 				const across = Math.min(a.right, b.right) - Math.max(a.left, b.left), down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);

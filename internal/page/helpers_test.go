@@ -36,7 +36,7 @@ func newRig(t *testing.T, settings config.HTTP, cables []sim.Cable) *rig {
 	routers, err := sim.Start(cables, sim.Options{Monitor: cables[0].A})
 	check(t, err)
 	t.Cleanup(routers.Close)
-	source := "name: north\npoll_interval: 200ms\nstate_dir: .\nsocket: socket\ndevices:\n"
+	source := "name: north\npoll_interval: 200ms\nsnmp: {timeout: 700ms}\nstate_dir: .\nsocket: socket\ndevices:\n"
 	for _, name := range routers.Names() {
 		source += fmt.Sprintf("  - %s\n", routers.Device(name).Addr())
 	}

@@ -166,21 +166,27 @@ func (p *Picture) Map() string {
 }
 
 func (p *Picture) draw(svg *canvas) {
-	// Whatever is wrong is drawn last, to lie on top.
-	for _, troubled := range [...]bool{false, true} {
+	// Whatever is wrong is drawn last, to lie on top. A failed link covers even
+	// the sites round it, which from afar would hide its badge.
+	links := func(wanted func(*link) bool) {
 		for i := range p.links {
-			if l := &p.links[i]; troubled == (l.look().badge != "") {
+			if l := &p.links[i]; wanted(l) {
 				svg.link(l.look(), LinkKey(l.ID), p.describeLink(l), l.path, l.middle)
 			}
 		}
 	}
-	for _, troubled := range [...]bool{false, true} {
+	sites := func(troubled bool) {
 		for v := range p.nodes {
 			if n := &p.nodes[v]; troubled == (n.claim() >= urgent) {
 				svg.site(n.look(p.Network.Nodes[v].Junction), SiteKey(n.id), p.describeSite(n), n.Point, n.label.markup())
 			}
 		}
 	}
+	links(func(l *link) bool { return l.look().badge == "" })
+	links(func(l *link) bool { return l.look().badge != "" && l.State != snapshot.LinkDown })
+	sites(false)
+	links(func(l *link) bool { return l.State == snapshot.LinkDown })
+	sites(true)
 }
 
 func (p *Picture) describeLink(l *link) string {

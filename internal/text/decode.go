@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// ErrBinary is the error for a file that is not text.
+// ErrBinary is the error for a file that starts as no text does. Decode returns that start with it.
 var ErrBinary = errors.New("not a text file, since it has a zero byte")
 
 // Decode returns the text in r as editors save it: in UTF-8 or UTF-16, with or
@@ -37,7 +37,7 @@ func Decode(r io.Reader, size, limit int64) (string, error) {
 	case has("\xfe\xff"), len(start) > 3 && start[0] == 0 && start[1] != 0 && start[3] != 0:
 		r = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(r)
 	case bytes.IndexByte(start, 0) >= 0:
-		return "", ErrBinary
+		return string(start), ErrBinary
 	}
 	var all strings.Builder
 	all.Grow(int(size))

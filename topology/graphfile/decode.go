@@ -27,13 +27,14 @@ func readText(r io.Reader, size int64, warnings *warnings) (string, error) {
 		return "", errors.New("compressed; unpack it with gunzip first")
 	}
 	content, err := text.Decode(buffered, size, maxBytes)
-	if errors.Is(err, text.ErrBinary) {
-		return "", errNotText
-	} else if err != nil {
-		return "", err
-	}
 	if i := strings.IndexByte(content, 0); i >= 0 {
 		return "", at(lineAt(content, i), errNotText)
+	}
+	if err != nil {
+		return "", err
+	}
+	if strings.HasPrefix(content, "```") {
+		return "", at(1, errors.New("remove this Markdown fence, and the one at the end"))
 	}
 	if !utf8.ValidString(content) {
 		content = fromWindows1252(content, warnings)

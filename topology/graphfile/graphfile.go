@@ -136,12 +136,13 @@ func read(r io.Reader, size int64) (*File, error) {
 
 func formatOf(content string) Format {
 	const gmlOpening = `(?i)^(\s*(#.*\n|\w+\s+("[^"]*"|[\d.]+)))*\s*graph\s*\[`
+	const jsonOpening = `^((//|#).*\n\s*)*\{` // a comment is refused later, as JSON
 	start := strings.TrimSpace(content)
 	start = start[:min(len(start), 8<<10)]
 	switch {
 	case strings.HasPrefix(start, "<"):
 		return GraphML
-	case strings.HasPrefix(start, "{"):
+	case regexp.MustCompile(jsonOpening).MatchString(start):
 		return NetJSON
 	case strings.Contains(start, "[") && regexp.MustCompile(gmlOpening).MatchString(start):
 		return GML

@@ -26,10 +26,42 @@ export class Camera {
     const { x, y, width, height } = svg.viewBox.baseVal;
     this.extent = { x, y, width, height };
     this.names = [...svg.querySelectorAll(".name")];
-    this.longestName = this.names.reduce((most, name) => Math.max(most, name.textContent.length), 0);
     this.frame.replaceChildren(this.svg = svg);
+    this.labels = this.measure();
     this.apply();
   }
+
+  // measure returns how far each name reaches to the left and right of its site, at its natural size.
+  measure() {
+    const pen = document.createElement("canvas").getContext("2d");
+    const { fontSize, fontFamily } = getComputedStyle(this.svg);
+    pen.font = `600 ${fontSize} ${fontFamily}`;
+    const shift = (element) => element.transform.baseVal[0].matrix.e;
+    return this.names.map((name) => {
+      const { width } = pen.measureText(name.textContent);
+      const left = shift(name.parentNode) - width * { start: 0, middle: 0.5, end: 1 }[name.getAttribute("text-anchor")];
+      return { x: shift(name.closest(".site")), left, right: left + width, zoom: name.dataset.zoom };
+    });
+  }
+
+  // overview returns the closest zoom at which the sites and the names that show fit the frame, and the x to centre on.
+  overview(width, height) {
+    const { extent, unit } = this;
+    const margin = 18 * unit;
+    const closest = Math.max(1e-3, Math.min((width - 2 * margin) / extent.width, height / extent.height, 2 * unit));
+    for (let zoom = closest; ; zoom *= 0.97) {
+      const size = this.nameSize(zoom);
+      let [left, right] = [extent.x * zoom - margin, (extent.x + extent.width) * zoom + margin];
+      for (const label of this.labels.filter((label) => label.zoom <= zoom / size)) {
+        left = Math.min(left, label.x * zoom + label.left * size - margin / 3);
+        right = Math.max(right, label.x * zoom + label.right * size + margin / 3);
+      }
+      // Names too long for any zoom must not shrink the map to a dot.
+      if (right - left <= width || zoom < closest / 2) return { zoom, x: (left + right) / 2 / zoom };
+    }
+  }
+
+  nameSize(zoom) { return this.unit * Math.min(1.2, Math.max(1, zoom / this.unit)); }
 
   fit() {
     this.whole = true;
@@ -94,15 +126,16 @@ export class Camera {
     const { extent } = this;
     // A wall has larger type than a desk.
     const unit = this.unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 14;
-    const [side, above, below] = [Math.min((30 + 9 * this.longestName) * unit, width / 5), 70 * unit, 36 * unit];
-    this.farthest = Math.max(1e-3, Math.min((width - 2 * side) / extent.width, (height - above - below) / extent.height, 2 * unit));
+    const [above, below] = [70 * unit, 40 * unit];
+    const overview = this.overview(width, height - above - below);
+    this.farthest = overview.zoom;
     if (this.whole) {
-      this.zoom = this.farthest;
-      this.x = extent.x + extent.width / 2;
+      this.zoom = overview.zoom;
+      this.x = overview.x;
       this.y = extent.y + extent.height / 2 - (above - below) / 2 / this.zoom;
     }
     const { x, y, zoom } = this;
-    const nameSize = unit * Math.min(1.2, Math.max(1, zoom / unit));
+    const nameSize = this.nameSize(zoom);
     const markSize = nameSize * Math.min(1, Math.max(0.3, 1.5 * zoom / nameSize));
     this.svg.setAttribute("viewBox", [x - width / 2 / zoom, y - height / 2 / zoom, width / zoom, height / zoom].join(" "));
     this.frame.classList.toggle("whole", this.whole);

@@ -68,9 +68,19 @@ func (s *scene) link(id string) *monitor.Link {
 	return nil
 }
 
+func aboutSites(kind snapshot.AlertKind) bool {
+	return kind == snapshot.KindSiteCutOff || kind == snapshot.KindRedundancyLost
+}
+
+// unanchored reports whether no gateway has a known link, as when one has yet
+// to answer at a new address. Nothing can then be said of any site.
+func (s *scene) unanchored() bool {
+	return !slices.ContainsFunc(s.Gateways, func(node int) bool { return len(s.Graph.Arcs(int32(node))) > 0 })
+}
+
 // cover notes what a firing alert speaks for.
 func (s *scene) cover(f *firing) {
-	if f.Kind != snapshot.KindSiteCutOff && f.Kind != snapshot.KindRedundancyLost {
+	if !aboutSites(f.Kind) {
 		s.covered[about{f.Kind, f.Subject}] = true
 		return
 	}
@@ -81,6 +91,9 @@ func (s *scene) cover(f *firing) {
 
 // ending reports whether an alert is over, and if so says how it ended.
 func (s *scene) ending(f *firing) (message string, over bool) {
+	if aboutSites(f.Kind) && s.unanchored() && s.stands(f) {
+		return "", false
+	}
 	switch f.Kind {
 	case snapshot.KindLinkDown, snapshot.KindLinkFlapping:
 		return s.linkEnding(f)
@@ -122,7 +135,7 @@ func (s *scene) stands(f *firing) bool {
 
 // blamed returns the router whose restart turned out to explain an alert, if one did.
 func (s *scene) blamed(f *firing) string {
-	if f.Kind == snapshot.KindLinkDown || f.Kind == snapshot.KindSiteCutOff || f.Kind == snapshot.KindRedundancyLost {
+	if f.Kind == snapshot.KindLinkDown || aboutSites(f.Kind) {
 		for _, l := range s.failures(f) {
 			if l.Blamed != "" {
 				return l.Blamed

@@ -1,0 +1,118 @@
+package daemon_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"flag"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/topology"
+)
+
+var golden = flag.String("golden", "", "write the state of a daemon of this version to this `file`, such as testdata/format2.db.gz")
+
+const plannedWork = 10 * topology.Year
+
+var ringWithSpur = append(slices.Clip(ring), "a-e")
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// eventfulState returns, packed, the state after one outage that is over, one that
+// is not and some planned work, with all the alerts still unsent.
+func eventfulState(t *testing.T) []byte {
+	r, broker := newRig(t, ringWithSpur...), lab.Mosquitto(t)
+	broker.Stop()
+	r.configure(brokerSetting(broker))
+	r.start()
+	r.awaitWell(5)
+	r.Cut("a", "b")
+	r.await("the first failure", fires(snapshot.KindRedundancyLost))
+	r.Mend("a", "b")
+	r.awaitWell(5)
+	r.Cut("c", "d")
+	r.await("the second failure", fires(snapshot.KindRedundancyLost))
+	_, err := r.StartMaintenance(t.Context(), "e", plannedWork)
+	check(t, err)
+	r.stop()
+
+	image, err := os.ReadFile(r.path("state/reliad.db"))
+	check(t, err)
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	packer.ModTime = time.Now()
+	_, err = packer.Write(image)
+	check(t, err)
+	check(t, packer.Close())
+	return packed.Bytes()
+}
+
+// The store's own test covers its format. This one covers the records inside it.
+func TestStateOfEveryFormatIsTakenUp(t *testing.T) {
+	t.Parallel()
+	if *golden != "" {
+		check(t, os.WriteFile(*golden, eventfulState(t), 0o600))
+	}
+	paths, err := filepath.Glob("testdata/format*.db.gz")
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no databases in testdata: %v", err)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) { takeUp(t, path) })
+	}
+}
+
+func takeUp(t *testing.T, path string) {
+	r, broker := newRig(t, ringWithSpur...), lab.Mosquitto(t)
+	packed, err := os.ReadFile(path)
+	check(t, err)
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	check(t, err)
+	image, err := io.ReadAll(unpacker)
+	check(t, err)
+	check(t, os.Mkdir(r.path("state"), 0o700))
+	check(t, os.WriteFile(r.path("state/reliad.db"), image, 0o600))
+
+	// LLDP has forgotten this link, so only the state can tell of it.
+	r.Cut("c", "d")
+	subscriber := broker.Subscribe(alertsTopic)
+	r.configure(brokerSetting(broker))
+	r.start()
+	s := r.await("the stored links", func(s *snapshot.Status) bool {
+		return len(s.Devices) == 5 && link(s, id("c", "d")).State == snapshot.LinkDown && link(s, id("a", "b")).State == snapshot.LinkUp
+	})
+	if len(s.Links) != 5 || link(s, id("a", "b")).Failures != 1 || link(s, id("c", "d")).Failures != 1 {
+		t.Errorf("links are %+v", s.Links)
+	}
+	if (len(s.Maintenance) == 1) != (time.Since(unpacker.ModTime) < plannedWork) || len(s.Alerts) != 2 || len(s.Problems) > 0 {
+		t.Errorf("the status is %+v", s)
+	}
+
+	r.Mend("c", "d")
+	var got []snapshot.Alert
+	subscriber.Await(func(m lab.Message) bool {
+		got = append(got, lab.Decode[snapshot.Alert](t, m))
+		return len(got) == 8
+	})
+	firing := map[string]bool{}
+	for i, a := range got {
+		if a.Seq != uint64(i+1) || firing[a.ID] != (a.State == snapshot.Resolved) {
+			t.Errorf("message %d is %+v", i+1, a)
+		}
+		firing[a.ID] = true
+	}
+	if len(firing) != 4 {
+		t.Errorf("the alerts are %+v", got)
+	}
+}

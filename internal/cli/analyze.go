@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -40,7 +41,8 @@ narrow places: the likeliest sets of links whose failure cuts sites off.
 			}
 			return report(a, result, func(page *render.Page) {
 				page.Analysis(in.source, &render.Analysis{
-					Report: result, Names: render.NewNames(in.net), Rows: rows(all), Caveats: in.caveats, Prior: in.prior,
+					Report: result, Names: render.NewNames(in.net), Rows: rows(all),
+					Caveats: slices.Concat(in.caveats, in.liveCaveats), Prior: in.prior,
 				})
 			})
 		},

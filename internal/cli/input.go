@@ -3,11 +3,13 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -28,6 +30,8 @@ type input struct {
 	assumed int
 	// caveats are sentences on what was assumed, for a person.
 	caveats []string
+	// liveCaveats are those that hold whatever is assumed of the links' unavailabilities.
+	liveCaveats []string
 	// prior holds the ids of the daemon's links that it has seen too little of.
 	prior map[string]bool
 }
@@ -35,6 +39,15 @@ type input struct {
 // load returns the network in the file that args names, or else the daemon's,
 // ready for analysis. It starts the progress line.
 func (a *app) load(cmd *cobra.Command, flags *networkFlags, args []string) (*input, error) {
+	in, err := a.loadWhole(cmd, flags, args)
+	if err == nil {
+		in.settleStopped(flags.now, nil)
+	}
+	return in, err
+}
+
+// loadWhole is load without regard to --now.
+func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) (*input, error) {
 	in, err := a.read(cmd.Context(), flags, args)
 	if err != nil {
 		return nil, err
@@ -58,12 +71,53 @@ func (a *app) load(cmd *cobra.Command, flags *networkFlags, args []string) (*inp
 		if err != nil {
 			return nil, err
 		}
-		in.prior = render.MostlyPrior(live)
+		in.prior, in.liveCaveats = render.MostlyPrior(live), render.RouterCaveats(live)
 	}
 	in.options = flags.options
 	in.options.Progress = a.progress.Set
 	a.progress.Begin("Analysing")
 	return in, nil
+}
+
+// settleStopped deals with the links that are down or in maintenance. As of now
+// they are taken out, but for the named ones, which stay as links that never work.
+func (in *input) settleStopped(now bool, named []int) {
+	var stopped []string
+	links := in.net.Links[:0]
+	for i, link := range in.net.Links {
+		if in.stopped(i) {
+			if stopped = append(stopped, link.ID); now {
+				delete(in.prior, link.ID)
+				if link.Reliability = topology.Unavailability(1); !slices.Contains(named, i) {
+					continue
+				}
+			}
+		}
+		links = append(links, link)
+	}
+	in.net.Links, in.states = links, nil
+	if len(stopped) == 0 {
+		return
+	}
+	const listed = 3
+	format := "Down or in maintenance now, but counted as usual without --now: %s."
+	if now {
+		format = "Down or in maintenance now, and counted as down: %s."
+	}
+	in.liveCaveats = append(in.liveCaveats, fmt.Sprintf(format, text.List(stopped, listed)))
+}
+
+func (in *input) stopped(link int) bool {
+	return in.states != nil && (in.states[link] == string(snapshot.LinkDown) || in.states[link] == string(snapshot.LinkMaintenance))
+}
+
+// allCaveats adds the links that rest on the prior, for an account that does not mark them.
+func (in *input) allCaveats() []string {
+	caveats := slices.Concat(in.caveats, in.liveCaveats)
+	if len(in.prior) > 0 {
+		caveats = append(caveats, render.PriorCaveat(len(in.prior), len(in.net.Links), ""))
+	}
+	return caveats
 }
 
 // read returns the network as the file and the flags state it, with nothing assumed.

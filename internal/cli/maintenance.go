@@ -122,6 +122,9 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 				result.Covered = append(result.Covered, site.ID)
 			}
 		}
+		if warning != nil {
+			warning.Caveats = (&input{net: warning.Net, prior: render.MostlyPrior(s), liveCaveats: render.RouterCaveats(s)}).allCaveats()
+		}
 	}
 	return report(a, result, func(page *render.Page) {
 		page.Line("%s is in maintenance for %s, until %s.", started.Subject, text.Duration(length), started.Until.Format(time.RFC3339))

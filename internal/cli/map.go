@@ -36,7 +36,7 @@ keep the coordinates that the file gives them.
 			if extension := strings.ToLower(filepath.Ext(output)); extension != "" && extension != ".svg" {
 				return usagef("a map is SVG, so %s would be misnamed; end it in .svg", output)
 			}
-			in, err := a.load(cmd, &network, args)
+			in, err := a.loadWhole(cmd, &network, args)
 			if err != nil {
 				return err
 			}

@@ -37,7 +37,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 		MemoryBudget: connectivity.DefaultMemoryBudget,
 	}
 	flags := cmd.Flags()
-	flags.BoolVar(&f.now, "now", false, "count the links that are now down or in maintenance as down")
+	flags.BoolVar(&f.now, "now", false, "take out the links that are now down or in maintenance")
 	choiceFlag(cmd, &f.options.Method, "method", "auto falls back on a proven bound",
 		connectivity.Auto, connectivity.Exact, connectivity.Asymptotic)
 	flags.Var(positive(durationFlag(&f.options.TimeBudget)), "time-budget", "the most time to spend on densely meshed parts")
@@ -92,12 +92,8 @@ func (f *networkFlags) apply(in *input) error {
 		}
 	}
 	for i := range in.net.Links {
-		reliability := &in.net.Links[i].Reliability
-		if fill(reliability, f.link) {
+		if fill(&in.net.Links[i].Reliability, f.link) {
 			in.assumed++
-		}
-		if f.now && in.states != nil && (in.states[i] == "down" || in.states[i] == "maintenance") {
-			*reliability = topology.Unavailability(1)
 		}
 	}
 	if f.now && in.states == nil && len(in.net.Links) > 0 {

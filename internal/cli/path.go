@@ -100,14 +100,6 @@ func (f *endFlags) find(in *input) (from, to int, err error) {
 // listed returns how many links of a route or a cut a person is shown.
 func listed(all bool) int { return max(rows(all), 4*rowsShown) }
 
-// allCaveats adds the links that rest on the prior, for an account that does not mark them.
-func (in *input) allCaveats() []string {
-	if len(in.prior) == 0 {
-		return in.caveats
-	}
-	return append(in.caveats, render.PriorCaveat(len(in.prior), len(in.net.Links), ""))
-}
-
 // A traitDefault says what a figure means where no link states the trait behind it.
 type traitDefault struct {
 	of     func(topology.Traits) float64

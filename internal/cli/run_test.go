@@ -48,6 +48,7 @@ func TestTheDaemonRunsAndTakesOrders(t *testing.T) {
 		{"maintenance start hil --for 1h", 1, `did you mean "hill"`},
 		{"maintenance start core:to-hill --for 90m", 0, "farm and hill"},
 		{"maintenance start core:to-hill --for 2h", 0, "2 sites would be cut off: farm and hill."},
+		{"maintenance start core:to-hill --for 2h", 0, "rest mostly on the prior"},
 		{"what-if --down hill --json", 0, `"cut_off":["farm","hill"]`},
 		{"suggest --top 1", 0, "core     farm"},
 		{"maintenance --json", 0, `"subject":"core:to-hill--hill:to-core"`},

@@ -32,7 +32,9 @@ type route struct {
 func serveTwoLinks(t *testing.T, routes ...route) string {
 	t.Helper()
 	live := &snapshot.Snapshot{
-		Status:   snapshot.Status{Name: "north"},
+		Status: snapshot.Status{Name: "north", RouterFailures: true, Devices: []snapshot.Device{
+			{ID: "core", State: snapshot.DeviceUp, MostlyPrior: true}, {ID: "hill", State: snapshot.DeviceUp},
+		}},
 		Network:  &topology.Network{Nodes: []topology.Node{{ID: "core"}, {ID: "hill"}}},
 		Gateways: []int{1},
 	}
@@ -72,6 +74,15 @@ func TestCommandsOnTheLiveNetwork(t *testing.T) {
 		"path --from core --to hill --now --regime strong": "tends to 1 h^1",
 		"tour":   "except for 7.3 d a year (probability 0.0199)",
 		"export": "core,hill,core:e0--hill:e0,e0,e0,down,0.01,",
+
+		"suggest":                                 "1 of 2 routers rest mostly on the prior",
+		"what-if --down core:e1":                  "counted as usual without --now: core:e0--hill:e0.",
+		"what-if --down core:e1 --now":            "1 site would be cut off: core.",
+		"what-if --down core:e0 --now":            "No site would be cut off, or lose redundancy.",
+		"what-if --up core:e0 --now":              "1 site would gain a second path: core.",
+		"what-if --add core,hill --now --json":    `"narrow_places":[{"links":["core:e1--hill:e1","core--hill"]`,
+		"analyze --now --json":                    `"narrow_places":[{"links":["core:e1--hill:e1"]`,
+		"path --from core --to hill --now --json": `"asymptotic":{"order":1,"cuts":1,`,
 	} {
 		if got := run(t, append(strings.Fields(line), "--socket", socket)...); got.stderr != "" || !strings.Contains(got.stdout, want) {
 			t.Errorf("reliad %s: want %q in\n%s%s", line, want, got.stdout, got.stderr)

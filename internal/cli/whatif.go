@@ -40,11 +40,11 @@ A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE.
 		GroupID: groupNetwork,
 		Args:    optionalFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			in, err := a.load(cmd, &network, args)
+			in, err := a.loadWhole(cmd, &network, args)
 			if err != nil {
 				return err
 			}
-			change, err := asked.change(in, network.link)
+			change, err := asked.settle(in, &network)
 			if err != nil {
 				return err
 			}
@@ -68,6 +68,16 @@ A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE.
 	flags.Var(countFlag(&top), "top", "find the N likeliest narrow places")
 	flags.BoolVar(&all, "all", false, "list every site that is affected, not just the most")
 	return cmd
+}
+
+// settle returns the change, and leaves the network as --now has it.
+func (f changeFlags) settle(in *input, network *networkFlags) (planning.Change, error) {
+	c, err := f.change(in, network.link)
+	if err != nil {
+		return c, err
+	}
+	in.settleStopped(network.now, slices.Concat(c.DownLinks, c.Perfect))
+	return f.change(in, network.link) // the links have moved up
 }
 
 func (f changeFlags) change(in *input, newLink topology.Reliability) (c planning.Change, err error) {

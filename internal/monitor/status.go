@@ -35,7 +35,7 @@ func (v *View) Network() *topology.Network {
 // a credible interval for each link, so it belongs beside the monitor's goroutine.
 func (v *View) Snapshot() *snapshot.Snapshot {
 	s := &snapshot.Snapshot{Network: v.Network(), Gateways: v.Gateways}
-	s.Time, s.Maintenance = v.At.Wall.UTC(), v.Maintenance
+	s.Time, s.Maintenance, s.RouterFailures = v.At.Wall.UTC(), v.Maintenance, v.RouterFailures
 	s.SuspectedRisks = append([]snapshot.SuspectedRisk{}, v.Suspected...)
 	s.Regions = append([]snapshot.Region{}, v.Regions...)
 	s.Devices = make([]snapshot.Device, 0, len(v.Nodes))

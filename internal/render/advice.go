@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
@@ -23,7 +24,11 @@ func precisionOfFigure(f planning.Figure) Precision { return Precision{f.Method,
 // Advice draws the suggestions for the network from source, best first.
 func (p *Page) Advice(source string, a *Advice) {
 	names := NewNames(a.Net)
-	p.Styled(Bold, "%s: the downtime of all sites adds up to %s a year", source, precisionOfFigure(a.Figure).siteTime(a.ExpectedCutOff))
+	if a.ExpectedCutOff == 0 && a.Method == connectivity.Exact {
+		p.Styled(Bold, "%s: no site has any downtime", source)
+	} else {
+		p.Styled(Bold, "%s: the downtime of all sites adds up to %s a year", source, precisionOfFigure(a.Figure).siteTime(a.ExpectedCutOff))
+	}
 	a.precision().Explain(p)
 	for _, caveat := range a.Caveats {
 		p.Styled(Warn, "%s", caveat)
@@ -101,7 +106,7 @@ func (a *Advice) table(links []planning.Addition, names *Names) *Table {
 		if add.Cost != nil {
 			cost = money(*add.Cost)
 			if add.Gain > 0 {
-				price = precisionOfFigure(add.Figure).Roughly(text.Rounded(*add.Cost / (add.Gain * topology.Year.Hours())))
+				price = loosest(precisionOfFigure(a.Figure), precisionOfFigure(add.Figure)).Roughly(roundMoney(*add.Cost / (add.Gain * topology.Year.Hours())))
 			}
 		}
 		row := append([]string{name, names.Node(add.A), names.Node(add.B), cost}, a.savings(add.Figure, add.Gain)...)
@@ -125,6 +130,14 @@ func (p *Page) plan(a *Advice, names *Names) {
 	} else {
 		p.Styled(Warn, "Chosen link by link: there were too many sets to try them all, so another may save more.")
 	}
+}
+
+// roundMoney writes a cost that was worked out, to two digits or a whole number.
+func roundMoney(x float64) string {
+	if x < 10 || x >= 1e9 {
+		return strconv.FormatFloat(x, 'g', 2, 64)
+	}
+	return money(math.Round(x))
 }
 
 // money writes a cost in whatever unit the user has.

@@ -81,8 +81,11 @@ func (p *Page) risk(a *Analysis) {
 
 // PriorCaveat says that some links' figures, which carry the mark, are more assumed than measured.
 func PriorCaveat(prior, links int, mark string) string {
-	return fmt.Sprintf("Figures for %s of %s%s rest mostly on the prior, not yet on observation.",
-		text.Thousands(prior), text.Count(links, "link"), mark)
+	return priorCaveat(prior, text.Count(links, "link")+mark)
+}
+
+func priorCaveat(prior int, whole string) string {
+	return fmt.Sprintf("Figures for %s of %s rest mostly on the prior, not yet on observation.", text.Thousands(prior), whole)
 }
 
 func (p *Page) headline(a *Analysis) {

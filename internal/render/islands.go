@@ -16,8 +16,7 @@ import (
 func (p *Page) Islands(source string, links int, is *connectivity.Islands, distribution []float64, caveats []string) {
 	precision := Precision{is.Method, &is.Error}
 	p.Styled(Bold, "%s: %s, %s", source, text.Count(is.Sites, "site"), text.Count(links, "link"))
-	p.Line("It falls into %s islands on average, with a standard deviation of %s.",
-		precision.Roughly(amount(is.Mean)), precision.Roughly(digits(math.Sqrt(is.Variance))))
+	p.meanIslands(is.Mean, is.Variance, precision)
 	switch {
 	case is.Fewest > 1:
 		p.Styled(Bad, "It is never in one piece: there are at least %s.", text.Count(is.Fewest, "island"))
@@ -37,7 +36,7 @@ func (p *Page) Islands(source string, links int, is *connectivity.Islands, distr
 func (p *Page) Growth(g *connectivity.Growth, series, down float64) {
 	p.Styled(Bold, "A network grown to %s, each in series with probability %v and down with probability %s",
 		text.Count(g.Links, "link"), series, text.Probability(down))
-	p.Line("It falls into %s islands on average, with a standard deviation of %s.", amount(g.Mean), digits(math.Sqrt(g.Variance)))
+	p.meanIslands(g.Mean, g.Variance, Precision{Method: connectivity.Exact})
 	p.Line("In the long run each link adds %s to the mean and %s to the variance.", amount(g.MeanPerLink), amount(g.VariancePerLink))
 	normal := distuv.Normal{Mu: g.MeanPerLink * float64(g.Links), Sigma: math.Sqrt(g.VariancePerLink * float64(g.Links))}
 	// With fewer islands than this, the normal limit is a poor guide.
@@ -50,6 +49,15 @@ func (p *Page) Growth(g *connectivity.Growth, series, down float64) {
 		p.Styled(Dim, "The whole distribution is given for up to %s.", text.Count(connectivity.MaxGrowthDistribution, "link"))
 	}
 	p.histogram(g.Distribution, Precision{Method: connectivity.Exact})
+}
+
+func (p *Page) meanIslands(mean, variance float64, precision Precision) {
+	noun := "islands"
+	if amount(mean) == "1" {
+		noun = "island"
+	}
+	p.Line("It falls into %s %s on average, with a standard deviation of %s.",
+		precision.Roughly(amount(mean)), noun, precision.Roughly(digits(math.Sqrt(variance))))
 }
 
 // histogram draws the counts that are not negligible, several to a row if there are many.

@@ -237,7 +237,7 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 		p.Line("There are no figures of risk yet.")
 		return
 	}
-	analysis := &Analysis{Names: names, Rows: rows, Prior: MostlyPrior(s)}
+	analysis := &Analysis{Names: names, Rows: rows, Prior: MostlyPrior(s), Caveats: RouterCaveats(s)}
 	if out := len(linksIn(s, snapshot.LinkDown)) + len(linksIn(s, snapshot.LinkMaintenance)); out > 0 {
 		p.Styled(Bold, "The risk as things stand, with %s out", text.Count(out, "link"))
 		analysis.Usual = s.LongRun
@@ -252,12 +252,26 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 		p.Line("One more link's failure could cut off %s.", text.List(hanging, rows))
 	}
 	if s.Analyzing {
-		analysis.Caveats = []string{"These figures are from before the last change; new ones are being worked out."}
+		analysis.Caveats = append(analysis.Caveats, "These figures are from before the last change; new ones are being worked out.")
 	}
 	brief := *s.Now
 	brief.NarrowPlaces = brief.NarrowPlaces[:min(len(brief.NarrowPlaces), rows)]
 	analysis.Report = &brief
 	p.risk(analysis)
+}
+
+// RouterCaveats says how many routers fail at little more than the prior's rate, if any do.
+func RouterCaveats(s *snapshot.Status) []string {
+	prior := 0
+	for _, device := range s.Devices {
+		if s.RouterFailures && device.MostlyPrior {
+			prior++
+		}
+	}
+	if prior == 0 {
+		return nil
+	}
+	return []string{priorCaveat(prior, text.Count(len(s.Devices), "router"))}
 }
 
 // MostlyPrior returns the ids of the links whose estimates rest mostly on the prior.

@@ -138,7 +138,7 @@ func (p Precision) siteTime(sites float64) string {
 // movement says how one figure compares with another: "+12%", "-80%", "x350".
 func (p Precision) movement(from, to float64) string {
 	switch ratio := to / from; {
-	case from == 0 || to == 0 || ratio > 1e9 || math.Abs(ratio-1) < 1e-4:
+	case from == 0 || to == 0 || ratio > 1e9 || math.Abs(ratio-1) < 5e-4:
 		return ""
 	case ratio >= 2:
 		return p.Roughly("x" + text.Rounded(ratio))

@@ -34,6 +34,8 @@ type Status struct {
 	Alerts []Alert `json:"alerts"`
 	// Maintenance is the planned work now declared.
 	Maintenance []Maintenance `json:"maintenance"`
+	// RouterFailures says that the reports let each device fail at its own estimate.
+	RouterFailures bool `json:"router_failures"`
 	// SuspectedRisks are links that fail together, and share no declared risk.
 	SuspectedRisks []SuspectedRisk `json:"suspected_risks"`
 	// Problems are the daemon's own troubles.

@@ -26,6 +26,7 @@ func TestLocalPorts(t *testing.T) {
 	for _, tt := range []struct{ name, agent, want string }{
 		{"a name beats a number that is another port's ifIndex", three + localPort(1, portName, "p3") + peer.on(1), "p3"},
 		{"a short name", ports("Vlan1", "GigabitEthernet0/1") + localPort(1, portName, "Gi0/1") + peer.on(1), "GigabitEthernet0/1"},
+		{"a name with a remark", iface(49170, "ge 1/0/18 : fiber", ethernet) + localPort(18, portName, "GE1/0/18") + peer.on(18), "ge 1/0/18 : fiber"},
 		{"a description", three + octets(at(ifEntry, 2, 2), "Port two") + localPort(1, portName, "Port two") + peer.on(1), "p2"},
 		{"a MAC sent as text", three + octets(at(ifEntry, 6, 2), mac(1, 2)) + localPort(1, portMAC, "02-01-00-00-00-02") + peer.on(1), "p2"},
 		{

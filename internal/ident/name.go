@@ -30,11 +30,16 @@ func SameHost(a, b string) bool {
 	return a != "" && b != "" && (a == b || strings.HasPrefix(a, b+".") || strings.HasPrefix(b, a+"."))
 }
 
-// splitPort parts "GigabitEthernet 0/1" into "gigabitethernet" and "0/1".
+// splitPort parts "GigabitEthernet 0/1" into "gigabitethernet" and "0/1". It drops
+// words after the last number, as in "gigabitEthernet 1/0/18 : fiber".
 func splitPort(name string) (kind, position string) {
 	i := strings.IndexFunc(name, unicode.IsDigit)
 	if i < 0 {
 		i = len(name)
+	} else {
+		last := strings.LastIndexFunc(name, unicode.IsDigit)
+		tail, _, _ := strings.Cut(name[last:], " ")
+		name = name[:last+len(tail)]
 	}
 	return strings.ToLower(strings.TrimRight(name[:i], " -_")), name[i:]
 }

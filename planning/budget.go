@@ -12,8 +12,8 @@ import (
 type Plan struct {
 	Budget float64 `json:"budget"`
 	Cost   float64 `json:"cost"`
-	// Links have running figures: each one's is that of the network with it
-	// and those before it, and its gain what it adds to them.
+	// Links are in the order to build them in. Each one's figure is that of the
+	// network with it and those before it, and its gain what it adds to them.
 	Links []Addition `json:"links"`
 	// Figure and Gain are those of the whole set.
 	Figure
@@ -52,16 +52,31 @@ func (a *adviser) plan(ctx context.Context, candidates []topology.Link, budget f
 		return nil, err
 	}
 	p := &Plan{Budget: budget, Links: []Addition{}, Figure: a.before, Optimal: optimal}
-	for i, link := range s.best {
-		after, err := a.recompute(ctx, withLinks(a.net, s.best[:i+1]...))
-		if err != nil {
-			return nil, err
-		}
-		p.Links = append(p.Links, a.purchase(link, p.Figure, after))
-		p.Cost, p.Figure = p.Cost+cost(link), after
+	if err := s.schedule(ctx, p); err != nil {
+		return nil, err
 	}
 	p.Gain = a.gain(a.before, p.Figure)
 	return p, nil
+}
+
+// schedule adds the best set to a plan, at each step the link that gains most for its cost.
+func (s *shopper) schedule(ctx context.Context, p *Plan) error {
+	r := ranking{adviser: s.adviser, net: s.net, merit: gainForCost, top: 1, deadline: s.deadline()}
+	for left := slices.Clone(s.best); len(left) > 0; {
+		if r.before, r.candidates = p.Figure, left; time.Now().After(r.deadline) {
+			r.candidates = left[:1]
+		}
+		trials, _, err := r.run(ctx)
+		if err != nil {
+			return err
+		}
+		i, after := trials[0].candidate, trials[0].after
+		p.Links = append(p.Links, s.purchase(left[i], p.Figure, after))
+		p.Cost, p.Figure = p.Cost+cost(left[i]), after
+		r.net = withLinks(r.net, left[i])
+		left = slices.Delete(left, i, i+1)
+	}
+	return nil
 }
 
 // affordable returns a copy of links without those that cost more than is left.

@@ -53,6 +53,13 @@ func TestACandidateSharesTheNetworksRisks(t *testing.T) {
 	}
 }
 
+func TestAPlanStartsWithItsBestBuy(t *testing.T) {
+	plan := decode[planning.Suggestions](t, run(t, "suggest", valley, "--json", "--candidates", valleyCandidates, "--budget", "6000")).Plan
+	if len(plan.Links) != 2 || plan.Links[0].Name != "lake-radio" || plan.Links[1].Name != "town-radio" {
+		t.Errorf("got %+v", plan.Links)
+	}
+}
+
 func TestPlanningErrorsNameTheirCause(t *testing.T) {
 	const twins = "name,a,b\nx,x,y\nz,x,y\n"
 	for _, c := range []struct {

@@ -2,7 +2,6 @@ package mqtt
 
 import (
 	"context"
-	"encoding/json"
 	"net/url"
 	"slices"
 	"strings"
@@ -77,14 +76,11 @@ func interpret(name, topic string, payload []byte) (m region.Message, understood
 		}
 		return m, string(payload) == online || string(payload) == offline
 	case heartbeatTopic:
-		var beat region.Heartbeat
-		err := json.Unmarshal(payload, &beat)
-		m.Signal, m.Revision = region.Beat, beat.Revision
-		return m, err == nil
+		return region.ReadHeartbeat(name, payload), true
 	}
 	if size, is := oversize(payload); is {
 		m.Signal, m.Err = region.Reported, region.TooLarge(size)
 		return m, true
 	}
-	return region.Read(name, payload), true
+	return region.ReadReport(name, payload), true
 }

@@ -57,8 +57,8 @@ type Publisher struct {
 	news     chan<- region.Message
 
 	// These belong to Run. wasRegion says that the broker retains a network under this name.
-	retained  ledger
-	wasRegion bool
+	retained                ledger
+	wasRegion, warnedOfSize bool
 }
 
 // New returns a publisher for the daemon of that name. It does not connect yet.
@@ -123,7 +123,7 @@ func (p *Publisher) serve(ctx context.Context, conn *connection) {
 	p.log.Info("connected to the MQTT broker")
 
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopTimeout, conn.close) })()
-	s := session{Publisher: p, conn: conn}
+	s := session{Publisher: p, conn: conn, reporter: region.Reporter{Name: p.name}}
 	if err := s.run(ctx); err != nil && ctx.Err() == nil {
 		p.log.Warn("lost the MQTT broker; alerts wait until it is back", "error", explain(err))
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"time"
+
+	"github.com/reliad/reliad/internal/region"
 )
 
 const (
@@ -23,7 +25,10 @@ type session struct {
 	backlog []message
 	// overdue fires when state has been held back for long enough.
 	overdue <-chan time.Time
-	sharing sharing
+
+	reporter region.Reporter
+	// shareDue fires when the reporter may next have something to send.
+	shareDue <-chan time.Time
 }
 
 // run returns nil after saying farewell, or else why the connection failed.
@@ -85,7 +90,7 @@ func (s *session) wait(ctx context.Context) error {
 	case <-ctx.Done():
 	case <-s.outbox.Queued():
 	case <-s.shared:
-	case <-s.sharing.due:
+	case <-s.shareDue:
 	case <-s.conn.found:
 		for _, name := range s.conn.takeFound() {
 			if name == networkTopic {

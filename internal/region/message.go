@@ -3,6 +3,9 @@ package region
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
+	"fmt"
+	"hash/fnv"
 	"io"
 	"sync"
 )
@@ -43,13 +46,13 @@ var packers = sync.Pool{New: func() any {
 	return w
 }}
 
-// Read returns the message for a payload of a region's network topic. It is
+// ReadReport returns the message for a payload of a region's network topic. It is
 // slow beside the rest, and safe on any goroutine.
-func Read(name string, payload []byte) Message {
+func ReadReport(name string, payload []byte) Message {
 	if len(payload) == 0 {
 		return Message{Region: name, Signal: Withdrawn}
 	}
-	m := Message{Region: name, Signal: Reported, Revision: RevisionOf(payload)}
+	m := Message{Region: name, Signal: Reported, Revision: revisionOf(payload)}
 	if m.Report, m.Err = Decode(payload); m.Err != nil {
 		return m
 	}
@@ -64,6 +67,27 @@ func Read(name string, payload []byte) Message {
 	return m
 }
 
+// A Revision tells one payload from another.
+type Revision string
+
+func revisionOf(payload []byte) Revision {
+	hash := fnv.New64a()
+	_, _ = hash.Write(payload)
+	return Revision(fmt.Sprintf("%016x", hash.Sum64()))
+}
+
+// A heartbeat says that a daemon is running, and which of its reports is the latest.
+type heartbeat struct {
+	Revision Revision `json:"revision"`
+}
+
+// ReadHeartbeat returns the message for a payload of a region's heartbeat topic.
+func ReadHeartbeat(name string, payload []byte) Message {
+	var beat heartbeat
+	_ = json.Unmarshal(payload, &beat) // one that is malformed names no report, and vouches for none
+	return Message{Region: name, Signal: Beat, Revision: beat.Revision}
+}
+
 func unpack(packed []byte) (*Report, Revision, error) {
 	r, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
@@ -74,5 +98,5 @@ func unpack(packed []byte) (*Report, Revision, error) {
 		return nil, "", err
 	}
 	report, err := Decode(payload)
-	return report, RevisionOf(payload), err
+	return report, revisionOf(payload), err
 }

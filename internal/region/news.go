@@ -25,10 +25,10 @@ func HeartbeatFor(pollInterval time.Duration) time.Duration {
 	return min(max(pollInterval, shortestHeartbeat), longestHeartbeat)
 }
 
-// Delay returns how long after the report that was last sent this one is due: at
+// delay returns how long after the report that was last sent this one is due: at
 // once for a failure or a repair, and a heartbeat later for routine news, which
 // comes in bursts while a daemon starts.
-func (r *Report) Delay(sent *Report) time.Duration {
+func (r *Report) delay(sent *Report) time.Duration {
 	switch {
 	case sent == nil || !slices.Equal(r.troubles(), sent.troubles()):
 		return 0

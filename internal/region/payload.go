@@ -2,8 +2,6 @@ package region
 
 import (
 	"encoding/json"
-	"fmt"
-	"hash/fnv"
 	"net/url"
 	"strconv"
 	"strings"
@@ -153,19 +151,4 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		g.Links[i] = graphLink{r.Nodes[a.Node].ID, r.Nodes[b.Node].ID, 1, p}
 	}
 	return json.Marshal(g)
-}
-
-// A Revision tells one payload from another.
-type Revision string
-
-// RevisionOf returns a payload's revision.
-func RevisionOf(payload []byte) Revision {
-	hash := fnv.New64a()
-	_, _ = hash.Write(payload)
-	return Revision(fmt.Sprintf("%016x", hash.Sum64()))
-}
-
-// A Heartbeat says that a daemon is running, and which of its reports is the latest.
-type Heartbeat struct {
-	Revision Revision `json:"revision"`
 }

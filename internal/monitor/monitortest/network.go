@@ -61,6 +61,10 @@ func (c *Cable) ID() string {
 // Works reports whether the cable carries traffic.
 func (c *Cable) Works() bool { return c.state(0) == collector.Up && c.state(1) == collector.Up }
 
+func (c *Cable) watched() bool { return !c.Ends[0].Router.Unpolled || !c.Ends[1].Router.Unpolled }
+
+func (c *Cable) reaches(r *Router) bool { return c.Ends[0].Router == r || c.Ends[1].Router == r }
+
 func (c *Cable) state(side int) collector.PortState {
 	near, far := c.Ends[side], c.Ends[1-side]
 	switch {
@@ -187,13 +191,15 @@ func (w *World) status(r *Router) (collector.Status, error) {
 func (w *World) survey() *poller.Survey {
 	s := &poller.Survey{}
 	for _, r := range w.Routers {
-		s.Nodes = append(s.Nodes, poller.Node{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
+		if !r.Unpolled || slices.ContainsFunc(w.Cables, func(c *Cable) bool { return c.watched() && c.reaches(r) }) {
+			s.Nodes = append(s.Nodes, poller.Node{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
+		}
 	}
 	end := func(p *Port) poller.End {
 		return poller.End{Node: p.Router.Name, Port: p.Name, Hearsay: p.Router.Unpolled}
 	}
 	for _, c := range w.Cables {
-		if c.Works() {
+		if c.Works() && c.watched() {
 			s.Links = append(s.Links, poller.Link{A: end(c.Ends[0]), B: end(c.Ends[1])})
 		}
 	}

@@ -34,7 +34,7 @@ type World struct {
 	// Clock is the wall time at the world's start. Move it to make the clock jump.
 	Clock time.Time
 
-	Monitor *monitor.Monitor
+	Monitor *monitor.Whole
 	Tracker *alert.Tracker
 	// Alerts holds every message sent, and OnAlert, if set, hears of each at once.
 	Alerts  []snapshot.Alert
@@ -48,7 +48,7 @@ type World struct {
 	polls      map[*Router]*poll
 	spoken     map[*Router]bool
 	inReach    map[string]bool
-	version    uint64
+	view       *monitor.View
 	alertsDue  time.Duration
 }
 
@@ -79,12 +79,11 @@ func New(tb testing.TB, seed uint64, pairs ...string) *World {
 func (w *World) Start() *World {
 	w.tb.Helper()
 	w.epoch, w.polls, w.spoken = w.now, map[*Router]*poll{}, map[*Router]bool{}
-	w.Monitor = monitor.New(w.Settings, w.Now())
 	var err error
 	if w.Tracker, err = alert.NewTracker(&w.disk); err != nil {
 		w.tb.Fatal(err)
 	}
-	if err := w.Monitor.Restore(&w.disk); err != nil {
+	if w.Monitor, err = monitor.NewWhole(w.Settings, &w.disk, w.Now()); err != nil {
 		w.tb.Fatal(err)
 	}
 	for _, r := range w.Routers {
@@ -166,8 +165,9 @@ func (w *World) step(r *Router, p *poll) {
 // settle does what the daemon's loop does after each step.
 func (w *World) settle(force bool) {
 	var view *monitor.View
-	if force || w.version != w.Monitor.Version() {
-		view, w.version = w.Monitor.View(), w.Monitor.Version()
+	if force || w.view.Version != w.Monitor.Version() {
+		view = w.Monitor.View()
+		w.view = view
 	}
 	out := w.Monitor.Drain()
 	if view != nil {

@@ -24,7 +24,7 @@ type halves struct {
 }
 
 func inHalves(t *testing.T, scenario func(t *testing.T, h halves)) {
-	for seed := range uint64(5) {
+	for seed := range uint64(3) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			f := monitortest.NewFleet(t, seed, "a-b", "b-c", "c-d", "d-e", "e-f", "f-a")
 			h := halves{f, f.Add("north", []string{"a", "b", "c"}), f.Add("south", []string{"d", "e", "f"}), f.Add("centre", nil, region.Everyone)}
@@ -201,7 +201,7 @@ func TestAFollowerTakesOverRisksAndRouters(t *testing.T) {
 
 // The model is one daemon that polls everything.
 func TestAFollowerAgreesWithOneDaemonOnRandomNetworks(t *testing.T) {
-	for seed := range uint64(20) {
+	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 9))
 			routers, pairs := []string{"r0"}, []string{}

@@ -29,21 +29,36 @@ type rig struct {
 	log    lines
 	reload chan os.Signal
 	notify bool
-	// interval and timeout go into the configuration.
-	interval, timeout string
-	stop              func()
+	// These go into the configuration.
+	name, interval, timeout string
+	stop                    func()
 }
 
+// newRig returns a rig whose routers are polled through the first.
 func newRig(tb testing.TB, pairs ...string) *rig {
 	cables := sim.Cables(pairs...)
-	network, err := sim.Start(cables, sim.Options{Monitor: cables[0].A})
+	return rigOn(tb, cables, sim.Options{Monitor: cables[0].A})
+}
+
+// newOpenRig returns a rig whose routers can be reached whatever is cut.
+func newOpenRig(tb testing.TB, pairs ...string) *rig {
+	return rigOn(tb, sim.Cables(pairs...), sim.Options{})
+}
+
+func rigOn(tb testing.TB, cables []sim.Cable, options sim.Options) *rig {
+	network, err := sim.Start(cables, options)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(network.Close)
-	r := &rig{Network: network, tb: tb, dir: lab.Dir(tb), reload: make(chan os.Signal), interval: "100ms", timeout: "1s"}
-	r.Client = status.NewClient(r.path("socket"))
-	return r
+	return (&rig{Network: network, tb: tb}).another("test")
+}
+
+// another returns a rig for one more daemon on the same routers.
+func (r *rig) another(name string) *rig {
+	d := &rig{Network: r.Network, tb: r.tb, name: name, dir: lab.Dir(r.tb), reload: make(chan os.Signal), interval: "100ms", timeout: "1s"}
+	d.Client = status.NewClient(d.path("socket"))
+	return d
 }
 
 func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
@@ -51,8 +66,8 @@ func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
 // configure writes a configuration of all the routers but those in without, followed by extra.
 func (r *rig) configure(extra string, without ...string) {
 	var text strings.Builder
-	fmt.Fprintf(&text, "name: test\npoll_interval: %s\nsnmp: {timeout: %s}\nstate_dir: %s\nsocket: %s\ndevices:\n",
-		r.interval, r.timeout, r.path("state"), r.path("socket"))
+	fmt.Fprintf(&text, "name: %s\npoll_interval: %s\nsnmp: {timeout: %s}\nstate_dir: %s\nsocket: %s\ndevices:\n",
+		r.name, r.interval, r.timeout, r.path("state"), r.path("socket"))
 	for _, name := range r.Names() {
 		if !slices.Contains(without, name) {
 			fmt.Fprintf(&text, "  - address: %s\n", r.Device(name).Addr())

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	shortestHeartbeat = 2 * time.Second
+	shortestHeartbeat = time.Second
 	longestHeartbeat  = 15 * time.Second
 	// drift is the relative change in an estimate that is worth a whole report.
 	drift = 0.05

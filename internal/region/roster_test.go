@@ -1,0 +1,85 @@
+package region
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/store"
+)
+
+func TestWhenARegionIsOnline(t *testing.T) {
+	report := ReadReport("north", encode(t, pair(up, 1)))
+	retained := report
+	retained.Retained = true
+	const patience = 3*longestHeartbeat + 2*time.Second
+	events := map[string]Message{
+		"report": report, "retained": retained, "garbage": ReadReport("north", []byte("{")), "cleared": ReadReport("north", nil),
+		"beat": {Region: "north", Signal: Beat, Revision: report.Revision}, "other-beat": ReadHeartbeat("north", []byte(`{"revision":"1"}`)),
+		"online": {Region: "north", Signal: Online}, "offline": {Region: "north", Signal: Offline},
+		"connect": {Signal: Connected}, "disconnect": {Signal: Disconnected},
+	}
+	// Each dot is just over half of the time for which a region may be silent.
+	for story, want := range map[string]snapshot.RegionState{
+		"":                                   snapshot.RegionUnknown,
+		". .":                                snapshot.RegionOffline,
+		"retained .":                         snapshot.RegionOnline,
+		"retained . .":                       snapshot.RegionOffline,
+		"offline retained":                   snapshot.RegionOffline,
+		"report . beat . beat .":             snapshot.RegionOnline,
+		"report . other-beat .":              snapshot.RegionOffline,
+		"report . garbage cleared beat .":    snapshot.RegionOnline,
+		"report . . online report":           snapshot.RegionOffline,
+		"report . . beat":                    snapshot.RegionOnline,
+		"report offline online":              snapshot.RegionOnline,
+		"report disconnect . . . .":          snapshot.RegionUnknown,
+		"report disconnect . . connect .":    snapshot.RegionUnknown,
+		"report disconnect . . connect . . ": snapshot.RegionOffline,
+		"report stall":                       snapshot.RegionUnknown,
+	} {
+		var now time.Duration
+		r, _ := NewRoster([]string{"north"}, func(string) []store.Record { return nil }, now)
+		for event := range strings.FieldsSeq("connect " + story) {
+			switch event {
+			case ".":
+				now += patience/2 + time.Second
+			case "stall":
+				now += time.Hour
+				r.Excuse(now)
+			default:
+				r.Take(events[event], now)
+			}
+			r.Advance(now)
+		}
+		if got := r.Status()[0]; got.State != want {
+			t.Errorf("after %q: %+v, want %s", story, got, want)
+		}
+	}
+}
+
+func TestOnlyNewsIsSentAtOnceAndStored(t *testing.T) {
+	reporter, start := Reporter{Name: "north"}, time.Now()
+	roster, _ := NewRoster([]string{Everyone}, func(string) []store.Record { return nil }, 0)
+	for _, step := range []struct {
+		at           time.Duration
+		condition    Condition
+		sent, stored bool
+	}{
+		{0, unknown, true, true},
+		{time.Second, up, false, false},
+		{longestHeartbeat, up, true, true},
+		{longestHeartbeat + 1, down, true, true},
+		{refreshPeriod, down, false, false},
+		{2 * refreshPeriod, down, true, false},
+		{2 * savePeriod, down, true, true},
+	} {
+		d, err := reporter.Next(pair(step.condition, step.at.Seconds()), start.Add(step.at))
+		if d.Report != nil {
+			roster.Take(ReadReport("north", d.Report), step.at)
+		}
+		if stored := len(roster.Drain().Records) > 0; err != nil || (d.Report != nil) != step.sent || stored != step.stored || d.Wait <= 0 {
+			t.Errorf("%+v: sent %d bytes, stored %t, waits %v: %v", step, len(d.Report), stored, d.Wait, err)
+		}
+	}
+}

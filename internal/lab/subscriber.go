@@ -103,3 +103,9 @@ func (s *Subscriber) Retain(topic, payload string) {
 	s.tb.Helper()
 	s.finish(s.client.Publish(topic, 1, true, payload))
 }
+
+// Publish sends a message that is not retained.
+func (s *Subscriber) Publish(topic, payload string) {
+	s.tb.Helper()
+	s.finish(s.client.Publish(topic, 0, false, payload))
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/snapshot"
 )
 
@@ -72,7 +73,8 @@ func (s *scene) cutAlert(st story) snapshot.Alert {
 func (s *scene) cutEnding(f *firing) (message string, over bool) {
 	bad, planned, well := s.sortSites(f, s.lost)
 	switch {
-	case len(bad) == len(f.Sites) && s.stands(f):
+	case len(bad) == len(f.Sites) && s.stands(f),
+		s.healing(bad, func(p *monitor.Paths, node int) bool { return p.Reachable[node] }):
 		return "", false
 	case len(well) > 0:
 		return fmt.Sprintf("%s %s connected again%s%s.", siteNames(well), agree(len(well), "is", "are"),

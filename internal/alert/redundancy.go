@@ -114,7 +114,8 @@ func (s *scene) supports(st story) string {
 // redundancyEnding leaves an alert firing while its sites are cut off: that is no better.
 func (s *scene) redundancyEnding(f *firing) (message string, over bool) {
 	bad, planned, well := s.sortSites(f, func(node int) bool { return s.trusted().Weaker(s.intended(), node) })
-	if len(bad) == len(f.Sites) && s.stands(f) {
+	if len(bad) == len(f.Sites) && s.stands(f) ||
+		s.healing(bad, func(p *monitor.Paths, node int) bool { return !p.Weaker(s.intended(), node) }) {
 		return "", false
 	}
 	const what = "without a second path"

@@ -22,7 +22,9 @@ type scene struct {
 	intended func() *monitor.Paths
 	// trusted is without the links that have yet to be up for two polls. Alerts
 	// start by what is seen, which is View.Possible, and end by what is trusted.
-	trusted      func() *monitor.Paths
+	trusted func() *monitor.Paths
+	// mended is what will be trusted once the links that are up again have stayed up.
+	mended       func() *monitor.Paths
 	nodes, links func() map[string]int
 	risks        func() map[string]float64
 }
@@ -41,6 +43,7 @@ func newScene(in Input) *scene {
 		View: v, input: in, now: v.At.Mono, covered: map[about]bool{},
 		intended: paths(intended),
 		trusted:  paths(trusted),
+		mended:   paths(func(l *monitor.Link) bool { return trusted(l) || l.Working }),
 		nodes:    index(v.Nodes, func(n *monitor.Node) string { return n.ID }),
 		links:    index(v.Links, func(l *monitor.Link) string { return l.ID }),
 		risks:    sync.OnceValue(func() map[string]float64 { return risks(in.LongRun) }),
@@ -143,6 +146,12 @@ func (s *scene) blamed(f *firing) string {
 		}
 	}
 	return ""
+}
+
+// healing reports whether the sites that are still bad will all be well within two
+// polls. An ending waits for them, since no later message would say that they are.
+func (s *scene) healing(bad []string, well func(mended *monitor.Paths, node int) bool) bool {
+	return len(bad) > 0 && !slices.ContainsFunc(bad, func(id string) bool { return !well(s.mended(), s.nodes()[id]) })
 }
 
 // sortSites divides an alert's sites: those for which still holds, and of the

@@ -88,6 +88,25 @@ func TestTwoLinksInOneDuctAreOneStory(t *testing.T) {
 	})
 }
 
+func TestLinksMendedTogetherLeaveNoSiteSaidToBeInTrouble(t *testing.T) {
+	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-a", "c-e"}, func(t *testing.T, w *monitortest.World) {
+		w.Start().Router("c").Off = true
+		w.Run(calm)
+		w.PowerOn(w.Router("c"))
+		w.Run(calm)
+		w.Vantage = nil
+		w.Cut("b-c", "c-d", "c-e")
+		w.Run(calm)
+		w.Mend("b-c", "c-d", "c-e")
+		w.Run(calm)
+		for _, a := range w.Alerts {
+			if strings.Contains(a.Message, "still") {
+				t.Errorf("the last word is %q", a.Message)
+			}
+		}
+	})
+}
+
 func TestACutThatSilencesThirtyDevicesIsOneAlert(t *testing.T) {
 	pairs, sites := []string{"a-b", "b-n10"}, []string{"n10"}
 	for i := 11; i < 40; i++ {

@@ -10,7 +10,7 @@ import (
 // With a poll a day, only traps can bring news.
 func TestCrawlAndTrapsOverVersion3(t *testing.T) {
 	t.Parallel()
-	ring := lab.NewNetwork(t, lab.Options{Traps: true}, "a-b", "b-c", "c-d", "d-a")
+	ring := lab.NewNetwork(t, lab.Options{Traps: true}, "a-b", "b-c", "c-d", "d-a", "d-host")
 	broker := ring.Mosquitto()
 	alerts := newPager(t, broker)
 	site := install(t, broker, nil)
@@ -26,8 +26,9 @@ discovery: {networks: [%s/24]}
 traps: {listen: ":162", community: public}
 mqtt: {broker: "%s"}
 `, ring.Address("a"), lab.MonitorAddress, broker.URL()))
-	site.run()
+	daemon := site.run()
 	site.awaitLinks(4, 0)
+	daemon.AwaitOutput(`msg="neighbour left out" device=host`)
 
 	ring.Cut("c-d")
 	alerts.expect("link_down firing sites[] cause[c:to-d--d:to-c]", "redundancy_lost firing")

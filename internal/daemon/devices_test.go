@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/sim"
 	"github.com/reliad/reliad/internal/snapshot"
 )
 
@@ -31,12 +32,29 @@ func TestALinkIsFollowedThroughFlapsRebootsAndMaintenance(t *testing.T) {
 
 	r.Device("c").Reboot()
 	r.Shut("c", "a")
-	r.await("maintenance", func(s *snapshot.Status) bool { return link(s, id("a", "c")).State == snapshot.LinkMaintenance })
+	r.await("maintenance", func(s *snapshot.Status) bool {
+		l := link(s, id("a", "c"))
+		return l.State == snapshot.LinkMaintenance && l.ShutPort == "c:to-a"
+	})
 	r.Unshut("c", "a")
 	for _, l := range r.awaitWell(3).Links {
 		if want := map[string]int64{ab: 1}[l.ID]; l.Failures != want {
 			t.Errorf("%s has %d failures, want %d", l.ID, l.Failures, want)
 		}
+	}
+}
+
+func TestADeclaredLinkOnPortsThatDoNotExistIsReported(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, "a-b")
+	r.configure("links: [{a: a, a_port: wg0, b: b, b_port: wg0}]")
+	r.start()
+	if got := r.await("the slip", troubled("links")).Problems[0].Message; !strings.Contains(got, `has no port "wg0"`) {
+		t.Errorf("the problem is %q", got)
+	}
+	r.Plug(sim.Cable{A: "a", APort: "wg0", B: "b", BPort: "wg0"})
+	if got := r.awaitWell(2).Problems; len(got) > 0 {
+		t.Errorf("with the ports there, the problems are %v", got)
 	}
 }
 

@@ -282,5 +282,5 @@ func (l *loop) logAlert(a snapshot.Alert) {
 	if a.State == snapshot.Resolved {
 		log = l.d.log.Info
 	}
-	log("alert "+string(a.State), "kind", a.Kind, "seq", a.Seq, "message", a.Message)
+	log("alert "+string(a.State), "kind", a.Kind, "subject", a.Subject, "seq", a.Seq, "message", a.Message)
 }

@@ -310,5 +310,19 @@ func (m *Monitor) show(l *link) {
 	l.state, l.since, l.accounted = state, m.now.Mono, m.now.Mono
 	m.touch(l)
 	m.transition(l.subject(), linkHistory[state])
-	m.note("link "+string(state), l.id, "")
+	detail := ""
+	if port := l.shutPort(); port != "" {
+		detail = "port " + port + " is shut"
+	}
+	m.note("link "+string(state), l.id, detail)
+}
+
+// shutPort names the port that has been turned off on its device, if one has.
+func (l *link) shutPort() string {
+	for i := range l.ends {
+		if e := &l.ends[i]; l.ports == collector.Shut && e.word() == collector.Shut {
+			return e.node.id + ":" + e.port
+		}
+	}
+	return ""
 }

@@ -67,7 +67,7 @@ func (v *View) describe(l *Link) snapshot.Link {
 	low, high := estimate.Interval()
 	return snapshot.Link{
 		ID: l.ID, A: v.Nodes[l.A].ID, APort: l.APort, B: v.Nodes[l.B].ID, BPort: l.BPort,
-		Kind: string(l.Kind), State: l.State, Flapping: l.Flapping, Region: l.Region,
+		Kind: string(l.Kind), State: l.State, ShutPort: l.ShutPort, Flapping: l.Flapping, Region: l.Region,
 		Since:           v.At.Wall.Add(l.Since - v.At.Mono).UTC().Truncate(time.Second),
 		Failures:        int64(l.Evidence.Failures),
 		ObservedSeconds: l.Evidence.Observed,

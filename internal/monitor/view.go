@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -40,7 +41,7 @@ type View struct {
 	// Risks are the declared ones, and Suspected those that history suggests.
 	Risks     []topology.Risk
 	Suspected []snapshot.SuspectedRisk
-	// Unmatched explains each configured gateway, and each link of a risk, that names no one thing.
+	// Unmatched explains each configured gateway, link of a risk and port that names no one thing.
 	Unmatched []snapshot.Problem
 
 	// Regions are those that are followed. Until Gathered, some may be missing from the view.
@@ -83,6 +84,8 @@ type Link struct {
 	// Working and Stopped are what the ports say, in maintenance too. Neither
 	// holds while the link cannot be seen.
 	Working, Stopped bool
+	// ShutPort is the DEVICE:PORT that is turned off, if one is.
+	ShutPort string
 	// Checked is when the last poll began that bore out Working or Stopped.
 	Checked time.Duration
 	// Disputed says that one end calls the link up while the other calls it stopped.
@@ -161,6 +164,22 @@ func (m *Monitor) currentLayout() *layout {
 	return y
 }
 
+// missingPorts explains each declared link that has never been seen because its
+// device has no such port. Left unsaid, a slip would pass for a spare path.
+func (y *layout) missingPorts() (problems []snapshot.Problem) {
+	for _, l := range y.links {
+		for i := range l.ends {
+			if e := &l.ends[i]; l.static && l.last == collector.Unknown && e.hearsay && e.port != "" && e.node.answered > Never {
+				problems = append(problems, snapshot.Problem{Part: "links", Message: fmt.Sprintf(
+					"%s has no port %q, so link %s cannot be watched, and is taken to work: correct it under links, or remove it",
+					e.node.id, e.port, l.id)})
+				break
+			}
+		}
+	}
+	return problems
+}
+
 // View returns what the monitor now believes, in time linear in the network. It
 // also puts the sites' states, which only a whole view can give, in the output.
 func (m *Monitor) View() *View {
@@ -169,7 +188,7 @@ func (m *Monitor) View() *View {
 		At: m.now, Version: m.version, Shaped: m.shaped, Repaired: m.repaired,
 		Interval: m.settings.PollInterval, Lag: m.settings.lag(), FlapWindow: m.settings.FlapWindow,
 		Nodes: make([]Node, len(y.nodes)), Links: slices.Clone(y.fixed), Graph: y.graph,
-		Gateways: y.gateways, Unmatched: y.unmatched, Maintenance: m.windows(),
+		Gateways: y.gateways, Unmatched: slices.Concat(y.unmatched, y.missingPorts()), Maintenance: m.windows(),
 		RouterFailures: m.settings.RouterFailures, Risks: y.risks, Suspected: m.suspected,
 	}
 	prior := m.settings.routerPrior()
@@ -190,7 +209,7 @@ func (m *Monitor) View() *View {
 		c := &v.Links[i]
 		c.Evidence, c.State, c.Since = l.evidence, l.state, l.since
 		c.Working, c.Stopped = l.ports == collector.Up, l.ports == collector.Down || l.ports == collector.Shut
-		c.Checked = l.checked(collector.Up)
+		c.ShutPort, c.Checked = l.shutPort(), l.checked(collector.Up)
 		if c.Stopped {
 			c.Disputed = l.ends[0].word() == collector.Up || l.ends[1].word() == collector.Up
 			c.Checked = max(l.checked(collector.Down), l.checked(collector.Shut))

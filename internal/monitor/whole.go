@@ -143,7 +143,7 @@ func (w *Whole) View() *View {
 		At: own.At, Version: w.Version(), Shaped: a.shaped, Gathered: w.roster.Gathered(),
 		Interval: own.Interval, Lag: own.Lag, FlapWindow: own.FlapWindow,
 		Nodes: make([]Node, len(a.Places)), Links: make([]Link, len(a.Ways)), Graph: a.graph,
-		Gateways: a.gateways, Unmatched: a.unmatched, Maintenance: w.withPlans(own.Maintenance),
+		Gateways: a.gateways, Unmatched: slices.Concat(a.unmatched, w.currentLayout().missingPorts()), Maintenance: w.withPlans(own.Maintenance),
 		RouterFailures: a.routerFailures, Risks: a.Risks, Suspected: a.Suspected(sources),
 		Regions: w.roster.Status(), Observed: own.Observed,
 	}

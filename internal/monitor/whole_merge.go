@@ -52,7 +52,7 @@ func (w *Whole) mergeLink(v, own *View, i int) {
 	l.Since, l.Failed, l.LastUp, l.Checked = memory.since, memory.failed, memory.failed-1, Never
 	if index := ownIndex(shape.Refs[0].Ref); index >= 0 {
 		mine := &own.Links[index]
-		if l.Suspect = mine.Suspect; mine.Stopped == l.Stopped {
+		if l.Suspect, l.ShutPort = mine.Suspect, mine.ShutPort; mine.Stopped == l.Stopped {
 			l.Checked = mine.Checked
 		}
 		if mine.Faulty && len(shape.Refs) == 1 {

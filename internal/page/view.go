@@ -169,6 +169,11 @@ func plannedWork(p *picture.Picture) section {
 			Note: "ends in " + text.Span(max(60, work.Until.Sub(p.Time).Round(time.Minute).Seconds())), Lights: keys(subject, subject),
 		})
 	}
+	for _, l := range p.Links {
+		if l.ShutPort != "" {
+			s.add(item{Key: picture.LinkKey(l.ID), Lines: []string{p.Names.Link(l.ID)}, Since: l.Since, Note: "port " + l.ShutPort + " is shut"})
+		}
+	}
 	return s
 }
 

@@ -127,7 +127,14 @@ func (p *Poller) faults(t *target) (warnings []warning) {
 	if t.sameAs != "" && t.configured {
 		warnings = append(warnings, warning{"one device is configured twice", t.sameAs, "also at " + t.device.Address})
 	}
-	if t.inventory == nil || t.id == "" {
+	if t.inventory == nil {
+		return warnings
+	}
+	if t.id == "" {
+		if t.sameAs == "" && !t.configured && !t.vouched && !t.silent {
+			warnings = append(warnings, warning{"neighbour left out", t.inventory.Name,
+				"it calls itself a host; to watch it, list it under devices or discovery.include"})
+		}
 		return warnings
 	}
 	for _, problem := range t.inventory.Problems {

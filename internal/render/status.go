@@ -11,6 +11,9 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
+// leastAlerts are shown however short the other tables are, since the newest come last.
+const leastAlerts = 20
+
 // Status draws what is wrong now, and then where the risk lies. Rows limits each table.
 func (p *Page) Status(s *snapshot.Status, rows int) {
 	names := NewNames(networkOf(s))
@@ -29,11 +32,12 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	for _, problem := range s.Problems {
 		p.Styled(Warn, "Trouble with the %s: %s", problem.Part, problem.Message)
 	}
-	p.alerts(s, rows)
+	p.alerts(s, max(rows, leastAlerts))
 	p.regionsInTrouble(s, rows)
 	p.linksNotUp(s, names, rows)
 	p.devicesNotUp(s, names, rows)
 	p.plannedWork(s, names, rows)
+	p.shutPorts(s, names, rows)
 	p.suspectedRisks(s, names, rows)
 	p.liveRisk(s, names, rows)
 }
@@ -225,6 +229,13 @@ func (p *Page) plannedWork(s *snapshot.Status, names *Names, rows int) {
 	table := NewTable("on", ">ends in")
 	section(p, "Planned work", table, s.Maintenance, rows, func(work snapshot.Maintenance) {
 		table.Row(names.Node(names.Link(work.Subject)), elapsed(s.Time, work.Until))
+	})
+}
+
+func (p *Page) shutPorts(s *snapshot.Status, names *Names, rows int) {
+	table := NewTable("port", ">for", "link")
+	section(p, "Shut ports", table, where(s.Links, func(l snapshot.Link) bool { return l.ShutPort != "" }), rows, func(link snapshot.Link) {
+		table.Row(link.ShutPort, elapsed(link.Since, s.Time), names.Link(link.ID))
 	})
 }
 

@@ -82,7 +82,7 @@ type Region struct {
 
 // A Problem is something that keeps the daemon from doing all of its job.
 type Problem struct {
-	// Part is "analysis", "store", "config", "gateways" or "risks".
+	// Part is "analysis", "store", "config", "gateways", "links" or "risks".
 	Part    string `json:"part"`
 	Message string `json:"message"`
 }
@@ -151,6 +151,8 @@ type Link struct {
 	BPort string    `json:"b_port"`
 	Kind  string    `json:"kind"`
 	State LinkState `json:"state"`
+	// ShutPort is the DEVICE:PORT that is turned off, if that is why it is in maintenance.
+	ShutPort string `json:"shut_port,omitempty"`
 	// Since is when the link entered its state, or when the daemon started.
 	Since    time.Time `json:"since"`
 	Flapping bool      `json:"flapping"`

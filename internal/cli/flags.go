@@ -63,8 +63,8 @@ func positive[T ~int64](f typedFlag[T]) pflag.Value {
 // countFlag takes a whole number from 0 up.
 func countFlag(n *int) pflag.Value {
 	parse := func(s string) (int, error) {
-		value, err := strconv.ParseUint(s, 10, 30)
-		if err != nil {
+		value, err := strconv.ParseUint(s, 10, 64)
+		if err != nil || value > 1e9 {
 			return 0, errors.New("it must be a whole number from 0 to a billion")
 		}
 		return int(value), nil

@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/text"
@@ -21,7 +24,7 @@ func (in *input) node(name string) (int, error) {
 // as device:port, if that is unique.
 func (in *input) link(name string) (int, error) {
 	shown := render.NewNames(in.net)
-	return in.find("link", name, len(in.net.Links), func(i int) []string {
+	link, err := in.find("link", name, len(in.net.Links), func(i int) []string {
 		link := &in.net.Links[i]
 		a, b := in.net.Nodes[link.A], in.net.Nodes[link.B]
 		names := []string{link.ID, shown.Link(link.ID)}
@@ -33,6 +36,13 @@ func (in *input) link(name string) (int, error) {
 		}
 		return names
 	})
+	if unknown, ok := errors.AsType[*unknownNameError](err); ok && strings.Contains(name, "--") {
+		for _, l := range in.net.Links { // the name may be a slip for one without ports
+			a, b := in.net.Nodes[l.A].ID, in.net.Nodes[l.B].ID
+			unknown.aliases = append(unknown.aliases, render.Ends(a, "", b, ""), render.Ends(b, "", a, ""))
+		}
+	}
+	return link, err
 }
 
 // risk finds a shared risk by its name.
@@ -43,11 +53,12 @@ func (in *input) risk(name string) (int, error) {
 // An unknownNameError says that a name matches nothing, and what would.
 type unknownNameError struct {
 	source, noun, name string
-	known              []string
+	// Only the known names are listed, but aliases are offered too if they are near.
+	known, aliases []string
 }
 
 func (e *unknownNameError) Error() string {
-	hint := text.DidYouMean(e.name, e.known)
+	hint := cmp.Or(text.DidYouMean(e.name, e.known), text.DidYouMean(e.name, e.aliases))
 	if hint == "" && len(e.known) > 0 {
 		hint = "; it has " + text.List(slices.Compact(slices.Clone(e.known)), 6)
 	}
@@ -73,7 +84,7 @@ func (in *input) find(noun, name string, count int, namesOf func(int) []string) 
 	}
 	switch len(ids) {
 	case 0:
-		return 0, &unknownNameError{in.source, noun, name, known}
+		return 0, &unknownNameError{in.source, noun, name, known, nil}
 	case 1:
 		return found, nil
 	}

@@ -69,6 +69,8 @@ func TestPlanningErrorsNameTheirCause(t *testing.T) {
 	}{
 		{"", "what-if " + valley + " --down ridg", exitFailure, `no link, node or risk "ridg"; did you mean "ridge"`},
 		{"", "what-if " + valley + " --up ridge", exitFailure, `--up: ` + valley + ` has no link "ridge"`},
+		{"a,a_port,b,b_port\ncore,eth0,hill,eth1\n", "what-if - --down hil--core", exitFailure, `did you mean "hill--core"`},
+		{"", "islands --grow 1000000001 --series 0.5", exitUsage, "to a billion"},
 		{"", "what-if " + valley + " --add town,lak", exitFailure, `no node "lak"`},
 		{"", "what-if " + valley + " --add town,town", exitFailure, "the same node"},
 		{"", "what-if " + valley + " --add town", exitUsage, "a comma"},

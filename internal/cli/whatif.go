@@ -121,14 +121,14 @@ func (in *input) takeDown(c *planning.Change, name string) error {
 		find func(string) (int, error)
 		list *[]int
 	}{{"link", in.link, &c.DownLinks}, {"node", in.node, &c.DownNodes}, {"risk", in.risk, &c.DownRisks}}
-	var meanings, known []string
+	var meanings, known, aliases []string
 	for _, kind := range kinds {
 		i, err := kind.find(name)
 		if bare, prefixed := strings.CutPrefix(name, kind.noun+":"); err != nil && prefixed {
 			i, err = kind.find(bare)
 		}
 		if unknown, ok := errors.AsType[*unknownNameError](err); ok {
-			known = append(known, unknown.known...)
+			known, aliases = append(known, unknown.known...), append(aliases, unknown.aliases...)
 			continue
 		} else if err != nil {
 			return err
@@ -137,7 +137,7 @@ func (in *input) takeDown(c *planning.Change, name string) error {
 	}
 	switch len(meanings) {
 	case 0:
-		return &unknownNameError{in.source, "link, node or risk", name, known}
+		return &unknownNameError{in.source, "link, node or risk", name, known, aliases}
 	case 1:
 		return nil
 	}

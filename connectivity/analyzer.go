@@ -13,6 +13,7 @@ import (
 // Analyze returns the Report on a network. The gateways index its Nodes.
 func Analyze(ctx context.Context, net *topology.Network, gateways []int, options Options) (*Report, error) {
 	a := NewAnalyzer(options)
+	a.once = true
 	if err := a.Load(ctx, net, gateways); err != nil {
 		return nil, err
 	}
@@ -31,6 +32,9 @@ type Analyzer struct {
 	programs []*program
 	glue
 	scratch scratch[float64]
+	// once says that there will be no second Report to keep a recall for.
+	once   bool
+	recall recall
 }
 
 // NewAnalyzer returns an Analyzer that has no network yet.
@@ -131,7 +135,9 @@ type Figures struct {
 
 // Figures replays the blocks that have changed. Where blocks are exact, it does
 // not allocate once it has run. The result is good until the Analyzer's next call.
-func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) {
+func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) { return a.figuresBy(ctx, a.solve) }
+
+func (a *Analyzer) figuresBy(ctx context.Context, solve func(context.Context, *part, *program) error) (*Figures, error) {
 	if a.net == nil {
 		return nil, errNotLoaded
 	}
@@ -139,7 +145,7 @@ func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) {
 		if a.results[i].stale {
 			p := &a.layout.parts[i]
 			a.weigh(p)
-			if err := a.solve(ctx, p, a.programs[i]); err != nil {
+			if err := solve(ctx, p, a.programs[i]); err != nil {
 				return nil, err
 			}
 			a.keep(i, p, &a.scratch.Figures)
@@ -171,7 +177,7 @@ func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
 // refresh compiles again each bounded block whose error has grown, since what a
 // tape leaves out was chosen for the chances of its day.
 func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
-	if _, err := a.Figures(ctx); err != nil {
+	if _, err := a.figuresBy(ctx, a.recallOrSolve); err != nil {
 		return nil, err
 	}
 	const tolerated = 4
@@ -191,7 +197,7 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		}
 		a.programs[i], a.byShape[string(appendShape(nil, &p.Block))], a.results[i].stale = own, own, true
 	}
-	return a.Figures(ctx)
+	return a.figuresBy(ctx, a.recallOrSolve)
 }
 
 // method returns the one that the loaded network is solved by.

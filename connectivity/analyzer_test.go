@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -53,6 +54,53 @@ func TestFollowingChangesEqualsStartingAfresh(t *testing.T) {
 			t.Fatal(diff)
 		}
 	})
+}
+
+func TestAReportSolvesOnlyWhatHasChanged(t *testing.T) {
+	t.Parallel()
+	eachSeed(t, 100, func(seed int) {
+		random, a := nettest.Seeded(seed), connectivity.NewAnalyzer(connectivity.Options{})
+		net := nettest.Random(random, 20, 24)
+		nettest.AddHazards(net, random, 2, 1)
+		for step := range 6 {
+			next := *net
+			next.Links = slices.Clone(net.Links)
+			for i := range next.Links {
+				if step == 0 || step%2 == 1 && random.IntN(len(next.Links)) == 0 {
+					next.Links[i].Reliability = topology.MeanTimes(1+random.Float64(), random.Float64())
+				}
+			}
+			if step == 3 && len(next.Links) > 0 {
+				next.Links = next.Links[1:]
+			}
+			if net = &next; a.Load(t.Context(), net, []int{0}) != nil {
+				t.Fatal("not loaded")
+			}
+			if diff := cmp.Diff(must(connectivity.Analyze(t.Context(), net, []int{0}, connectivity.Options{})), must(a.Report(t.Context()))); diff != "" {
+				t.Fatal(diff)
+			}
+		}
+	})
+
+	// A spur is cut from the first wheel, which changes its weights and nothing else.
+	a, net := connectivity.NewAnalyzer(connectivity.Options{}), nettest.GluedWheels(20, 6, 0.01)
+	for i := range net.Links {
+		net.Links[i].Reliability = topology.Unavailability(1 / float64(100+i))
+	}
+	spurred := *net
+	spurred.Nodes = append(slices.Clip(net.Nodes), topology.Node{ID: "spur"})
+	spurred.Links = append(slices.Clip(net.Links), topology.Link{ID: "spur", A: 1, B: len(net.Nodes), Reliability: topology.Unavailability(0.1)})
+	for _, c := range []struct {
+		net    *topology.Network
+		solved int
+	}{{&spurred, 20}, {&spurred, 0}, {net, 1}} {
+		if err := a.Load(t.Context(), c.net, []int{0}); err != nil {
+			t.Fatal(err)
+		}
+		if must(a.Report(t.Context())); a.Solved() != c.solved {
+			t.Errorf("solved %d blocks, want %d", a.Solved(), c.solved)
+		}
+	}
 }
 
 func TestReplayDoesNotAllocate(t *testing.T) {

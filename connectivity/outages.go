@@ -8,6 +8,9 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
+// step is the imaginary one of outageRates, in seconds.
+const step = 1e-40
+
 // outageRates returns how often, per second, the network and each node go from
 // connected to cut off. It returns false unless all that can fail has a rate.
 //
@@ -19,25 +22,15 @@ func (a *Analyzer) outageRates() (network float64, nodes []float64, known bool) 
 	if !a.ratesKnown() {
 		return 0, nil, false
 	}
-	const step = 1e-40 // in seconds
 	var s scratch[complex128]
 	cutOff := make([]complex128, a.layout.graph.Nodes())
 	whole, broken := complex128(1), complex128(0)
 	for i := range a.layout.parts {
 		p := &a.layout.parts[i]
-		s.fit(p)
-		for local, element := range p.inputs {
-			r := a.layout.reliability[element]
-			if r.Down == 0 {
-				r.FailureRate = 0
-			}
-			flow := step * r.FailureRate * r.Up
-			s.chances[local] = block.Chance[complex128]{Up: complex(r.Up, -flow), Down: complex(r.Down, flow)}
-		}
-		s.play(a.programs[i].tape)
-		whole, broken = whole*s.Whole, broken+whole*s.Broken
+		f := a.ratesOf(&s, p, a.programs[i])
+		whole, broken = whole*f.Whole, broken+whole*f.Broken
 		for local, v := range p.nodes[1:] {
-			cutOff[v] = either(cutOff[p.entry()], s.CutOff[1+local])
+			cutOff[v] = either(cutOff[p.entry()], f.CutOff[1+local])
 		}
 	}
 	nodes = make([]float64, a.layout.nodes)
@@ -51,6 +44,28 @@ func (a *Analyzer) outageRates() (network float64, nodes []float64, known bool) 
 		broken = -whole // which has the digits
 	}
 	return max(imag(broken)/step, 0), nodes, true
+}
+
+// ratesOf returns a part's chances, with their rates of change as imaginary parts.
+func (a *Analyzer) ratesOf(s *scratch[complex128], p *part, prog *program) *block.Figures[complex128] {
+	known := a.answerFor(p, prog)
+	if known != nil && known.rates != nil {
+		return known.rates
+	}
+	s.fit(p)
+	for local, element := range p.inputs {
+		r := a.layout.reliability[element]
+		if r.Down == 0 {
+			r.FailureRate = 0
+		}
+		flow := step * r.FailureRate * r.Up
+		s.chances[local] = block.Chance[complex128]{Up: complex(r.Up, -flow), Down: complex(r.Down, flow)}
+	}
+	s.play(prog.tape)
+	if known != nil {
+		known.rates = &block.Figures[complex128]{Whole: s.Whole, Broken: s.Broken, CutOff: slices.Clone(s.CutOff)}
+	}
+	return &s.Figures
 }
 
 func (a *Analyzer) ratesKnown() bool {

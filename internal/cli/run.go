@@ -4,12 +4,16 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
 )
+
+// followerGCPercent trades some CPU for memory, which is what a large follower runs out of first.
+const followerGCPercent = 30
 
 func (a *app) runCommand() *cobra.Command {
 	var path string
@@ -36,6 +40,9 @@ The log goes to stderr, one line an event, and as JSON with --json.`,
 			var err error
 			if options.Config, err = load(); err != nil {
 				return err
+			}
+			if len(options.Config.Following()) > 0 && os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(followerGCPercent)
 			}
 			return daemon.Run(cmd.Context(), options)
 		},

@@ -46,19 +46,28 @@ type job struct {
 
 // reports is the outcome of a job.
 type reports struct {
-	view         *monitor.View
+	// of is nil until the first job is done.
+	of           *stamp
 	longRun, now *connectivity.Report
 	failure      string
 	// checked is when the loop last sent a job.
 	checked time.Duration
 }
 
+// A stamp tells which view a job was of. The view itself is too large to keep.
+type stamp struct {
+	version uint64
+	shaped  time.Duration
+}
+
+func stampOf(v *monitor.View) *stamp { return &stamp{v.Version, v.Shaped} }
+
 // version returns the monitor's version that the reports are true of.
 func (r reports) version() uint64 {
-	if r.view == nil {
+	if r.of == nil {
 		return math.MaxUint64
 	}
-	return r.view.Version
+	return r.of.version
 }
 
 func newAnalysis() *analysis {
@@ -67,7 +76,7 @@ func newAnalysis() *analysis {
 
 // run takes each job, and between jobs draws samples for the intervals.
 func (a *analysis) run(ctx context.Context) {
-	var view *monitor.View
+	var of *stamp
 	for ctx.Err() == nil {
 		var (
 			next   *job
@@ -78,13 +87,13 @@ func (a *analysis) run(ctx context.Context) {
 		}
 		select {
 		case j := <-a.jobs:
-			next, view = &j, j.view
+			next, of = &j, stampOf(j.view)
 		case <-resume:
 		case <-ctx.Done():
 			return
 		}
 		r := a.step(ctx, next)
-		if r.view = view; ctx.Err() == nil {
+		if r.of = of; ctx.Err() == nil {
 			a.results.put(r)
 		}
 	}
@@ -132,20 +141,22 @@ func (a *analysis) load(ctx context.Context, j *job) {
 		a.longRun, a.now = &model{analyzer: connectivity.NewAnalyzer(options)}, &model{analyzer: connectivity.NewAnalyzer(options)}
 	}
 	v := j.view
-	all := problem{net: v.Network(), gateways: v.Gateways}
-	for i := range v.Nodes {
-		all.routers = append(all.routers, v.Nodes[i].Posterior())
+	all := problem{
+		net: v.Network(), gateways: v.Gateways,
+		estimates: make([]estimator.Posterior, len(v.Links)), routers: make([]estimator.Posterior, len(v.Nodes)),
 	}
-	present := problem{net: &topology.Network{Nodes: all.net.Nodes, Risks: all.net.Risks}, gateways: v.Gateways, routers: all.routers}
+	for i := range v.Nodes {
+		all.routers[i] = v.Nodes[i].Posterior()
+	}
+	present := make([]int, 0, len(v.Links))
 	for i := range v.Links {
 		l := &v.Links[i]
-		all.estimates = append(all.estimates, l.Posterior())
-		if l.State != snapshot.LinkDown && l.State != snapshot.LinkMaintenance {
-			present.net.Links, present.estimates = append(present.net.Links, all.net.Links[i]), append(present.estimates, all.estimates[i])
+		if all.estimates[i] = l.Posterior(); l.State != snapshot.LinkDown && l.State != snapshot.LinkMaintenance {
+			present = append(present, i)
 		}
 	}
-	if a.whole = len(present.estimates) == len(all.estimates); !a.whole {
-		a.now.load(ctx, present)
+	if a.whole = len(present) == len(v.Links); !a.whole {
+		a.now.load(ctx, all.with(present))
 	}
 	a.longRun.load(ctx, all)
 }
@@ -155,6 +166,17 @@ type problem struct {
 	net                *topology.Network
 	gateways           []int
 	estimates, routers []estimator.Posterior
+}
+
+// with returns the problem with only some of its links.
+func (p problem) with(links []int) problem {
+	q := p
+	q.net = &topology.Network{Nodes: p.net.Nodes, Risks: p.net.Risks, Links: make([]topology.Link, len(links))}
+	q.estimates = make([]estimator.Posterior, len(links))
+	for i, link := range links {
+		q.net.Links[i], q.estimates[i] = p.net.Links[link], p.estimates[link]
+	}
+	return q
 }
 
 func (p problem) sameShape(q problem) bool {

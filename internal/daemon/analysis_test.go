@@ -65,9 +65,10 @@ func TestReportsAreMadeOnlyForAMaterialChange(t *testing.T) {
 func TestAFailedAnalysisIsShownAndTriedAgain(t *testing.T) {
 	w, a := monitortest.New(t, 1, "a-b").Start(), newAnalysis()
 	r := analyze(t, a, w, config.Analysis{TimeBudget: -1})
-	r.view = w.Monitor.View()
-	l := &loop{view: r.view, reports: r}
-	s := (&notice{view: r.view, reports: r, problems: l.problems()}).build()
+	view := w.Monitor.View()
+	r.of = stampOf(view)
+	l := &loop{view: view, reports: r}
+	s := (&notice{view: view, reports: r, problems: l.problems()}).build()
 	if s.LongRun != nil || len(s.Problems) != 1 || s.Problems[0].Part != "analysis" || s.Links[0].State != snapshot.LinkUp {
 		t.Errorf("the status is %+v", s.Status)
 	}

@@ -46,6 +46,7 @@ type sampler struct {
 func newSampler(p problem) *sampler {
 	s := &sampler{
 		problem: p,
+		sources: make([]rand.PCG, 0, len(p.net.Links)+len(p.net.Nodes)),
 		wanted:  min(max(mostValues/len(p.net.Nodes), leastDraws), mostDraws),
 		cutOff:  make([][]float64, len(p.net.Nodes)),
 	}

@@ -216,7 +216,7 @@ func (l *loop) settle(waiting chan error) {
 	change := l.drain()
 
 	in := alert.Input{View: l.view, RiskHigh: l.config.Alerts.RiskHigh, StoreTrouble: l.trouble.unwritable}
-	if l.reports.view != nil && l.reports.view.Shaped == l.view.Shaped {
+	if l.reports.of != nil && l.reports.of.shaped == l.view.Shaped {
 		in.LongRun = l.reports.longRun
 	}
 	outcome := l.tracker.Update(in)

@@ -49,7 +49,7 @@ func (a api) register(routes *http.ServeMux) {
 }
 
 func (a api) status(w http.ResponseWriter, _ *http.Request) {
-	writeJSON(w, &a.backend.Snapshot().Status)
+	writeStatus(w, &a.backend.Snapshot().Status)
 }
 
 func (a api) network(w http.ResponseWriter, _ *http.Request) {
@@ -101,11 +101,9 @@ func command[T any](do func(r *http.Request, subject string) (T, error)) http.Ha
 }
 
 func writeJSON[T any](w http.ResponseWriter, value T) {
-	body, err := json.Marshal(value)
-	if err != nil {
-		http.Error(w, err.Error(), http.StatusInternalServerError)
-		return
-	}
 	w.Header().Set("Content-Type", "application/json")
-	_, _ = w.Write(append(body, '\n')) // a client that has gone needs no word
+	// An encoder writes all or nothing, and makes no copy of a large status.
+	if err := json.NewEncoder(w).Encode(value); err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+	}
 }

@@ -193,6 +193,7 @@ func (w *World) survey() *poller.Survey {
 	for _, r := range w.Routers {
 		if !r.Unpolled || slices.ContainsFunc(w.Cables, func(c *Cable) bool { return c.watched() && c.reaches(r) }) {
 			s.Nodes = append(s.Nodes, poller.Node{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
+			s.Identities = append(s.Identities, poller.Identity{ID: r.Name, Name: r.Name, Chassis: []string{"chassis-" + r.Name}})
 		}
 	}
 	end := func(p *Port) poller.End {

@@ -8,7 +8,9 @@ import (
 
 // Report returns all that is known of the loaded network.
 func (a *Analyzer) Report(ctx context.Context) (*Report, error) {
-	a.recall.turn()
+	if !a.once {
+		a.recall.turn()
+	}
 	f, err := a.refresh(ctx)
 	if err != nil {
 		return nil, err

@@ -40,10 +40,10 @@ func (r *recall) turn() {
 	r.last, r.next, r.solved = r.next, make(map[question]*answer, len(r.next)), 0
 }
 
-// answerFor returns the place for a part's answer, or nil if it is not worth keeping.
+// answerFor returns the place for a part's answer. It is nil before the first turn, and for a bridge.
 func (a *Analyzer) answerFor(p *part, prog *program) *answer {
 	r := &a.recall
-	if a.once || len(p.Edges) < 2 {
+	if r.next == nil || len(p.Edges) < 2 {
 		return nil
 	}
 	r.key = r.key[:0]

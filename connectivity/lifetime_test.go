@@ -212,6 +212,9 @@ func TestLifetimeKeepsWhatAFloatCannot(t *testing.T) {
 
 func TestBoundedLifetimeHoldsItsBounds(t *testing.T) {
 	for seed, sites := range [][]int{nil, {48}, nil} {
+		if hurried() && seed > 0 {
+			break
+		}
 		net := randomLives(nettest.Grid(7, 7, 0), nettest.Seeded(seed), laws)
 		mission := connectivity.Mission{Gateways: []int{0}, Sites: sites, Seconds: []float64{1e-4, 0.01, 0.3}}
 		exact := survive(t, net, mission, mission.Seconds...)

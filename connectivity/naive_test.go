@@ -147,9 +147,7 @@ func must[T any](value T, err error) T {
 // eachSeed runs a check on seeded random input, and says which seed failed.
 func eachSeed(t *testing.T, seeds int, check func(seed int)) {
 	t.Helper()
-	if testing.Short() {
-		seeds /= 10
-	}
+	seeds = scaled(seeds)
 	seed := 0
 	defer func() {
 		if seed < seeds {

@@ -147,12 +147,12 @@ func TestThreeRungLadderOfThePapers(t *testing.T) {
 
 func TestLargeNetworksOfThePapersForms(t *testing.T) {
 	t.Parallel()
-	const size = 30_000
+	size := scaled(30_000)
 	for name, test := range map[string]struct {
 		net   *topology.Network
 		form  topology.Form
 		order int
-		cuts  int64
+		cuts  int
 	}{
 		"chain":        {nettest.Chain(size, 1e-9), topology.SeriesParallel, 1, size},
 		"ring":         {nettest.Ring(size, 1e-12), topology.SeriesParallel, 2, size * (size - 1) / 2},
@@ -163,7 +163,7 @@ func TestLargeNetworksOfThePapersForms(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			gateway := nettest.Shuffle(test.net, nettest.Seeded(1))[1]
 			r := must(connectivity.Analyze(t.Context(), test.net, []int{gateway}, connectivity.Options{}))
-			if r.Method != connectivity.Exact || r.Form != test.form || r.Asymptotic.Order != test.order || r.Asymptotic.Cuts != test.cuts {
+			if r.Method != connectivity.Exact || r.Form != test.form || r.Asymptotic.Order != test.order || r.Asymptotic.Cuts != int64(test.cuts) {
 				t.Fatalf("%s, %s, %+v; want exact, %s, order %d, %d cuts", r.Method, r.Form, r.Asymptotic, test.form, test.order, test.cuts)
 			}
 			near(t, "disconnection against its limit", r.Disconnection, r.Asymptotic.Disconnection, 1e-4*r.Disconnection)

@@ -15,6 +15,8 @@ type scene struct {
 	*monitor.View
 	input Input
 	now   time.Duration
+	// wake asks for another scene by a given time.
+	wake func(time.Duration)
 	// covered marks the subjects and sites that a firing alert already speaks for.
 	covered map[about]bool
 
@@ -34,13 +36,13 @@ type about struct {
 	id   string
 }
 
-func newScene(in Input) *scene {
+func newScene(in Input, wake func(time.Duration)) *scene {
 	v := in.View
 	paths := func(pass func(*monitor.Link) bool) func() *monitor.Paths {
 		return sync.OnceValue(func() *monitor.Paths { return v.Paths(pass) })
 	}
 	return &scene{
-		View: v, input: in, now: v.At.Mono, covered: map[about]bool{},
+		View: v, input: in, now: v.At.Mono, wake: wake, covered: map[about]bool{},
 		intended: paths(intended),
 		trusted:  paths(trusted),
 		mended:   paths(func(l *monitor.Link) bool { return trusted(l) || l.Working }),
@@ -83,7 +85,7 @@ func (s *scene) unanchored() bool {
 
 // cover notes what a firing alert speaks for.
 func (s *scene) cover(f *firing) {
-	if !aboutSites(f.Kind) {
+	if !aboutSites(f.Kind) && f.Kind != snapshot.KindDeviceSilent {
 		s.covered[about{f.Kind, f.Subject}] = true
 		return
 	}

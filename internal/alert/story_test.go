@@ -196,6 +196,35 @@ func TestASilentDeviceIsNoFailure(t *testing.T) {
 	})
 }
 
+func TestManySilentNeighboursAreOneAlert(t *testing.T) {
+	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-e", "c-f", "f-g"}, func(t *testing.T, w *monitortest.World) {
+		mute := func(on bool, names ...string) {
+			for _, name := range names {
+				w.Router(name).Mute = on
+			}
+		}
+		w.Start()
+		mute(true, "c", "d", "e", "f", "g") // as behind a radio that is up and passes nothing
+		tells(t, w, "+device_silent c,d,e,f,g<c")
+		w.Kill(time.Minute)
+		tells(t, w.Start())
+		mute(false, "c", "d", "e", "f")
+		alerts := tells(t, w, "-device_silent c", "+device_silent g<g")
+		if want := "Devices c, d, e and f answer again, but g is still silent."; alerts[0].Message != want {
+			t.Errorf("message %q, want %q", alerts[0].Message, want)
+		}
+		mute(false, "g")
+		tells(t, w, "-device_silent g")
+
+		mute(true, "a", "b", "c", "d", "e", "f", "g") // the daemon has lost its own connection
+		tells(t, w, "+device_silent a,b,c,d,e,f,g<a")
+		mute(false, "a", "b", "c", "d", "e", "f", "g")
+		if got := tells(t, w, "-device_silent a")[0].Message; strings.Contains(got, "still") {
+			t.Errorf("all are back, and the message is %q", got)
+		}
+	})
+}
+
 func TestADeviceThatStaysSilentAfterARepairIsReported(t *testing.T) {
 	w := monitortest.New(t, 1, "a-b").Start()
 	w.Cut("a-b")

@@ -42,6 +42,8 @@ type firing struct {
 	snapshot.Alert
 	// since is when it fired, or Never if that was before the daemon started.
 	since time.Duration
+	// turned is when the first of several silent devices answered again, or NoDeadline.
+	turned time.Duration
 }
 
 // Input is what alerts are raised from.
@@ -82,14 +84,14 @@ func NewTracker(stored Stored) (*Tracker, error) {
 		excused: map[string]time.Duration{},
 	}
 	return t, record.Each(stored.Records(table), func(id string, a snapshot.Alert) {
-		t.firing[id] = &firing{a, monitor.Never}
+		t.firing[id] = &firing{a, monitor.Never, NoDeadline}
 	})
 }
 
 // Update makes the firing alerts agree with a view.
 func (t *Tracker) Update(in Input) Outcome {
 	t.out.Deadline = NoDeadline
-	s := newScene(in)
+	s := newScene(in, t.wake)
 	for _, f := range t.inOrder() {
 		if message, over := s.ending(f); over {
 			t.resolve(s, f, message)
@@ -174,7 +176,7 @@ func (t *Tracker) fire(at store.Instant, a snapshot.Alert) {
 	a.State, a.Severity = snapshot.Firing, a.Kind.Severity()
 	a.Sites, a.Cause = append([]string{}, a.Sites...), append([]string{}, a.Cause...)
 	a = t.send(at, a)
-	t.firing[a.ID] = &firing{a, at.Mono}
+	t.firing[a.ID] = &firing{a, at.Mono, NoDeadline}
 	t.out.Records = append(t.out.Records, record.Put(table, a.ID, a))
 }
 

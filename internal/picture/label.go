@@ -116,7 +116,7 @@ func (n *node) claim() int {
 	switch {
 	case n.gateway:
 		return urgent + 2
-	case n.state == snapshot.SiteCutOff || n.silent:
+	case !n.inCrowd && (n.state == snapshot.SiteCutOff || n.silent):
 		return urgent + 1
 	case n.byFault:
 		return urgent

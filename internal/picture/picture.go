@@ -52,6 +52,8 @@ type node struct {
 	silent  bool
 	// byFault says that one of its links is down.
 	byFault bool
+	// inCrowd says that it is one of so many sites cut off that their marks would hide the cause.
+	inCrowd bool
 	// figures is nil for a junction, and while there is no report.
 	figures *connectivity.Site
 	// bearings are the directions in which its links leave.
@@ -63,8 +65,10 @@ type link struct {
 	snapshot.Link
 	// figures is nil for a link that the report leaves out.
 	figures *connectivity.Link
-	path    string
-	middle  layout.Point
+	// behindCut says that it joins sites that are cut off, so that an unknown state is no news.
+	behindCut bool
+	path      string
+	middle    layout.Point
 }
 
 // New draws s with its nodes at the given places, and its figures as of now.
@@ -100,6 +104,7 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 		}
 	}
 	p.route()
+	p.markCrowd()
 	p.placeLabels()
 	return p
 }
@@ -136,6 +141,7 @@ func (p *Picture) route() {
 		if l.State == snapshot.LinkDown {
 			a.byFault, b.byFault = true, true
 		}
+		l.behindCut = a.state == snapshot.SiteCutOff || b.state == snapshot.SiteCutOff
 		dx, dy := b.X-a.X, b.Y-a.Y
 		if a == b {
 			size := 44 + 3*lane*nth/total[pair]
@@ -148,6 +154,19 @@ func (p *Picture) route() {
 			a.bearings, b.bearings = append(a.bearings, math.Atan2(dy, dx)), append(b.bearings, math.Atan2(-dy, -dx))
 		}
 		p.include(l.middle)
+	}
+}
+
+func (p *Picture) markCrowd() {
+	const crowd = 10
+	var lost []*node
+	for v := range p.nodes {
+		if n := &p.nodes[v]; n.state == snapshot.SiteCutOff {
+			lost = append(lost, n)
+		}
+	}
+	for _, n := range lost {
+		n.inCrowd = len(lost) > crowd
 	}
 }
 

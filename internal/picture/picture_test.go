@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -74,6 +75,18 @@ func TestClassesFollowStatesAndFigures(t *testing.T) {
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %v\nwant %v", got, want)
+	}
+}
+
+func TestALargeOutageDoesNotHideItsCause(t *testing.T) {
+	var chain [][2]int
+	for v := range 20 {
+		chain = append(chain, [2]int{v, v + 1})
+	}
+	states := append([]string{"down"}, slices.Repeat([]string{"unknown"}, 19)...)
+	drawing := draw(t, nettest.New(0.001, chain...), states...).Map()
+	if badges, small := strings.Count(drawing, "<rect"), strings.Count(drawing, "cut-off crowd"); badges != 1 || small != 20 {
+		t.Errorf("%d links have a badge and %d sites are drawn small, want 1 and 20", badges, small)
 	}
 }
 

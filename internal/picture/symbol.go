@@ -57,6 +57,8 @@ func (l *link) look() look {
 		weight = grade("w", impactSteps, l.figures.Impact)
 	}
 	switch {
+	case l.State == snapshot.LinkUnknown && l.behindCut:
+		return look{class: "unknown " + weight}
 	case l.State == snapshot.LinkUnknown:
 		return look{class: "unknown " + weight, badge: question}
 	case l.Flapping:
@@ -75,6 +77,9 @@ func (n *node) look(junction bool) look {
 		k = look{class: "junction", outline: dot}
 	case n.state == snapshot.SiteCutOff:
 		k = look{class: "cut-off", outline: diamond, badge: cross}
+		if n.inCrowd {
+			k.class += " crowd"
+		}
 	case n.state == snapshot.SiteMaintenance:
 		k.class, k.badge = "maintenance", pause
 	case n.state == snapshot.SiteUnknown || n.silent:

@@ -136,8 +136,18 @@ func TestStatusLeadsWithWhatIsWrong(t *testing.T) {
 	s.MQTT.Configured = true
 	s.Now = &connectivity.Report{Method: connectivity.Exact, Disconnection: 1, Sites: []connectivity.Site{{ID: "hill", CutOff: 0.01}, {ID: "farm", CutOff: 1}}}
 	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }),
-		"north: 1 site CUT OFF, 1 link down", "MQTT broker", "Cut off: farm", "critical 5.0 min farm is cut off.",
-		"hill:e2--farm:e1 down 5.0 min", "farm timeout", "with 1 link out", "usually", "hill 3.7 d 8.8 h")
+		"north: 1 site CUT OFF, 1 link down, 1 alert firing", "MQTT broker", "Cut off: farm", "critical 5.0 min farm is cut off.",
+		"hill:e2--farm:e1 down 5.0 min", "with 1 link out", "usually", "hill 3.7 d 8.8 h")
+}
+
+func TestSilenceIsAFaultUnlessSomethingExplainsIt(t *testing.T) {
+	s := chain()
+	s.Links[1].State, s.Devices[2].State, s.Devices[2].Error = snapshot.LinkUnknown, snapshot.DeviceSilent, "timeout"
+	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "north: 1 device silent, 1 link in an unknown state", "farm timeout")
+
+	s.Links[0].State, s.Links[0].ShutPort, s.Links[0].Since = snapshot.LinkMaintenance, "core:e1", s.Time.Add(-5*time.Minute)
+	s.Sites[1].State, s.Sites[2].State = snapshot.SiteMaintenance, snapshot.SiteMaintenance
+	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "north: no faults, 1 link in maintenance", "Shut ports", "core:e1 5.0 min core:e1--hill:e1")
 }
 
 func TestStatusBeforeThereIsAnythingToSay(t *testing.T) {

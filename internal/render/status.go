@@ -27,7 +27,7 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 		p.Line("Under or behind planned work: %s", text.List(planned, rows))
 	}
 	if unplaced := sitesIn(s, snapshot.SiteUnknown, names); len(unplaced) > 0 {
-		p.Styled(Warn, "No known link to a gateway: %s", text.List(unplaced, rows))
+		p.Styled(Warn, "No working link seen to a gateway: %s", text.List(unplaced, rows))
 	}
 	for _, problem := range s.Problems {
 		p.Styled(Warn, "Trouble with the %s: %s", problem.Part, problem.Message)
@@ -101,6 +101,21 @@ func sitesIn(s *snapshot.Status, state snapshot.SiteState, names *Names) []strin
 	return found
 }
 
+// outOfSight returns the sites behind a cut or planned work. Their silence is no further fault.
+func outOfSight(s *snapshot.Status) map[string]bool {
+	ids := map[string]bool{}
+	for _, site := range s.Sites {
+		if site.State == snapshot.SiteCutOff || site.State == snapshot.SiteMaintenance {
+			ids[site.ID] = true
+		}
+	}
+	return ids
+}
+
+func unknownLinks(s *snapshot.Status, hidden map[string]bool) []snapshot.Link {
+	return where(linksIn(s, snapshot.LinkUnknown), func(l snapshot.Link) bool { return !hidden[l.A] && !hidden[l.B] })
+}
+
 // Verdict sums the status up in a few words, the worst first.
 func Verdict(s *snapshot.Status) (Style, string) {
 	var faults []string
@@ -115,9 +130,10 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	}
 	note(len(linksIn(s, snapshot.LinkDown)), "link", "down")
 	note(len(where(s.Links, func(l snapshot.Link) bool { return l.Flapping })), "link", "flapping")
-	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent })), "device", "silent")
+	hidden := outOfSight(s)
+	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent && !hidden[d.ID] })), "device", "silent")
 	note(len(s.Regions)-len(regionsOnline(s)), "region", "not heard")
-	note(len(linksIn(s, snapshot.LinkUnknown)), "link", "in an unknown state")
+	note(len(unknownLinks(s, hidden)), "link", "in an unknown state")
 	note(len(s.Alerts), "alert", "firing")
 	note(len(s.Problems), "problem", "in the daemon")
 	if s.MQTT.Configured && !s.MQTT.Connected {
@@ -204,7 +220,7 @@ func (p *Page) regionsInTrouble(s *snapshot.Status, rows int) {
 func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
 	links := slices.Concat(linksIn(s, snapshot.LinkDown),
 		where(linksIn(s, snapshot.LinkUp), func(l snapshot.Link) bool { return l.Flapping }),
-		linksIn(s, snapshot.LinkUnknown))
+		unknownLinks(s, outOfSight(s)))
 	table := NewTable("link", "state", ">for", ">failures")
 	section(p, "Links in trouble", table, links, rows, func(link snapshot.Link) {
 		state := string(link.State)
@@ -216,8 +232,9 @@ func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
 }
 
 func (p *Page) devicesNotUp(s *snapshot.Status, names *Names, rows int) {
+	hidden := outOfSight(s)
 	devices := where(s.Devices, func(d snapshot.Device) bool {
-		return d.Polled && !d.Maintenance && (d.State == snapshot.DeviceSilent || d.State != snapshot.DeviceUp && d.Error != "")
+		return d.Polled && !d.Maintenance && !hidden[d.ID] && (d.State == snapshot.DeviceSilent || d.State != snapshot.DeviceUp && d.Error != "")
 	})
 	table := NewTable("device", "address", "last error")
 	section(p, "Devices that do not answer", table, devices, rows, func(device snapshot.Device) {

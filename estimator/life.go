@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/optimize"
-
 	"github.com/reliad/reliad/topology"
 )
 
@@ -130,16 +128,23 @@ func (s sample) profile(f family, k float64) (logLikelihood, factor float64) {
 // likeliest searches for k between 1/50 and 50. Up-times that are all alike, as
 // with a nightly reboot, would otherwise drive it to infinity.
 func (s sample) likeliest(f family) float64 {
-	const most = 50
-	parameter := func(x []float64) float64 { return math.Pow(most, math.Sin(x[0])) }
-	problem := optimize.Problem{Func: func(x []float64) float64 {
-		logLikelihood, _ := s.profile(f, parameter(x))
-		return -logLikelihood
-	}}
-	settings := optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: 1e-9, Iterations: 12}, FuncEvaluations: 400}
-	result, err := optimize.Minimize(problem, []float64{0}, &settings, &optimize.NelderMead{})
-	if err != nil {
-		return 1 // no better fit than this is known
+	const most, precision = 50, 1e-6
+	score := func(logK float64) float64 {
+		logLikelihood, _ := s.profile(f, math.Exp(logK))
+		return logLikelihood
 	}
-	return parameter(result.X)
+	// The profile has one peak, so a golden-section search finds it. The peak lies
+	// between near and far, and best is the best point so far, nearer to near.
+	const short = 2 - math.Phi
+	near, far := -math.Log(most), math.Log(most)
+	best := near + short*(far-near)
+	for top := score(best); math.Abs(far-near) > precision; {
+		next := best + short*(far-best)
+		if value := score(next); value > top {
+			near, best, top = best, next, value
+		} else {
+			near, far = next, near
+		}
+	}
+	return math.Exp(best)
 }

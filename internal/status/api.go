@@ -63,7 +63,7 @@ func (a api) network(w http.ResponseWriter, _ *http.Request) {
 }
 
 func (a api) startMaintenance(r *http.Request, subject string) (snapshot.Maintenance, error) {
-	d, err := text.ParseDuration(r.FormValue("for"))
+	d, err := text.ParseDuration(r.Form.Get("for"))
 	if err != nil {
 		return snapshot.Maintenance{}, fmt.Errorf("for: %w", err)
 	}
@@ -86,7 +86,11 @@ func (a api) forget(r *http.Request, subject string) (forgotten, error) {
 // command serves a request that acts on a subject.
 func command[T any](do func(r *http.Request, subject string) (T, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		subject := r.FormValue("subject")
+		if err := r.ParseForm(); err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		subject := r.Form.Get("subject")
 		if subject == "" {
 			http.Error(w, "subject: name a link or a device", http.StatusBadRequest)
 			return

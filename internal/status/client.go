@@ -1,6 +1,8 @@
 package status
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -25,24 +27,10 @@ const answerTimeout = 10 * time.Second
 var ErrNoAnswer = errors.New("does not answer")
 
 // A Client talks to a daemon through its socket.
-type Client struct {
-	socket string
-	http   http.Client
-}
+type Client struct{ socket string }
 
 // NewClient returns a client of the daemon at socket. It does not connect yet.
-func NewClient(socket string) *Client {
-	return &Client{socket: socket, http: http.Client{
-		Timeout: answerTimeout + writeTimeout,
-		Transport: &http.Transport{
-			DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-				return new(net.Dialer).DialContext(ctx, "unix", socket)
-			},
-			ResponseHeaderTimeout: answerTimeout,
-			DisableKeepAlives:     true,
-		},
-	}}
-}
+func NewClient(socket string) *Client { return &Client{socket: socket} }
 
 // Status returns what the daemon knows now.
 func (c *Client) Status(ctx context.Context) (*snapshot.Status, error) {
@@ -90,7 +78,7 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 	if err != nil {
 		return nil, err
 	}
-	response, err := c.http.Do(request)
+	response, err := c.roundTrip(request)
 	if err != nil {
 		return nil, c.explain(err)
 	}
@@ -106,15 +94,44 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 	return nil, errors.New(reason)
 }
 
+// roundTrip makes one request on a connection of its own. An http.Client would
+// add its pools, proxies and redirects to the binary, for nothing.
+func (c *Client) roundTrip(request *http.Request) (response *http.Response, err error) {
+	ctx, began := request.Context(), time.Now()
+	conn, err := new(net.Dialer).DialContext(ctx, "unix", c.socket)
+	if err != nil {
+		return nil, err
+	}
+	body := &answer{conn: conn, unwatch: context.AfterFunc(ctx, func() { conn.Close() })}
+	request.Close = true
+	if err = cmp.Or(conn.SetDeadline(began.Add(answerTimeout)), request.Write(conn)); err == nil {
+		response, err = http.ReadResponse(bufio.NewReader(conn), request)
+	}
+	if err = cmp.Or(ctx.Err(), err, conn.SetDeadline(began.Add(answerTimeout+writeTimeout))); err != nil {
+		body.Close()
+		return nil, err
+	}
+	body.Reader, response.Body = response.Body, body
+	return response, nil
+}
+
+// An answer is a response's body, which hangs up when it is closed.
+type answer struct {
+	io.Reader
+	conn    net.Conn
+	unwatch func() bool
+}
+
+func (a *answer) Close() error {
+	a.unwatch()
+	return a.conn.Close()
+}
+
 // explain turns a failure to reach the daemon into what to do about it.
 func (c *Client) explain(err error) error {
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		if failure.Timeout() {
-			return fmt.Errorf("the daemon at %s %w; look at its log", c.socket, ErrNoAnswer)
-		}
-		err = failure.Err
-	}
-	switch {
+	switch failure, ok := errors.AsType[net.Error](err); {
+	case ok && failure.Timeout():
+		return fmt.Errorf("the daemon at %s %w; look at its log", c.socket, ErrNoAnswer)
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("no daemon is running at %s; start one with `reliad run`, or name its socket with --socket", c.socket)
 	case errors.Is(err, syscall.ECONNREFUSED):

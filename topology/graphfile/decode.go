@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -42,6 +40,10 @@ func readText(r io.Reader, size int64, warnings *warnings) (string, error) {
 	return content, nil
 }
 
+// windows1252 has the bytes 0x80 to 0x9f, the only ones that are not their own
+// code points. The charmap package would link every other code page too.
+var windows1252 = []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")
+
 // fromWindows1252 decodes the bytes that are not UTF-8. Leaving the rest keeps
 // names equal in a file that was pasted together from both encodings.
 func fromWindows1252(content string, warnings *warnings) string {
@@ -52,7 +54,9 @@ func fromWindows1252(content string, warnings *warnings) string {
 			line++
 		} else if r == utf8.RuneError && !strings.HasPrefix(content[i:], string(utf8.RuneError)) {
 			warnings.once(line, "not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
-			r = charmap.Windows1252.DecodeByte(content[i])
+			if r = rune(content[i]); r < 0xa0 {
+				r = windows1252[r-0x80]
+			}
 		}
 		decoded.WriteRune(r)
 	}

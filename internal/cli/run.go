@@ -12,8 +12,8 @@ import (
 	"github.com/reliad/reliad/internal/daemon"
 )
 
-// followerGCPercent trades some CPU for memory, which is what a large follower runs out of first.
-const followerGCPercent = 30
+// daemonGCPercent trades some CPU for memory, which is what a router runs out of first.
+const daemonGCPercent = 30
 
 func (a *app) runCommand() *cobra.Command {
 	var path string
@@ -41,8 +41,8 @@ The log goes to stderr, one line an event, and as JSON with --json.`,
 			if options.Config, err = load(); err != nil {
 				return err
 			}
-			if len(options.Config.Following()) > 0 && os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(followerGCPercent)
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(daemonGCPercent)
 			}
 			return daemon.Run(cmd.Context(), options)
 		},

@@ -123,15 +123,15 @@ func TestManyNewDevicesShareTheirSurveys(t *testing.T) {
 
 func TestPollsAreSpreadOverTheInterval(t *testing.T) {
 	s := &schedule{epoch: time.Now()}
-	for _, n := range []int{2, 7, 50, 500} {
+	for _, n := range []int{12, 27, 50, 500} {
 		var offsets []time.Duration
 		for i := range n {
 			offsets = append(offsets, s.next(s.epoch, time.Minute, newTarget(Device{}, nil, i, nil).phase).Sub(s.epoch))
 		}
 		slices.Sort(offsets)
-		for i := 1; i < n; i++ {
-			if gap := offsets[i] - offsets[i-1]; gap < time.Minute/time.Duration(3*n) || offsets[i] > time.Minute {
-				t.Fatalf("of %d devices, two are polled at %v and %v", n, offsets[i-1], offsets[i])
+		for i := batch; i < n; i++ {
+			if gap := offsets[i] - offsets[i-batch]; gap < batch*time.Minute/time.Duration(3*(n+batch)) || offsets[i] > time.Minute {
+				t.Fatalf("of %d devices, more than a batch are polled from %v to %v", n, offsets[i-batch], offsets[i])
 			}
 		}
 	}

@@ -59,10 +59,14 @@ type result struct {
 	inventory *collector.Inventory
 }
 
+// batch is how many devices are polled at the same moment. Waking the process
+// costs more than a poll does, and so few requests make no burst.
+const batch = 10
+
 func newTarget(d Device, client *collector.Client, number int, results chan<- result) *target {
 	flag := func() chan struct{} { return make(chan struct{}, 1) }
 	// Multiples of the golden ratio are evenly spread, however many there are.
-	_, phase := math.Modf(float64(number) * math.Phi)
+	_, phase := math.Modf(float64(number/batch) * math.Phi)
 	return &target{
 		device: d, client: client, phase: phase, results: results,
 		pollNow: flag(), trapped: flag(), replan: flag(), discoverNow: flag(),

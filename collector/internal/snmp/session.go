@@ -166,6 +166,7 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 	}
 	if err == nil && response.PDUType == gosnmp.GetResponse {
 		s.working = true
+		_ = conn.SetDeadline(time.Time{}) // or it would wake the process when it passes
 		return response, nil
 	}
 	// A new socket resolves the name and picks a source address anew.

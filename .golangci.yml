@@ -2,6 +2,7 @@ version: "2"
 
 run:
   timeout: 10m
+  build-tags: [heavy, nethttpomithttp2]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused

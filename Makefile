@@ -1,18 +1,53 @@
 LINT_VERSION := 2.15.0
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)
+NFPM_VERSION := 2.48.0
+NFPM := bin/tools/nfpm-$(NFPM_VERSION)
 
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null | sed 's/^v//')
+VERSION := $(shell scripts/version)
 LDFLAGS := -s -w -X github.com/reliad/reliad/internal/cli.version=$(VERSION)
+STATIC := scripts/static
+
+# Each platform, as Go, Debian, OpenWrt and qemu call it. OpenWrt names the CPU:
+# make dist PLATFORMS=armv7 openwrt.armv7=arm_cortex-a8_vfpv3
+PLATFORMS ?= armv7 arm64 mipsle amd64
+go.armv7 := GOOS=linux GOARCH=arm GOARM=7
+go.arm64 := GOOS=linux GOARCH=arm64
+go.mipsle := GOOS=linux GOARCH=mipsle GOMIPS=softfloat
+go.amd64 := GOOS=linux GOARCH=amd64
+debian.armv7 := armhf
+debian.arm64 := arm64
+debian.mipsle := mipsel
+debian.amd64 := amd64
+openwrt.armv7 := arm_cortex-a7_neon-vfpv4 arm_cortex-a9_vfpv3-d16 arm_cortex-a15_neon-vfpv4
+openwrt.arm64 := aarch64_cortex-a53 aarch64_cortex-a72 aarch64_generic
+openwrt.mipsle := mipsel_24kc
+openwrt.amd64 := x86_64
+qemu.armv7 := qemu-arm-static
+qemu.arm64 := qemu-aarch64-static
+qemu.mipsle := qemu-mipsel-static
 
 # Narrow a run: make test PACKAGES=./store/..., make bench BENCH=Pairs
 PACKAGES ?= ./...
 BENCH ?= .
 
-.PHONY: build test lint bench tools clean
+.PHONY: build test test-heavy test-tagged heavy-tools lint bench dist manual tools clean FORCE
+.PRECIOUS: bin/%/reliad
 
 # Static, so GOARCH=arm GOARM=7 make build is all that a router needs.
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/reliad ./cmd/reliad
+	$(STATIC) go build -ldflags '$(LDFLAGS)' -o bin/reliad ./cmd/reliad
+
+bin/%/reliad: FORCE
+	$(if $(go.$*),,$(error There is no platform $*))
+	$(go.$*) $(STATIC) go build -ldflags '$(LDFLAGS)' -o $@ ./cmd/reliad
+
+manual:
+	$(STATIC) go run ./packaging/manual bin/share $(VERSION)
+
+dist: $(PLATFORMS:%=bin/%/reliad) manual $(NFPM)
+	rm -rf dist
+	@$(foreach p,$(PLATFORMS),NFPM=$(NFPM) VERSION=$(VERSION) packaging/pack $p $(debian.$p) $(openwrt.$p) &&) true
+	cd dist && shasum=$$(command -v sha256sum || echo shasum -a 256) && $$shasum reliad* >SHA256SUMS
 
 # The race detector needs a C compiler, which only CI may not go without.
 test: lint
@@ -20,13 +55,29 @@ test: lint
 	if [ "$$CI" != true ] && [ "$$(go env CGO_ENABLED)" != 1 ]; then \
 		race=; echo "No C compiler, or cgo is off: testing without the race detector."; \
 	fi; \
-	echo go test $$race $(PACKAGES); go test $$race -count=1 -timeout 30m $(PACKAGES)
+	echo go test $$race $(PACKAGES); go test $$race -vet=off -count=1 -timeout 30m $(PACKAGES)
+
+# For Linux on amd64, as root. Two at a time, since one job is often only waiting.
+test-heavy:
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync heavy-tools dist test-armv7 test-arm64 test-mipsle test-tagged
+
+# The tests in files tagged heavy, and no others in their packages.
+TAGGED = $(shell grep -rl --include='*_test.go' '^//go:build heavy' .)
+test-tagged: heavy-tools dist
+	@TAGS=heavy $(STATIC) go test -vet=off -count=1 \
+		-run '^($(shell sed -n 's/^func \(Test[A-Za-z0-9_]*\).*/\1/p' $(TAGGED) | paste -sd '|'))$$' $(sort $(dir $(TAGGED)))
+
+# The engine and the store on 32 bits, with fused multiply-add, and without floating point.
+EMULATED ?= ./connectivity/... ./store/...
+test-%: heavy-tools bin/%/reliad
+	$(if $(qemu.$*),,$(error There is no emulator for $*))
+	$(go.$*) $(STATIC) go test -exec $(qemu.$*) -short -vet=off -count=1 $(EMULATED)
 
 lint: tools
 	@unformatted=$$("$$(go env GOROOT)/bin/gofmt" -l .) || exit; \
 	if [ -n "$$unformatted" ]; then echo "Run gofmt -w on:"; echo "$$unformatted"; exit 1; fi
-	go vet $(PACKAGES)
-	$(LINT) run --allow-parallel-runners $(PACKAGES)
+	TAGS=heavy $(STATIC) go vet $(PACKAGES)
+	$(STATIC) $(LINT) run --allow-parallel-runners $(PACKAGES)
 
 # One package at a time, so that benchmarks do not compete for cores.
 bench:
@@ -36,6 +87,9 @@ bench:
 tools: $(LINT)
 	@scripts/install-test-packages
 
+heavy-tools:
+	@scripts/install-test-packages heavy
+
 # Built apart from go.mod, which lists only what reliad and its tests import.
 $(LINT):
 	@mkdir -p $(@D)
@@ -43,9 +97,14 @@ $(LINT):
 		cp "$$(command -v golangci-lint)" $@; \
 	else \
 		echo "Installing golangci-lint $(LINT_VERSION) into $(@D); the first build takes a few minutes."; \
-		GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION) && \
+		GOBIN="$(CURDIR)/$(@D)" $(STATIC) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION) && \
 		mv $(@D)/golangci-lint $@; \
 	fi
+
+$(NFPM):
+	@echo "Installing nfpm $(NFPM_VERSION) into $(@D)."
+	@GOBIN="$(CURDIR)/$(@D)" $(STATIC) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v$(NFPM_VERSION)
+	@mv $(@D)/nfpm $@
 
 clean:
 	rm -rf bin dist

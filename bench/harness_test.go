@@ -137,7 +137,6 @@ func inTurn(b *testing.B, sides ...func(*testing.B) cost) []cost {
 			}
 		}
 	}
-	median := func(list []float64) float64 { return slices.Sorted(slices.Values(list))[len(list)/2] }
 	costs := make([]cost, len(sides))
 	for i := range costs {
 		costs[i] = cost{median(seconds[i]), median(megabytes[i])}
@@ -145,3 +144,5 @@ func inTurn(b *testing.B, sides ...func(*testing.B) cost) []cost {
 	b.ReportMetric(0, "ns/op") // which would be the sum of all sides
 	return costs
 }
+
+func median(list []float64) float64 { return slices.Sorted(slices.Values(list))[len(list)/2] }

@@ -66,7 +66,12 @@ const topics = "reliad/lab/"
 // install configures a daemon whose gateway is the first of the devices.
 func install(t *testing.T, broker *lab.Broker, addresses []string) *site {
 	t.Helper()
-	s := &site{t: t, binary: lab.Binary(t, "cmd/reliad"), dir: lab.Dir(t), command: lab.Command}
+	return installBinary(t, lab.Binary(t, "cmd/reliad"), broker, addresses)
+}
+
+func installBinary(t *testing.T, binary string, broker *lab.Broker, addresses []string) *site {
+	t.Helper()
+	s := &site{t: t, binary: binary, dir: lab.Dir(t), command: lab.Command}
 	s.config = lab.WriteFile(t, s.dir, "reliad.yaml", fmt.Sprintf(`
 name: lab
 poll_interval: 200ms
@@ -105,7 +110,7 @@ func (s *site) await(what string, condition func(status) bool) status {
 	var now status
 	lab.Eventually(s.t, what, func() bool {
 		now = status{}
-		output, err := exec.Command(s.binary, "status", "--json", "--socket", s.socket()).Output()
+		output, err := s.command(s.binary, "status", "--json", "--socket", s.socket()).Output()
 		return err == nil && json.Unmarshal(output, &now) == nil && condition(now)
 	})
 	return now

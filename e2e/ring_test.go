@@ -10,11 +10,16 @@ import (
 
 func TestRingOfRealAgents(t *testing.T) {
 	t.Parallel()
+	watchRing(t, lab.Binary(t, "cmd/reliad"))
+}
+
+// watchRing has a binary follow two cuts in a ring of real agents, and a restart.
+func watchRing(t *testing.T, binary string) {
 	const ab, ad, bc, cd = "a:to-b--b:to-a", "a:to-d--d:to-a", "b:to-c--c:to-b", "c:to-d--d:to-c"
 	ring := lab.NewNetwork(t, lab.Options{}, "a-b", "b-c", "c-d", "d-a")
 	broker := ring.Mosquitto()
 	alerts, presence := newPager(t, broker), broker.Subscribe(topics+"status")
-	site := install(t, broker, []string{ring.Address("a"), ring.Address("b"), ring.Address("c"), ring.Address("d")})
+	site := installBinary(t, binary, broker, []string{ring.Address("a"), ring.Address("b"), ring.Address("c"), ring.Address("d")})
 	site.command = ring.Command
 	daemon := site.run()
 	site.awaitLinks(4, 0)

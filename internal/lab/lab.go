@@ -36,7 +36,7 @@ func Need(tb testing.TB, program string) string {
 			return path
 		}
 	}
-	lacking(tb, program+", which `make test` installs")
+	lacking(tb, program+", which `make test` or `make test-heavy` installs")
 	return ""
 }
 

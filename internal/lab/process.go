@@ -18,7 +18,7 @@ var built = struct {
 	paths map[string]string
 }{paths: map[string]string{}}
 
-// Binary builds a command such as "cmd/reliad" as a release does, without cgo.
+// Binary builds a command such as "cmd/reliad" as a release does.
 // Tests that run together share one build.
 func Binary(tb testing.TB, pkg string) string {
 	tb.Helper()
@@ -26,8 +26,10 @@ func Binary(tb testing.TB, pkg string) string {
 	built.Lock()
 	defer built.Unlock()
 	if os.Link(built.paths[pkg], binary) != nil {
-		build := exec.Command("go", "build", "-o", binary, "github.com/reliad/reliad/"+pkg)
-		build.Env = append(os.Environ(), "CGO_ENABLED=0")
+		module, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
+		must(tb, err)
+		build := exec.Command("scripts/static", "go", "build", "-ldflags=-s -w", "-o", binary, "./"+pkg)
+		build.Dir = strings.TrimSpace(string(module))
 		run(tb, build)
 	}
 	built.paths[pkg] = binary

@@ -24,6 +24,7 @@ func (a *app) commands() []*cobra.Command {
 		a.backupCommand(),
 		a.initCommand(),
 		a.validateCommand(),
+		a.reloadCommand(),
 		a.probeCommand(),
 		a.analyzeCommand(),
 		a.pairsCommand(),

@@ -56,12 +56,27 @@ func TestTheDaemonRunsAndTakesOrders(t *testing.T) {
 		{"maintenance stop hill--core", 0, "has ended"},
 		{"forget", 2, "name one link or device"},
 		{"forget farm --json", 0, `{"forgotten":["farm:to-hill--hill:to-farm","farm"]}`},
+		{"reload --json", 0, `{"warnings":[]}`},
 		{"run --config " + path, 1, "already running"},
 		{"run " + path, 2, "--config"},
 	} {
 		got := run(t, append(strings.Fields(step.args), "--socket", socket)...)
 		if got.code != step.code || !strings.Contains(got.stdout+got.stderr, step.want) {
 			t.Errorf("%s: exit %d, %q, %q; want %d and %q", step.args, got.code, got.stdout, got.stderr, step.code, step.want)
+		}
+	}
+
+	for _, edit := range []struct {
+		config string
+		code   int
+		want   string
+	}{
+		{"pol_interval: 1s", 1, "reliad.yaml:1: pol_interval"},
+		{"state_dir: elsewhere", 0, "Restart reliad to apply the new state_dir"},
+	} {
+		lab.WriteFile(t, dir, "reliad.yaml", fmt.Sprintf("%s\ndevices: [%q]\n", edit.config, network.Device("core").Addr()))
+		if got := run(t, "reload", "--socket", socket); got.code != edit.code || !strings.Contains(got.stderr, edit.want) {
+			t.Errorf("reload with %s: exit %d, %q; want %d and %q", edit.config, got.code, got.stderr, edit.code, edit.want)
 		}
 	}
 }

@@ -45,6 +45,19 @@ func (b backend) Forget(ctx context.Context, subject string) ([]string, error) {
 	return ask(ctx, b.d.loop, func(l *loop) ([]string, error) { return l.monitor.Forget(subject) })
 }
 
+// Reload implements status.Backend.
+func (b backend) Reload(ctx context.Context) ([]string, error) {
+	// The daemon does it in its own time, so a client that hangs up leaves nothing half done.
+	done := make(chan reloaded, 1)
+	select {
+	case b.d.reloads <- done:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	outcome := <-done
+	return outcome.warnings, outcome.err
+}
+
 // ask has the loop work out a value.
 func ask[T any](ctx context.Context, l *loop, do func(*loop) (T, error)) (T, error) {
 	var value, none T

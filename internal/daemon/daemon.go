@@ -31,7 +31,8 @@ const stateFile = "reliad.db"
 // Options say what to run.
 type Options struct {
 	Config *config.Config
-	// Load reads the configuration again, for each value received from Reload.
+	// Load reads the configuration again, for each value received from Reload and
+	// each request on the socket.
 	Load   func() (*config.Config, error)
 	Reload <-chan os.Signal
 	// Logger may be nil. Level, if set, follows the configuration's log_level.
@@ -59,6 +60,8 @@ type daemon struct {
 	broker   *broker
 	board    *board
 	loop     *loop
+	// reloads carries the socket's requests, each with the way to answer it.
+	reloads chan chan<- reloaded
 }
 
 // Run runs a daemon until ctx ends, and returns nil once all is saved. It fails
@@ -66,6 +69,7 @@ type daemon struct {
 func Run(ctx context.Context, options Options) (err error) {
 	d := &daemon{
 		options: options,
+		reloads: make(chan chan<- reloaded),
 		log:     cmp.Or(options.Logger, slog.New(slog.DiscardHandler)),
 		clock:   clock{time.Now()},
 		notify:  notifier{options.Notify},
@@ -143,7 +147,7 @@ func (d *daemon) run(parent context.Context) error {
 			vital("page", func() error { return d.page.Serve(ctx, backend{d}) })
 			d.log.Info("serving the page", "url", d.page.URL())
 		}
-		front.Go(func() { d.reloadOnSignal(ctx) })
+		front.Go(func() { d.serveReloads(ctx) })
 		d.log.Info("started", "name", d.options.Config.Name, "devices", len(d.options.Config.Devices), "socket", d.options.Config.Socket)
 		d.notify.ready()
 		if d.options.Ready != nil {

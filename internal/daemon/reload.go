@@ -9,30 +9,50 @@ import (
 	"github.com/reliad/reliad/internal/config"
 )
 
-// reloadOnSignal reads and checks configurations, which may wait for a disk,
+// reloaded is how a reload went.
+type reloaded struct {
+	warnings []string
+	err      error
+}
+
+// serveReloads reads and checks configurations, which may wait for a disk,
 // beside the loop.
-func (d *daemon) reloadOnSignal(ctx context.Context) {
+func (d *daemon) serveReloads(ctx context.Context) {
 	current := d.options.Config
 	for {
 		select {
 		case <-d.options.Reload:
+			current, _ = d.replace(ctx, current) // the log and the status tell how it went
+		case done := <-d.reloads:
+			var outcome reloaded
+			current, outcome = d.replace(ctx, current)
+			done <- outcome
 		case <-ctx.Done():
 			return
 		}
-		d.notify.reloading()
-		next, problem, err := d.reload(current)
-		if err != nil {
-			d.log.Error("configuration not reloaded", "error", err)
-			next, problem = current, "The old configuration is still in use, since the new one was refused: "+err.Error()
-		}
-		if d.loop.submit(ctx, func(l *loop) error { l.configure(next, problem); return nil }) != nil {
-			return
-		}
-		if current = next; err == nil {
-			d.log.Info("configuration reloaded", "devices", len(next.Devices))
-		}
-		d.notify.ready()
 	}
+}
+
+// replace tries a new configuration, and returns the one that is then in force.
+func (d *daemon) replace(ctx context.Context, current *config.Config) (*config.Config, reloaded) {
+	d.notify.reloading()
+	next, problem, err := d.reload(current)
+	if err != nil {
+		d.log.Error("configuration not reloaded", "error", err)
+		next, problem = current, "The old configuration is still in use, since the new one was refused: "+err.Error()
+	}
+	if err := d.loop.submit(ctx, func(l *loop) error { l.configure(next, problem); return nil }); err != nil {
+		return next, reloaded{err: err}
+	}
+	defer d.notify.ready()
+	if err != nil {
+		return current, reloaded{err: err}
+	}
+	d.log.Info("configuration reloaded", "devices", len(next.Devices))
+	if problem != "" {
+		return next, reloaded{warnings: append([]string{problem}, next.Warnings...)}
+	}
+	return next, reloaded{warnings: next.Warnings}
 }
 
 // reload applies a new configuration to all but the loop, or fails and applies none of it.

@@ -20,6 +20,7 @@ type Backend interface {
 	StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error)
 	StopMaintenance(ctx context.Context, subject string) (id string, err error)
 	Forget(ctx context.Context, subject string) (ids []string, err error)
+	Reload(ctx context.Context) (warnings []string, err error)
 }
 
 const (
@@ -28,6 +29,7 @@ const (
 	startPath   = "/v1/maintenance/start"
 	stopPath    = "/v1/maintenance/stop"
 	forgetPath  = "/v1/forget"
+	reloadPath  = "/v1/reload"
 )
 
 type stopped struct {
@@ -38,6 +40,11 @@ type forgotten struct {
 	IDs []string `json:"forgotten"`
 }
 
+// Reloaded is the answer to a reload that has taken effect.
+type Reloaded struct {
+	Warnings []string `json:"warnings"`
+}
+
 type api struct{ backend Backend }
 
 func (a api) register(routes *http.ServeMux) {
@@ -46,6 +53,7 @@ func (a api) register(routes *http.ServeMux) {
 	routes.Handle("POST "+startPath, command(a.startMaintenance))
 	routes.Handle("POST "+stopPath, command(a.stopMaintenance))
 	routes.Handle("POST "+forgetPath, command(a.forget))
+	routes.HandleFunc("POST "+reloadPath, a.reload)
 }
 
 func (a api) status(w http.ResponseWriter, _ *http.Request) {
@@ -81,6 +89,15 @@ func (a api) stopMaintenance(r *http.Request, subject string) (stopped, error) {
 func (a api) forget(r *http.Request, subject string) (forgotten, error) {
 	ids, err := a.backend.Forget(r.Context(), subject)
 	return forgotten{append([]string{}, ids...)}, err
+}
+
+func (a api) reload(w http.ResponseWriter, r *http.Request) {
+	warnings, err := a.backend.Reload(r.Context())
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	writeJSON(w, Reloaded{append([]string{}, warnings...)})
 }
 
 // command serves a request that acts on a subject.

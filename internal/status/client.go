@@ -55,6 +55,11 @@ func (c *Client) Forget(ctx context.Context, subject string) (ids []string, err 
 	return result.IDs, err
 }
 
+// Reload has the daemon apply its configuration again, and fails if that is refused.
+func (c *Client) Reload(ctx context.Context) (Reloaded, error) {
+	return call[Reloaded](ctx, c, http.MethodPost, reloadPath, nil)
+}
+
 // Get returns the document at path, which the caller must close.
 func (c *Client) Get(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
 	return c.do(ctx, http.MethodGet, path, query)

@@ -49,6 +49,8 @@ func (*daemon) StopMaintenance(_ context.Context, subject string) (string, error
 	return "", fmt.Errorf("%s is not under maintenance", subject)
 }
 
+func (*daemon) Reload(context.Context) ([]string, error) { return nil, nil }
+
 func (*daemon) Forget(_ context.Context, subject string) ([]string, error) {
 	return []string{subject, "its link"}, nil
 }

@@ -10,7 +10,7 @@ import (
 
 func TestOutagesAreSharedAmongTheirDays(t *testing.T) {
 	now := time.Date(2026, 3, 31, 12, 0, 0, 0, time.UTC)
-	ago := func(hours time.Duration) time.Time { return now.Add(-hours * time.Hour) }
+	ago := func(hours int) time.Time { return now.Add(-time.Duration(hours) * time.Hour) }
 	var d detail
 	d.recount("a", []history.Availability{{ID: "a", Availability: new(0.9)}}, []history.Outage{
 		{Link: "a", Start: ago(74), End: new(ago(47)), Seconds: 27 * 3600},

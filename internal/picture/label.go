@@ -38,8 +38,8 @@ func markSize(zoom float64) float64 { return min(1, max(0.3, 1.5*zoom)) }
 
 type box struct{ left, top, right, bottom float64 }
 
-func (a box) overlaps(b box) bool {
-	return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom
+func (b box) overlaps(other box) bool {
+	return b.left < other.right && other.left < b.right && b.top < other.bottom && other.top < b.bottom
 }
 
 func (n *node) markBox(zoom float64) box {

@@ -21,8 +21,10 @@ func (t *Tracker) raiseRegions(s *scene) {
 			}
 		}
 		effect := "nothing is known of its devices"
-		if r.Devices > 0 {
-			effect = "the state of what it alone watches is unknown"
+		if len(sites) > 0 {
+			effect = "the state of " + names(sites) + " is unknown"
+		} else if r.Devices > 0 {
+			effect = "its devices are watched only by others"
 		}
 		t.fire(s.At, snapshot.Alert{
 			Kind: snapshot.KindRegionOffline, Subject: r.Name, Sites: sites, Cause: []string{r.Name},

@@ -37,10 +37,10 @@ func inHalves(t *testing.T, scenario func(t *testing.T, h halves)) {
 func (h halves) cut(pairs ...string)  { h.Change(func(w *monitortest.World) { w.Cut(pairs...) }) }
 func (h halves) mend(pairs ...string) { h.Change(func(w *monitortest.World) { w.Mend(pairs...) }) }
 
-func (h halves) tells(t *testing.T, want ...string) []snapshot.Alert {
+func (h halves) tells(t *testing.T, want ...string) {
 	t.Helper()
 	h.Run(calm)
-	return told(t, h.centre.World, want...)
+	told(t, h.centre.World, want...)
 }
 
 func TestAFollowerTellsWhatNeitherHalfCanSee(t *testing.T) {
@@ -113,11 +113,16 @@ func TestWorkDeclaredOnEitherSideOfABorderRaisesNothingAtAFollower(t *testing.T)
 		inHalves(t, func(t *testing.T, h halves) {
 			h.Start()
 			daemon := h.Members[at].Monitor
-			if _, err := daemon.StartMaintenance("c--d", time.Hour); err != nil {
-				t.Fatal(err)
+			started, err := daemon.StartMaintenance("c--d", time.Hour)
+			if err != nil || len(started.AlsoWatchedBy) != at { // north follows nobody, and the centre both
+				t.Fatal(started, err)
 			}
 			h.cut("c-d")
 			h.tells(t)
+			if listed := h.centre.Monitor.View().Maintenance; len(listed) != 1 || listed[0].Subject != h.centre.ID("c-d") ||
+				!listed[0].Until.Equal(started.Until) || (listed[0].Region == "north") != (at == 0) {
+				t.Errorf("the follower lists %+v", listed)
+			}
 			h.mend("c-d")
 			h.Run(time.Second)
 			if _, err := daemon.StopMaintenance("c--d"); err != nil {
@@ -129,6 +134,17 @@ func TestWorkDeclaredOnEitherSideOfABorderRaisesNothingAtAFollower(t *testing.T)
 			}
 		})
 	}
+}
+
+func TestAPortShutOnTheBorderIsMaintenanceAtAFollower(t *testing.T) {
+	inHalves(t, func(t *testing.T, h halves) {
+		h.Start()
+		h.Change(func(w *monitortest.World) { w.Cable("c-d").Ends[1].Shut = true })
+		h.Run(calm)
+		if l := h.centre.Link("c-d"); l.State != snapshot.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.Tracker.Firing()) > 0 {
+			t.Errorf("%+v\n%+v", l, h.centre.Tracker.Firing())
+		}
+	})
 }
 
 func TestAFollowerForgetsOnlyARegionThatIsGone(t *testing.T) {

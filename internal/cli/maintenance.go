@@ -68,6 +68,9 @@ func (a *app) listMaintenance(ctx context.Context) error {
 		}
 		table := render.NewTable("in maintenance", "until", ">left")
 		for _, m := range s.Maintenance {
+			if m.Region != "" {
+				m.Subject += ", declared on " + m.Region
+			}
 			table.Row(m.Subject, m.Until.Format(time.RFC3339), text.Span(max(m.Until.Sub(s.Time).Seconds(), 1)))
 		}
 		page.Table(table)
@@ -99,6 +102,9 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 	started, err := client.StartMaintenance(ctx, subject, length)
 	if err != nil {
 		return err
+	}
+	if len(started.AlsoWatchedBy) > 0 {
+		a.warnf("declare the work on %s too, or it will count as a failure there", text.List(started.AlsoWatchedBy, 5))
 	}
 	result := struct {
 		snapshot.Maintenance

@@ -41,6 +41,12 @@ func (w *writer) daemon(s *snapshot.Status) {
 		w.family("mqtt_connected", "1 while the MQTT broker can be reached.")
 		w.sample(flag(s.MQTT.Connected))
 	}
+	if len(s.Regions) > 0 {
+		w.family("region_online", "1 while a followed daemon is heard.")
+		for _, r := range s.Regions {
+			w.sample(flag(r.State == snapshot.RegionOnline), "region", r.Name)
+		}
+	}
 	w.family("problem", "1 while a part of the daemon cannot do all of its job.")
 	parts := []string{"analysis", "config", "gateways", "store"}
 	for _, problem := range s.Problems {

@@ -27,7 +27,7 @@ func scrape(s snapshot.Status) string {
 // troubled has a sample of every family.
 func troubled() snapshot.Status {
 	return snapshot.Status{
-		Name: hostile, MQTT: snapshot.MQTT{Configured: true},
+		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []snapshot.Region{{Name: hostile}},
 		Devices:  []snapshot.Device{{ID: "hill", Polled: true, State: snapshot.DeviceSilent}, {ID: "seen"}},
 		Links:    []snapshot.Link{{ID: hostile, State: snapshot.LinkDown, Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17}},
 		Sites:    []snapshot.Site{{ID: "hill", State: snapshot.SiteCutOff}},

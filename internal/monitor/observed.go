@@ -3,6 +3,7 @@ package monitor
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/region"
@@ -16,11 +17,16 @@ func (v *View) report(identities map[string]poller.Identity, settings Settings) 
 		RouterFailures: v.RouterFailures, RouterPrior: settings.routerPrior(), Risks: v.Risks,
 		Nodes: make([]region.Node, len(v.Nodes)), Links: make([]region.Link, len(v.Links)),
 	}
+	until := map[string]time.Time{}
+	for _, m := range v.Maintenance {
+		until[m.Subject] = m.Until
+	}
 	for i := range v.Nodes {
 		n, identity := &v.Nodes[i], identities[v.Nodes[i].ID]
 		r.Nodes[i] = region.Node{
 			ID: n.ID, Name: identity.Name, Address: n.Address, Chassis: identity.HardwareIDs(), State: n.State,
 			Polled: n.Polled, Junction: n.Junction, Gateway: n.Gateway, Maintenance: n.Maintenance, Evidence: n.Evidence,
+			Until: until[n.ID],
 		}
 		if n.State == snapshot.DeviceSilent {
 			r.Nodes[i].Error = n.Error
@@ -40,30 +46,15 @@ func (v *View) report(identities map[string]poller.Identity, settings Settings) 
 	for i := range v.Links {
 		l := &v.Links[i]
 		r.Links[i] = region.Link{
-			ID: l.ID, Kind: l.Kind, Prior: l.Prior, Evidence: l.Evidence, Risks: l.Risks,
+			ID: l.ID, Kind: l.Kind, Prior: l.Prior, Evidence: l.Evidence, Risks: l.Risks, Until: until[l.ID],
 			Ends: [2]region.End{{Node: l.A, Port: l.APort, Hearsay: l.hearsay[0]}, {Node: l.B, Port: l.BPort, Hearsay: l.hearsay[1]}},
 			Condition: region.Condition{
 				State: l.State, Working: l.Working, Stopped: l.Stopped, Disputed: l.Disputed,
 				Faulty: l.Faulty, Flapping: l.Flapping, Muted: l.Muted, Told: l.told,
+				Shut:   [2]bool{l.ShutPort == label(v.Nodes[l.A].ID, l.APort), l.ShutPort == label(v.Nodes[l.B].ID, l.BPort)},
 				Blamed: [2]bool{l.Blamed == v.Nodes[l.A].ID, l.Blamed == v.Nodes[l.B].ID},
 			},
 		}
 	}
 	return r
-}
-
-// ownIndex returns where the daemon's own view has what a ref points to, or -1.
-func ownIndex(r region.Ref) int {
-	if r.Source == 0 {
-		return r.Index
-	}
-	return -1
-}
-
-// blamed returns the id of the router that a verdict blames, if any.
-func (v *View) blamed(verdict *region.LinkVerdict) string {
-	if side := slices.Index(verdict.Blamed[:], true); side >= 0 {
-		return v.Nodes[verdict.Ends[side].Node].ID
-	}
-	return ""
 }

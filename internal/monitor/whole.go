@@ -123,6 +123,9 @@ func (w *Whole) Drain() Output {
 	c.Renames = append(c.Renames, w.pending.Renames...)
 	c.Records = slices.Concat(c.Records, heard.Records, w.pending.Records)
 	c.Progress = append(c.Progress, w.pending.Progress...)
+	for _, name := range heard.Heard {
+		out.Events = append(out.Events, Event{What: "region online", Subject: name})
+	}
 	out.Refusals, w.pending = heard.Refusals, store.Change{}
 	return out
 }
@@ -143,7 +146,8 @@ func (w *Whole) View() *View {
 		At: own.At, Version: w.Version(), Shaped: a.shaped, Gathered: w.roster.Gathered(),
 		Interval: own.Interval, Lag: own.Lag, FlapWindow: own.FlapWindow,
 		Nodes: make([]Node, len(a.Places)), Links: make([]Link, len(a.Ways)), Graph: a.graph,
-		Gateways: a.gateways, Unmatched: slices.Concat(a.unmatched, w.currentLayout().missingPorts()), Maintenance: w.withPlans(own.Maintenance),
+		Gateways: a.gateways, Unmatched: slices.Concat(a.unmatched, w.currentLayout().missingPorts()),
+		Maintenance:    append(w.withPlans(own.Maintenance), a.Maintenance(sources)...),
 		RouterFailures: a.routerFailures, Risks: a.Risks, Suspected: a.Suspected(sources),
 		Regions: w.roster.Status(), Observed: own.Observed,
 	}

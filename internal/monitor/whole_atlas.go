@@ -75,14 +75,15 @@ func (w *Whole) chart(sources []region.Source) {
 
 	a.places = inherit(w, old.placeTags(), a.placeTags(), old.places, place{answered: Never}, store.Device, store.Site)
 	a.ways = inherit(w, old.wayTags(), a.wayTags(), old.ways, way{since: w.now.Mono, failed: Never, grace: Never}, store.Link)
-	// The Monitor may have erased or moved the history of its own.
+	// History is told again of what may have been merged, or erased by the Monitor.
+	merged := len(w.pending.Renames) > 0
 	for i := range a.Places {
-		if ownIndex(a.Places[i].Refs[0]) >= 0 {
+		if merged || ownIndex(a.Places[i].Refs[0]) >= 0 {
 			a.places[i].device, a.places[i].site = unlogged, unlogged
 		}
 	}
 	for i := range a.Ways {
-		if ownIndex(a.Ways[i].Refs[0].Ref) >= 0 {
+		if merged || ownIndex(a.Ways[i].Refs[0].Ref) >= 0 {
 			a.ways[i].logged = unlogged
 		}
 	}
@@ -91,80 +92,6 @@ func (w *Whole) chart(sources []region.Source) {
 
 // unlogged differs from every state.
 const unlogged = ^store.State(0)
-
-// A tag is a node's or link's id in the whole, and its id in the first region that lists it.
-type tag struct {
-	id     string
-	origin origin
-}
-
-type origin struct{ region, id string }
-
-func (t tag) own() bool { return t.origin.region == "" }
-
-func (a *atlas) placeTags() []tag {
-	tags := make([]tag, len(a.Places))
-	for i, p := range a.Places {
-		source := &a.sources[p.Refs[0].Source]
-		tags[i] = tag{p.ID, origin{source.Name, source.Report.Nodes[p.Refs[0].Index].ID}}
-	}
-	return tags
-}
-
-func (a *atlas) wayTags() []tag {
-	tags := make([]tag, len(a.Ways))
-	for i := range a.Ways {
-		first := a.Ways[i].Refs[0]
-		source := &a.sources[first.Source]
-		tags[i] = tag{a.Ways[i].ID, origin{source.Name, source.Report.Links[first.Index].ID}}
-	}
-	return tags
-}
-
-// inherit returns what is remembered of each of next. An id changes when a
-// namesake turns up in another region, and history, alerts and plans follow it.
-// What has gone keeps its history, since a region may have lost only its own disk.
-func inherit[T any](w *Whole, last, next []tag, memory []T, blank T, kinds ...store.Kind) []T {
-	byID, byOrigin := make(map[string]int, len(last)), make(map[origin]int, len(last))
-	for i, t := range last {
-		byID[t.id], byOrigin[t.origin] = i, i
-	}
-	kept, heirs := make([]bool, len(last)), make([]T, len(next))
-	for i, t := range next {
-		from, known := byOrigin[t.origin]
-		if !known {
-			from, known = byID[t.id]
-		}
-		if heirs[i] = blank; !known {
-			continue
-		}
-		heirs[i], kept[from] = memory[from], true
-		if was := last[from].id; was != t.id && !t.own() {
-			w.move(kinds, was, t.id)
-		}
-	}
-	for i, t := range last {
-		for _, kind := range kinds {
-			if !kept[i] && !t.own() {
-				w.log(kind, t.id, store.Unknown, nil)
-			}
-		}
-	}
-	return heirs
-}
-
-func (w *Whole) move(kinds []store.Kind, from, to string) {
-	if plan := w.plans[from]; plan != nil {
-		w.plan(from, nil)
-		w.plan(to, plan)
-	}
-	if w.nodes[from] != nil || w.links[from] != nil {
-		return // the id has passed to one of the daemon's own, with evidence that must stay
-	}
-	for _, kind := range kinds {
-		w.pending.Renames = append(w.pending.Renames, store.Rename{From: store.Subject{Kind: kind, ID: from}, To: store.Subject{Kind: kind, ID: to}})
-	}
-}
 
 // outline returns as much of a view as finding things by name needs.
 func (a *atlas) outline() *View {

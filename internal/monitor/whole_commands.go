@@ -38,6 +38,14 @@ func (w *Whole) StartMaintenance(name string, d time.Duration) (snapshot.Mainten
 	if err != nil {
 		return snapshot.Maintenance{}, err
 	}
+	started, err := w.start(subject, d)
+	if err == nil && w.atlas != nil {
+		started.AlsoWatchedBy = w.atlas.Watchers(w.atlas.sources, subject.id)
+	}
+	return started, err
+}
+
+func (w *Whole) start(subject tag, d time.Duration) (snapshot.Maintenance, error) {
 	if subject.own() {
 		return w.Monitor.StartMaintenance(subject.id, d)
 	}
@@ -77,11 +85,13 @@ func (w *Whole) Forget(name string) ([]string, error) {
 	switch i := slices.IndexFunc(regions, isRegion); {
 	case err == nil && subject.own():
 		return w.Monitor.Forget(subject.id)
-	case i >= 0 && regions[i].State == snapshot.RegionOffline && !slices.Contains(w.settings.Follow, name):
+	case i >= 0 && slices.Contains(w.settings.Follow, name):
+		return nil, fmt.Errorf("region %s is named in mqtt.follow: take it out there, and reload", name)
+	case i >= 0 && regions[i].State == snapshot.RegionOnline:
+		return nil, fmt.Errorf("region %s is running: stop its daemon first, or follow the others by name", name)
+	case i >= 0:
 		w.Hear(region.Message{Region: name, Signal: region.Withdrawn})
 		return []string{name}, nil
-	case i >= 0:
-		return nil, fmt.Errorf("region %s is running, or is named in mqtt.follow: stop it or take it out there, and reload", name)
 	case err != nil:
 		return nil, err
 	}
@@ -103,5 +113,5 @@ func (w *Whole) withPlans(windows []snapshot.Maintenance) []snapshot.Maintenance
 	for _, id := range slices.Sorted(maps.Keys(w.plans)) {
 		windows = append(slices.Clip(windows), w.describeWindow(id, w.plans[id]))
 	}
-	return windows
+	return slices.Clip(windows)
 }

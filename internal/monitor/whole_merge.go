@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
@@ -43,7 +44,15 @@ func (w *Whole) mergeLink(v, own *View, i int) {
 	l.Kind, l.Prior, l.Evidence, l.Region = verdict.Kind, verdict.Prior, verdict.Evidence, a.sources[verdict.From].Name
 	l.State, l.Working, l.Stopped, l.Disputed = verdict.State, verdict.Working, verdict.Stopped, verdict.Disputed
 	l.Faulty, l.Flapping, l.Muted, l.Stale = verdict.Faulty, verdict.Flapping, verdict.Muted, verdict.Stale
-	l.told, l.Blamed = verdict.Told, v.blamed(&verdict)
+	l.told = verdict.Told
+	for side, e := range verdict.Ends {
+		if verdict.Blamed[side] {
+			l.Blamed = v.Nodes[e.Node].ID
+		}
+		if verdict.Shut[side] {
+			l.ShutPort = label(v.Nodes[e.Node].ID, e.Port)
+		}
+	}
 
 	planned := l.Planned() || w.plans[l.ID] != nil || v.Nodes[l.A].Maintenance || v.Nodes[l.B].Maintenance
 	w.excuse(l, memory, planned, len(shape.Refs) > 1)
@@ -52,7 +61,7 @@ func (w *Whole) mergeLink(v, own *View, i int) {
 	l.Since, l.Failed, l.LastUp, l.Checked = memory.since, memory.failed, memory.failed-1, Never
 	if index := ownIndex(shape.Refs[0].Ref); index >= 0 {
 		mine := &own.Links[index]
-		if l.Suspect, l.ShutPort = mine.Suspect, mine.ShutPort; mine.Stopped == l.Stopped {
+		if l.Suspect = mine.Suspect; mine.Stopped == l.Stopped {
 			l.Checked = mine.Checked
 		}
 		if mine.Faulty && len(shape.Refs) == 1 {
@@ -163,4 +172,12 @@ func (w *Whole) chronicle(v *View) {
 func (w *Whole) log(kind store.Kind, id string, state store.State, cause []string) {
 	w.pending.Transitions = append(w.pending.Transitions,
 		store.Transition{Subject: store.Subject{Kind: kind, ID: id}, State: state, At: w.now.Mono, Cause: cause})
+}
+
+// ownIndex returns where the daemon's own view has what a ref points to, or -1.
+func ownIndex(r region.Ref) int {
+	if r.Source == 0 {
+		return r.Index
+	}
+	return -1
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"strconv"
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
@@ -90,7 +91,7 @@ func (l *limited) next() (io.Reader, error) {
 	if _, err := io.CopyN(io.Discard, l.in, size); err != nil {
 		return nil, err
 	}
-	body := strconv.AppendInt(append(header, oversized...), size, 10)
+	body := strconv.AppendInt(slices.Concat(header, []byte(oversized)), size, 10)
 	return packet(first, bytes.NewReader(body), int64(len(body))), nil
 }
 

@@ -120,7 +120,7 @@ func (p prior) read() (estimator.Prior, bool) {
 
 func (n *Node) valid() bool {
 	known := []snapshot.DeviceState{snapshot.DeviceUp, snapshot.DeviceSilent, snapshot.DeviceUnknown}
-	return n.ID != "" && slices.Contains(known, n.State) && len(n.Chassis) <= mostChassis &&
+	return n.ID != "" && slices.Contains(known, n.State) && len(n.Chassis) <= mostChassis && showable(n.Until) &&
 		short(n.ID, n.Name, n.Address, n.Error) && short(n.Chassis...) && !slices.Contains(n.Chassis, "")
 }
 
@@ -136,11 +136,11 @@ func (g *graphLink) link(nodes map[string]int) (Link, error) {
 		return Link{}, errors.New("needs a name, and texts of a sane length")
 	case !p.Condition.valid():
 		return Link{}, errors.New("has an unknown state, or one that its ports contradict")
-	case !hasPrior || !p.Evidence.valid():
-		return Link{}, errors.New("has a prior or evidence that is out of range")
+	case !hasPrior || !p.Evidence.valid() || !showable(p.Until):
+		return Link{}, errors.New("has a prior, evidence or time that is out of range")
 	}
 	return Link{
-		ID: p.ID, Ends: [2]End{{a, p.APort, p.Hearsay[0]}, {b, p.BPort, p.Hearsay[1]}}, Condition: p.Condition,
+		ID: p.ID, Ends: [2]End{{a, p.APort, p.Hearsay[0]}, {b, p.BPort, p.Hearsay[1]}}, Condition: p.Condition, Until: p.Until,
 		Kind: p.Kind, Prior: prior, Evidence: estimator.Evidence(p.Evidence),
 	}, nil
 }
@@ -173,6 +173,9 @@ func duration(seconds float64) (time.Duration, bool) {
 	nanoseconds := math.Round(seconds * float64(time.Second))
 	return time.Duration(nanoseconds), seconds >= time.Millisecond.Seconds() && nanoseconds < math.MaxInt64
 }
+
+// showable reports whether a time can be written as JSON once it is in UTC.
+func showable(t time.Time) bool { return t.UTC().Year() >= 0 && t.UTC().Year() <= 9999 }
 
 func short(texts ...string) bool {
 	return !slices.ContainsFunc(texts, func(s string) bool { return len(s) > longestText })

@@ -80,25 +80,29 @@ func TestJoinRecoversTheNetworkThatWasDivided(t *testing.T) {
 			sources[0].Name = ""
 		}
 
-		m, ids := Join(sources), map[string]bool{}
-		if len(m.Places) != len(n.names) || len(m.Ways) != len(n.cables) {
-			t.Fatalf("seed %d: %d places and %d ways, want %d and %d", seed, len(m.Places), len(m.Ways), len(n.names), len(n.cables))
+		n.check(t, seed, sources)
+	}
+}
+
+func (n *truth) check(t *testing.T, seed uint64, sources []Source) {
+	m, ids := Join(sources), map[string]bool{}
+	if len(m.Places) != len(n.names) || len(m.Ways) != len(n.cables) {
+		t.Fatalf("seed %d: %d places and %d ways, want %d and %d", seed, len(m.Places), len(m.Ways), len(n.names), len(n.cables))
+	}
+	device := func(r Ref) int { return n.devices[r.Source][r.Index] }
+	for _, p := range m.Places {
+		if ids[p.ID] || slices.ContainsFunc(p.Refs, func(r Ref) bool { return device(r) != device(p.Refs[0]) }) {
+			t.Fatalf("seed %d: place %+v is not one device with an id of its own", seed, p)
 		}
-		device := func(r Ref) int { return n.devices[r.Source][r.Index] }
-		for _, p := range m.Places {
-			if ids[p.ID] || slices.ContainsFunc(p.Refs, func(r Ref) bool { return device(r) != device(p.Refs[0]) }) {
-				t.Fatalf("seed %d: place %+v is not one device with an id of its own", seed, p)
-			}
-			ids[p.ID] = true
-		}
-		for _, w := range m.Ways {
-			a, b := device(m.Places[w.Ends[0].Node].Refs[0]), device(m.Places[w.Ends[1].Node].Refs[0])
-			for _, r := range w.Refs {
-				cable, first := n.links[r.Source][r.Index], Ref{r.Source, r.link(sources).Ends[0].Node}
-				port := fmt.Sprint("eth", cable)
-				if n.cables[cable] != [2]int{min(a, b), max(a, b)} || w.Ends[0].Port != port || w.Ends[1].Port != port || r.Reversed != (device(first) == b) {
-					t.Fatalf("seed %d: way %+v is not cable %d", seed, w, cable)
-				}
+		ids[p.ID] = true
+	}
+	for _, w := range m.Ways {
+		a, b := device(m.Places[w.Ends[0].Node].Refs[0]), device(m.Places[w.Ends[1].Node].Refs[0])
+		for _, r := range w.Refs {
+			cable, first := n.links[r.Source][r.Index], Ref{r.Source, r.link(sources).Ends[0].Node}
+			port := fmt.Sprint("eth", cable)
+			if n.cables[cable] != [2]int{min(a, b), max(a, b)} || w.Ends[0].Port != port || w.Ends[1].Port != port || r.Reversed != (device(first) == b) {
+				t.Fatalf("seed %d: way %+v is not cable %d", seed, w, cable)
 			}
 		}
 	}
@@ -169,6 +173,19 @@ func TestWhoseWordOnALinkCounts(t *testing.T) {
 			if v := Join(sources).Ways[0].Verdict(sources); v.State != c.want || v.Evidence.Observed != c.observed || v.Evidence.Failures != 1 {
 				t.Errorf("%s: %+v", name, v)
 			}
+		}
+	}
+}
+
+func TestTheSideThatKnowsMoreOfABorderLinkIsBelieved(t *testing.T) {
+	plain, knowing := pair(up, 100), pair(up, 95)
+	plain.Links[0].Kind, plain.Links[0].Prior = estimator.Other, estimator.Other.Prior()
+	knowing.Links[0].Blamed[1], knowing.Links[0].Evidence.Failures = true, 0
+	sources := []Source{{"north", plain, Current}, {"south", knowing, Current}}
+	for range 2 {
+		slices.Reverse(sources)
+		if v := Join(sources).Ways[0].Verdict(sources); v.Prior != estimator.Radio.Prior() || v.Evidence.Failures != 0 {
+			t.Errorf("%+v", v)
 		}
 	}
 }

@@ -54,11 +54,13 @@ func (r *Report) troubles() (troubles []trouble) {
 
 // repeats reports whether r differs from an earlier report in little but its running totals.
 func (r *Report) repeats(old *Report) bool {
+	sameEnd := func(a, b time.Time) bool { return a.Sub(b).Abs() < time.Minute }
 	sameNode := func(a, b Node) bool {
-		return a.State == b.State && a.Maintenance == b.Maintenance && sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
+		return a.State == b.State && sameEnd(a.Until, b.Until) && a.Maintenance == b.Maintenance && sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
 	}
 	sameLink := func(a, b Link) bool {
-		return a.Condition == b.Condition && a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
+		return a.Condition == b.Condition && a.Kind == b.Kind && a.Prior == b.Prior && sameEnd(a.Until, b.Until) &&
+			sameEstimate(a.Prior, a.Evidence, b.Evidence)
 	}
 	sameSuspicion := func(a, b Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
 	return r.SameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&

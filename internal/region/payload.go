@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/topology"
@@ -69,6 +70,7 @@ type linkProperties struct {
 	BPort   string  `json:"b_port"`
 	Hearsay [2]bool `json:"hearsay,omitzero"`
 	Condition
+	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
 	Kind     estimator.Kind `json:"kind"`
 	Prior    prior          `json:"prior_seconds"`
@@ -141,7 +143,7 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		l := &r.Links[i]
 		a, b := l.Ends[0], l.Ends[1]
 		p := linkProperties{
-			ID: l.ID, APort: a.Port, BPort: b.Port, Hearsay: [2]bool{a.Hearsay, b.Hearsay}, Condition: l.Condition,
+			ID: l.ID, APort: a.Port, BPort: b.Port, Hearsay: [2]bool{a.Hearsay, b.Hearsay}, Condition: l.Condition, Until: l.Until,
 			digest: digestOf(l.Prior.Update(l.Evidence)), Kind: l.Kind, Prior: priorOf(l.Prior), Evidence: evidence(l.Evidence),
 		}
 		for _, shared := range l.Risks {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -25,6 +26,7 @@ func twin() *Report {
 	r.Suspicions = []Suspicion{{Links: []int{0, 1}, Together: 3, Expected: 0.01}}
 	r.Links[0].Risks, r.Links[0].Told = []int{0}, [2]bool{true, false}
 	r.Links[0].Evidence = estimator.Evidence{Failures: 3, Observed: 1e6, Faults: 2.5, Repairs: 1.5, UpSeconds: 9e5, DownSeconds: 70, DownSquares: 3e3, Faded: 0.1}
+	r.Links[0].Until, r.Nodes[1].Until = time.Unix(2e9, 0).UTC(), time.Unix(0, 0).UTC()
 	second := r.Links[0]
 	second.ID, second.Condition, second.Ends = "a:2--b:2", up, [2]End{{0, "2", false}, {1, "2", true}}
 	r.Links = append(r.Links, second)

@@ -4,7 +4,7 @@
 // [Roster] holds the reports of the daemons that are followed, and knows which
 // are current. [Join] finds the devices and links that several reports share,
 // and the resulting [Map] gives one word on each. Nothing here does I/O or reads
-// a clock, and no report holds a time of day.
+// a clock, and nothing is decided by another daemon's.
 package region
 
 import (
@@ -54,6 +54,8 @@ type Node struct {
 	State       snapshot.DeviceState `json:"state"`
 	// Error says why a silent device's last poll failed.
 	Error string `json:"error,omitempty"`
+	// Until is when its declared maintenance ends, by its daemon's clock. It is only ever shown.
+	Until time.Time `json:"maintenance_until,omitzero"`
 	// Evidence is its router's.
 	Evidence estimator.Evidence `json:"-"`
 }
@@ -66,6 +68,8 @@ type Link struct {
 	Kind     estimator.Kind
 	Prior    estimator.Prior
 	Evidence estimator.Evidence
+	// Until is as for a Node.
+	Until time.Time
 	// Risks index the report's.
 	Risks []int
 }
@@ -94,6 +98,19 @@ type Condition struct {
 	Muted    bool `json:"muted,omitempty"`
 	// Told marks the ends whose own device has said that the link is down.
 	Told [2]bool `json:"told,omitzero"`
+	// Shut marks the end whose port is turned off.
+	Shut [2]bool `json:"shut,omitzero"`
 	// Blamed marks the end whose restart explained the latest outage.
 	Blamed [2]bool `json:"blamed,omitzero"`
+}
+
+func (r *Report) items() int { return len(r.Nodes) + len(r.Links) }
+
+func (r *Report) polled() (count int) {
+	for i := range r.Nodes {
+		if r.Nodes[i].Polled {
+			count++
+		}
+	}
+	return count
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
-// Everyone, among the names to follow, stands for every daemon on the broker.
+// Everyone stands for every daemon on the broker, among the names to follow.
 const Everyone = "*"
 
 const (
@@ -72,7 +72,8 @@ func (m *member) live() bool { return m.standing > Stale }
 // Output is what a roster wants done.
 type Output struct {
 	Records []store.Record
-	// Refusals are for the log.
+	// Heard names the regions that have come online. It and Refusals are for the log.
+	Heard    []string
 	Refusals []Refusal
 }
 
@@ -203,8 +204,6 @@ func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
 	}
 }
 
-func (r *Report) items() int { return len(r.Nodes) + len(r.Links) }
-
 func (r *Roster) itemsWithout(left *member) (items int) {
 	for _, m := range r.regions {
 		if m != left && m.report != nil {
@@ -229,6 +228,9 @@ func (r *Roster) revive(name string, standing Standing, now time.Duration) {
 	}
 	if m.lost != "" {
 		r.out.Records = append(r.out.Records, record.Delete(lossTable, name))
+	}
+	if !m.live() {
+		r.out.Heard = append(r.out.Heard, name)
 	}
 	if m.standing < standing {
 		m.standing = standing
@@ -339,7 +341,7 @@ func (r *Roster) Status() []snapshot.Region {
 			continue // a daemon that polls nothing is no region
 		}
 		if m.report != nil {
-			s.Devices, s.Links = len(m.report.Nodes), len(m.report.Links)
+			s.Devices, s.Links = m.report.polled(), len(m.report.Links)
 		}
 		regions = append(regions, s)
 	}

@@ -3,8 +3,6 @@ package region
 import (
 	"cmp"
 	"slices"
-	"strings"
-	"sync"
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/snapshot"
@@ -90,17 +88,18 @@ func (w *Way) Verdict(sources []Source) LinkVerdict {
 			vouched.add(c)
 		}
 	}
-	best := w.bestInformed(sources)
+	best, described := w.bestInformed(sources), w.bestDescribed(sources)
 	v := LinkVerdict{Link: *best.link(sources), From: best.Source}
+	v.Kind, v.Prior = described.Kind, described.Prior
 	v.ID, v.Ends, v.Risks, v.Condition = w.ID, w.Ends, w.Risks, seeing
-	switch {
-	case seeing.State == "":
+	switch seeing.State {
+	case "": // nobody sees it
 		v.Stale = !blind.Faulty && !blind.Flapping && (lost.Faulty || lost.Flapping)
 		if v.Condition = blind; v.Stale {
 			v.Condition = Condition{Faulty: lost.Faulty, Flapping: lost.Flapping, Muted: lost.Muted}
 		}
 		v.State = snapshot.LinkUnknown
-	case seeing.State == snapshot.LinkMaintenance:
+	case snapshot.LinkMaintenance:
 		v.Faulty = false
 	}
 	if v.Stopped && v.Working {
@@ -110,23 +109,52 @@ func (w *Way) Verdict(sources []Source) LinkVerdict {
 	return v
 }
 
-// bestInformed returns the ref that has watched the link longest, of the live ones if there are any.
+// bestInformed returns the ref that has watched the link longest, of the live ones
+// if there are any. A tenth longer makes no odds, or two regions would take turns.
+// Between such equals, one that has blamed a router knows what the other cannot.
 func (w *Way) bestInformed(sources []Source) WayRef {
+	const margin = 1.1
 	best := w.Refs[0]
 	for _, r := range w.Refs[1:] {
-		live, wasLive := sources[r.Source].live(), sources[best.Source].live()
-		if live && !wasLive || live == wasLive && r.link(sources).Evidence.Observed > best.link(sources).Evidence.Observed {
+		l, rival := r.link(sources), best.link(sources)
+		observed, wanted := l.Evidence.Observed, rival.Evidence.Observed*margin
+		if l.Blamed != [2]bool{} && rival.Blamed == [2]bool{} {
+			wanted = rival.Evidence.Observed / margin
+		}
+		if live, wasLive := sources[r.Source].live(), sources[best.Source].live(); live && !wasLive || live == wasLive && observed > wanted {
 			best = r
 		}
 	}
 	return best
 }
 
+// bestDescribed returns the link whose prior says most. Each side of a border
+// sees the type of its own port alone, and has its own configuration. As between
+// two ports, the less reliable wins among equals.
+func (w *Way) bestDescribed(sources []Source) *Link {
+	rank := func(l *Link) int {
+		switch {
+		case l.Prior != l.Kind.Prior():
+			return 2
+		case l.Kind != estimator.Other:
+			return 1
+		}
+		return 0
+	}
+	odds := func(l *Link) float64 { return l.Prior.MTTR.Seconds() / l.Prior.MTBF.Seconds() }
+	return slices.MaxFunc(w.Refs, func(a, b WayRef) int {
+		x, y := a.link(sources), b.link(sources)
+		return cmp.Or(rank(x)-rank(y), cmp.Compare(odds(x), odds(y)))
+	}).link(sources)
+}
+
 // condition returns a link's condition with its ends in the way's order.
 func (r WayRef) condition(l *Link) Condition {
 	c := l.Condition
 	if r.Reversed {
-		c.Told, c.Blamed = [2]bool{c.Told[1], c.Told[0]}, [2]bool{c.Blamed[1], c.Blamed[0]}
+		slices.Reverse(c.Told[:])
+		slices.Reverse(c.Shut[:])
+		slices.Reverse(c.Blamed[:])
 	}
 	return c
 }
@@ -139,36 +167,7 @@ func (c *Condition) add(other Condition) {
 	c.Working, c.Stopped, c.Disputed = c.Working || other.Working, c.Stopped || other.Stopped, c.Disputed || other.Disputed
 	c.Faulty, c.Flapping, c.Muted = c.Faulty || other.Faulty, c.Flapping || other.Flapping, c.Muted || other.Muted
 	for side := range c.Told {
+		c.Shut[side] = c.Shut[side] || other.Shut[side]
 		c.Told[side], c.Blamed[side] = c.Told[side] || other.Told[side], c.Blamed[side] || other.Blamed[side]
 	}
-}
-
-// Suspected returns the links that the sources have seen fail together, each group once.
-func (m *Map) Suspected(sources []Source) (suspected []snapshot.SuspectedRisk) {
-	ways := sync.OnceValue(func() map[Ref]*Way {
-		byRef := map[Ref]*Way{}
-		for i := range m.Ways {
-			for _, r := range m.Ways[i].Refs {
-				byRef[r.Ref] = &m.Ways[i]
-			}
-		}
-		return byRef
-	})
-	told := map[string]bool{}
-	for s, source := range sources {
-		for _, suspicion := range source.Report.Suspicions {
-			risk := snapshot.SuspectedRisk{Together: suspicion.Together, Expected: suspicion.Expected}
-			declared := slices.Clone(ways()[Ref{s, suspicion.Links[0]}].Risks)
-			for _, link := range suspicion.Links {
-				w := ways()[Ref{s, link}]
-				risk.Links = append(risk.Links, w.ID)
-				declared = slices.DeleteFunc(declared, func(r int) bool { return !slices.Contains(w.Risks, r) })
-			}
-			slices.Sort(risk.Links)
-			if key := strings.Join(risk.Links, "\n"); !told[key] && len(declared) == 0 {
-				told[key], suspected = true, append(suspected, risk)
-			}
-		}
-	}
-	return suspected
 }

@@ -142,6 +142,8 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	switch planned := len(linksIn(s, snapshot.LinkMaintenance)); {
 	case len(faults) > 0:
 		return style, strings.Join(faults, ", ")
+	case len(s.Devices) == 0 && s.MQTT.Configured:
+		return Warn, "no region has reported yet"
 	case len(s.Links) == 0:
 		return Warn, "no links found yet; 'reliad probe ADDRESS' shows what a device reports"
 	case planned > 0:
@@ -245,7 +247,11 @@ func (p *Page) devicesNotUp(s *snapshot.Status, names *Names, rows int) {
 func (p *Page) plannedWork(s *snapshot.Status, names *Names, rows int) {
 	table := NewTable("on", ">ends in")
 	section(p, "Planned work", table, s.Maintenance, rows, func(work snapshot.Maintenance) {
-		table.Row(names.Node(names.Link(work.Subject)), elapsed(s.Time, work.Until))
+		left := elapsed(s.Time, work.Until)
+		if work.Region != "" {
+			left += ", says " + work.Region
+		}
+		table.Row(names.Node(names.Link(work.Subject)), left)
 	})
 }
 

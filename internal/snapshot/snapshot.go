@@ -72,7 +72,7 @@ const (
 type Region struct {
 	Name  string      `json:"name"`
 	State RegionState `json:"state"`
-	// Devices and Links count those in its last good report.
+	// Devices counts those that it polls, and Links those that it sees, by its last good report.
 	Devices int `json:"devices"`
 	Links   int `json:"links"`
 	// Cause says why it is offline, and Refused why its latest report was not taken.
@@ -100,6 +100,10 @@ type Maintenance struct {
 	// Subject is the id of the link or device.
 	Subject string    `json:"subject"`
 	Until   time.Time `json:"until"`
+	// Region is the followed daemon that declares it, and by whose clock Until is, if it is another's.
+	Region string `json:"region,omitempty"`
+	// AlsoWatchedBy, in the answer to a command, names the followed daemons that would take the work for a fault.
+	AlsoWatchedBy []string `json:"also_watched_by,omitempty"`
 }
 
 // A DeviceState says whether a device answers.

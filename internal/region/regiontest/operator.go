@@ -16,8 +16,10 @@ import (
 const (
 	Devices                    = 100
 	core, accessRings, perRing = 10, 10, 6
-	// Spur is the index in each report of the only link to some site, and Access that of a link in an access ring.
-	Access, Spur = core, core + accessRings*(perRing+1)
+	// Access is the index, in each report, of a link in an access ring.
+	Access = core
+	// Spur is that of the only link to some site.
+	Spur = core + accessRings*(perRing+1)
 )
 
 var (

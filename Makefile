@@ -49,6 +49,9 @@ dist: $(PLATFORMS:%=bin/%/reliad) manual $(NFPM)
 	@$(foreach p,$(PLATFORMS),NFPM=$(NFPM) VERSION=$(VERSION) packaging/pack $p $(debian.$p) $(openwrt.$p) &&) true
 	cd dist && shasum=$$(command -v sha256sum || echo shasum -a 256) && $$shasum reliad* >SHA256SUMS
 
+# Under the race detector these do only a part of their random trials.
+IN_FULL := ./connectivity ./estimator
+
 # The race detector needs a C compiler, which only CI may not go without.
 test: lint
 	@race=-race; \
@@ -56,6 +59,7 @@ test: lint
 		race=; echo "No C compiler, or cgo is off: testing without the race detector."; \
 	fi; \
 	echo go test $$race $(PACKAGES); go test $$race -vet=off -count=1 -timeout 30m $(PACKAGES)
+	$(if $(filter ./...,$(PACKAGES)),$(STATIC) go test -vet=off -count=1 $(IN_FULL))
 
 # For Linux on amd64, as root. Two at a time, since one job is often only waiting.
 test-heavy:

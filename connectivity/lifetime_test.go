@@ -212,7 +212,7 @@ func TestLifetimeKeepsWhatAFloatCannot(t *testing.T) {
 
 func TestBoundedLifetimeHoldsItsBounds(t *testing.T) {
 	for seed, sites := range [][]int{nil, {48}, nil} {
-		if hurried() && seed > 0 {
+		if nettest.Hurried() && seed > 0 {
 			break
 		}
 		net := randomLives(nettest.Grid(7, 7, 0), nettest.Seeded(seed), laws)

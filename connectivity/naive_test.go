@@ -147,7 +147,7 @@ func must[T any](value T, err error) T {
 // eachSeed runs a check on seeded random input, and says which seed failed.
 func eachSeed(t *testing.T, seeds int, check func(seed int)) {
 	t.Helper()
-	seeds = scaled(seeds)
+	seeds = nettest.Scaled(seeds)
 	seed := 0
 	defer func() {
 		if seed < seeds {

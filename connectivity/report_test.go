@@ -147,7 +147,7 @@ func TestThreeRungLadderOfThePapers(t *testing.T) {
 
 func TestLargeNetworksOfThePapersForms(t *testing.T) {
 	t.Parallel()
-	size := scaled(30_000)
+	size := nettest.Scaled(30_000)
 	for name, test := range map[string]struct {
 		net   *topology.Network
 		form  topology.Form

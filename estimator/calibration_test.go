@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/nettest"
 )
 
 // A world says how true links differ from what the prior assumes.
@@ -99,7 +100,15 @@ func (w world) coverage(kind estimator.Kind, random *rand.Rand) []float64 {
 }
 
 // With -v, this prints the table in docs/estimates.md.
+func needsFullSample(t *testing.T) {
+	t.Helper()
+	if nettest.Hurried() {
+		t.Skip("a smaller sample would show nothing; make test also runs this without the race detector")
+	}
+}
+
 func TestCalibrationOfLinks(t *testing.T) {
+	needsFullSample(t)
 	t.Parallel()
 	for _, w := range worlds {
 		random := rand.New(rand.NewPCG(5, 5))

@@ -37,6 +37,7 @@ func timeOf(life topology.Life, hazard float64) float64 {
 
 // Run with -v for the rates that the documentation gives.
 func TestFalseAgeingIsRare(t *testing.T) {
+	needsFullSample(t)
 	const histories = 2000
 	for _, failures := range []int{8, 20, 100} {
 		random := rand.New(rand.NewPCG(1, uint64(failures)))
@@ -58,6 +59,7 @@ func TestFalseAgeingIsRare(t *testing.T) {
 }
 
 func TestKnownLivesAreRecovered(t *testing.T) {
+	needsFullSample(t)
 	const histories = 200
 	for seed, life := range []topology.Life{
 		{Law: topology.Weibull, Scale: month, Shape: 0.5},

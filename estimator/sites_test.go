@@ -57,6 +57,7 @@ func deliver(net *topology.Network, links []*trueLink) (cutOff [allSites]float64
 
 // With -v, this prints the table in docs/estimates.md.
 func TestCalibrationOfSites(t *testing.T) {
+	needsFullSample(t)
 	t.Parallel()
 	net, analyzer := ringWithSpurs(), connectivity.NewAnalyzer(connectivity.Options{})
 	for _, w := range worlds {

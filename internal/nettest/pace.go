@@ -1,4 +1,4 @@
-package connectivity_test
+package nettest
 
 import (
 	"runtime/debug"
@@ -6,15 +6,16 @@ import (
 	"testing"
 )
 
-// hurried reports whether tests are to do a tenth of their work: with -short, as
+// Hurried reports whether tests are to do a tenth of their work: with -short, as
 // under an emulator, and under the race detector, which makes arithmetic ten times slower.
-func hurried() bool {
+func Hurried() bool {
 	info, ok := debug.ReadBuildInfo()
 	return testing.Short() || ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
-func scaled(size int) int {
-	if hurried() {
+// Scaled returns size, or a tenth of it for hurried tests.
+func Scaled(size int) int {
+	if Hurried() {
 		return size / 10
 	}
 	return size

@@ -204,9 +204,13 @@ func (n *node) confirms(heard *Neighbor, by *node) bool {
 		return false
 	}
 	port := n.Inventory.advertised(heard)
+	stranger := heard.Chassis != "" && len(n.Chassis) > 0 && !n.keys[heard.Chassis]
 	return slices.ContainsFunc(n.Inventory.Neighbors, func(back Neighbor) bool {
 		hearsBack := by.keys[back.Chassis] || ident.SameHost(back.Name, by.name())
-		return hearsBack && (port == nil || port.Name == back.LocalPort)
+		// Namesakes often use the same port as their uplink, so another chassis id needs both ends to agree.
+		near := by.Inventory.advertised(&back)
+		elsewhere := stranger && near != nil && near.Name != heard.LocalPort
+		return hearsBack && !elsewhere && (port == nil || port.Name == back.LocalPort)
 	})
 }
 

@@ -84,6 +84,11 @@ func TestARecabledPortIsNoSegment(t *testing.T) {
 }
 
 func TestWhoIsAtTheFarEnd(t *testing.T) {
+	t.Run("a namesake that is not polled, with the same uplink", func(t *testing.T) {
+		namesake := remote{name: "b", chassis: mac('x', 0), port: "e1"}
+		wantLinks(t, pair(box(t, "a", from("b", "e1").on(1), namesake.on(2)), box(t, "b", from("a", "e1").on(1))),
+			"a:e1 b:e1", "a:e2 b@02:78:00:00:00:00:e1")
+	})
 	twin := func(n byte, port string) remote { return remote{name: "factory", chassis: mac(n, 0), port: port} }
 	t.Run("factory names stay apart", func(t *testing.T) {
 		wantLinks(t, pair(box(t, "a", twin(1, "e1").on(1), twin(2, "e1").on(2)), device(t, "c", system("factory"), chassis(mac(3, 0)), ports("e1"))),

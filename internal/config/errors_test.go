@@ -18,6 +18,8 @@ var mistakes = map[string]string{
 	"devices: [a]\nrisks: [{name: duct, links: a, mtbf: 1y, unavailability: 0}]": `:2: risks[0]: the risk "duct" has both`,
 	"devices: [a]\nrisks: [&r {name: duct, links: a, unavailability: 1%}, *r]":   `:2: risks[1]: the risk "duct" is already listed`,
 	"name: x":                    ":1: devices is missing",
+	"mqtt: {follow: []}":         ":1: devices is missing",
+	"mqtt: {follow: [north*]}":   ":1: mqtt.follow: takes whole names",
 	"devices: []":                ":1: devices: list at least one",
 	"- a":                        ":1: expected key: value",
 	"devices:\n  address: a":     ":1: devices: must be a list",

@@ -12,6 +12,8 @@ import (
 type tag struct {
 	id     string
 	origin origin
+	// others are its ids in the other regions.
+	others []origin
 	// anchor outlasts a new name there, such as a device gets when it first answers.
 	anchor anchor
 }
@@ -44,7 +46,10 @@ func (a *atlas) placeTags() []tag {
 	tags := make([]tag, len(a.Places))
 	for i, p := range a.Places {
 		source := &a.sources[p.Refs[0].Source]
-		tags[i] = tag{p.ID, origin{source.Name, source.Report.Nodes[p.Refs[0].Index].ID}, anchorOf(source, region.End{Node: p.Refs[0].Index})}
+		tags[i] = tag{p.ID, origin{source.Name, source.Report.Nodes[p.Refs[0].Index].ID}, nil, anchorOf(source, region.End{Node: p.Refs[0].Index})}
+		for _, r := range p.Refs[1:] {
+			tags[i].others = append(tags[i].others, origin{a.sources[r.Source].Name, a.sources[r.Source].Report.Nodes[r.Index].ID})
+		}
 	}
 	return tags
 }
@@ -55,7 +60,10 @@ func (a *atlas) wayTags() []tag {
 		first := a.Ways[i].Refs[0]
 		source := &a.sources[first.Source]
 		l := &source.Report.Links[first.Index]
-		tags[i] = tag{a.Ways[i].ID, origin{source.Name, l.ID}, anchorOf(source, l.Ends[:]...)}
+		tags[i] = tag{a.Ways[i].ID, origin{source.Name, l.ID}, nil, anchorOf(source, l.Ends[:]...)}
+		for _, r := range a.Ways[i].Refs[1:] {
+			tags[i].others = append(tags[i].others, origin{a.sources[r.Source].Name, a.sources[r.Source].Report.Links[r.Index].ID})
+		}
 	}
 	return tags
 }
@@ -67,10 +75,18 @@ func inherit[T any](w *Whole, last, next []tag, memory []T, blank T, kinds ...st
 	byID, byOrigin, byAnchor := make(map[string]int, len(next)), make(map[origin]int, len(next)), make(map[anchor]int, len(next))
 	for i, t := range next {
 		byID[t.id], byOrigin[t.origin], byAnchor[t.anchor] = i, i, i
+		for _, other := range t.others {
+			byOrigin[other] = i
+		}
 	}
 	heirs := slices.Repeat([]T{blank}, len(next))
 	for i, t := range last {
 		heir, known := byOrigin[t.origin]
+		for _, other := range t.others {
+			if !known {
+				heir, known = byOrigin[other]
+			}
+		}
 		if !known {
 			heir, known = byID[t.id]
 		}

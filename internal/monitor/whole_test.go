@@ -37,4 +37,10 @@ func TestHistoryFollowsWhatARegionRenames(t *testing.T) {
 	if got, want := hear("south", r), []string{"ubnt ubnt@north", "hill:2--ubnt:1 hill:2--ubnt@north:1"}; !slices.Equal(got, want) {
 		t.Errorf("a namesake renames %q, want %q", got, want)
 	}
+	r.Nodes[0].Polled = false
+	hear("south", r)
+	r.Nodes[0].ID, r.Nodes[0].Polled = "dale", true
+	if got, want := hear("west", r), []string{"ubnt@north ubnt", "ubnt@south dale"}; len(got) < 2 || !slices.Equal(got[:2], want) {
+		t.Errorf("the region that polls a neighbour renames %q, want %q", got, want)
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -21,20 +20,12 @@ const (
 	// The roster's tables in the store: each region's last good report, and why it was lost.
 	reportTable = "regions"
 	lossTable   = "regions-lost"
-	// gatherTime is how long after one region's first report the others' may be on their way.
-	gatherTime = time.Second
-	// A region that is followed by name has firstWait to send its first report,
-	// and the picture counts as partial for the first namedWait of that.
-	firstWait = 30 * time.Second
-	namedWait = 5 * time.Second
 	// savePeriod is how often a report is worth the flash for its running totals alone.
 	savePeriod = 24 * time.Hour
 	// These bound the memory that a broker can make a follower use.
 	mostRegions = 1000
 	mostItems   = 500_000
 )
-
-const saidOffline = "its daemon has stopped or lost the broker"
 
 // A Roster holds the last good report of each region that is followed, and
 // knows which are current. All times are the follower's own, and monotonic.
@@ -47,6 +38,9 @@ type Roster struct {
 	// connected says that the broker can be heard, and since is when that last changed.
 	connected bool
 	since     time.Duration
+	// resumed is when the broker was last found again, and disconnected says that it has been lost before.
+	resumed      time.Duration
+	disconnected bool
 	// joined is when a region last sent its first report.
 	joined  time.Duration
 	version uint64
@@ -83,7 +77,7 @@ type Refusal struct{ Region, Cause string }
 // NewRoster returns a roster of the named regions, with the reports that were
 // stored. None is live yet. The error tells of records that were skipped.
 func NewRoster(follow []string, stored func(table string) []store.Record, now time.Duration) (*Roster, error) {
-	r := &Roster{regions: map[string]*member{}, since: now, joined: now - gatherTime}
+	r := &Roster{regions: map[string]*member{}, since: now, resumed: now - rejoinWait, joined: now - gatherTime}
 	var errs []error
 	for _, saved := range stored(reportTable) {
 		report, revision, err := unpack(saved.Value)
@@ -134,6 +128,9 @@ func (r *Roster) drop(name string) {
 func (r *Roster) Take(msg Message, now time.Duration) {
 	if msg.Signal == Connected || msg.Signal == Disconnected {
 		r.connected, r.since = msg.Signal == Connected, now
+		if r.disconnected = r.disconnected || !r.connected; r.disconnected {
+			r.resumed = now
+		}
 		return
 	}
 	if !r.follows(msg.Region) {
@@ -153,9 +150,8 @@ func (r *Roster) Take(msg Message, now time.Duration) {
 		}
 		m.offline = false
 	case Offline:
-		if m.offline = true; m.report != nil || r.names(msg.Region) {
-			r.lose(msg.Region, saidOffline)
-		}
+		m.offline, m.standing, m.heard = true, Stale, now
+		r.version++
 	case Beat:
 		if !msg.Retained && msg.Revision == m.revision {
 			r.revive(msg.Region, Current, now)
@@ -195,11 +191,8 @@ func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
 	if news {
 		m.report, m.revision = msg.Report, msg.Revision
 	}
-	switch {
-	case m.offline:
-		r.lose(msg.Region, saidOffline)
-	case news && !msg.Retained, !m.live() && m.lost == "":
-		// An old copy is believed for as long as a heartbeat could take, unless the region was lost before.
+	// An old copy is believed for as long as a heartbeat could take, unless the region was lost before.
+	if !m.offline && (news && !msg.Retained || !m.live() && m.lost == "") {
 		r.revive(msg.Region, Presumed, now)
 	}
 }
@@ -221,80 +214,6 @@ func (r *Roster) refuse(name string, err error) {
 	r.out.Refusals = append(r.out.Refusals, Refusal{name, err.Error()})
 }
 
-func (r *Roster) revive(name string, standing Standing, now time.Duration) {
-	m := r.regions[name]
-	if m.report == nil {
-		return
-	}
-	if m.lost != "" {
-		r.out.Records = append(r.out.Records, record.Delete(lossTable, name))
-	}
-	if !m.live() {
-		r.out.Heard = append(r.out.Heard, name)
-	}
-	if m.standing < standing {
-		m.standing = standing
-		r.version++
-	}
-	m.offline, m.lost, m.heard = false, "", now
-}
-
-func (r *Roster) lose(name, why string) {
-	if m := r.regions[name]; m.lost == "" {
-		m.standing, m.lost = Stale, why
-		r.version++
-		r.out.Records = append(r.out.Records, record.Put(lossTable, name, why))
-	}
-}
-
-// patience lets two heartbeats go missing, and the third be late.
-func (m *member) patience() time.Duration {
-	if m.report == nil {
-		return firstWait
-	}
-	return 3*m.report.Heartbeat + 2*time.Second
-}
-
-const noDeadline time.Duration = math.MaxInt64
-
-// due returns when a region stops being live or, if it is not, when it is lost.
-// Only a follower that can hear the broker blames a region for its silence.
-func (r *Roster) due(name string, m *member) time.Duration {
-	switch {
-	case m.live():
-		return m.heard + m.patience()
-	case m.lost != "" || !r.connected || m.report == nil && m.refused == "" && !r.names(name):
-		return noDeadline
-	}
-	return max(m.heard, r.since) + m.patience()
-}
-
-// Advance gives up on the regions that have been silent for too long, and
-// returns when it next has something to do.
-func (r *Roster) Advance(now time.Duration) (deadline time.Duration) {
-	deadline = noDeadline
-	for name, m := range r.regions {
-		if m.live() && now >= r.due(name, m) {
-			m.standing = Stale
-			r.version++
-		}
-		switch {
-		case now < r.due(name, m):
-		case m.refused != "":
-			r.lose(name, "its report is refused, since "+m.refused)
-		case m.report == nil:
-			r.lose(name, "no report has come from it")
-		default:
-			r.lose(name, "its heartbeats have stopped arriving, as when a bridge between brokers breaks")
-		}
-		deadline = min(deadline, r.due(name, m))
-	}
-	return deadline
-}
-
-// Excuse starts the wait for each region anew, after a time in which the follower itself was not listening.
-func (r *Roster) Excuse(now time.Duration) { r.since = now }
-
 // Version changes whenever Sources or Status does.
 func (r *Roster) Version() uint64 { return r.version }
 
@@ -303,17 +222,6 @@ func (r *Roster) Drain() Output {
 	out := r.out
 	r.out = Output{}
 	return out
-}
-
-// Gathered returns the time until which regions may yet be missing from the picture.
-func (r *Roster) Gathered() time.Duration {
-	until := r.joined + gatherTime
-	for name, m := range r.regions {
-		if m.report == nil && m.lost == "" && r.names(name) {
-			until = max(until, m.heard+namedWait)
-		}
-	}
-	return until
 }
 
 // Sources returns the reports, by name.

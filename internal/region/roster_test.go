@@ -26,7 +26,7 @@ func TestWhenARegionIsOnline(t *testing.T) {
 		". .":                                snapshot.RegionOffline,
 		"retained .":                         snapshot.RegionOnline,
 		"retained . .":                       snapshot.RegionOffline,
-		"offline retained":                   snapshot.RegionOffline,
+		"offline retained .":                 snapshot.RegionOffline,
 		"report . beat . beat .":             snapshot.RegionOnline,
 		"report . other-beat .":              snapshot.RegionOffline,
 		"report . garbage cleared beat .":    snapshot.RegionOnline,
@@ -36,7 +36,11 @@ func TestWhenARegionIsOnline(t *testing.T) {
 		"report disconnect . . . .":          snapshot.RegionUnknown,
 		"report disconnect . . connect .":    snapshot.RegionUnknown,
 		"report disconnect . . connect . . ": snapshot.RegionOffline,
-		"report stall":                       snapshot.RegionUnknown,
+		"report offline":                     snapshot.RegionUnknown,
+		"report offline second":              snapshot.RegionOffline,
+		"report offline disconnect . . connect offline second": snapshot.RegionUnknown,
+		"report offline disconnect connect offline .":          snapshot.RegionOffline,
+		"report stall": snapshot.RegionUnknown,
 	} {
 		var now time.Duration
 		r, _ := NewRoster([]string{"north"}, func(string) []store.Record { return nil }, now)
@@ -44,6 +48,8 @@ func TestWhenARegionIsOnline(t *testing.T) {
 			switch event {
 			case ".":
 				now += patience/2 + time.Second
+			case "second":
+				now += time.Second
 			case "stall":
 				now += time.Hour
 				r.Excuse(now)

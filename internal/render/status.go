@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -211,7 +212,7 @@ func (p *Page) regionsInTrouble(s *snapshot.Status, rows int) {
 	regions := where(s.Regions, func(r snapshot.Region) bool { return r.State != snapshot.RegionOnline || r.Refused != "" })
 	table := NewTable("region", "state", ">devices", "why")
 	section(p, "Regions in trouble", table, regions, rows, func(r snapshot.Region) {
-		why := r.Cause
+		why := cmp.Or(r.Cause, "not heard yet")
 		if r.Refused != "" {
 			why = "its latest report was refused: " + r.Refused
 		}

@@ -50,7 +50,7 @@ dist: $(PLATFORMS:%=bin/%/reliad) manual $(NFPM)
 	cd dist && shasum=$$(command -v sha256sum || echo shasum -a 256) && $$shasum reliad* >SHA256SUMS
 
 # Under the race detector these do only a part of their random trials.
-IN_FULL := ./connectivity ./estimator
+IN_FULL := ./connectivity ./estimator ./store
 
 # The race detector needs a C compiler, which only CI may not go without.
 test: lint
@@ -72,7 +72,7 @@ test-tagged: heavy-tools dist
 		-run '^($(shell sed -n 's/^func \(Test[A-Za-z0-9_]*\).*/\1/p' $(TAGGED) | paste -sd '|'))$$' $(sort $(dir $(TAGGED)))
 
 # The engine and the store on 32 bits, with fused multiply-add, and without floating point.
-EMULATED ?= ./connectivity/... ./store/...
+EMULATED ?= ./connectivity ./store ./store/internal/disk
 test-%: heavy-tools bin/%/reliad
 	$(if $(qemu.$*),,$(error There is no emulator for $*))
 	$(go.$*) $(STATIC) go test -exec $(qemu.$*) -short -vet=off -count=1 $(EMULATED)

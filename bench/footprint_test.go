@@ -35,24 +35,29 @@ func BenchmarkTargetSizeOnARMv7(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// At the default interval, a poll carries its whole share of the daemon's other work.
+// Polls and discoveries come five times as often as by default. The time measured
+// holds one discovery of each device, so a poll carries its share of all the daemon's work.
 func BenchmarkTargetFootprint(b *testing.B) {
-	const interval, rounds = 10 * time.Second, 6
+	const interval, rounds = 2 * time.Second, 30
 	for b.Loop() {
-		small, large := watch(b, mesh(50), interval), watch(b, mesh(500), interval)
-		smallBefore, largeBefore := small.usage(), large.usage()
-		time.Sleep(rounds * interval)
-		smallPoll, largePoll := small.usage().msAPollSince(smallBefore), large.usage().msAPollSince(largeBefore)
-		smallPeak, largePeak := small.megabytes("VmHWM"), large.megabytes("VmHWM")
-		small.stop()
-		large.stop()
-
-		b.ReportMetric(smallPeak, "peak-MB")
-		b.ReportMetric(smallPoll, "CPU-ms/poll")
-		b.ReportMetric(largePeak, "peak-MB-at-500")
-		b.ReportMetric(largePoll, "CPU-ms/poll-at-500")
-		b.ReportMetric(largePeak/smallPeak, "memory-ratio")
-		b.ReportMetric(10*largePoll/smallPoll, "time-ratio")
+		var cpu, resident [2]float64
+		for i, sites := range []int{50, 500} {
+			w := watch(b, mesh(sites), interval, rounds*interval)
+			time.Sleep(rounds * interval / 2) // discoveries begin again after this
+			before, samples := w.usage(), make([]float64, rounds)
+			for round := range samples {
+				time.Sleep(interval)
+				samples[round] = w.megabytes("VmRSS")
+			}
+			cpu[i], resident[i] = w.usage().msAPollSince(before), median(samples)
+			b.ReportMetric(cpu[i], fmt.Sprint("CPU-ms/poll-at-", sites))
+			b.ReportMetric(resident[i], fmt.Sprint("MB-at-", sites))
+			b.ReportMetric(w.megabytes("RssFile"), fmt.Sprint("mapped-files-MB-at-", sites))
+			b.ReportMetric(w.megabytes("VmHWM"), fmt.Sprint("peak-MB-at-", sites))
+			w.stop()
+		}
+		b.ReportMetric(resident[1]/resident[0], "memory-ratio")
+		b.ReportMetric(10*cpu[1]/cpu[0], "time-ratio")
 	}
 	b.ReportMetric(0, "ns/op")
 }
@@ -63,7 +68,7 @@ func BenchmarkTargetMemoryOver100000Polls(b *testing.B) {
 	const polls, faultEvery = 100_000, 2 * time.Second
 	for b.Loop() {
 		cables, random := mesh(50), nettest.Seeded(2)
-		w := watch(b, cables, 100*time.Millisecond)
+		w := watch(b, cables, 100*time.Millisecond, time.Minute)
 		var resident []float64
 		var mends []func()
 		before := w.usage()
@@ -132,10 +137,11 @@ type watcher struct {
 }
 
 // watch returns once the daemon has found every link and analysed the network.
-func watch(b *testing.B, cables []sim.Cable, interval time.Duration) *watcher {
+func watch(b *testing.B, cables []sim.Cable, poll, discovery time.Duration) *watcher {
 	routers, dir := must(sim.Start(cables, sim.Options{})), lab.Dir(b)
 	b.Cleanup(routers.Close)
-	config := fmt.Sprintf("poll_interval: %v\nstate_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\ndevices:\n", interval, lab.Mosquitto(b).URL())
+	config := fmt.Sprintf("poll_interval: %v\ndiscovery: {interval: %v}\nstate_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\ndevices:\n",
+		poll, discovery, lab.Mosquitto(b).URL())
 	w := &watcher{b: b, routers: routers, client: status.NewClient(filepath.Join(dir, "reliad.sock"))}
 	for _, name := range routers.Names() {
 		config += "  - " + routers.Device(name).Addr() + "\n"

@@ -11,6 +11,7 @@ import (
 var asymptotic = connectivity.Options{Method: connectivity.Asymptotic}
 
 func TestSmallestCutsOfKnownShapes(t *testing.T) {
+	nettest.Lengthy(t)
 	t.Parallel()
 	var dodecahedron, icosahedron [][2]int
 	for i := range 10 {

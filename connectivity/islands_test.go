@@ -72,6 +72,7 @@ func TestIslandsEqualBruteForce(t *testing.T) {
 
 // In a chain each link that is down adds an island. In a ring the first does not.
 func TestIslandsOfLongChainsAndRings(t *testing.T) {
+	nettest.Lengthy(t)
 	const links, q = 20_000, 0.2
 	down := distuv.Binomial{N: links, P: q}
 	for first, net := range []*topology.Network{nettest.Ring(links, q), nettest.Chain(links, q)} {
@@ -131,6 +132,7 @@ func TestBoundedIslandsHoldTheirBounds(t *testing.T) {
 }
 
 func TestAHugeDistributionIsRefused(t *testing.T) {
+	nettest.Lengthy(t)
 	islands := must(connectivity.CountIslands(t.Context(), star(150_000, 0.5, 0.5), connectivity.Options{}))
 	if _, err := islands.Distribution(t.Context()); !errors.Is(err, connectivity.ErrTooManySteps) {
 		t.Errorf("got %v", err)
@@ -174,6 +176,7 @@ func TestGrowthEqualsBruteForce(t *testing.T) {
 }
 
 func TestGrowthMatchesSimulation(t *testing.T) {
+	nettest.Lengthy(t)
 	const links, runs = 200, 2000
 	for seed, model := range [][2]float64{{0.5, 0.5}, {0.8, 0.1}, {0.3, 0.7}} {
 		random, series, q := nettest.Seeded(seed), model[0], model[1]
@@ -194,6 +197,7 @@ func TestGrowthMatchesSimulation(t *testing.T) {
 }
 
 func TestGrowthTendsToItsLimits(t *testing.T) {
+	nettest.Lengthy(t)
 	for _, model := range [][2]float64{{0.5, 0.5}, {0.9, 0.05}, {0.2, 0.8}, {1, 0.3}, {0, 0.3}, {0, 1}, {1, 0}} {
 		const links = 1_000_000_000
 		got := must(connectivity.Grow(links, model[0], topology.Unavailability(model[1])))

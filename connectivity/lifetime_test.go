@@ -147,6 +147,7 @@ func TestLifetimeEqualsBruteForce(t *testing.T) {
 
 // Exact figures, which equal brute force, must approach each tail.
 func TestTailsAreTheLimitsOfSurvival(t *testing.T) {
+	nettest.Lengthy(t)
 	forms := map[string]int{}
 	eachSeed(t, 400, func(seed int) {
 		random := nettest.Seeded(seed)
@@ -178,6 +179,7 @@ func TestTailsAreTheLimitsOfSurvival(t *testing.T) {
 }
 
 func TestLifetimesWithClosedForms(t *testing.T) {
+	nettest.Lengthy(t)
 	const year = 31557600
 	for name, c := range map[string]struct {
 		net          *topology.Network
@@ -211,6 +213,7 @@ func TestLifetimeKeepsWhatAFloatCannot(t *testing.T) {
 }
 
 func TestBoundedLifetimeHoldsItsBounds(t *testing.T) {
+	nettest.Lengthy(t)
 	for seed, sites := range [][]int{nil, {48}, nil} {
 		if nettest.Hurried() && seed > 0 {
 			break

@@ -147,7 +147,9 @@ func must[T any](value T, err error) T {
 // eachSeed runs a check on seeded random input, and says which seed failed.
 func eachSeed(t *testing.T, seeds int, check func(seed int)) {
 	t.Helper()
-	seeds = nettest.Scaled(seeds)
+	if seeds = nettest.Scaled(seeds); testing.Short() {
+		seeds = min(seeds, 40)
+	}
 	seed := 0
 	defer func() {
 		if seed < seeds {

@@ -44,6 +44,7 @@ func (n *naive) simulate(random *rand.Rand, events int, diaries []diary) (now fl
 }
 
 func TestOutagesAgreeWithASimulationOfFailuresAndRepairs(t *testing.T) {
+	nettest.Lengthy(t)
 	const day, events = 86400, 1_000_000
 	for seed, net := range []*topology.Network{nettest.Chain(4, 0), nettest.Ring(6, 0), nettest.Wheel(4, 0), nettest.Grid(2, 4, 0)} {
 		random := nettest.Seeded(seed)

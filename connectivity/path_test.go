@@ -187,6 +187,7 @@ func TestNarrowPlacesBetweenTwoNodesEqualEnumeration(t *testing.T) {
 }
 
 func TestNarrowPlacesAcrossALargeWheel(t *testing.T) {
+	nettest.Lengthy(t)
 	t.Parallel()
 	net := nettest.Wheel(3000, 0.01)
 	sizes := func() (sizes []int) {

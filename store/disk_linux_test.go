@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/nettest"
 	"github.com/reliad/reliad/store"
 )
 
@@ -53,7 +54,7 @@ func (d smallDisk) setReadOnly(readOnly bool) {
 func outlast(t *testing.T, r *rig, cause error, mend func()) {
 	t.Helper()
 	before := r.contents()
-	const outages = 300
+	outages := nettest.Scaled(300)
 	var err error
 	for range outages {
 		err = r.Commit(store.Change{

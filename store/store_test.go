@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/nettest"
 	"github.com/reliad/reliad/store"
 )
 
@@ -207,6 +208,7 @@ func TestTheSizeLimitDropsOldSpansButNoTotals(t *testing.T) {
 }
 
 func TestLoweringTheSizeLimitShrinksTheFile(t *testing.T) {
+	nettest.Lengthy(t)
 	r := newRig(t, store.Options{MaxSize: 4 * store.MinSize})
 	r.commit(store.Change{})
 	r.flap(link(0), 50_000)

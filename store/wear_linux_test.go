@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/nettest"
 	"github.com/reliad/reliad/store"
 )
 
@@ -65,6 +66,7 @@ func megabytesInADay(t *testing.T, r *rig, interval time.Duration, alerts bool) 
 }
 
 func TestWritesInADay(t *testing.T) {
+	nettest.Lengthy(t)
 	for _, test := range []struct {
 		name     string
 		interval time.Duration

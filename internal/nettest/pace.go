@@ -20,3 +20,11 @@ func Scaled(size int) int {
 	}
 	return size
 }
+
+// Lengthy skips a test under -short, since an emulator would take many seconds over it.
+func Lengthy(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("too long for -short")
+	}
+}

@@ -27,6 +27,7 @@ func (p Point) plus(q Point) Point    { return Point{p.X + q.X, p.Y + q.Y} }
 func (p Point) minus(q Point) Point   { return Point{p.X - q.X, p.Y - q.Y} }
 func (p Point) times(k float64) Point { return Point{p.X * k, p.Y * k} }
 func (p Point) length() float64       { return math.Sqrt(p.X*p.X + p.Y*p.Y) }
+func (p Point) dot(q Point) float64   { return p.X*q.X + p.Y*q.Y }
 func (p Point) cross(q Point) float64 { return p.X*q.Y - p.Y*q.X }
 func direction(radians float64) Point { return Point{math.Cos(radians), math.Sin(radians)} }
 

@@ -37,6 +37,7 @@ func (p *piece) solve() {
 		}
 	}
 	p.at = best
+	p.untangle()
 	p.orient()
 }
 
@@ -59,7 +60,10 @@ func (p *piece) resume(earlier Layout) bool {
 			}
 		}
 	}
+	former := slices.Clone(p.at)
 	p.relax(rand.New(rand.NewPCG(0, 1)), warm, 1)
+	p.untangle()
+	p.turnBack(former)
 	return true
 }
 
@@ -169,36 +173,32 @@ func (s *search) from(source, limit int) []int32 {
 	return s.queue[1:]
 }
 
-func (p *piece) crossings() (count int) {
-	var lines [][2]Point
-	for v, row := range p.neighbours {
-		for _, w := range row {
-			if v < int(w) {
-				lines = append(lines, [2]Point{p.at[v], p.at[w]})
-			}
-		}
+// turnBack undoes the turning that relaxing has brought about, by the rotation
+// that best matches the former places.
+func (p *piece) turnBack(former []Point) {
+	from, to := centreOf(p.at), centreOf(former)
+	var cos, sin float64
+	for v, at := range p.at {
+		a, b := at.minus(from), former[v].minus(to)
+		cos, sin = cos+a.dot(b), sin+a.cross(b)
 	}
-	straddles := func(a, b [2]Point) bool {
-		along := a[1].minus(a[0])
-		return along.cross(b[0].minus(a[0]))*along.cross(b[1].minus(a[0])) < -1e-9
+	axis := direction(-math.Atan2(sin, cos))
+	for v, at := range p.at {
+		p.at[v] = Point{axis.dot(at), axis.cross(at)}
 	}
-	for i, a := range lines {
-		for _, b := range lines[:i] {
-			if straddles(a, b) && straddles(b, a) {
-				count++
-			}
-		}
+}
+
+func centreOf(points []Point) (centre Point) {
+	for _, at := range points {
+		centre = centre.plus(at.times(1 / float64(len(points))))
 	}
-	return count
+	return centre
 }
 
 // orient turns the long axis level. The ids' hashes choose among the four ways
 // to do that, so that much the same network faces the same way.
 func (p *piece) orient() {
-	var centre, lean Point
-	for _, at := range p.at {
-		centre = centre.plus(at.times(1 / float64(len(p.at))))
-	}
+	centre, lean := centreOf(p.at), Point{}
 	var xx, xy float64
 	for _, at := range p.at {
 		d := at.minus(centre)
@@ -207,7 +207,7 @@ func (p *piece) orient() {
 	axis := direction(math.Atan2(xy, xx) / 2)
 	for v, at := range p.at {
 		d := at.minus(centre)
-		p.at[v] = Point{d.X*axis.X + d.Y*axis.Y, axis.cross(d)}
+		p.at[v] = Point{axis.dot(d), axis.cross(d)}
 		hash := fnv.New32a()
 		hash.Write([]byte(p.ids[v]))
 		lean = lean.plus(p.at[v].times(float64(hash.Sum32() % 1021)))

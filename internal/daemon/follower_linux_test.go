@@ -5,6 +5,7 @@ import (
 	"os"
 	"regexp"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -80,15 +81,15 @@ func BenchmarkFollower(b *testing.B) {
 func benchmarkFollower(b *testing.B, regions int) {
 	broker := lab.Mosquitto(b)
 	o, alerts, r := startOperator(b, broker, regions), broker.Subscribe(alertsTopic), (&rig{tb: b}).another("test")
-	file := lab.WriteFile(b, r.dir, "reliad.yaml", fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}",
-		r.path("state"), r.path("socket"), broker.URL()))
+	file := lab.WriteFile(b, r.dir, "reliad.yaml", fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}\nstore: {max_size: %dMB}",
+		r.path("state"), r.path("socket"), broker.URL(), 16*regions/100))
 	follower := lab.Start(b, lab.Command(lab.Binary(b, "cmd/reliad"), "run", "--config", file))
 	follower.AwaitOutput("started")
 	links := regions * (len(o.reports[0].Links) - 2) // half of a region's four border links are its own
 	r.awaitWell(links)
 
 	var worst, total time.Duration
-	cuts := 0
+	cuts, before := 0, cpuTime(b, follower.Pid())
 	for b.Loop() {
 		for range 20 {
 			i, began := cuts*7%regions, time.Now()
@@ -100,10 +101,26 @@ func benchmarkFollower(b *testing.B, regions int) {
 			o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r) })
 		}
 	}
+	b.ReportMetric((cpuTime(b, follower.Pid())-before).Seconds()*1000/float64(cuts), "cpu-ms/cut")
 	r.awaitWell(links)
 	b.ReportMetric(total.Seconds()*1000/float64(cuts), "mean-ms")
 	b.ReportMetric(worst.Seconds()*1000, "worst-ms")
 	b.ReportMetric(peakMegabytes(b, follower.Pid()), "peak-MB")
+	if state, err := os.Stat(r.path("state/reliad.db")); err == nil {
+		b.ReportMetric(float64(state.Size())/1e6, "state-MB")
+	}
+}
+
+func cpuTime(tb testing.TB, pid int) time.Duration {
+	const user, system, tick = 13, 14, 10 * time.Millisecond
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	fields := strings.Fields(string(text))
+	inUser, _ := strconv.Atoi(fields[user])
+	inSystem, _ := strconv.Atoi(fields[system])
+	return time.Duration(inUser+inSystem) * tick
 }
 
 func peakMegabytes(tb testing.TB, pid int) float64 {

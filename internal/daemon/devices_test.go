@@ -116,3 +116,22 @@ func BenchmarkTrapLatency(b *testing.B) {
 	b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
 	b.ReportMetric(times[len(times)-1].Seconds(), "worst/allowed")
 }
+
+func TestAnAddressThatNeverAnsweredIsNotASiteCutOff(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, "a-b", "a-c")
+	r.Unplug("a", "c")
+	r.timeout = "200ms"
+	r.configure("")
+	r.start()
+	s := r.await("the silence", func(s *snapshot.Status) bool {
+		return fires(snapshot.KindDeviceSilent)(s) && len(s.Links) == 1 && !s.Analyzing
+	})
+	if s.Now.Disconnection > 0.01 || len(s.Now.Sites) != 2 || len(s.Sites) != 3 || s.Sites[0].State != snapshot.SiteUnknown {
+		t.Errorf("sites are %+v, and the report %+v", s.Sites, s.Now)
+	}
+	r.Plug(sim.Cable{A: "a", APort: "to-c", B: "c", BPort: "to-a"})
+	if s = r.awaitWell(2); len(s.Now.Sites) != 3 {
+		t.Errorf("once it answers, the report is %+v", s.Now)
+	}
+}

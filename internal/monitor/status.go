@@ -14,7 +14,7 @@ func (v *View) Network() *topology.Network {
 	net.Risks = v.Risks
 	for i := range v.Nodes {
 		n := &v.Nodes[i]
-		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction}
+		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction || v.unheardOf(i)}
 		if v.canFail(i) {
 			estimate := n.Posterior()
 			net.Nodes[i].Reliability = topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
@@ -29,6 +29,13 @@ func (v *View) Network() *topology.Network {
 		}
 	}
 	return net
+}
+
+// unheardOf reports whether a node is only an address in a configuration. It counts
+// as no site: silence is no proof of a cut, and one slip would pin every figure at 1.
+func (v *View) unheardOf(node int) bool {
+	n := &v.Nodes[node]
+	return n.Polled && !n.Gateway && n.State != snapshot.DeviceUp && n.Evidence.Observed == 0 && len(v.Graph.Arcs(int32(node))) == 0
 }
 
 // Snapshot returns the part of a snapshot that the monitor knows. It works out

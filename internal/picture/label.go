@@ -74,7 +74,7 @@ func (p *Picture) placeLabels() {
 	const closest = 8
 	var waiting, placed []*node
 	for v := range p.nodes {
-		if n := &p.nodes[v]; !p.Network.Nodes[v].Junction {
+		if n := &p.nodes[v]; !n.junction {
 			name := text.Clip(text.Safe(p.Names.Node(n.id)), longestLabel)
 			n.label = label{text: name, width: float64(text.Width(name))*columnWidth + 4, zoom: closest}
 			waiting = append(waiting, n)

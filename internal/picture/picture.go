@@ -54,6 +54,8 @@ type node struct {
 	byFault bool
 	// inCrowd says that it is one of so many sites cut off that their marks would hide the cause.
 	inCrowd bool
+	// junction marks a node that the snapshot does not list among its sites.
+	junction bool
 	// figures is nil for a junction, and while there is no report.
 	figures *connectivity.Site
 	// bearings are the directions in which its links leave.
@@ -78,7 +80,7 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 	nodes, links := byID[node]{}, byID[link]{}
 	for v, n := range s.Network.Nodes {
 		at := layout.Point{X: places[n.ID].X * unit, Y: places[n.ID].Y * unit}
-		p.nodes[v], nodes[n.ID] = node{Point: at, id: n.ID}, &p.nodes[v]
+		p.nodes[v], nodes[n.ID] = node{Point: at, id: n.ID, junction: true}, &p.nodes[v]
 		p.include(at)
 	}
 	for i := range s.Network.Links {
@@ -86,7 +88,7 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 	}
 	for _, site := range s.Sites {
 		n := nodes.get(site.ID)
-		n.state, n.gateway = site.State, site.Gateway
+		n.state, n.gateway, n.junction = site.State, site.Gateway, false
 	}
 	for _, device := range s.Devices {
 		nodes.get(device.ID).silent = device.State == snapshot.DeviceSilent
@@ -197,7 +199,7 @@ func (p *Picture) draw(svg *canvas) {
 	sites := func(troubled bool) {
 		for v := range p.nodes {
 			if n := &p.nodes[v]; troubled == (n.claim() >= urgent) {
-				svg.site(n.look(p.Network.Nodes[v].Junction), SiteKey(n.id), p.describeSite(n), n.Point, n.label.markup())
+				svg.site(n.look(), SiteKey(n.id), p.describeSite(n), n.Point, n.label.markup())
 			}
 		}
 	}

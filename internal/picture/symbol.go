@@ -67,13 +67,13 @@ func (l *link) look() look {
 	return look{class: "up " + weight}
 }
 
-func (n *node) look(junction bool) look {
+func (n *node) look() look {
 	k := look{outline: disc}
 	if n.gateway {
 		k = look{outline: square, badge: arrow}
 	}
 	switch {
-	case junction:
+	case n.junction:
 		k = look{class: "junction", outline: dot}
 	case n.state == snapshot.SiteCutOff:
 		k = look{class: "cut-off", outline: diamond, badge: cross}
@@ -154,9 +154,9 @@ func Legend() []Scale {
 	links.Entries = append(links.Entries, line("flapping", 48, (&link{Link: snapshot.Link{Flapping: true}}).look()))
 	sites.Entries = []Entry{
 		mark("gateway", look{"r0", square, arrow}),
-		mark("cut off", (&node{state: snapshot.SiteCutOff}).look(false)),
-		mark("maintenance", (&node{state: snapshot.SiteMaintenance}).look(false)),
-		mark("silent or unknown", (&node{state: snapshot.SiteUnknown}).look(false)),
+		mark("cut off", (&node{state: snapshot.SiteCutOff}).look()),
+		mark("maintenance", (&node{state: snapshot.SiteMaintenance}).look()),
+		mark("silent or unknown", (&node{state: snapshot.SiteUnknown}).look()),
 	}
 	impact, risk := Scale{Title: "Sites lost if it fails"}, Scale{Title: "Downtime a year"}
 	for i, meaning := range []string{"<0.001", "<0.5", "1–2", "3–9", "10+"} {

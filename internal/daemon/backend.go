@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/reliad/reliad/internal/history"
 	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/store"
 )
 
 // backend is the daemon as its socket and its page see it.
@@ -22,13 +22,7 @@ func (b backend) Snapshot() *snapshot.Snapshot {
 }
 
 // History implements page.Source.
-func (b backend) History(q history.Query) (*history.Report, error) {
-	h, err := b.d.store.History(b.d.clock.now())
-	if err != nil {
-		return nil, err
-	}
-	return history.Build(h, q)
-}
+func (b backend) History() (*store.History, error) { return b.d.store.History(b.d.clock.now()) }
 
 // StartMaintenance implements status.Backend.
 func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {

@@ -18,7 +18,6 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/history"
 	"github.com/reliad/reliad/internal/lab"
 	"github.com/reliad/reliad/internal/layout"
 	"github.com/reliad/reliad/internal/nettest"
@@ -26,6 +25,7 @@ import (
 	"github.com/reliad/reliad/internal/picture"
 	"github.com/reliad/reliad/internal/sim"
 	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/store"
 )
 
 const (
@@ -96,6 +96,10 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 
 	b.click(`document.querySelector("#map .link.down .pin")`)
 	b.await(says("detail", "1 outage") + "&&" + says("detail", "so far"))
+	const watched = `[...document.querySelectorAll(".days > i")].filter((day) => day.querySelector(".watched")).length`
+	if got := eval[int](b, watched); got != 1 {
+		t.Errorf("%d days are drawn as watched, by a daemon that has just started", got)
+	}
 	b.inspect("history")
 	b.click(`document.querySelector("#detail .close")`)
 	b.do(phone)
@@ -142,8 +146,8 @@ func TestHostileNamesStayText(t *testing.T) {
 // frozen is a daemon in which nothing changes.
 type frozen struct{ s *snapshot.Snapshot }
 
-func (f frozen) Snapshot() *snapshot.Snapshot                 { return f.s }
-func (frozen) History(history.Query) (*history.Report, error) { return nil, errors.New("none is kept") }
+func (f frozen) Snapshot() *snapshot.Snapshot   { return f.s }
+func (frozen) History() (*store.History, error) { return nil, errors.New("none is kept") }
 
 // region returns a ring of towers with chords, and chains and loops of sites on it. Two links are down.
 func region(t *testing.T, sites int) *snapshot.Snapshot {

@@ -13,6 +13,7 @@ import (
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/store"
 )
 
 const (
@@ -29,8 +30,8 @@ type detail struct {
 	Links section `json:"links"`
 	// History sums up Days and Outages, or says why there are none.
 	History string `json:"history"`
-	// Days has the seconds of outage in each 24 hours, oldest first.
-	Days []float64 `json:"days"`
+	// Days are oldest first.
+	Days []history.Day `json:"days"`
 	// Outages are the latest, newest first.
 	Outages []outage `json:"outages"`
 }
@@ -49,31 +50,23 @@ func (l *live) detail(r *http.Request) (*detail, error) {
 	d, names, id := &detail{}, render.NewNames(s.Network), query.Get("link")
 	link := slices.IndexFunc(s.Links, func(l snapshot.Link) bool { return l.ID == id })
 	site := slices.IndexFunc(s.Sites, func(site snapshot.Site) bool { return site.ID == query.Get("site") })
+	subject := store.Subject{Kind: store.Link, ID: id}
 	switch {
 	case link >= 0:
 		d.Title = text.Safe(names.Link(id))
 		d.describeLink(s, &s.Links[link])
 	case site >= 0:
-		id = s.Sites[site].ID
-		d.Title = text.Safe(names.Node(id))
+		subject = store.Subject{Kind: store.Site, ID: s.Sites[site].ID}
+		d.Title = text.Safe(names.Node(subject.ID))
 		d.describeSite(s, &s.Sites[site], names)
 	default:
 		return nil, errors.New("there is no such link or site")
 	}
 
-	q := history.Query{Subject: id}
-	if err := q.Since.Set(fmt.Sprint(period, "d")); err != nil {
-		return nil, err
-	}
 	l.reading.Lock()
 	defer l.reading.Unlock()
-	switch report, err := l.source.History(q); {
-	case err != nil:
+	if err := d.recall(l.source, subject); err != nil {
 		d.History = text.Safe("No history: " + err.Error())
-	case link >= 0:
-		d.recount(id, report.Links, report.Outages, report.To)
-	default:
-		d.recount(id, report.Sites, report.SiteOutages, report.To)
 	}
 	return d, nil
 }
@@ -135,9 +128,31 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 	}
 }
 
+// recall adds the subject's history.
+func (d *detail) recall(source Source, subject store.Subject) error {
+	q := history.Query{Subject: subject.ID}
+	if err := q.Since.Set(fmt.Sprint(period, "d")); err != nil {
+		return err
+	}
+	h, err := source.History()
+	if err != nil {
+		return err
+	}
+	report, err := history.Build(h, q)
+	if err != nil {
+		return err
+	}
+	if subject.Kind == store.Link {
+		d.recount(subject.ID, report.Links, report.Outages)
+	} else {
+		d.recount(subject.ID, report.Sites, report.SiteOutages)
+	}
+	d.Days = history.Days(h, subject, period)
+	return nil
+}
+
 // recount adds the part of a report that is about id.
-func (d *detail) recount(id string, records []history.Availability, outages []history.Outage, now time.Time) {
-	const day = 24 * time.Hour
+func (d *detail) recount(id string, records []history.Availability, outages []history.Outage) {
 	i := slices.IndexFunc(records, func(a history.Availability) bool { return a.ID == id })
 	if i < 0 || records[i].Availability == nil {
 		d.History = fmt.Sprintf("It has not been seen up or down in the last %d days.", period)
@@ -149,21 +164,14 @@ func (d *detail) recount(id string, records []history.Availability, outages []hi
 		d.History += ", " + text.Span(record.DownSeconds) + " in all"
 	}
 	d.History += "."
-	d.Days = make([]float64, period)
 	for _, o := range slices.Backward(outages) {
-		if _, subject := o.Subject(); subject != id {
+		if _, subject := o.Subject(); subject != id || len(d.Outages) == outagesListed {
 			continue
 		}
-		end, length := now, text.Span(o.Seconds)+" so far"
-		if o.End != nil {
-			end, length = *o.End, text.Span(o.Seconds)
+		length := text.Span(o.Seconds)
+		if o.End == nil {
+			length += " so far"
 		}
-		if len(d.Outages) < outagesListed {
-			d.Outages = append(d.Outages, outage{o.Start, length})
-		}
-		for i := range d.Days {
-			from := now.Add(time.Duration(i-period) * day)
-			d.Days[i] += max(0, min(day, end.Sub(from))-max(0, o.Start.Sub(from))).Seconds()
-		}
+		d.Outages = append(d.Outages, outage{o.Start, length})
 	}
 }

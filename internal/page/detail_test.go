@@ -8,7 +8,7 @@ import (
 	"github.com/reliad/reliad/internal/history"
 )
 
-func TestOutagesAreSharedAmongTheirDays(t *testing.T) {
+func TestASubjectsOwnOutagesAreListedNewestFirst(t *testing.T) {
 	now := time.Date(2026, 3, 31, 12, 0, 0, 0, time.UTC)
 	ago := func(hours int) time.Time { return now.Add(-time.Duration(hours) * time.Hour) }
 	var d detail
@@ -16,10 +16,7 @@ func TestOutagesAreSharedAmongTheirDays(t *testing.T) {
 		{Link: "a", Start: ago(74), End: new(ago(47)), Seconds: 27 * 3600},
 		{Link: "b", Start: ago(5)},
 		{Link: "a", Start: ago(3), Seconds: 3 * 3600},
-	}, now)
-	if want := append(make([]float64, period-4), 2*3600, 24*3600, 3600, 3*3600); !slices.Equal(d.Days, want) {
-		t.Errorf("got %v, want %v", d.Days, want)
-	}
+	})
 	if want := []outage{{ago(3), "3.0 h so far"}, {ago(74), "27 h"}}; !slices.Equal(d.Outages, want) {
 		t.Errorf("got %v, want %v", d.Outages, want)
 	}

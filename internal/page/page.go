@@ -17,11 +17,11 @@ import (
 	"sync/atomic"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/history"
 	"github.com/reliad/reliad/internal/metrics"
 	"github.com/reliad/reliad/internal/picture"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/store"
 )
 
 var (
@@ -40,7 +40,7 @@ var (
 // A Source is the daemon as the page sees it. It must be safe for concurrent use.
 type Source interface {
 	Snapshot() *snapshot.Snapshot
-	History(history.Query) (*history.Report, error)
+	History() (*store.History, error)
 }
 
 // A Server is the page, on its address.

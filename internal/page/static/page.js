@@ -105,16 +105,25 @@ function light() {
   for (const button of document.querySelectorAll(".item")) button.setAttribute("aria-pressed", !!chosen() && button.dataset.key === chosen());
 }
 
+// A day is hatched, and filled as far as it was watched. Its outages stand in front, on a log scale.
 function drawDays(days) {
-  const bars = days.map((seconds) => {
-    const bar = element("i", seconds > 0 ? "bad" : "");
-    if (seconds > 0) {
-      bar.style.height = `${20 + 80 * Math.log1p(seconds) / Math.log1p(86400)}%`;
-      bar.title = span(Math.ceil(seconds));
+  const bar = (kind, share) => {
+    const part = element("i", kind);
+    part.style.height = `${100 * share}%`;
+    return part;
+  };
+  const bars = days.map(({ observed_seconds: watched, down_seconds: down }) => {
+    const day = element("i", "");
+    day.title = watched > 0 ? `Watched for ${span(Math.ceil(watched))}` : "Not watched";
+    if (watched > 0) day.append(bar("watched", watched / 86400));
+    if (down > 0) {
+      day.append(bar("bad", 0.2 + 0.8 * Math.log1p(down) / Math.log1p(86400)));
+      day.title += `, down for ${span(Math.ceil(down))}`;
     }
-    return bar;
+    return day;
   });
-  return [element("div", "days", ...bars), element("div", "axis", element("span", "", `${days.length} days ago`), element("span", "", "now"))];
+  const key = days.some((day) => day.observed_seconds < 0.99 * 86400) ? "hatched: not watched" : "";
+  return [element("div", "days", ...bars), element("div", "axis", element("span", "", `${days.length} days ago`), element("span", "", key), element("span", "", "now"))];
 }
 
 const drawPairs = (pairs) => element("dl", "", ...pairs.flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]));

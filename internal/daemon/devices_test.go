@@ -131,7 +131,7 @@ func TestAnAddressThatNeverAnsweredIsNotASiteCutOff(t *testing.T) {
 		t.Errorf("sites are %+v, and the report %+v", s.Sites, s.Now)
 	}
 	r.Plug(sim.Cable{A: "a", APort: "to-c", B: "c", BPort: "to-a"})
-	if s = r.awaitWell(2); len(s.Now.Sites) != 3 {
-		t.Errorf("once it answers, the report is %+v", s.Now)
-	}
+	r.await("the site to count", func(s *snapshot.Status) bool {
+		return len(s.Links) == 2 && len(s.Now.Sites) == 3 && s.Now.Disconnection < 0.01
+	})
 }

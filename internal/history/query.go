@@ -13,7 +13,8 @@ import (
 
 // A Query asks for a Report. The zero value asks for everything.
 type Query struct {
-	// Subject is a link's id, one of its ends as device:port, or a site, which brings its links.
+	// Subject is a link's id, one of its ends as device:port, the links between
+	// two sites as device--device, or a site, which brings its links.
 	Subject      string
 	Since, Until Bound
 }
@@ -116,7 +117,7 @@ func (q Query) subjects(h *store.History) ([]store.Subject, error) {
 			continue
 		}
 		names = append(names, s.ID)
-		if q.Subject == "" || s.ID == q.Subject || s.Kind == store.Link && hasEnd(s.ID, q.Subject, isSite) {
+		if q.Subject == "" || s.ID == q.Subject || s.Kind == store.Link && (hasEnd(s.ID, q.Subject, isSite) || joins(s.ID, q.Subject)) {
 			subjects = append(subjects, s)
 		}
 	}
@@ -129,8 +130,19 @@ func (q Query) subjects(h *store.History) ([]store.Subject, error) {
 
 // hasEnd reports whether a link id, a:port--b:port, has the given end, or any end at the given site.
 func hasEnd(id, end string, isSite bool) bool {
-	if isSite {
-		return strings.HasPrefix(id, end+":") || strings.Contains(id, "--"+end+":")
-	}
-	return strings.HasPrefix(id, end+"--") || strings.HasSuffix(id, "--"+end)
+	return startsAt(id, end, isSite) || endsAt(id, end, isSite)
+}
+
+// joins reports whether a link id runs between the two sites or ends in a--b, either way round.
+func joins(id, ends string) bool {
+	a, b, two := strings.Cut(ends, "--")
+	return two && (startsAt(id, a, true) && endsAt(id, b, true) || startsAt(id, b, true) && endsAt(id, a, true))
+}
+
+func startsAt(id, end string, anyPort bool) bool {
+	return strings.HasPrefix(id, end+"--") || anyPort && strings.HasPrefix(id, end+":")
+}
+
+func endsAt(id, end string, anyPort bool) bool {
+	return strings.HasSuffix(id, "--"+end) || anyPort && strings.Contains(id, "--"+end+":")
 }

@@ -155,11 +155,15 @@ func TestWhatWasDroppedIsSaid(t *testing.T) {
 
 func TestQueries(t *testing.T) {
 	h := record(t, flapping(5), link, store.Subject{Kind: store.Link, ID: "core:eth1--hilltop:eth1"},
-		store.Subject{Kind: store.Site, ID: "hill"}, store.Subject{Kind: store.Device, ID: "hill"})
+		store.Subject{Kind: store.Link, ID: "farm:wg0--hill"}, store.Subject{Kind: store.Site, ID: "hill"}, store.Subject{Kind: store.Device, ID: "hill"})
 	for query, want := range map[string]string{
 		"subject=core:eth0--hill:eth1": "[core:eth0--hill:eth1]",
 		"subject=hilltop:eth1":         "[core:eth1--hilltop:eth1]",
-		"subject=hill":                 "[hill core:eth0--hill:eth1]",
+		"subject=hill":                 "[hill core:eth0--hill:eth1 farm:wg0--hill]",
+		"subject=core--hill":           "[core:eth0--hill:eth1]",
+		"subject=hill--farm":           "[farm:wg0--hill]",
+		"subject=hill:eth1--core:eth0": "[core:eth0--hill:eth1]",
+		"subject=core--farm":           "no link or site",
 		"subject=hil":                  `did you mean "hill"`,
 		"since=soon":                   `since: "soon" is neither a duration`,
 		"since=1m&until=5m":            "before it begins",

@@ -95,7 +95,7 @@ func (w *writer) links(s *snapshot.Status) {
 			w.sample(value(&s.Links[i]), "link", s.Links[i].ID)
 		}
 	}
-	each("link_state_timestamp_seconds", "When a link entered its state, or the daemon started.", func(l link) float64 { return float64(l.Since.Unix()) })
+	each("link_state_timestamp_seconds", "When a link entered its state. Up time starts again with the daemon.", func(l link) float64 { return float64(l.Since.Unix()) })
 	each("link_flapping", "1 while a link is flapping.", func(l link) float64 { return flag(l.Flapping) })
 	each("link_failures_total", "The failures seen, across restarts.", func(l link) float64 { return float64(l.Failures) })
 	each("link_observed_seconds_total", "The time for which a link was seen up or down.", func(l link) float64 { return l.ObservedSeconds })

@@ -60,7 +60,7 @@ func (v *View) find(name string) (node, link int, err error) {
 	case 0:
 		hint := text.DidYouMean(name, known)
 		if hint == "" {
-			hint = "; reliad status lists them"
+			hint = "; reliad history lists them"
 		}
 		return -1, -1, fmt.Errorf("no link or device is called %q%s", name, hint)
 	case 1:

@@ -24,6 +24,9 @@ type link struct {
 	// state is ports, overlaid with maintenance.
 	state snapshot.LinkState
 	since time.Duration
+	// resumed is the outage or maintenance that the last run left the link in,
+	// until this one knows its state.
+	resumed *spell
 	// faulty is set by a failure, and cleared by two polls up or by maintenance.
 	faulty    bool
 	suspicion suspicion
@@ -70,6 +73,12 @@ type end struct {
 	ups int
 	// behind says that this end has yet to tell of the link's latest trouble.
 	behind bool
+}
+
+// A spell is a state, and when it began.
+type spell struct {
+	state snapshot.LinkState
+	since time.Duration
 }
 
 // A suspicion is a failure that only one end has told of so far.
@@ -308,6 +317,10 @@ func (m *Monitor) show(l *link) {
 		return
 	}
 	l.state, l.since, l.accounted = state, m.now.Mono, m.now.Mono
+	if l.resumed != nil && l.resumed.state == state {
+		l.since = l.resumed.since
+	}
+	l.resumed = nil
 	m.touch(l)
 	m.transition(l.subject(), linkHistory[state])
 	detail := ""

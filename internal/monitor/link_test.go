@@ -193,6 +193,26 @@ func TestClockJumpsAndDowntimeAddNothing(t *testing.T) {
 	}
 }
 
+func TestAnOutageKeepsItsAgeOverARestart(t *testing.T) {
+	w := monitortest.New(t, 1, ring...).Start()
+	expectAge := func(pair string, want time.Duration) {
+		t.Helper()
+		if got := w.Now().Wall.Sub(w.Link(pair).Since); (got - want).Abs() > 10*time.Minute {
+			t.Errorf("%s has been %s for %v, want about %v", pair, w.Link(pair).State, got, want)
+		}
+	}
+	w.Cut("a-b", "b-c")
+	w.Run(5 * time.Hour)
+	w.Kill(24 * time.Hour)
+	w.Mend("a-b")
+	w.Start().Run(time.Hour)
+	expectAge("b-c", 6*time.Hour)
+	expectAge("a-b", time.Hour)
+	w.Cut("a-b")
+	w.Run(round)
+	expectAge("a-b", 0)
+}
+
 func TestEstimatesApproachTheTruth(t *testing.T) {
 	w := monitortest.New(t, 1, "a-b").Start()
 	for range 60 {

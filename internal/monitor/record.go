@@ -8,6 +8,7 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/record"
+	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 
@@ -34,6 +35,7 @@ type linkRecord struct {
 	Flapping bool            `json:"flapping,omitempty"`
 	FlapAges []time.Duration `json:"flap_ages,omitempty"`
 	Onsets   []int64         `json:"onsets,omitempty"`
+	Spell    *spellRecord    `json:"spell,omitempty"`
 	Incident *incidentRecord `json:"incident,omitempty"`
 	Window   *windowRecord   `json:"maintenance,omitempty"`
 }
@@ -44,6 +46,12 @@ type endRecord struct {
 	Type    int    `json:"type,omitempty"`
 	Hearsay bool   `json:"hearsay,omitempty"`
 	Said    string `json:"said,omitempty"`
+}
+
+// A spellRecord keeps a restart from making an old outage look new.
+type spellRecord struct {
+	State snapshot.LinkState `json:"state"`
+	Age   time.Duration      `json:"age"`
 }
 
 type incidentRecord struct {
@@ -102,6 +110,9 @@ func (m *Monitor) restoreLink(r linkRecord) *link {
 	for _, age := range r.FlapAges {
 		l.flaps = append(l.flaps, now-age)
 	}
+	if r.Spell != nil {
+		l.resumed = &spell{r.Spell.State, now - r.Spell.Age}
+	}
 	if in := r.Incident; in != nil {
 		l.incident = &incident{before: in.Before, began: now - in.Age, unheard: in.Unheard, flapping: r.Flapping}
 	}
@@ -158,10 +169,21 @@ func (l *link) record(now store.Instant) store.Record {
 	for _, t := range l.flaps {
 		r.FlapAges = append(r.FlapAges, now.Mono-t)
 	}
+	if s := l.trouble(); s != nil {
+		r.Spell = &spellRecord{s.state, now.Mono - s.since}
+	}
 	if in := l.incident; in != nil && in.open() {
 		r.Incident = &incidentRecord{in.before, now.Mono - in.began, in.unheard}
 	}
 	return record.Put(linkTable, l.id, r)
+}
+
+// trouble returns the outage or maintenance that the link is in, if any.
+func (l *link) trouble() *spell {
+	if l.state == snapshot.LinkDown || l.state == snapshot.LinkMaintenance {
+		return &spell{l.state, l.since}
+	}
+	return l.resumed
 }
 
 func (n *node) record(now store.Instant) store.Record {
@@ -182,7 +204,7 @@ func (m *Monitor) Checkpoint() {
 	}
 	for _, l := range m.links {
 		m.saveEvidence(l.subject(), l.evidence)
-		if l.idle > 0 || l.window != nil || l.incident != nil || len(l.flaps) > 0 {
+		if l.idle > 0 || l.trouble() != nil || l.window != nil || l.incident != nil || len(l.flaps) > 0 {
 			c.Progress = append(c.Progress, l.record(m.now))
 		}
 	}

@@ -157,7 +157,8 @@ type Link struct {
 	State LinkState `json:"state"`
 	// ShutPort is the DEVICE:PORT that is turned off, if that is why it is in maintenance.
 	ShutPort string `json:"shut_port,omitempty"`
-	// Since is when the link entered its state, or when the daemon started.
+	// Since is when the link entered its state, or when the daemon started. An outage
+	// or maintenance keeps its age over a restart, less the time that the daemon was away.
 	Since    time.Time `json:"since"`
 	Flapping bool      `json:"flapping"`
 	// Failures is a plain count, which does not fade.

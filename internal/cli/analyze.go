@@ -42,7 +42,7 @@ narrow places: the likeliest sets of links whose failure cuts sites off.
 			return report(a, result, func(page *render.Page) {
 				page.Analysis(in.source, &render.Analysis{
 					Report: result, Names: render.NewNames(in.net), Rows: rows(all),
-					Caveats: slices.Concat(in.caveats, in.liveCaveats), Prior: in.prior,
+					Caveats: slices.Concat(in.gatewayCaveats, in.caveats, in.liveCaveats), Prior: in.prior,
 				})
 			})
 		},

@@ -30,6 +30,8 @@ type input struct {
 	assumed int
 	// caveats are sentences on what was assumed, for a person.
 	caveats []string
+	// gatewayCaveats say that the gateway is a guess, for the accounts that rest on it.
+	gatewayCaveats []string
 	// liveCaveats are those that hold whatever is assumed of the links' unavailabilities.
 	liveCaveats []string
 	// prior holds the ids of the daemon's links that it has seen too little of.
@@ -61,6 +63,7 @@ func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) 
 	if len(in.gateways) == 0 {
 		gateway, _ := busiest(in.net)
 		in.gateways = []int{gateway}
+		in.gatewayCaveats = []string{fmt.Sprintf("No gateway is named, so %s is assumed, as the node with most links (--gateway).", in.net.Nodes[gateway].Name())}
 	}
 	if in.assumed > 0 {
 		in.caveats = append(in.caveats, fmt.Sprintf("No unavailability is stated for %s of %s, so %s is assumed (--unavailability).",

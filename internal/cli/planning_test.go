@@ -90,3 +90,15 @@ func TestPlanningErrorsNameTheirCause(t *testing.T) {
 		}
 	}
 }
+
+func TestAGuessedGatewayIsNamed(t *testing.T) {
+	const network, guess = "a,b\npop,mill\nmill,farm\n", "No gateway is named, so mill is assumed"
+	for _, command := range [][]string{{"analyze", "-"}, {"suggest", "-"}, {"what-if", "-", "--down", "mill--farm"}} {
+		if got := runWithInput(t, network, command...).stdout; !strings.Contains(got, guess) {
+			t.Errorf("%s prints\n%s", command, got)
+		}
+		if got := runWithInput(t, network, append(command, "--gateway", "pop")...).stdout; got == "" || strings.Contains(got, "No gateway") {
+			t.Errorf("%s with --gateway prints\n%s", command, got)
+		}
+	}
+}

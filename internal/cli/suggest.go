@@ -51,7 +51,8 @@ file are tried, and they are ranked by gain for their cost.
 				return in.explain(err)
 			}
 			return report(a, result, func(page *render.Page) {
-				page.Advice(in.source, &render.Advice{Suggestions: result, Request: request, Net: in.net, Caveats: in.allCaveats()})
+				caveats := slices.Concat(in.gatewayCaveats, in.allCaveats())
+				page.Advice(in.source, &render.Advice{Suggestions: result, Request: request, Net: in.net, Caveats: caveats})
 			})
 		},
 	}

@@ -77,6 +77,8 @@ func limit(r topology.Reliability) *float64 {
 
 // conclude prints a plugin's answer, and returns its state as the exit code.
 func (a *app) conclude(result nagios.Result) exitError {
+	// In JSON, an empty list is [] and not null.
+	result.Details, result.Performance = append([]string{}, result.Details...), append([]string{}, result.Performance...)
 	if report(a, result, result.Draw) != nil {
 		return exitError(nagios.Unknown)
 	}

@@ -17,6 +17,7 @@ func TestCheckAnswersAsAPlugin(t *testing.T) {
 	for flags, want := range map[string]result{
 		"":                                 {code: 1, stdout: "RELIAD WARNING - north: 1 link down | sites_cut_off=0;"},
 		"--json -t 30":                     {code: 1, stdout: `{"state":1,`},
+		"--json --site nowhere":            {code: 3, stdout: `{"state":3,"summary":"there is no site \"nowhere\"","details":[],"performance":[]}`},
 		"-t 50ms --socket " + hung:         {code: 2, stdout: "RELIAD CRITICAL - the daemon at"},
 		"--socket " + socket + ".gone":     {code: 3, stdout: "RELIAD UNKNOWN - no daemon is running"},
 		"--nope":                           {code: 3, stdout: "RELIAD UNKNOWN - unknown flag"},

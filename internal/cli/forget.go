@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/internal/render"
@@ -20,9 +22,17 @@ history. A device in the configuration loses its links, but is still polled.
 		GroupID: groupDaemon,
 		Args:    oneSubject,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ids, err := status.NewClient(a.socket).Forget(cmd.Context(), args[0])
+			client := status.NewClient(a.socket)
+			ids, err := client.Forget(cmd.Context(), args[0])
 			if err != nil {
 				return err
+			}
+			if s, err := client.Status(cmd.Context()); err == nil {
+				for _, d := range s.Devices {
+					if d.Polled && slices.Contains([]string{d.ID, d.Name, d.Address}, args[0]) && !slices.Contains(ids, d.ID) {
+						a.warnf("%s is still polled, and still counts as a site: take it out of devices in the configuration, and reload", d.ID)
+					}
+				}
 			}
 			result := struct {
 				Forgotten []string `json:"forgotten"`

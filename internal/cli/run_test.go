@@ -56,6 +56,7 @@ func TestTheDaemonRunsAndTakesOrders(t *testing.T) {
 		{"maintenance stop hill--core", 0, "has ended"},
 		{"forget", 2, "name one link or device"},
 		{"forget farm --json", 0, `{"forgotten":["farm:to-hill--hill:to-farm","farm"]}`},
+		{"forget hill", 0, "hill is still polled"},
 		{"reload --json", 0, `{"warnings":[]}`},
 		{"run --config " + path, 1, "already running"},
 		{"run " + path, 2, "--config"},

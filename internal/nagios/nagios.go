@@ -33,9 +33,9 @@ type Result struct {
 	State   State  `json:"state"`
 	Summary string `json:"summary"`
 	// Details are the messages of the alerts and the problems.
-	Details []string `json:"details,omitempty"`
+	Details []string `json:"details"`
 	// Performance has an entry of performance data for each figure.
-	Performance []string `json:"performance,omitempty"`
+	Performance []string `json:"performance"`
 }
 
 // Limits are chances of being cut off above which the state is raised. Either may be nil.

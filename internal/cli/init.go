@@ -135,9 +135,6 @@ func (s *starter) identify() *initReport {
 		if !slices.ContainsFunc(s.devices, d.namesake) {
 			d.Name = d.inventory.Name
 		}
-		if advice := newProbeReport(d.Address, d.inventory, collector.Rules{}).Advice; advice != "" && len(d.inventory.Neighbors) == 0 {
-			r.Warnings = append(r.Warnings, d.Address+": "+advice)
-		}
 		d.Answered = true
 		r.Devices, answered = append(r.Devices, d), append(answered, collector.Device{ID: d.id(), Inventory: d.inventory})
 	}
@@ -149,6 +146,11 @@ func (s *starter) identify() *initReport {
 		for _, l := range pairing.Links {
 			if l.A.Node == d.id() || l.B.Node == d.id() {
 				d.Links++
+			}
+		}
+		if d.Answered && (d.Links == 0 || len(d.inventory.Neighbors) == 0) {
+			if advice := newProbeReport(d.Address, d.inventory, collector.Rules{}).Advice; advice != "" {
+				r.Warnings = append(r.Warnings, d.Address+": "+advice)
 			}
 		}
 	}
@@ -186,7 +188,7 @@ func (r *initReport) draw(page *render.Page, c *config.Config) {
 	if r.Socket == config.DefaultSocket {
 		page.Line("  reliad status")
 	} else {
-		page.Line("  reliad status --socket %s", r.Socket)
+		page.Line("  reliad status --socket %s", shellWord(r.Socket))
 	}
 }
 
@@ -201,7 +203,15 @@ func startCommand(path string) string {
 			return service.command
 		}
 	}
-	return "reliad run --config " + path
+	return "reliad run --config " + shellWord(path)
+}
+
+// shellWord quotes a path if a shell would not take it as it stands.
+func shellWord(path string) string {
+	if strings.ContainsAny(path, " \t\n\"'`\\$&|;<>()[]{}*?!#~") {
+		return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	}
+	return path
 }
 
 // createFile writes a file that does not exist yet. It holds secrets, so only

@@ -92,3 +92,12 @@ func TestInitWritesNothingWhenItFails(t *testing.T) {
 		t.Errorf("the folder holds %v, and the old file %q", files, kept)
 	}
 }
+
+func TestInitSaysWhyThereAreNoLinksAndWhatToRun(t *testing.T) {
+	const aHost = "1.0.8802.1.1.2.1.4.1.1.5.0.1.1|4|pi\n1.0.8802.1.1.2.1.4.1.1.12.0.1.1|4x|01"
+	dir := lab.Dir(t)
+	got := run(t, "init", serveRecording(t, bareSwitch+aHost), "--config", filepath.Join(dir, "Jo's net.yaml"))
+	if !strings.Contains(got.stderr, "IP forwarding") || !strings.Contains(got.stdout, "run --config '"+dir+`/Jo'\''s net.yaml'`) {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -23,15 +23,15 @@ const stepJoin = -1
 
 func (p *plan) postOrder() []int32 {
 	steps := make([]int32, 0, p.edges+len(p.joins))
-	todo := []int32{int32(p.edges + len(p.joins) - 1)}
-	for len(todo) > 0 {
-		t := todo[len(todo)-1]
-		todo = todo[:len(todo)-1]
+	pending := []int32{int32(p.edges + len(p.joins) - 1)}
+	for len(pending) > 0 {
+		t := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
 		if int(t) < p.edges {
 			steps = append(steps, t)
 		} else {
 			steps = append(steps, stepJoin)
-			todo = append(todo, p.joins[int(t)-p.edges][:]...)
+			pending = append(pending, p.joins[int(t)-p.edges][:]...)
 		}
 	}
 	slices.Reverse(steps)

@@ -40,7 +40,7 @@ type Lifetime struct {
 	// Early and Late are nil if the mission fails at once or never, or if Warnings says so.
 	Early    *Tail    `json:"early"`
 	Late     *Tail    `json:"late"`
-	Warnings []string `json:"warnings,omitempty"`
+	Warnings []string `json:"warnings"`
 }
 
 // Survival is the chance that a mission still holds after some time.
@@ -73,7 +73,7 @@ func Survive(ctx context.Context, net *topology.Network, mission Mission, option
 	if err != nil {
 		return nil, err
 	}
-	l := &Lifetime{Method: Exact, Survival: []Survival{}, Curve: []Survival{}, Warnings: s.warnings}
+	l := &Lifetime{Method: Exact, Survival: []Survival{}, Curve: []Survival{}, Warnings: append([]string{}, s.warnings...)}
 	if s.stranded {
 		l.MeanSeconds, l.MedianSeconds = new(0.0), new(0.0)
 		for _, t := range mission.Seconds {

@@ -10,6 +10,7 @@ import (
 	"github.com/reliad/reliad/connectivity/internal/cuts"
 	"github.com/reliad/reliad/connectivity/internal/tally"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/topology"
 )
 
 // addCuts fills the report's smallest cuts and narrow places. A search that runs
@@ -39,6 +40,7 @@ func (a *Analyzer) addCuts(ctx context.Context, r *Report) error {
 			return err
 		}, "the search for narrow places ran out of budget, so there may be likelier ones"},
 	}
+	r.Warnings = []string{}
 	for _, search := range searches {
 		within, cancel := context.WithTimeout(ctx, a.options.TimeBudget)
 		if search.run(within) != nil {
@@ -134,6 +136,9 @@ func compareChances(x, y *NarrowPlace) int {
 func (a *Analyzer) describe(l *layout, members []int32) NarrowPlace {
 	slices.Sort(members)
 	place := NarrowPlace{Links: []string{}, Isolates: []string{}, Probability: 1}
+	if slices.ContainsFunc(l.reliability[l.links:l.broken()], func(r topology.Reliability) bool { return r.Down > 0 }) {
+		place.Nodes, place.Risks = []string{}, []string{}
+	}
 	down := make([]bool, len(l.reliability))
 	log := 0.0
 	for _, element := range members {
@@ -158,7 +163,7 @@ func (a *Analyzer) describe(l *layout, members []int32) NarrowPlace {
 			return false
 		}
 		return int(arc.Edge) >= l.links ||
-			!down[arc.Edge] && (place.Risks == nil || !slices.ContainsFunc(a.net.Links[arc.Edge].Risks, atRisk))
+			!down[arc.Edge] && (len(place.Risks) == 0 || !slices.ContainsFunc(a.net.Links[arc.Edge].Risks, atRisk))
 	})
 	for v := range l.root {
 		// A gateway that cannot fail is the root itself, and has no arcs of its own.

@@ -39,7 +39,7 @@ type Path struct {
 	// Limit is for whoever asks FindLimit to fill in.
 	Limit *Limit `json:"limit,omitempty"`
 	// Warnings says which searches for cuts the budget ended early.
-	Warnings []string `json:"warnings,omitempty"`
+	Warnings []string `json:"warnings"`
 }
 
 // A Bottleneck is a cut of least capacity: the most that can flow between two nodes.

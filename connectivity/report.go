@@ -30,7 +30,7 @@ type Report struct {
 	Links        []Link        `json:"links"`
 	NarrowPlaces []NarrowPlace `json:"narrow_places"`
 	// Warnings says which searches for cuts the budget ended early.
-	Warnings []string `json:"warnings,omitempty"`
+	Warnings []string `json:"warnings"`
 }
 
 // Outages says how downtime is made up. Its fields are nil unless everything that
@@ -89,8 +89,9 @@ type Link struct {
 // when all are down, and no longer do when any one of them works.
 type NarrowPlace struct {
 	Links []string `json:"links"`
-	Nodes []string `json:"nodes,omitempty"`
-	Risks []string `json:"risks,omitempty"`
+	// Nodes and Risks are nil in a network where no router or risk can fail.
+	Nodes []string `json:"nodes,omitzero"`
+	Risks []string `json:"risks,omitzero"`
 	// Probability is the chance that all of them are down.
 	Probability float64 `json:"probability"`
 	// Log10Probability is given where Probability is too small for a float64.

@@ -59,7 +59,7 @@ func TestReportOnDenseNetworksEqualsEnumeration(t *testing.T) {
 func checkReport(t *testing.T, net *topology.Network, gateways []int, top int) {
 	t.Helper()
 	r, n := must(connectivity.Analyze(t.Context(), net, gateways, connectivity.Options{Top: top})), newNaive(net, gateways)
-	if r.Method != connectivity.Exact || *r.Error != 0 || r.Warnings != nil {
+	if r.Method != connectivity.Exact || *r.Error != 0 || len(r.Warnings) > 0 {
 		t.Fatalf("method %s, error %v, warnings %q", r.Method, *r.Error, r.Warnings)
 	}
 	near(t, "disconnection", r.Disconnection, n.mean(n.anySite), 0)

@@ -30,8 +30,8 @@ type Tour struct {
 	Shortest *Route `json:"shortest"`
 	// Where there is none, either Unreached has the ids of the sites that cannot be
 	// reached from the start, or Obstacle those of the links of a block that no route gets round.
-	Unreached []string `json:"unreached,omitempty"`
-	Obstacle  []string `json:"obstacle,omitempty"`
+	Unreached []string `json:"unreached"`
+	Obstacle  []string `json:"obstacle"`
 }
 
 // tourStepsPerByte turns the memory budget into a limit that is the same on every machine.
@@ -51,8 +51,8 @@ func FindTour(ctx context.Context, net *topology.Network, from, to int, options 
 		return nil, err
 	}
 	t := newTourist(net, from, to, options)
-	none := &Tour{Failure: 1, Log10Failure: new(0.0), Unreached: t.unreached()}
-	if none.Unreached != nil {
+	none := &Tour{Failure: 1, Log10Failure: new(0.0), Unreached: t.unreached(), Obstacle: []string{}}
+	if len(none.Unreached) > 0 {
 		return none, nil
 	}
 	links, obstacle, err := t.shortest(ctx, lengths)
@@ -63,7 +63,7 @@ func FindTour(ctx context.Context, net *topology.Network, from, to int, options 
 		none.Obstacle = linkIDs(net, t.linksOf(obstacle))
 		return none, nil
 	}
-	found := &Tour{Shortest: newRoute(net, from, inOrder(net, links, from), lengths)}
+	found := &Tour{Shortest: newRoute(net, from, inOrder(net, links, from), lengths), Unreached: []string{}, Obstacle: []string{}}
 	if err := t.addChances(ctx, found); err != nil {
 		return nil, err
 	}
@@ -124,8 +124,8 @@ func (t *tourist) steps() int64 {
 	return tourStepsPerByte * min(t.options.MemoryBudget, tape.MostBytes)
 }
 
-func (t *tourist) unreached() (ids []string) {
-	sites := 0
+func (t *tourist) unreached() []string {
+	ids, sites := []string{}, 0
 	for v := range t.net.Nodes {
 		if node := &t.net.Nodes[v]; !node.Junction {
 			if t.piece[v] != 0 || neverUp(t.routers[sites]) {

@@ -174,7 +174,7 @@ func (t *Tracker) fire(at store.Instant, a snapshot.Alert) {
 	// The time keeps ids apart even if the store, and so the count, is lost.
 	a.ID = fmt.Sprintf("%s-%x-%d", a.Kind, max(at.Wall.Unix(), 0), t.seq+1)
 	a.State, a.Severity = snapshot.Firing, a.Kind.Severity()
-	a.Sites, a.Cause = append([]string{}, a.Sites...), append([]string{}, a.Cause...)
+	a.Sites, a.Cause, a.HangsOn = append([]string{}, a.Sites...), append([]string{}, a.Cause...), append([]string{}, a.HangsOn...)
 	a = t.send(at, a)
 	t.firing[a.ID] = &firing{a, at.Mono, NoDeadline}
 	t.out.Records = append(t.out.Records, record.Put(table, a.ID, a))

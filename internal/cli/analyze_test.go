@@ -204,3 +204,20 @@ func BenchmarkKdl(b *testing.B) {
 		})
 	}
 }
+
+func TestEmptyListsAreWritten(t *testing.T) {
+	const file = "../../configs/wisp.csv"
+	for _, test := range []struct{ args, want string }{
+		{"analyze", `"warnings":[]`},
+		{"analyze --node-unavailability 1e-9", `"nodes":[],"risks":[]`},
+		{"path --from exchange --to dairy", `"warnings":[]`},
+		{"lifetime --at 1d", `"warnings":[]`},
+		{"islands", `"warnings":[]`},
+		{"tour", `"unreached":[]`},
+	} {
+		got := run(t, append(strings.Fields(test.args), "--json", file)...)
+		if !strings.Contains(strings.Join(strings.Fields(got.stdout), ""), test.want) {
+			t.Errorf("%s gives no %s: %+v", test.args, test.want, got)
+		}
+	}
+}

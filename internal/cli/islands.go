@@ -83,7 +83,7 @@ func (a *app) growth(f *islandsFlags) error {
 type islandsReport struct {
 	*connectivity.Islands
 	Distribution []float64 `json:"distribution"`
-	Warnings     []string  `json:"warnings,omitempty"`
+	Warnings     []string  `json:"warnings"`
 }
 
 func (a *app) islands(cmd *cobra.Command, f *islandsFlags, args []string) error {
@@ -94,7 +94,7 @@ func (a *app) islands(cmd *cobra.Command, f *islandsFlags, args []string) error 
 	for i := range in.net.Links {
 		in.net.Links[i].Reliability = f.inStorm(in.net.Links[i].Reliability)
 	}
-	r := islandsReport{Distribution: []float64{}}
+	r := islandsReport{Distribution: []float64{}, Warnings: []string{}}
 	if r.Islands, err = connectivity.CountIslands(cmd.Context(), in.net, in.options); err != nil {
 		return in.explain(err)
 	}

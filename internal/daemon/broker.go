@@ -145,7 +145,7 @@ func dropped(m store.Message) snapshot.Alert {
 	const kind = snapshot.KindAlertsDropped
 	return snapshot.Alert{
 		ID: fmt.Sprintf("%s-%d", kind, m.Seq), Kind: kind, State: snapshot.Firing, Severity: kind.Severity(),
-		Subject: "outbox", Sites: []string{}, Cause: []string{}, Time: time.Now().UTC().Truncate(time.Millisecond),
+		Subject: "outbox", Sites: []string{}, Cause: []string{}, HangsOn: []string{}, Time: time.Now().UTC().Truncate(time.Millisecond),
 		Message: fmt.Sprintf("The queue of unsent alerts overflowed and lost the oldest %s: run reliad status to see what is firing now.",
 			text.Count(max(m.Dropped, 1), "alert")),
 	}

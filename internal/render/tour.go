@@ -16,7 +16,7 @@ func (p *Page) Tour(source string, ends [2]string, t *connectivity.Tour, names *
 		p.Styled(Bold, "%s: a tour from %s through every site to %s", source, from, names.Node(ends[1]))
 	}
 	switch {
-	case t.Unreached != nil:
+	case len(t.Unreached) > 0:
 		p.Styled(Bad, "There is none: %s out of reach: %s.", counted(len(t.Unreached), "site", "is", "are"), text.List(names.Nodes(t.Unreached), 2*namesListed))
 		return
 	case len(t.Obstacle) == 1:

@@ -19,7 +19,7 @@ type Alert struct {
 	Cause []string `json:"cause"`
 	// HangsOn is the end of a redundancy_lost's Cause: the working links and routers that
 	// the sites now depend on. What comes before it has failed.
-	HangsOn []string  `json:"hangs_on,omitempty"`
+	HangsOn []string  `json:"hangs_on"`
 	Message string    `json:"message"`
 	Time    time.Time `json:"time"`
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -132,6 +133,7 @@ func inTurn(b *testing.B, sides ...func(*testing.B) cost) []cost {
 	for b.Loop() {
 		for range rounds {
 			for i, side := range sides {
+				runtime.GC() // so that no side pays for another's garbage
 				c := side(b)
 				seconds[i], megabytes[i] = append(seconds[i], c.seconds), append(megabytes[i], c.megabytes)
 			}

@@ -3,6 +3,8 @@ package connectivity
 import (
 	"runtime"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Matrix sets dst[a*n+b] to the figure for nodes a and b, where n is the number of
@@ -56,13 +58,6 @@ func (p *Pairs) extend(dst, src []float64, h hop) {
 		}
 		return
 	}
-	// The compiler does not unroll, and this loop is nearly all of the work.
-	apart, together := h.apart, h.together
-	for len(src) >= 4 && len(dst) >= 4 {
-		dst[0], dst[1], dst[2], dst[3] = apart+together*src[0], apart+together*src[1], apart+together*src[2], apart+together*src[3]
-		dst, src = dst[4:], src[4:]
-	}
-	for i, figure := range src {
-		dst[i] = apart + together*figure
-	}
+	// This is nearly all of the work, and gonum has it in vector instructions.
+	floats.AddConst(h.apart, floats.ScaleTo(dst, h.together, src))
 }

@@ -284,9 +284,7 @@ func (m *Monitor) setPorts(l *link, ports collector.PortState) {
 		return
 	}
 	if l.last == collector.Up {
-		for i := range l.ends {
-			l.ends[i].behind = l.ends[i].said == collector.Up
-		}
+		l.awaitBothEnds()
 	}
 	if ports == collector.Up && l.last != collector.Unknown {
 		m.repaired = m.now.Mono
@@ -299,6 +297,14 @@ func (m *Monitor) setPorts(l *link, ports collector.PortState) {
 	case collector.Shut:
 		l.faulty = false
 	default:
+	}
+}
+
+// awaitBothEnds marks the ends that have not told of the trouble that the link is in.
+func (l *link) awaitBothEnds() {
+	for i := range l.ends {
+		e := &l.ends[i]
+		e.behind = e.said != collector.Down && e.said != collector.Shut
 	}
 }
 

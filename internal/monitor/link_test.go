@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/monitor/monitortest"
 	"github.com/reliad/reliad/internal/snapshot"
 )
@@ -55,6 +57,35 @@ func TestAnOutageIsCountedOnceThoughBothEndsTellOfIt(t *testing.T) {
 				})
 			})
 		}
+	}
+}
+
+func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
+	for name, restarts := range map[string]bool{"it did not know its port": false, "the daemon restarted": true} {
+		t.Run(name, func(t *testing.T) {
+			w := monitortest.New(t, 1, ring...).Start()
+			tell := func(router, port string, state collector.PortState) {
+				now := w.Now().Mono
+				ports := []collector.PortStatus{{Name: port, State: state}}
+				w.Monitor.Read(monitor.Reading{Device: router, Began: now, Ended: now, Status: collector.Status{Ports: ports}})
+			}
+			if !restarts {
+				tell("c", "to-b", collector.Unknown)
+			}
+			w.Router("c").Mute = true
+			w.Cut("b-c")
+			w.Run(2 * round)
+			if restarts {
+				w.Kill(time.Second)
+				w.Start()
+			}
+			w.Mend("b-c")
+			tell("b", "to-c", collector.Up)
+			tell("c", "to-b", collector.Down)
+			w.Router("c").Mute = false
+			w.Run(3 * round)
+			expect(t, w, "b-c", snapshot.LinkUp, 1)
+		})
 	}
 }
 

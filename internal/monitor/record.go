@@ -126,6 +126,9 @@ func (m *Monitor) restoreLink(r linkRecord) *link {
 		e.port, e.ifType, e.hearsay, e.said = saved.Port, saved.Type, saved.Hearsay, parsePortState(saved.Said)
 		e.attach(m.nodes[saved.Node])
 	}
+	if l.last == collector.Down || l.last == collector.Shut {
+		l.awaitBothEnds()
+	}
 	return l
 }
 

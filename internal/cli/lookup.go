@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -30,8 +31,8 @@ func (in *input) link(name string) (int, error) {
 		names := []string{link.ID, shown.Link(link.ID)}
 		for _, ends := range [...][2]string{{a.ID, b.ID}, {a.Name(), b.Name()}} {
 			a, b := ends[0], ends[1]
-			names = append(names, render.Ends(a, "", b, ""), render.Ends(b, "", a, ""),
-				render.Ends(a, link.APort, b, link.BPort), render.Ends(b, link.BPort, a, link.APort),
+			names = append(names, ident.Link(a, "", b, ""), ident.Link(b, "", a, ""),
+				ident.Link(a, link.APort, b, link.BPort), ident.Link(b, link.BPort, a, link.APort),
 				a+":"+link.APort, b+":"+link.BPort)
 		}
 		return names
@@ -39,7 +40,7 @@ func (in *input) link(name string) (int, error) {
 	if unknown, ok := errors.AsType[*unknownNameError](err); ok && strings.Contains(name, "--") {
 		for _, l := range in.net.Links { // the name may be a slip for one without ports
 			a, b := in.net.Nodes[l.A].ID, in.net.Nodes[l.B].ID
-			unknown.aliases = append(unknown.aliases, render.Ends(a, "", b, ""), render.Ends(b, "", a, ""))
+			unknown.aliases = append(unknown.aliases, ident.Link(a, "", b, ""), ident.Link(b, "", a, ""))
 		}
 	}
 	return link, err

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
@@ -98,7 +99,7 @@ func (f changeFlags) change(in *input, newLink topology.Reliability) (c planning
 		if link.A, link.B, err = in.ends(ends); err != nil {
 			return c, fmt.Errorf("--add: %w", err)
 		}
-		link.ID = freeID(render.Ends(in.net.Nodes[link.A].ID, "", in.net.Nodes[link.B].ID, ""), slices.Concat(in.net.Links, c.Add))
+		link.ID = freeID(ident.Link(in.net.Nodes[link.A].ID, "", in.net.Nodes[link.B].ID, ""), slices.Concat(in.net.Links, c.Add))
 		c.Add = append(c.Add, link)
 	}
 	return c, nil

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -50,7 +51,7 @@ func (v *View) find(name string) (node, link int, err error) {
 	for i := range v.Links {
 		l := &v.Links[i]
 		a, b := v.Nodes[l.A].ID, v.Nodes[l.B].ID
-		endA, endB := label(a, l.APort), label(b, l.BPort)
+		endA, endB := ident.End(a, l.APort), ident.End(b, l.BPort)
 		known = append(known, l.ID, endA, endB)
 		if name == endA || name == endB || name == endB+"--"+endA || name == a+"--"+b || name == b+"--"+a {
 			link, matches = i, append(matches, l.ID)

@@ -5,16 +5,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/store"
 )
-
-// label returns NODE:PORT, or the node alone where there is no port.
-func label(node, port string) string {
-	if port == "" {
-		return node
-	}
-	return node + ":" + port
-}
 
 // sorted returns the ends in the order in which they are shown.
 func (l *link) sorted() (a, b *end) {
@@ -28,7 +21,7 @@ func (l *link) sorted() (a, b *end) {
 // identify names a link after its ends. Its history follows if the name changes.
 func (m *Monitor) identify(l *link) {
 	a, b := l.sorted()
-	base := label(a.node.id, a.port) + "--" + label(b.node.id, b.port)
+	base := ident.Link(a.node.id, a.port, b.node.id, b.port)
 	id := base
 	for i := 2; m.links[id] != nil && m.links[id] != l; i++ {
 		id = base + "~" + strconv.Itoa(i)

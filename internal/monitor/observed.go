@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
@@ -51,7 +52,7 @@ func (v *View) report(identities map[string]poller.Identity, settings Settings) 
 			Condition: region.Condition{
 				State: l.State, Working: l.Working, Stopped: l.Stopped, Disputed: l.Disputed,
 				Faulty: l.Faulty, Flapping: l.Flapping, Muted: l.Muted, Told: l.told,
-				Shut:   [2]bool{l.ShutPort == label(v.Nodes[l.A].ID, l.APort), l.ShutPort == label(v.Nodes[l.B].ID, l.BPort)},
+				Shut:   [2]bool{l.ShutPort == ident.End(v.Nodes[l.A].ID, l.APort), l.ShutPort == ident.End(v.Nodes[l.B].ID, l.BPort)},
 				Blamed: [2]bool{l.Blamed == v.Nodes[l.A].ID, l.Blamed == v.Nodes[l.B].ID},
 			},
 		}

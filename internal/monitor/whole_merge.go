@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
@@ -50,7 +51,7 @@ func (w *Whole) mergeLink(v, own *View, i int) {
 			l.Blamed = v.Nodes[e.Node].ID
 		}
 		if verdict.Shut[side] {
-			l.ShutPort = label(v.Nodes[e.Node].ID, e.Port)
+			l.ShutPort = ident.End(v.Nodes[e.Node].ID, e.Port)
 		}
 	}
 

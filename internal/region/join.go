@@ -217,12 +217,6 @@ func likeness(a, b End) int {
 // nameWays gives each link the id that one daemon polling everything would.
 func (m *Map) nameWays(sources []Source) {
 	junction := func(e End) bool { return m.Places[e.Node].Refs[0].node(sources).Junction }
-	label := func(e End) string {
-		if e.Port == "" {
-			return m.Places[e.Node].ID
-		}
-		return m.Places[e.Node].ID + ":" + e.Port
-	}
 	taken := names{}
 	for i := range m.Ways {
 		w := &m.Ways[i]
@@ -233,7 +227,8 @@ func (m *Map) nameWays(sources []Source) {
 		if a, b := w.Ends[0], w.Ends[1]; junction(a) || !junction(b) && cmp.Or(a.Node-b.Node, cmp.Compare(a.Port, b.Port)) > 0 {
 			w.reverse()
 		}
-		w.ID = taken.unique(label(w.Ends[0]) + "--" + label(w.Ends[1]))
+		a, b := w.Ends[0], w.Ends[1]
+		w.ID = taken.unique(ident.Link(m.Places[a.Node].ID, a.Port, m.Places[b.Node].ID, b.Port))
 	}
 	slices.SortFunc(m.Ways, func(a, b Way) int { return cmp.Compare(a.ID, b.ID) })
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
@@ -100,7 +101,7 @@ func (a *Advice) table(links []planning.Addition, names *Names) *Table {
 	table := NewTable("name", "between", "and", ">cost", ">saves a year", ">share", ">leaves", ">cost of an hour saved")
 	for _, add := range links {
 		name, cost, price := add.Name, "", ""
-		if strings.HasPrefix(name, Ends(add.A, "", add.B, "")) {
+		if strings.HasPrefix(name, ident.Link(add.A, "", add.B, "")) {
 			name = "" // it was made from the ends
 		}
 		if add.Cost != nil {

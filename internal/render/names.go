@@ -3,6 +3,7 @@ package render
 import (
 	"strings"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -59,20 +60,9 @@ func (n *Names) Link(id string) string {
 	}
 	link := &n.net.Links[i]
 	a, b := n.net.Nodes[link.A].ID, n.net.Nodes[link.B].ID
-	ends := Ends(n.Node(a), link.APort, n.Node(b), link.BPort)
-	if repeat, made := strings.CutPrefix(id, Ends(a, link.APort, b, link.BPort)); made {
+	ends := ident.Link(n.Node(a), link.APort, n.Node(b), link.BPort)
+	if repeat, made := strings.CutPrefix(id, ident.Link(a, link.APort, b, link.BPort)); made {
 		return ends + repeat
 	}
 	return id + " (" + ends + ")"
-}
-
-// Ends writes a link as its two ends. A port may be empty.
-func Ends(a, aPort, b, bPort string) string {
-	if aPort != "" {
-		a += ":" + aPort
-	}
-	if bPort != "" {
-		b += ":" + bPort
-	}
-	return a + "--" + b
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -110,12 +111,6 @@ func (b *builder) risk(line int, entry string) (int, error) {
 // nameLinks gives each link that has no name an id: "a--b", with the ports if
 // they are known, and "a--b#2" for the next between the same ends.
 func (b *builder) nameLinks() {
-	end := func(v int, port string) string {
-		if port == "" {
-			return b.net.Nodes[v].ID
-		}
-		return b.net.Nodes[v].ID + ":" + port
-	}
 	if len(b.names) == 0 {
 		b.names = make(map[string]int, len(b.net.Links))
 	}
@@ -127,7 +122,7 @@ func (b *builder) nameLinks() {
 		}
 		stem := strings.Clone(b.spareIDs[i])
 		if stem == "" {
-			stem = end(link.A, link.APort) + "--" + end(link.B, link.BPort)
+			stem = ident.Link(b.net.Nodes[link.A].ID, link.APort, b.net.Nodes[link.B].ID, link.BPort)
 		}
 		for link.ID = stem; ; link.ID = stem + "#" + strconv.Itoa(repeats[stem]+1) {
 			if _, taken := b.names[link.ID]; !taken {

@@ -13,11 +13,10 @@ import (
 // Analyze returns the Report on a network. The gateways index its Nodes.
 func Analyze(ctx context.Context, net *topology.Network, gateways []int, options Options) (*Report, error) {
 	a := NewAnalyzer(options)
-	a.once = true
 	if err := a.Load(ctx, net, gateways); err != nil {
 		return nil, err
 	}
-	return a.Report(ctx)
+	return a.report(ctx) // no second one follows, so nothing is kept for it
 }
 
 // An Analyzer follows a network as it changes. It compiles each block once, and
@@ -32,9 +31,7 @@ type Analyzer struct {
 	programs []*program
 	glue
 	scratch scratch[float64]
-	// once says that there will be no second Report to keep a recall for.
-	once   bool
-	recall recall
+	recall  recall
 }
 
 // NewAnalyzer returns an Analyzer that has no network yet.

@@ -8,9 +8,11 @@ import (
 
 // Report returns all that is known of the loaded network.
 func (a *Analyzer) Report(ctx context.Context) (*Report, error) {
-	if !a.once {
-		a.recall.turn()
-	}
+	a.recall.turn()
+	return a.report(ctx)
+}
+
+func (a *Analyzer) report(ctx context.Context) (*Report, error) {
 	f, err := a.refresh(ctx)
 	if err != nil {
 		return nil, err

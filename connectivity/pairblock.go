@@ -103,6 +103,7 @@ func (b *pairBlock) replay(prog *program) {
 		return
 	}
 	apart := walker.Apart
+	b.idle <- realRower(walker)
 	b.newRower = func() rower { return realRower(apart.Walker()) }
 }
 

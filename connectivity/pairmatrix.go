@@ -35,7 +35,7 @@ func (p *Pairs) fillRows(first, end int32, rowOf func(int32) []float64) {
 	foreign, foreignRow := int32(-1), make([]float64, p.layout.nodes)
 	for _, h := range p.hops[first:end] {
 		entryRow := rowOf(h.from)
-		if at := p.place[h.from]; at.part < 0 || p.blocks[at.part].firstHop+at.local-1 < first {
+		if at := p.place[h.from]; at.part < 0 || p.hopTo(at) < first {
 			if entryRow = foreignRow; foreign != h.from {
 				foreign = h.from
 				p.Row(int(foreign), foreignRow)

@@ -87,6 +87,9 @@ func (p *Pairs) index() {
 	}
 }
 
+// hopTo returns the index of the hop that leads to a place.
+func (p *Pairs) hopTo(at place) int32 { return p.blocks[at.part].firstHop + at.local - 1 }
+
 // Method returns Exact, Bounded or Asymptotic.
 func (p *Pairs) Method() Method { return p.method }
 
@@ -126,7 +129,7 @@ func (p *Pairs) At(a, b int) float64 {
 		case x.part > y.part:
 			apart, from = p.metric.join(apart, p.blocks[x.part].row(x.local, &row)[0]), p.blocks[x.part].entry()
 		default:
-			h := p.hops[p.blocks[y.part].firstHop+y.local-1]
+			h := p.hops[p.hopTo(y)]
 			apart, to = p.metric.join(apart, h.apart), h.from
 		}
 	}

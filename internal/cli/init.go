@@ -10,10 +10,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
@@ -86,19 +86,17 @@ func (a *app) initialize(ctx context.Context, path string, addresses []string, s
 // probe asks the devices, several at a time. It fails only if none answers.
 func (s *starter) probe(ctx context.Context, snmp *snmpFlags) error {
 	const together, limit = 16, 30 * time.Second
-	var group sync.WaitGroup
-	slots := make(chan struct{}, together)
+	var group errgroup.Group
+	group.SetLimit(together)
 	for _, d := range s.devices {
-		group.Go(func() {
-			slots <- struct{}{}
-			defer func() { <-slots }()
+		group.Go(func() error {
 			ctx, cancel := context.WithTimeout(ctx, limit)
 			defer cancel()
 			d.inventory, d.err = snmp.discover(ctx, d.Address)
+			return nil // one device's failure is no reason to stop
 		})
 	}
-	group.Wait()
-	if err := ctx.Err(); err != nil {
+	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return err
 	}
 	if !slices.ContainsFunc(s.devices, func(d *starterDevice) bool { return d.err == nil }) {

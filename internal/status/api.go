@@ -123,7 +123,7 @@ func command[T any](do func(r *http.Request, subject string) (T, error)) http.Ha
 
 func writeJSON[T any](w http.ResponseWriter, value T) {
 	w.Header().Set("Content-Type", "application/json")
-	// An encoder writes all or nothing, and makes no copy of a large status.
+	// An encoder writes all or nothing, so an error can still be sent.
 	if err := json.NewEncoder(w).Encode(value); err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	}

@@ -17,11 +17,11 @@ import (
 
 	"github.com/gosnmp/gosnmp"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/nettest"
-	"github.com/reliad/reliad/internal/sim"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 func BenchmarkTargetSizeOnARMv7(b *testing.B) {

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 	"github.com/reliad/reliad/topology/graphfile"
 )

@@ -3,7 +3,7 @@ package bench
 import (
 	"testing"
 
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

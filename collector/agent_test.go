@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 // The helpers here write small agents as .snmprec lines.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // cdpCacheEntry is indexed by ifIndex and a serial number.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gosnmp/gosnmp"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // The errors of Discover and Poll wrap one of these, or else the context's.

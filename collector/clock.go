@@ -3,7 +3,7 @@ package collector
 import (
 	"time"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // ticks is SNMP's time: hundredths of a second, which wrap after 497 days.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 const (

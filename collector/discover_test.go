@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 var peer = remote{name: "peer", chassis: mac(9, 0), port: "p1"}

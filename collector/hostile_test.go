@@ -14,7 +14,7 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 type packet = gosnmp.SnmpPacket

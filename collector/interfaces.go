@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // Columns of IF-MIB, and one of IEEE8023-LAG-MIB.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // The neighbour protocols, as Neighbor.Protocols and problems name them.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // pollLimit bounds a poll that has to split its request or find its ports again.

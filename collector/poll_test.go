@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 // wantPorts compares each port's state, followed by ! if it flapped, and then

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func v3(user, auth, priv string) collector.Settings {

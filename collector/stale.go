@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // markerOIDs are the variables that move when a table does.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/reliad/reliad/collector/internal/snmp"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // These bound what one device can make a discovery hold.

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

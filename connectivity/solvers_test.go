@@ -6,7 +6,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity/internal/cuts"
 	"github.com/reliad/reliad/connectivity/internal/tape"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 // With a poll a day, only traps can bring news.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestDemo(t *testing.T) {
@@ -60,7 +60,7 @@ func TestDaemonHoldsNoBrokerOrSimulator(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if stray := regexp.MustCompile(`(?m)^.*(mochi-mqtt.*|internal/sim|internal/lab)$`).FindAllString(string(packages), -1); stray != nil {
+	if stray := regexp.MustCompile(`(?m)^.*(mochi-mqtt.*|internal/testkit/sim|internal/testkit/lab)$`).FindAllString(string(packages), -1); stray != nil {
 		t.Errorf("reliad links %v", stray)
 	}
 }

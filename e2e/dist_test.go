@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func must[T any](value T, err error) T {

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestAlertsOutlastABrokerOutageAndAKill(t *testing.T) {

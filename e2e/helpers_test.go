@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 // The types here spell the public JSON out again, so that renaming a field in

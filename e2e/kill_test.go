@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 	"github.com/reliad/reliad/store"
 )
 

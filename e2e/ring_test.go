@@ -5,7 +5,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestRingOfRealAgents(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestTheUnitIsWellConfined(t *testing.T) {

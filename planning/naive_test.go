@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

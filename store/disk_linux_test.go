@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/store"
 )
 

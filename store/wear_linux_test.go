@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/store"
 )
 

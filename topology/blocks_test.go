@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/topology"
 )
 

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
 

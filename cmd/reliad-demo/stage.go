@@ -21,9 +21,9 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
-	"github.com/reliad/reliad/internal/sim"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 const (

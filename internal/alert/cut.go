@@ -6,7 +6,7 @@ import (
 
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // raiseCuts fires one alert for each stretch of the network that has newly lost its gateways.

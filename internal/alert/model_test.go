@@ -9,21 +9,21 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/monitor/monitortest"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 // A trial does random things to a random network, and holds the alerts against
 // what a search of the true network says.
 type trial struct {
-	*monitortest.World
+	*world.World
 	t      *testing.T
 	random *rand.Rand
 	// cutOff is when each site was last truly without a path.
 	cutOff map[string]time.Duration
 	clock  time.Duration
 	// planned holds the cables in declared maintenance.
-	planned map[*monitortest.Cable]bool
+	planned map[*world.Cable]bool
 	open    map[string]snapshot.Alert
 	closed  map[string]bool
 	seq     uint64
@@ -41,8 +41,8 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		pairs = append(pairs, fmt.Sprintf("n%d-n%d", a, (a+1+random.IntN(nodes-1))%nodes))
 	}
 	tr := &trial{
-		World: monitortest.New(t, seed, pairs...), t: t, random: random,
-		planned: map[*monitortest.Cable]bool{},
+		World: world.New(t, seed, pairs...), t: t, random: random,
+		planned: map[*world.Cable]bool{},
 		cutOff:  map[string]time.Duration{}, open: map[string]snapshot.Alert{}, closed: map[string]bool{},
 	}
 	if seed%3 == 0 {
@@ -75,7 +75,7 @@ func (tr *trial) check(a snapshot.Alert) {
 	}
 	for _, site := range a.Sites {
 		// No poll can know of a repair that came after it began.
-		const oldestNews = monitortest.Interval + 2*monitortest.Timeout
+		const oldestNews = world.Interval + 2*world.Timeout
 		if last, ever := tr.cutOff[site]; a.Kind == snapshot.KindSiteCutOff && (!ever || tr.clock-last > oldestNews) {
 			tr.t.Fatalf("%s has a path, but: %s", site, a.Message)
 		}
@@ -140,7 +140,7 @@ func (tr *trial) meddle() {
 	}))
 }
 
-func (tr *trial) plan(c *monitortest.Cable, planned bool) {
+func (tr *trial) plan(c *world.Cable, planned bool) {
 	var err error
 	switch {
 	case planned:
@@ -175,7 +175,7 @@ func (tr *trial) agree() {
 		count := func(kind snapshot.AlertKind) int {
 			return len(slices.DeleteFunc(slices.Clone(named[kind]), func(site string) bool { return site != r.Name }))
 		}
-		covered := !tr.wired(r, func(c *monitortest.Cable) bool { return !tr.planned[c] })
+		covered := !tr.wired(r, func(c *world.Cable) bool { return !tr.planned[c] })
 		if got := count(snapshot.KindSiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
 			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
 		}
@@ -187,23 +187,23 @@ func (tr *trial) agree() {
 }
 
 // builtRedundant reports whether a router would survive any one cut, were all else well.
-func (tr *trial) builtRedundant(r *monitortest.Router) bool {
-	return !slices.ContainsFunc(tr.Cables, func(without *monitortest.Cable) bool {
-		return !tr.wired(r, func(c *monitortest.Cable) bool { return c != without })
+func (tr *trial) builtRedundant(r *world.Router) bool {
+	return !slices.ContainsFunc(tr.Cables, func(without *world.Cable) bool {
+		return !tr.wired(r, func(c *world.Cable) bool { return c != without })
 	})
 }
 
 // needsAnotherRouter reports whether a router hangs on one that can fail, and that it would not need were all well.
-func (tr *trial) needsAnotherRouter(r *monitortest.Router) bool {
-	return tr.Settings.RouterFailures && slices.ContainsFunc(tr.Routers, func(without *monitortest.Router) bool {
-		avoids := func(c *monitortest.Cable) bool { return c.Ends[0].Router != without && c.Ends[1].Router != without }
-		return tr.wired(r, avoids) && !tr.wired(r, func(c *monitortest.Cable) bool { return c.Works() && avoids(c) })
+func (tr *trial) needsAnotherRouter(r *world.Router) bool {
+	return tr.Settings.RouterFailures && slices.ContainsFunc(tr.Routers, func(without *world.Router) bool {
+		avoids := func(c *world.Cable) bool { return c.Ends[0].Router != without && c.Ends[1].Router != without }
+		return tr.wired(r, avoids) && !tr.wired(r, func(c *world.Cable) bool { return c.Works() && avoids(c) })
 	})
 }
 
 // wired reports whether the cables that pass, working or not, join a router to the gateway.
-func (tr *trial) wired(r *monitortest.Router, pass func(*monitortest.Cable) bool) bool {
-	reached := map[*monitortest.Router]bool{tr.Routers[0]: true}
+func (tr *trial) wired(r *world.Router, pass func(*world.Cable) bool) bool {
+	reached := map[*world.Router]bool{tr.Routers[0]: true}
 	for range tr.Routers {
 		for _, c := range tr.Cables {
 			if a, b := c.Ends[0].Router, c.Ends[1].Router; pass(c) && reached[a] != reached[b] {

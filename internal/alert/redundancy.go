@@ -7,7 +7,7 @@ import (
 
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // raiseRedundancy fires one alert for each set of faults that leaves sites hanging

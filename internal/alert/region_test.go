@@ -11,22 +11,22 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
 )
 
 // halves is a ring of six, of which north polls a, b and c, and south the rest.
 type halves struct {
-	*monitortest.Fleet
-	north, south, centre *monitortest.Member
+	*world.Fleet
+	north, south, centre *world.Member
 }
 
 func inHalves(t *testing.T, scenario func(t *testing.T, h halves)) {
 	for seed := range uint64(3) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
-			f := monitortest.NewFleet(t, seed, "a-b", "b-c", "c-d", "d-e", "e-f", "f-a")
+			f := world.NewFleet(t, seed, "a-b", "b-c", "c-d", "d-e", "e-f", "f-a")
 			h := halves{f, f.Add("north", []string{"a", "b", "c"}), f.Add("south", []string{"d", "e", "f"}), f.Add("centre", nil, region.Everyone)}
 			h.north.Settings.Gateways = []string{"a"}
 			scenario(t, h)
@@ -34,8 +34,8 @@ func inHalves(t *testing.T, scenario func(t *testing.T, h halves)) {
 	}
 }
 
-func (h halves) cut(pairs ...string)  { h.Change(func(w *monitortest.World) { w.Cut(pairs...) }) }
-func (h halves) mend(pairs ...string) { h.Change(func(w *monitortest.World) { w.Mend(pairs...) }) }
+func (h halves) cut(pairs ...string)  { h.Change(func(w *world.World) { w.Cut(pairs...) }) }
+func (h halves) mend(pairs ...string) { h.Change(func(w *world.World) { w.Mend(pairs...) }) }
 
 func (h halves) tells(t *testing.T, want ...string) {
 	t.Helper()
@@ -139,7 +139,7 @@ func TestWorkDeclaredOnEitherSideOfABorderRaisesNothingAtAFollower(t *testing.T)
 func TestAPortShutOnTheBorderIsMaintenanceAtAFollower(t *testing.T) {
 	inHalves(t, func(t *testing.T, h halves) {
 		h.Start()
-		h.Change(func(w *monitortest.World) { w.Cable("c-d").Ends[1].Shut = true })
+		h.Change(func(w *world.World) { w.Cable("c-d").Ends[1].Shut = true })
 		h.Run(calm)
 		if l := h.centre.Link("c-d"); l.State != snapshot.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.Tracker.Firing()) > 0 {
 			t.Errorf("%+v\n%+v", l, h.centre.Tracker.Firing())
@@ -176,7 +176,7 @@ func TestDaemonsThatFollowEachOtherFallQuiet(t *testing.T) {
 		sent := h.north.Reports
 		h.mend("d-e")
 		h.Run(5 * time.Minute)
-		for _, m := range []*monitortest.Member{h.north, h.south} {
+		for _, m := range []*world.Member{h.north, h.south} {
 			if v := m.Monitor.View(); len(v.Links) != 6 || len(v.Observed().Links) != 4 || m.Link("d-e").Failures != 1 {
 				t.Errorf("%s knows %d links, passes on %d, and has %+v", m.Name, len(v.Links), len(v.Observed().Links), m.Link("d-e"))
 			}
@@ -195,9 +195,9 @@ func TestAFollowerTakesOverRisksAndRouters(t *testing.T) {
 		h.north.Settings.Risks, h.south.Settings.Risks, h.centre.Settings.Risks = duct("a--b"), duct("d--e"), duct("e--f")
 		h.south.Settings.RouterFailures = true
 		h.Start()
-		h.Change(func(w *monitortest.World) { w.Router("e").Off = true })
+		h.Change(func(w *world.World) { w.Router("e").Off = true })
 		h.Run(calm)
-		h.Change(func(w *monitortest.World) { w.PowerOn(w.Router("e")) })
+		h.Change(func(w *world.World) { w.PowerOn(w.Router("e")) })
 		h.Run(calm)
 		s := h.centre.Monitor.View().Snapshot()
 		var inDuct []string
@@ -233,7 +233,7 @@ func TestAFollowerAgreesWithOneDaemonOnRandomNetworks(t *testing.T) {
 					polled[i] = append(polled[i], r)
 				}
 			}
-			f := monitortest.NewFleet(t, seed, pairs...)
+			f := world.NewFleet(t, seed, pairs...)
 			model := f.Add("model", routers)
 			f.Add("x", polled[0])
 			f.Add("y", polled[1])
@@ -242,8 +242,8 @@ func TestAFollowerAgreesWithOneDaemonOnRandomNetworks(t *testing.T) {
 			f.Start()
 			for range 6 {
 				pair := pairs[random.IntN(len(pairs))]
-				f.Change(func(w *monitortest.World) { w.Cable(pair).Cut = !w.Cable(pair).Cut })
-				f.Run(5 * monitortest.Interval)
+				f.Change(func(w *world.World) { w.Cable(pair).Cut = !w.Cable(pair).Cut })
+				f.Run(5 * world.Interval)
 				if diff := cmp.Diff(beliefs(model), beliefs(follower)); diff != "" {
 					t.Fatalf("after %s changed (-model +follower):\n%s", pair, diff)
 				}
@@ -253,7 +253,7 @@ func TestAFollowerAgreesWithOneDaemonOnRandomNetworks(t *testing.T) {
 }
 
 // beliefs returns a daemon's links and sites, and the alerts that it has sent.
-func beliefs(m *monitortest.Member) (lines []string) {
+func beliefs(m *world.Member) (lines []string) {
 	s := m.Monitor.View().Snapshot()
 	for _, l := range s.Links {
 		lines = append(lines, fmt.Sprintln(l.ID, l.State, l.Failures, l.Flapping))

@@ -6,11 +6,11 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/alert"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 func TestRiskHighHasHysteresis(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b").Start()
+	w := world.New(t, 1, "a-b").Start()
 	const limit = 0.01
 	for _, step := range []struct {
 		risk float64
@@ -30,7 +30,7 @@ func TestRiskHighHasHysteresis(t *testing.T) {
 }
 
 func TestStoreTroubleFiresOnceAndResolves(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b").Start()
+	w := world.New(t, 1, "a-b").Start()
 	w.Tracker.Announce(w.Now(), "It was damaged.")
 	var got []string
 	for _, trouble := range []string{"", "It is full.", "It is full.", ""} {
@@ -44,7 +44,7 @@ func TestStoreTroubleFiresOnceAndResolves(t *testing.T) {
 }
 
 func TestHostileNamesStayText(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b\x1b[2J\n").Start()
+	w := world.New(t, 1, "a-b\x1b[2J\n").Start()
 	w.Cables[0].Cut = true
 	w.Run(calm)
 	w.Cables[0].Cut = false

@@ -4,14 +4,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/reliad/reliad/internal/monitor/monitortest"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 // Without a-d, every link is still on a ring, but both rings meet only at c.
 var bowTie = []string{"a-b", "b-c", "c-a", "c-d", "d-e", "e-c", "a-d"}
 
 func TestHangingOnOneRouterIsLostRedundancyWhereRoutersFail(t *testing.T) {
-	inEveryOrder(t, bowTie, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, bowTie, func(t *testing.T, w *world.World) {
 		w.Settings.RouterFailures = true
 		w.Start().Cut("a-d")
 		lost := tells(t, w, "+link_down <a-d", "+redundancy_lost d,e<a-d")[1]
@@ -25,7 +25,7 @@ func TestHangingOnOneRouterIsLostRedundancyWhereRoutersFail(t *testing.T) {
 }
 
 func TestRoutersThatCannotFailAreNoLossOfRedundancy(t *testing.T) {
-	w := monitortest.New(t, 1, bowTie...)
+	w := world.New(t, 1, bowTie...)
 	w.Start().Cut("a-d")
 	tells(t, w, "+link_down <a-d")
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // A scene is one view, with what follows from it. A network with nothing wrong

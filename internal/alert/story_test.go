@@ -10,18 +10,18 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/reliad/reliad/internal/monitor/monitortest"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 // calm is long enough for any story to be told, and any false one to come out.
-const calm = 9 * monitortest.Interval
+const calm = 9 * world.Interval
 
 var ring = []string{"a-b", "b-c", "c-d", "d-a"}
 
-func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *monitortest.World)) {
+func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *world.World)) {
 	for seed := range uint64(25) {
-		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { scenario(t, monitortest.New(t, seed, pairs...)) })
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { scenario(t, world.New(t, seed, pairs...)) })
 	}
 }
 
@@ -37,13 +37,13 @@ func brief(a snapshot.Alert) string {
 }
 
 // tells lets the world calm down, and checks all that was sent since the last check.
-func tells(t *testing.T, w *monitortest.World, want ...string) []snapshot.Alert {
+func tells(t *testing.T, w *world.World, want ...string) []snapshot.Alert {
 	t.Helper()
 	w.Run(calm)
 	return told(t, w, want...)
 }
 
-func told(t *testing.T, w *monitortest.World, want ...string) []snapshot.Alert {
+func told(t *testing.T, w *world.World, want ...string) []snapshot.Alert {
 	t.Helper()
 	alerts := w.Alerts
 	w.Alerts = nil
@@ -61,7 +61,7 @@ func told(t *testing.T, w *monitortest.World, want ...string) []snapshot.Alert {
 }
 
 func TestARingIsCutTwiceAndMended(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
 		lost := tells(t, w, "+link_down <a-b", "+redundancy_lost b,c,d<a-b")[1]
 		if want := []string{w.ID("d-a"), w.ID("b-c"), w.ID("c-d")}; !slices.Equal(lost.HangsOn, want) {
@@ -80,7 +80,7 @@ func TestARingIsCutTwiceAndMended(t *testing.T) {
 }
 
 func TestTwoLinksInOneDuctAreOneStory(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b", "c-d")
 		tells(t, w, "+link_down <a-b", "+link_down <c-d", "+site_cut_off b,c<a-b,c-d", "+redundancy_lost d<c-d")
 		w.Mend("a-b", "c-d")
@@ -89,7 +89,7 @@ func TestTwoLinksInOneDuctAreOneStory(t *testing.T) {
 }
 
 func TestLinksMendedTogetherLeaveNoSiteSaidToBeInTrouble(t *testing.T) {
-	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-a", "c-e"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-a", "c-e"}, func(t *testing.T, w *world.World) {
 		w.Start().Router("c").Off = true
 		w.Run(calm)
 		w.PowerOn(w.Router("c"))
@@ -112,7 +112,7 @@ func TestACutThatSilencesThirtyDevicesIsOneAlert(t *testing.T) {
 	for i := 11; i < 40; i++ {
 		pairs, sites = append(pairs, fmt.Sprintf("n%d-n%d", 10+(i-10)/3, i)), append(sites, fmt.Sprint("n", i))
 	}
-	inEveryOrder(t, pairs, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, pairs, func(t *testing.T, w *world.World) {
 		w.Router("b").Cache = 3 * time.Second
 		w.Start().Cut("b-n10")
 		tells(t, w, "+link_down <b-n10", "+site_cut_off "+strings.Join(sites, ",")+"<b-n10")
@@ -122,7 +122,7 @@ func TestACutThatSilencesThirtyDevicesIsOneAlert(t *testing.T) {
 }
 
 func TestAMonitorBehindTheCutDoesNotBlameTheRest(t *testing.T) {
-	inEveryOrder(t, []string{"a-b", "b-c", "c-d"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b", "b-c", "c-d"}, func(t *testing.T, w *world.World) {
 		w.Vantage = w.Router("d")
 		w.Start().Cut("b-c")
 		tells(t, w, "+link_down <b-c", "+site_cut_off c,d<b-c")
@@ -130,7 +130,7 @@ func TestAMonitorBehindTheCutDoesNotBlameTheRest(t *testing.T) {
 }
 
 func TestAPathThatMovesIsNotACut(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Router("a").Cache = 3 * time.Second
 		w.Start().Cut("a-b")
 		tells(t, w, "+link_down <a-b", "+redundancy_lost b,c,d<a-b")
@@ -142,7 +142,7 @@ func TestAPathThatMovesIsNotACut(t *testing.T) {
 
 func TestADeadRouterIsNamed(t *testing.T) {
 	for _, outOfBand := range []bool{false, true} {
-		inEveryOrder(t, append(ring, "c-e"), func(t *testing.T, w *monitortest.World) {
+		inEveryOrder(t, append(ring, "c-e"), func(t *testing.T, w *world.World) {
 			fired := []string{"+link_down <b-c", "+link_down <c-d", "+site_cut_off c,e<c,b-c,c-d", "+redundancy_lost b,d<c,b-c,c-d"}
 			resolved := []string{"-link_down b-c", "-link_down c-d", "-site_cut_off c", "-redundancy_lost c"}
 			if outOfBand {
@@ -162,7 +162,7 @@ func TestADeadRouterIsNamed(t *testing.T) {
 }
 
 func TestADeadGatewayIsOneStory(t *testing.T) {
-	inEveryOrder(t, []string{"a-b", "a-c", "a-d"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b", "a-c", "a-d"}, func(t *testing.T, w *world.World) {
 		w.Vantage = nil
 		w.Start().Router("a").Off = true
 		tells(t, w, "+link_down <a-b", "+link_down <a-c", "+link_down <a-d", "+site_cut_off b,c,d<a,a-b,a-c,a-d")
@@ -171,7 +171,7 @@ func TestADeadGatewayIsOneStory(t *testing.T) {
 
 func TestTwoCutsAroundALiveRouterDoNotBlameIt(t *testing.T) {
 	for _, unpolled := range []bool{false, true} {
-		inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+		inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 			w.Router("c").Unpolled = unpolled
 			w.Start().Cut("b-c")
 			for len(w.Alerts) < 2 {
@@ -185,11 +185,11 @@ func TestTwoCutsAroundALiveRouterDoNotBlameIt(t *testing.T) {
 }
 
 func TestASilentDeviceIsNoFailure(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Router("c").Mute = true
-		w.Run(2 * monitortest.Interval)
+		w.Run(2 * world.Interval)
 		told(t, w)
-		w.Run(monitortest.Interval + monitortest.Timeout)
+		w.Run(world.Interval + world.Timeout)
 		told(t, w, "+device_silent c<c")
 		w.Router("c").Mute = false
 		tells(t, w, "-device_silent c")
@@ -197,7 +197,7 @@ func TestASilentDeviceIsNoFailure(t *testing.T) {
 }
 
 func TestManySilentNeighboursAreOneAlert(t *testing.T) {
-	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-e", "c-f", "f-g"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-e", "c-f", "f-g"}, func(t *testing.T, w *world.World) {
 		mute := func(on bool, names ...string) {
 			for _, name := range names {
 				w.Router(name).Mute = on
@@ -226,7 +226,7 @@ func TestManySilentNeighboursAreOneAlert(t *testing.T) {
 }
 
 func TestADeviceThatStaysSilentAfterARepairIsReported(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b").Start()
+	w := world.New(t, 1, "a-b").Start()
 	w.Cut("a-b")
 	w.Router("b").Mute = true
 	tells(t, w, "+link_down <a-b", "+site_cut_off b<a-b")
@@ -235,24 +235,24 @@ func TestADeviceThatStaysSilentAfterARepairIsReported(t *testing.T) {
 }
 
 func TestALinkAlertIsPromptAndResolvesAfterTwoPolls(t *testing.T) {
-	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
-		w.Run(monitortest.Interval + 250*time.Millisecond)
+		w.Run(world.Interval + 250*time.Millisecond)
 		if len(w.Alerts) == 0 || w.Alerts[0].Kind != snapshot.KindLinkDown {
 			t.Fatalf("sent %+v", w.Alerts)
 		}
 		w.Run(calm)
 		w.Alerts = nil
 		w.Mend("a-b")
-		w.Run(monitortest.Interval / 2)
+		w.Run(world.Interval / 2)
 		told(t, w)
-		w.Run(2 * monitortest.Interval)
+		w.Run(2 * world.Interval)
 		told(t, w, "-link_down a-b", "-site_cut_off b")
 	})
 }
 
 func TestAFlappingLinkIsHeldUntilItIsSteady(t *testing.T) {
-	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *world.World) {
 		flap := func(times int) {
 			for range times {
 				w.Cut("a-b")
@@ -280,7 +280,7 @@ func TestAFlappingLinkIsHeldUntilItIsSteady(t *testing.T) {
 
 func TestMaintenanceCoversTheSitesBehindIt(t *testing.T) {
 	for _, subject := range []string{"b", "a:to-b"} {
-		inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-b"}, func(t *testing.T, w *monitortest.World) {
+		inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-b"}, func(t *testing.T, w *world.World) {
 			if _, err := w.Start().Monitor.StartMaintenance(subject, time.Hour); err != nil {
 				t.Fatal(err)
 			}
@@ -301,7 +301,7 @@ func TestMaintenanceCoversTheSitesBehindIt(t *testing.T) {
 }
 
 func TestMaintenanceHidesNoOtherFault(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
 		tells(t, w, "+link_down <a-b", "+redundancy_lost b,c,d<a-b")
 		if _, err := w.Monitor.StartMaintenance("a--b", time.Hour); err != nil {
@@ -318,7 +318,7 @@ func TestMaintenanceHidesNoOtherFault(t *testing.T) {
 }
 
 func TestARestartRepeatsNothingAndResolvesWhatHealed(t *testing.T) {
-	inEveryOrder(t, append(ring, "a-e", "a-f"), func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, append(ring, "a-e", "a-f"), func(t *testing.T, w *world.World) {
 		w.Start().Cut("b-c", "a-e")
 		w.Router("f").Mute = true
 		tells(t, w, "+link_down <b-c", "+redundancy_lost b,c,d<b-c", "+link_down <a-e", "+site_cut_off e<a-e", "+device_silent f<f")

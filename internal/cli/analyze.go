@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 )
 
 func (a *app) analyzeCommand() *cobra.Command {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/reliad/reliad/internal/nagios"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/nagios"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )

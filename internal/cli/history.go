@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/reliad/reliad/internal/history"
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/history"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/status"
 )
 
 func (a *app) historyCommand() *cobra.Command {

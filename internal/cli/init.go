@@ -17,7 +17,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/text"
 )
 

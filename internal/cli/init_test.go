@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 func loadConfig(t *testing.T, path string) (c *config.Config, names []string) {

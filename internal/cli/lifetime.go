@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/history"
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/history"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/internal/ident"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/text"
 )
 

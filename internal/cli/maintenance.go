@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/reliad/reliad/internal/layout"
-	"github.com/reliad/reliad/internal/picture"
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/layout"
+	"github.com/reliad/reliad/internal/output/picture"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/status"
 )
 
 func (a *app) mapCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/topology"
 )
 

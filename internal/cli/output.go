@@ -5,7 +5,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 )
 
 // report prints value as JSON if that was asked for, and otherwise draws it for a person.

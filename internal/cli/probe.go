@@ -11,7 +11,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 )
 
 // snmpFlags are the flags of a command that speaks to devices.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/text"
 )
 

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 )
 
 // commands lists every command.

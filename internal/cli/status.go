@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/reliad/reliad/internal/render"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/status"
 )
 
 func (a *app) statusCommand() *cobra.Command {

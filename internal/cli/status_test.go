@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/topology"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/history"
+	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/store"
 )
 

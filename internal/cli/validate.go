@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/render"
 	"github.com/reliad/reliad/internal/text"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestValidateTouchesNothing(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/ident"
-	"github.com/reliad/reliad/internal/render"
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
 )

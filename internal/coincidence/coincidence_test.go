@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/reliad/reliad/internal/nettest"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 )
 
 const (

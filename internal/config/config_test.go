@@ -19,7 +19,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/store"
 	"github.com/reliad/reliad/topology"
 )

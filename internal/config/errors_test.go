@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 // mistakes maps a file to the start of its message, after the file's name.

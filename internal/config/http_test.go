@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 func TestThePageLeavesLoopbackOnlyWithAPasswordOrAWaiver(t *testing.T) {

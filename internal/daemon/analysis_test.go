@@ -7,12 +7,12 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 // analyze does a job to the end of its sampling.
-func analyze(t *testing.T, a *analysis, w *monitortest.World, budget config.Analysis) reports {
+func analyze(t *testing.T, a *analysis, w *world.World, budget config.Analysis) reports {
 	r := a.step(t.Context(), &job{w.Monitor.View(), budget})
 	for a.sampling() {
 		r = a.step(t.Context(), nil)
@@ -21,7 +21,7 @@ func analyze(t *testing.T, a *analysis, w *monitortest.World, budget config.Anal
 }
 
 func TestASitesIntervalIsThatOfItsOnlyLink(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b", "a-c", "a-c").Start()
+	w := world.New(t, 1, "a-b", "a-c", "a-c").Start()
 	for range 20 {
 		w.Cut("a-b")
 		w.Run(20 * time.Minute)
@@ -44,7 +44,7 @@ func TestASitesIntervalIsThatOfItsOnlyLink(t *testing.T) {
 }
 
 func TestReportsAreMadeOnlyForAMaterialChange(t *testing.T) {
-	w, a := monitortest.New(t, 1, "a-b", "b-c", "c-a").Start(), newAnalysis()
+	w, a := world.New(t, 1, "a-b", "b-c", "c-a").Start(), newAnalysis()
 	first := analyze(t, a, w, config.Analysis{})
 	w.Run(time.Hour)
 	if r := analyze(t, a, w, config.Analysis{}); r.longRun != first.longRun || r.now != r.longRun {
@@ -63,7 +63,7 @@ func TestReportsAreMadeOnlyForAMaterialChange(t *testing.T) {
 }
 
 func TestAFailedAnalysisIsShownAndTriedAgain(t *testing.T) {
-	w, a := monitortest.New(t, 1, "a-b").Start(), newAnalysis()
+	w, a := world.New(t, 1, "a-b").Start(), newAnalysis()
 	r := analyze(t, a, w, config.Analysis{TimeBudget: -1})
 	view := w.Monitor.View()
 	r.of = stampOf(view)
@@ -81,7 +81,7 @@ func TestTheWatchdogStarvesWhenPollsStop(t *testing.T) {
 	c := &config.Config{PollInterval: 10 * time.Second}
 	l := &loop{
 		d:      &daemon{clock: clock{time.Now().Add(-time.Hour)}},
-		config: c, view: monitortest.New(t, 1, "a-b").Start().Monitor.View(),
+		config: c, view: world.New(t, 1, "a-b").Start().Monitor.View(),
 	}
 	for ago, want := range map[time.Duration]bool{c.PollInterval: true, 5 * time.Minute: false} {
 		if l.heard = time.Hour - ago; l.progressing() != want {
@@ -96,7 +96,7 @@ func BenchmarkIntervals(b *testing.B) {
 	for i := range 49 {
 		pairs = append(pairs, fmt.Sprint("hub-n", i), fmt.Sprintf("n%d-n%d", i, (i+1)%49))
 	}
-	view := monitortest.New(b, 1, pairs...).Start().Monitor.View()
+	view := world.New(b, 1, pairs...).Start().Monitor.View()
 	for b.Loop() {
 		a := newAnalysis()
 		for a.step(b.Context(), &job{view: view}); a.sampling(); {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

@@ -5,22 +5,22 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/region/regiontest"
+	"github.com/reliad/reliad/internal/testkit/regiontest"
+	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
 )
 
 // A following is the monitor and the analysis of a follower of made-up regions.
 type following struct {
-	*monitortest.World
+	*world.World
 	*analysis
 	tb      testing.TB
 	reports []*region.Report
 }
 
 func newFollowing(tb testing.TB, regions int) *following {
-	f := &following{monitortest.NewFleet(tb, 1, "a-b").Add("centre", nil, region.Everyone).Start(), newAnalysis(), tb, regiontest.Operator(regions)}
+	f := &following{world.NewFleet(tb, 1, "a-b").Add("centre", nil, region.Everyone).Start(), newAnalysis(), tb, regiontest.Operator(regions)}
 	for i := range f.reports {
 		f.hear(i)
 	}

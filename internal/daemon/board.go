@@ -8,7 +8,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // reportWait is how long a reader waits for the reports to catch up with the

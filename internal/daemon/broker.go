@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/mqtt"
+	"github.com/reliad/reliad/internal/output/mqtt"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
 )

@@ -17,11 +17,11 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/history"
-	"github.com/reliad/reliad/internal/metrics"
-	"github.com/reliad/reliad/internal/page"
+	"github.com/reliad/reliad/internal/output/history"
+	"github.com/reliad/reliad/internal/output/metrics"
+	"github.com/reliad/reliad/internal/output/page"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/poller"
-	"github.com/reliad/reliad/internal/status"
 	"github.com/reliad/reliad/store"
 )
 

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/daemon"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 	"github.com/reliad/reliad/store"
 )
 

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 func TestALinkIsFollowedThroughFlapsRebootsAndMaintenance(t *testing.T) {

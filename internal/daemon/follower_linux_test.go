@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/region/regiontest"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/regiontest"
 )
 
 // An operator speaks for the daemons of many regions.

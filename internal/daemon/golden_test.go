@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/topology"
 )
 

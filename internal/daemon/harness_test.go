@@ -14,10 +14,10 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
-	"github.com/reliad/reliad/internal/snapshot"
-	"github.com/reliad/reliad/internal/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 // A rig is a daemon in this process, and the simulated routers that it polls.

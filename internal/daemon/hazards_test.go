@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 func TestRoutersAndRisksReachTheReportsOnAReload(t *testing.T) {

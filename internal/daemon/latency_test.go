@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 // BenchmarkAlertLatency times a cut's way to a subscriber of a real Mosquitto,

@@ -9,9 +9,9 @@ import (
 	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/record"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

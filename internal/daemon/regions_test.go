@@ -14,10 +14,10 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/history"
-	"github.com/reliad/reliad/internal/lab"
+	"github.com/reliad/reliad/internal/output/history"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/topology/graphfile"
 )
 

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

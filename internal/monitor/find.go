@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/ident"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
 

@@ -9,17 +9,17 @@ import (
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
+	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
 )
 
-func routerOf(w *monitortest.World, id string) estimator.Evidence {
+func routerOf(w *world.World, id string) estimator.Evidence {
 	nodes := w.Monitor.View().Nodes
 	return nodes[slices.IndexFunc(nodes, func(n monitor.Node) bool { return n.ID == id })].Evidence
 }
 
 // powerCut switches routers off for a time, and then lets all settle.
-func powerCut(w *monitortest.World, d time.Duration, names ...string) {
+func powerCut(w *world.World, d time.Duration, names ...string) {
 	for _, name := range names {
 		w.Router(name).Off = true
 	}
@@ -31,14 +31,14 @@ func powerCut(w *monitortest.World, d time.Duration, names ...string) {
 }
 
 func TestARouterIsEstimatedFromItsOwnRestarts(t *testing.T) {
-	inEveryOrder(t, append([]string{"c-e"}, ring...), func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, append([]string{"c-e"}, ring...), func(t *testing.T, w *world.World) {
 		w.Vantage, w.Settings.Gateways = w.Router("a"), []string{"a"}
 		w.Start()
 		powerCut(w, 20*time.Minute, "c")
 		powerCut(w, 10*time.Minute, "c")
 		w.Kill(time.Hour)
 		w.Start()
-		c, slack := routerOf(w, "c"), 6*monitortest.Interval.Seconds()
+		c, slack := routerOf(w, "c"), 6*world.Interval.Seconds()
 		if c.Failures != 2 || math.Abs(c.DownSeconds-1800) > slack || math.Abs(c.UpSeconds-1800) > slack {
 			t.Errorf("c has %+v, want 2 failures, and half an hour each up and down", c)
 		}
@@ -52,26 +52,26 @@ func TestARouterIsEstimatedFromItsOwnRestarts(t *testing.T) {
 }
 
 func TestSomeSilencesAreNotARoutersOutage(t *testing.T) {
-	for name, story := range map[string]func(*monitortest.World){
-		"its agent is mute": func(w *monitortest.World) {
+	for name, story := range map[string]func(*world.World){
+		"its agent is mute": func(w *world.World) {
 			w.Router("c").Mute = true
 			w.Run(time.Hour)
 			w.Router("c").Mute = false
 		},
-		"work was planned": func(w *monitortest.World) {
+		"work was planned": func(w *world.World) {
 			if _, err := w.Monitor.StartMaintenance("c", time.Minute); err != nil {
 				t.Fatal(err)
 			}
 			powerCut(w, 5*time.Minute, "c")
 		},
-		"it was behind a dead router": func(w *monitortest.World) { powerCut(w, time.Hour, "b", "c") },
-		"it restarted long before its link came back": func(w *monitortest.World) {
+		"it was behind a dead router": func(w *world.World) { powerCut(w, time.Hour, "b", "c") },
+		"it restarted long before its link came back": func(w *world.World) {
 			w.Cut("b-c")
 			powerCut(w, time.Minute, "c")
 			w.Mend("b-c")
 		},
 	} {
-		w := monitortest.New(t, 1, "a-b", "b-c").Start()
+		w := world.New(t, 1, "a-b", "b-c").Start()
 		story(w)
 		w.Run(time.Minute)
 		if c := routerOf(w, "c"); c.Failures != 0 || c.DownSeconds != 0 {
@@ -85,7 +85,7 @@ func TestSomeSilencesAreNotARoutersOutage(t *testing.T) {
 }
 
 func TestTheNetworkHasTheDeclaredHazards(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	if net := w.Monitor.View().Network(); net.Nodes[0].Reliability.Stated() {
 		t.Error("routers fail without being asked to")
 	}
@@ -110,7 +110,7 @@ func TestTheNetworkHasTheDeclaredHazards(t *testing.T) {
 	}
 }
 
-func outage(w *monitortest.World, pairs ...string) {
+func outage(w *world.World, pairs ...string) {
 	w.Cut(pairs...)
 	w.Run(5 * time.Minute)
 	w.Mend(pairs...)
@@ -118,7 +118,7 @@ func outage(w *monitortest.World, pairs ...string) {
 }
 
 func TestLinksThatFailTogetherAreSuspectedUntilTheyAreDeclared(t *testing.T) {
-	w := monitortest.New(t, 1, append([]string{"a-c"}, ring...)...).Start()
+	w := world.New(t, 1, append([]string{"a-c"}, ring...)...).Start()
 	for range 3 {
 		outage(w, "a-b", "c-d")
 		outage(w, "d-a")
@@ -137,7 +137,7 @@ func TestLinksThatFailTogetherAreSuspectedUntilTheyAreDeclared(t *testing.T) {
 }
 
 func TestOneBurstOfFlapsOrFaultsFoundLateAreNoCoincidence(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b", "b-c", "b-d", "a-e").Start()
+	w := world.New(t, 1, "a-b", "b-c", "b-d", "a-e").Start()
 	w.Run(12 * time.Hour)
 	for range 5 {
 		w.Cut("b-c", "a-e")

@@ -5,7 +5,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

@@ -8,34 +8,34 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/monitor/monitortest"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 const (
-	round = monitortest.Interval + 5*time.Second
+	round = world.Interval + 5*time.Second
 	year  = 8766 * time.Hour
 )
 
 var ring = []string{"a-b", "b-c", "c-d", "d-a"}
 
 // inEveryOrder runs a scenario under many phases and speeds of polling.
-func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *monitortest.World)) {
+func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *world.World)) {
 	for seed := range uint64(20) {
-		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { scenario(t, monitortest.New(t, seed, pairs...)) })
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { scenario(t, world.New(t, seed, pairs...)) })
 	}
 }
 
-func expect(t *testing.T, w *monitortest.World, pair string, state snapshot.LinkState, failures int64) {
+func expect(t *testing.T, w *world.World, pair string, state snapshot.LinkState, failures int64) {
 	t.Helper()
 	if l := w.Link(pair); l.State != state || l.Failures != failures {
 		t.Fatalf("%s is %s with %d failures, want %s with %d", pair, l.State, l.Failures, state, failures)
 	}
 }
 
-func expectObserved(t *testing.T, w *monitortest.World, pair string, want time.Duration) {
+func expectObserved(t *testing.T, w *world.World, pair string, want time.Duration) {
 	t.Helper()
-	if got := w.Link(pair).ObservedSeconds; math.Abs(got-want.Seconds()) > 3*monitortest.Interval.Seconds() {
+	if got := w.Link(pair).ObservedSeconds; math.Abs(got-want.Seconds()) > 3*world.Interval.Seconds() {
 		t.Fatalf("%s was observed for %.0f s, want about %.0f s", pair, got, want.Seconds())
 	}
 }
@@ -44,7 +44,7 @@ func TestAnOutageIsCountedOnceThoughBothEndsTellOfIt(t *testing.T) {
 	for _, length := range []time.Duration{100 * time.Millisecond, 2 * time.Second, 7 * time.Second, time.Minute} {
 		for _, cache := range []time.Duration{0, 3 * time.Second} {
 			t.Run(fmt.Sprint(length, "/", cache), func(t *testing.T) {
-				inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+				inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 					w.Router("c").Cache = cache
 					w.Start()
 					for i := range int64(2) {
@@ -63,7 +63,7 @@ func TestAnOutageIsCountedOnceThoughBothEndsTellOfIt(t *testing.T) {
 func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
 	for name, restarts := range map[string]bool{"it did not know its port": false, "the daemon restarted": true} {
 		t.Run(name, func(t *testing.T) {
-			w := monitortest.New(t, 1, ring...).Start()
+			w := world.New(t, 1, ring...).Start()
 			tell := func(router, port string, state collector.PortState) {
 				now := w.Now().Mono
 				ports := []collector.PortStatus{{Name: port, State: state}}
@@ -90,7 +90,7 @@ func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
 }
 
 func TestASiteThatReturnsWithStaleNewsDoesNotFailAgain(t *testing.T) {
-	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *world.World) {
 		w.Router("b").Cache = 3 * time.Second
 		w.Start().Cut("a-b")
 		w.Run(time.Minute)
@@ -102,7 +102,7 @@ func TestASiteThatReturnsWithStaleNewsDoesNotFailAgain(t *testing.T) {
 }
 
 func TestSilenceIsUnknownTime(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	w.Run(time.Hour)
 	w.Router("b").Mute, w.Router("c").Mute = true, true
 	w.Run(5 * time.Hour)
@@ -113,7 +113,7 @@ func TestSilenceIsUnknownTime(t *testing.T) {
 }
 
 func TestALostPollDoesNotMendAOneSidedFault(t *testing.T) {
-	inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cable("b-c").Ends[1].Broken = true
 		w.Run(round)
 		expect(t, w, "b-c", snapshot.LinkDown, 1)
@@ -129,7 +129,7 @@ func TestALostPollDoesNotMendAOneSidedFault(t *testing.T) {
 
 func TestAShutPortIsMaintenanceAtBothEnds(t *testing.T) {
 	for _, cache := range []time.Duration{0, 3 * time.Second} {
-		inEveryOrder(t, ring, func(t *testing.T, w *monitortest.World) {
+		inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 			w.Router("c").Cache = cache
 			port := w.Start().Cable("b-c").Ends[1]
 			port.Shut = true
@@ -154,7 +154,7 @@ func TestAShutPortIsMaintenanceAtBothEnds(t *testing.T) {
 }
 
 func TestAShutPortReportedLateTakesItsFailureBack(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	w.Router("c").Mute, w.Cable("b-c").Ends[1].Shut = true, true
 	for w.Link("b-c").State != snapshot.LinkDown {
 		w.Run(100 * time.Millisecond)
@@ -167,7 +167,7 @@ func TestAShutPortReportedLateTakesItsFailureBack(t *testing.T) {
 func TestARouterThatDiesIsNotAFailureOfItsLinks(t *testing.T) {
 	for _, length := range []time.Duration{3 * time.Second, 20 * time.Second, time.Hour} {
 		t.Run(length.String(), func(t *testing.T) {
-			inEveryOrder(t, append(ring, "c-e"), func(t *testing.T, w *monitortest.World) {
+			inEveryOrder(t, append(ring, "c-e"), func(t *testing.T, w *world.World) {
 				w.Start().Cut("b-c") // one failure of its own, which must stay
 				w.Run(2 * round)
 				w.Mend("b-c")
@@ -189,7 +189,7 @@ func TestARouterThatDiesIsNotAFailureOfItsLinks(t *testing.T) {
 }
 
 func TestARoutersDeathIsRecognisedAcrossARestart(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	w.Router("c").Off = true
 	w.Run(time.Minute)
 	w.Kill(time.Hour)
@@ -199,7 +199,7 @@ func TestARoutersDeathIsRecognisedAcrossARestart(t *testing.T) {
 }
 
 func TestARebootDuringALongCutExcusesNothing(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b").Start()
+	w := world.New(t, 1, "a-b").Start()
 	w.Cut("a-b")
 	w.Run(time.Minute)
 	w.PowerOn(w.Router("b"))
@@ -211,7 +211,7 @@ func TestARebootDuringALongCutExcusesNothing(t *testing.T) {
 
 func TestClockJumpsAndDowntimeAddNothing(t *testing.T) {
 	for _, jump := range []time.Duration{-60 * year, 20 * year} {
-		w := monitortest.New(t, 1, ring...).Start()
+		w := world.New(t, 1, ring...).Start()
 		w.Cut("b-c")
 		w.Run(time.Hour)
 		w.Clock = w.Clock.Add(jump)
@@ -225,7 +225,7 @@ func TestClockJumpsAndDowntimeAddNothing(t *testing.T) {
 }
 
 func TestAnOutageKeepsItsAgeOverARestart(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	expectAge := func(pair string, want time.Duration) {
 		t.Helper()
 		if got := w.Now().Wall.Sub(w.Link(pair).Since); (got - want).Abs() > 10*time.Minute {
@@ -245,7 +245,7 @@ func TestAnOutageKeepsItsAgeOverARestart(t *testing.T) {
 }
 
 func TestEstimatesApproachTheTruth(t *testing.T) {
-	w := monitortest.New(t, 1, "a-b").Start()
+	w := world.New(t, 1, "a-b").Start()
 	for range 60 {
 		w.Run(5 * time.Hour)
 		w.Cut("a-b")
@@ -253,7 +253,7 @@ func TestEstimatesApproachTheTruth(t *testing.T) {
 		w.Mend("a-b")
 	}
 	w.Run(round)
-	prior, l := monitortest.New(t, 1, "a-b").Start().Link("a-b"), w.Link("a-b")
+	prior, l := world.New(t, 1, "a-b").Start().Link("a-b"), w.Link("a-b")
 	if l.Failures != 60 || math.Abs(l.MTTRSeconds-3600) > 600 || l.Unavailability < 5*prior.Unavailability || !prior.MostlyPrior {
 		t.Errorf("after 60 outages of an hour in 15 days: %+v; before: %+v", l, prior)
 	}
@@ -271,7 +271,7 @@ func TestMaintenanceOutlastsARestartButNotItsTime(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			w := monitortest.New(t, 1, ring...).Start()
+			w := world.New(t, 1, ring...).Start()
 			if _, err := w.Monitor.StartMaintenance("c", time.Hour); err != nil {
 				t.Fatal(err)
 			}
@@ -290,7 +290,7 @@ func TestMaintenanceOutlastsARestartButNotItsTime(t *testing.T) {
 }
 
 func TestALinkDownForLongIsForgotten(t *testing.T) {
-	w := monitortest.New(t, 1, ring...)
+	w := world.New(t, 1, ring...)
 	w.Settings.Forget = 2 * time.Hour
 	w.Start().Cut("b-c")
 	w.Run(90 * time.Minute)
@@ -305,7 +305,7 @@ func TestALinkDownForLongIsForgotten(t *testing.T) {
 }
 
 func TestAForgottenLinkReturnsOnlyWhenItWorks(t *testing.T) {
-	w := monitortest.New(t, 1, ring...).Start()
+	w := world.New(t, 1, ring...).Start()
 	w.Cut("b-c")
 	w.Run(round)
 	if ids, err := w.Monitor.Forget("c:to-b"); err != nil || len(ids) != 1 || ids[0] != w.ID("b-c") {

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 )
 
 // report returns a view of the daemon's own devices as others are told it.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/coincidence"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )

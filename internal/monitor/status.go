@@ -3,7 +3,7 @@ package monitor
 import (
 	"time"
 
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
 

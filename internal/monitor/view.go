@@ -11,8 +11,8 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 	"github.com/reliad/reliad/topology"
 )

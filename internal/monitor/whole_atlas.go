@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

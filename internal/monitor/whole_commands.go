@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

@@ -4,13 +4,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/reliad/reliad/internal/monitor/monitortest"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/region/regiontest"
+	"github.com/reliad/reliad/internal/testkit/regiontest"
+	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 func TestHistoryFollowsWhatARegionRenames(t *testing.T) {
-	w := monitortest.NewFleet(t, 1, "a-b").Add("centre", nil, region.Everyone).Start()
+	w := world.NewFleet(t, 1, "a-b").Add("centre", nil, region.Everyone).Start()
 	hear := func(name string, r *region.Report) (renamed []string) {
 		payload, err := r.Encode(name)
 		if err != nil {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 var public = collector.Settings{Community: "public", Timeout: time.Second}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 // recording describes a device with one port, on which it hears a router for

@@ -12,7 +12,7 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 const ring = "a:to-b=b:to-a a:to-c=c:to-a b:to-c=c:to-b"

@@ -11,8 +11,8 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/lab"
-	"github.com/reliad/reliad/internal/sim"
+	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
 const linkDown = ".1.3.6.1.6.3.1.1.5.3"

@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 var (

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // Suspected returns the links that the sources have seen fail together, each group once.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
 

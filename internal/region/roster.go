@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/record"
-	"github.com/reliad/reliad/internal/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
 )

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/snapshot"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // A NodeVerdict is what the sources say of a place together.

@@ -17,6 +17,7 @@ import (
 
 	"github.com/gosnmp/gosnmp"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -152,7 +153,7 @@ func watch(b *testing.B, cables []sim.Cable, poll, discovery time.Duration) *wat
 		time.Sleep(time.Second) // each question costs the daemon time and memory
 		s, err := w.client.Status(b.Context())
 		return err == nil && len(s.Links) == len(cables) && s.MQTT.Connected && s.LongRun != nil && !s.Analyzing &&
-			!slices.ContainsFunc(s.Links, func(l snapshot.Link) bool { return l.State != snapshot.LinkUp })
+			!slices.ContainsFunc(s.Links, func(l snapshot.Link) bool { return l.State != model.LinkUp })
 	})
 	return w
 }

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -80,7 +80,7 @@ func (s *screen) narrate(step step, again bool) {
 
 func (s *screen) receive(m paho.Message) error {
 	if m.Topic() == alertsTopic {
-		var alert snapshot.Alert
+		var alert model.Alert
 		if err := json.Unmarshal(m.Payload(), &alert); err != nil {
 			return fmt.Errorf("%s: %w", m.Topic(), err)
 		}
@@ -99,12 +99,12 @@ func (s *screen) receive(m paho.Message) error {
 	return nil
 }
 
-func (s *screen) drawAlert(alert snapshot.Alert) {
+func (s *screen) drawAlert(alert model.Alert) {
 	style, label := render.Warn, string(alert.Severity)
 	switch {
-	case alert.State == snapshot.Resolved:
+	case alert.State == model.Resolved:
 		style, label = render.Good, string(alert.State)
-	case alert.Severity == snapshot.Critical:
+	case alert.Severity == model.Critical:
 		style = render.Bad
 	}
 	s.paragraph(style, fmt.Sprintf("%s%-8s  %-15s  ", s.clock(), strings.ToUpper(label), alert.Kind), alert.Message)

@@ -21,6 +21,7 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/sim"
@@ -141,7 +142,7 @@ func (s *stage) startDaemon(ctx context.Context) error {
 
 func (s *stage) awaitDiscovery(ctx context.Context) error {
 	client, links, deadline := status.NewClient(s.socket), len(cables()), time.After(startTimeout)
-	notUp := func(l snapshot.Link) bool { return l.State != snapshot.LinkUp }
+	notUp := func(l snapshot.Link) bool { return l.State != model.LinkUp }
 	for {
 		now, err := client.Status(ctx)
 		if err == nil && len(now.Links) == links && !slices.ContainsFunc(now.Links, notUp) && now.Now != nil && !now.Analyzing {

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 const (
@@ -36,7 +36,7 @@ type claim struct {
 
 // A story is what an alert about sites would say.
 type story struct {
-	kind  snapshot.AlertKind
+	kind  model.AlertKind
 	sites []int
 	// cause are the stopped links to look at.
 	cause []int

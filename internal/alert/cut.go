@@ -5,22 +5,22 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // raiseCuts fires one alert for each stretch of the network that has newly lost its gateways.
 func (t *Tracker) raiseCuts(s *scene) {
 	untold := func(node int) bool {
 		n := &s.Nodes[node]
-		return n.Site == snapshot.SiteCutOff && !n.Junction && !s.covered[about{snapshot.KindSiteCutOff, n.ID}]
+		return n.Site == model.SiteCutOff && !n.Junction && !s.covered[about{model.KindSiteCutOff, n.ID}]
 	}
 	seen := make([]bool, len(s.Nodes))
 	for node := range s.Nodes {
 		if seen[node] || !untold(node) {
 			continue
 		}
-		st := story{kind: snapshot.KindSiteCutOff}
+		st := story{kind: model.KindSiteCutOff}
 		for _, member := range s.lostWith(node, seen) {
 			fence := s.Fence(int(member))
 			st.proof = append(st.proof, fence...)
@@ -48,7 +48,7 @@ func (s *scene) lostWith(node int, seen []bool) []int32 {
 	})
 }
 
-func (s *scene) cutAlert(st story) snapshot.Alert {
+func (s *scene) cutAlert(st story) model.Alert {
 	routers := s.deadRouters(s.faults(st.cause))
 	sites := s.nodeIDs(st.sites)
 	// The subject is the site nearest the fault.
@@ -61,7 +61,7 @@ func (s *scene) cutAlert(st story) snapshot.Alert {
 	if i := s.nodes()[subject]; len(routers) == 0 && len(st.cause) == 1 && !l.ToldBy(i) && (i == l.A || i == l.B) {
 		advice = ", or " + names([]string{subject}) + " has lost power"
 	}
-	return snapshot.Alert{
+	return model.Alert{
 		Kind: st.kind, Subject: subject, Sites: sites, Cause: append(s.nodeIDs(routers), s.linkIDs(st.cause)...),
 		Message: fmt.Sprintf("%s %s cut off from %s: %s%s.",
 			siteNames(sites), agree(len(sites), "is", "are"), s.gatewayName(), s.reason(routers, st.cause), advice),

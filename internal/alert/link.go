@@ -3,8 +3,8 @@ package alert
 import (
 	"fmt"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -14,15 +14,15 @@ func (t *Tracker) raiseLinks(s *scene) {
 		if l.Stale {
 			continue
 		}
-		raise := func(kind snapshot.AlertKind, message string, sites []string) {
-			t.fire(s.At, snapshot.Alert{Kind: kind, Subject: l.ID, Sites: sites, Cause: []string{l.ID}, Message: message})
+		raise := func(kind model.AlertKind, message string, sites []string) {
+			t.fire(s.At, model.Alert{Kind: kind, Subject: l.ID, Sites: sites, Cause: []string{l.ID}, Message: message})
 		}
-		if l.Flapping && !l.Planned() && !s.covered[about{snapshot.KindLinkFlapping, l.ID}] {
+		if l.Flapping && !l.Planned() && !s.covered[about{model.KindLinkFlapping, l.ID}] {
 			sites := s.behind(l)
-			raise(snapshot.KindLinkFlapping, s.flappingMessage(l, sites), sites)
+			raise(model.KindLinkFlapping, s.flappingMessage(l, sites), sites)
 		}
-		if l.Faulty && !l.Muted && !s.covered[about{snapshot.KindLinkDown, l.ID}] {
-			raise(snapshot.KindLinkDown, fmt.Sprintf("Link %s is down: check %s.", text.Safe(l.ID), thingsToCheck(l.Kind)), nil)
+		if l.Faulty && !l.Muted && !s.covered[about{model.KindLinkDown, l.ID}] {
+			raise(model.KindLinkDown, fmt.Sprintf("Link %s is down: check %s.", text.Safe(l.ID), thingsToCheck(l.Kind)), nil)
 		}
 	}
 }
@@ -54,7 +54,7 @@ func (s *scene) linkEnding(f *firing) (message string, over bool) {
 	if l == nil {
 		return fmt.Sprintf("Link %s has been forgotten or recabled.", text.Safe(f.Subject)), true
 	}
-	flapping := f.Kind == snapshot.KindLinkFlapping
+	flapping := f.Kind == model.KindLinkFlapping
 	var how string
 	switch {
 	case l.Planned():

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
@@ -24,7 +24,7 @@ type trial struct {
 	clock  time.Duration
 	// planned holds the cables in declared maintenance.
 	planned map[*world.Cable]bool
-	open    map[string]snapshot.Alert
+	open    map[string]model.Alert
 	closed  map[string]bool
 	seq     uint64
 }
@@ -43,7 +43,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	tr := &trial{
 		World: world.New(t, seed, pairs...), t: t, random: random,
 		planned: map[*world.Cable]bool{},
-		cutOff:  map[string]time.Duration{}, open: map[string]snapshot.Alert{}, closed: map[string]bool{},
+		cutOff:  map[string]time.Duration{}, open: map[string]model.Alert{}, closed: map[string]bool{},
 	}
 	if seed%3 == 0 {
 		tr.Vantage = nil
@@ -59,13 +59,13 @@ func newTrial(t *testing.T, seed uint64) *trial {
 }
 
 // check holds for every message at the moment it is sent.
-func (tr *trial) check(a snapshot.Alert) {
+func (tr *trial) check(a model.Alert) {
 	tr.t.Log(tr.clock, brief(a))
 	if tr.seq++; a.Seq != tr.seq {
 		tr.t.Fatalf("seq %d, want %d", a.Seq, tr.seq)
 	}
 	_, open := tr.open[a.ID]
-	if tr.closed[a.ID] || open != (a.State == snapshot.Resolved) {
+	if tr.closed[a.ID] || open != (a.State == model.Resolved) {
 		tr.t.Fatalf("%s is %s out of turn", a.ID, a.State)
 	}
 	if tr.open[a.ID] = a; open {
@@ -76,11 +76,11 @@ func (tr *trial) check(a snapshot.Alert) {
 	for _, site := range a.Sites {
 		// No poll can know of a repair that came after it began.
 		const oldestNews = world.Interval + 2*world.Timeout
-		if last, ever := tr.cutOff[site]; a.Kind == snapshot.KindSiteCutOff && (!ever || tr.clock-last > oldestNews) {
+		if last, ever := tr.cutOff[site]; a.Kind == model.KindSiteCutOff && (!ever || tr.clock-last > oldestNews) {
 			tr.t.Fatalf("%s has a path, but: %s", site, a.Message)
 		}
 	}
-	if a.Kind == snapshot.KindDeviceSilent && a.Subject != tr.Routers[0].Name {
+	if a.Kind == model.KindDeviceSilent && a.Subject != tr.Routers[0].Name {
 		tr.t.Fatalf("no agent has failed, but: %s", a.Message)
 	}
 }
@@ -159,7 +159,7 @@ func (tr *trial) plan(c *world.Cable, planned bool) {
 // agree checks that, once all is steady, the firing alerts say what is so.
 func (tr *trial) agree() {
 	tr.run(2 * calm)
-	named := map[snapshot.AlertKind][]string{}
+	named := map[model.AlertKind][]string{}
 	for _, a := range tr.open {
 		named[a.Kind] = append(named[a.Kind], a.Sites...)
 	}
@@ -172,14 +172,14 @@ func (tr *trial) agree() {
 		}
 	}
 	for _, r := range tr.Routers {
-		count := func(kind snapshot.AlertKind) int {
+		count := func(kind model.AlertKind) int {
 			return len(slices.DeleteFunc(slices.Clone(named[kind]), func(site string) bool { return site != r.Name }))
 		}
 		covered := !tr.wired(r, func(c *world.Cable) bool { return !tr.planned[c] })
-		if got := count(snapshot.KindSiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
+		if got := count(model.KindSiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
 			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
 		}
-		if got := count(snapshot.KindRedundancyLost); got > 1 ||
+		if got := count(model.KindRedundancyLost); got > 1 ||
 			reached[r.Name] && len(tr.planned) == 0 && (got == 1) != ((fragile[r.Name] || tr.needsAnotherRouter(r)) && tr.builtRedundant(r)) {
 			tr.t.Fatalf("%s is in %d redundancy_lost alerts, and hangs on one link: %v", r.Name, got, fragile[r.Name])
 		}

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // raiseRedundancy fires one alert for each set of faults that leaves sites hanging
@@ -31,7 +31,7 @@ func (t *Tracker) raiseRedundancy(s *scene) {
 }
 
 func (s *scene) redundancyStory(members []int32) story {
-	st := story{kind: snapshot.KindRedundancyLost}
+	st := story{kind: model.KindRedundancyLost}
 	p := s.Possible
 	hangsOn := map[int]bool{}
 	for _, member := range members {
@@ -46,7 +46,7 @@ func (s *scene) redundancyStory(members []int32) story {
 			}
 		}
 		n := &s.Nodes[node]
-		if n.Junction || n.Site == snapshot.SiteMaintenance || s.covered[about{st.kind, n.ID}] {
+		if n.Junction || n.Site == model.SiteMaintenance || s.covered[about{st.kind, n.ID}] {
 			continue
 		}
 		st.sites = append(st.sites, node)
@@ -82,7 +82,7 @@ func bypasses(p *monitor.Paths, node, other int) bool {
 	return p.Redundant(node) && p.Router[node] != p.Router[other] && p.Router[node] != other && p.Router[other] != node
 }
 
-func (s *scene) redundancyAlert(st story) snapshot.Alert {
+func (s *scene) redundancyAlert(st story) model.Alert {
 	faults := s.faults(st.cause)
 	routers := s.deadRouters(faults)
 	sites, hangsOn := s.nodeIDs(st.sites), slices.Concat(s.linkIDs(st.hangsOn), s.nodeIDs(st.routers))
@@ -90,7 +90,7 @@ func (s *scene) redundancyAlert(st story) snapshot.Alert {
 	if len(routers) > 0 {
 		subject = s.Nodes[routers[0]].ID
 	}
-	return snapshot.Alert{
+	return model.Alert{
 		Kind: st.kind, Subject: subject, Sites: sites, HangsOn: hangsOn,
 		Cause: slices.Concat(s.nodeIDs(routers), s.linkIDs(st.cause), hangsOn),
 		Message: fmt.Sprintf("%s %s lost redundancy and now %s on %s: %s.",

@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
 
 // raiseRegions fires one alert for each followed daemon that is lost, however much it watched.
 func (t *Tracker) raiseRegions(s *scene) {
 	for _, r := range s.Regions {
-		if r.State != snapshot.RegionOffline || s.covered[about{snapshot.KindRegionOffline, r.Name}] {
+		if r.State != model.RegionOffline || s.covered[about{model.KindRegionOffline, r.Name}] {
 			continue
 		}
 		var sites []string
@@ -26,8 +26,8 @@ func (t *Tracker) raiseRegions(s *scene) {
 		} else if r.Devices > 0 {
 			effect = "its devices are watched only by others"
 		}
-		t.fire(s.At, snapshot.Alert{
-			Kind: snapshot.KindRegionOffline, Subject: r.Name, Sites: sites, Cause: []string{r.Name},
+		t.fire(s.At, model.Alert{
+			Kind: model.KindRegionOffline, Subject: r.Name, Sites: sites, Cause: []string{r.Name},
 			Message: text.Safe(fmt.Sprintf("Region %s is offline, so %s: %s.", r.Name, effect, r.Cause)),
 		})
 	}
@@ -35,8 +35,8 @@ func (t *Tracker) raiseRegions(s *scene) {
 
 func (s *scene) regionEnding(f *firing) (message string, over bool) {
 	how := "is no longer followed"
-	if i := slices.IndexFunc(s.Regions, func(r snapshot.Region) bool { return r.Name == f.Subject }); i >= 0 {
-		if s.Regions[i].State != snapshot.RegionOnline {
+	if i := slices.IndexFunc(s.Regions, func(r model.Region) bool { return r.Name == f.Subject }); i >= 0 {
+		if s.Regions[i].State != model.RegionOnline {
 			return "", false
 		}
 		how = "is online again" + s.aftermath(f)

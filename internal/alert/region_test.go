@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
@@ -70,15 +70,15 @@ func TestALostRegionIsUnknownAndOneAlert(t *testing.T) {
 		h.south.Unheard = true
 		h.tells(t, "+region_offline d,e,f<south")
 		lost, border := h.centre.Link("d-e"), h.centre.Link("c-d")
-		if lost.State != snapshot.LinkUnknown || lost.Unavailability != before.Unavailability || border.State != snapshot.LinkUp {
+		if lost.State != model.LinkUnknown || lost.Unavailability != before.Unavailability || border.State != model.LinkUp {
 			t.Errorf("within the lost region: %+v\nwhich was: %+v\non its border: %+v", lost, before, border)
 		}
 		// The link that was last seen down may have been mended, so no site is called cut off.
 		h.mend("d-e")
 		h.cut("c-d")
 		h.Run(calm)
-		if slices.ContainsFunc(h.centre.Alerts, func(a snapshot.Alert) bool { return a.Kind == snapshot.KindSiteCutOff }) ||
-			h.centre.Link("c-d").State != snapshot.LinkDown {
+		if slices.ContainsFunc(h.centre.Alerts, func(a model.Alert) bool { return a.Kind == model.KindSiteCutOff }) ||
+			h.centre.Link("c-d").State != model.LinkDown {
 			t.Errorf("after a cut on the border: %+v", h.centre.Alerts)
 		}
 		h.mend("c-d")
@@ -102,7 +102,7 @@ func TestARestartedFollowerRepeatsAndResolvesNothing(t *testing.T) {
 		h.centre.Start()
 		h.centre.Monitor.Hear(region.Message{Signal: region.Connected})
 		h.tells(t)
-		if l := h.centre.Link("d-e"); l.Failures != 1 || l.State != snapshot.LinkUnknown {
+		if l := h.centre.Link("d-e"); l.Failures != 1 || l.State != model.LinkUnknown {
 			t.Errorf("the lost region's link is %+v", l)
 		}
 	})
@@ -129,7 +129,7 @@ func TestWorkDeclaredOnEitherSideOfABorderRaisesNothingAtAFollower(t *testing.T)
 				t.Fatal(err)
 			}
 			h.tells(t)
-			if l := h.centre.Link("c-d"); l.State != snapshot.LinkUp {
+			if l := h.centre.Link("c-d"); l.State != model.LinkUp {
 				t.Errorf("after the work: %+v", l)
 			}
 		})
@@ -141,7 +141,7 @@ func TestAPortShutOnTheBorderIsMaintenanceAtAFollower(t *testing.T) {
 		h.Start()
 		h.Change(func(w *world.World) { w.Cable("c-d").Ends[1].Shut = true })
 		h.Run(calm)
-		if l := h.centre.Link("c-d"); l.State != snapshot.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.Tracker.Firing()) > 0 {
+		if l := h.centre.Link("c-d"); l.State != model.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.Tracker.Firing()) > 0 {
 			t.Errorf("%+v\n%+v", l, h.centre.Tracker.Firing())
 		}
 	})

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -34,19 +34,19 @@ func (t *Tracker) raiseRisk(s *scene) {
 		return
 	}
 	for _, site := range report.Sites {
-		if site.CutOff <= threshold || s.covered[about{snapshot.KindRiskHigh, site.ID}] {
+		if site.CutOff <= threshold || s.covered[about{model.KindRiskHigh, site.ID}] {
 			continue
 		}
 		// While a site is cut off or worked on, its risk is not the news.
 		node, known := s.nodes()[site.ID]
-		if known && s.Nodes[node].Site == snapshot.SiteConnected && s.trusted().Reachable[node] {
+		if known && s.Nodes[node].Site == model.SiteConnected && s.trusted().Reachable[node] {
 			t.fire(s.At, s.riskAlert(site))
 		}
 	}
 }
 
-func (s *scene) riskAlert(site connectivity.Site) snapshot.Alert {
-	a := snapshot.Alert{Kind: snapshot.KindRiskHigh, Subject: site.ID, Sites: []string{site.ID}}
+func (s *scene) riskAlert(site connectivity.Site) model.Alert {
+	a := model.Alert{Kind: model.KindRiskHigh, Subject: site.ID, Sites: []string{site.ID}}
 	advice := "reliad analyze shows why"
 	if links := s.weakest(site.ID); len(links) > 0 {
 		a.Cause = s.linkIDs(links)

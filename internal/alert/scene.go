@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // A scene is one view, with what follows from it. A network with nothing wrong
@@ -32,7 +32,7 @@ type scene struct {
 }
 
 type about struct {
-	kind snapshot.AlertKind
+	kind model.AlertKind
 	id   string
 }
 
@@ -73,8 +73,8 @@ func (s *scene) link(id string) *monitor.Link {
 	return nil
 }
 
-func aboutSites(kind snapshot.AlertKind) bool {
-	return kind == snapshot.KindSiteCutOff || kind == snapshot.KindRedundancyLost
+func aboutSites(kind model.AlertKind) bool {
+	return kind == model.KindSiteCutOff || kind == model.KindRedundancyLost
 }
 
 // unanchored reports whether no gateway has a known link, as when one has yet
@@ -85,7 +85,7 @@ func (s *scene) unanchored() bool {
 
 // cover notes what a firing alert speaks for.
 func (s *scene) cover(f *firing) {
-	if !aboutSites(f.Kind) && f.Kind != snapshot.KindDeviceSilent {
+	if !aboutSites(f.Kind) && f.Kind != model.KindDeviceSilent {
 		s.covered[about{f.Kind, f.Subject}] = true
 		return
 	}
@@ -100,19 +100,19 @@ func (s *scene) ending(f *firing) (message string, over bool) {
 		return "", false
 	}
 	switch f.Kind {
-	case snapshot.KindLinkDown, snapshot.KindLinkFlapping:
+	case model.KindLinkDown, model.KindLinkFlapping:
 		return s.linkEnding(f)
-	case snapshot.KindSiteCutOff:
+	case model.KindSiteCutOff:
 		return s.cutEnding(f)
-	case snapshot.KindRedundancyLost:
+	case model.KindRedundancyLost:
 		return s.redundancyEnding(f)
-	case snapshot.KindDeviceSilent:
+	case model.KindDeviceSilent:
 		return s.silenceEnding(f)
-	case snapshot.KindRegionOffline:
+	case model.KindRegionOffline:
 		return s.regionEnding(f)
-	case snapshot.KindRiskHigh:
+	case model.KindRiskHigh:
 		return s.riskEnding(f)
-	case snapshot.KindStoreTrouble:
+	case model.KindStoreTrouble:
 		if f.Subject == damageSubject {
 			return "Monitoring goes on with what could be read of the damaged history.", true
 		}
@@ -140,7 +140,7 @@ func (s *scene) stands(f *firing) bool {
 
 // blamed returns the router whose restart turned out to explain an alert, if one did.
 func (s *scene) blamed(f *firing) string {
-	if f.Kind == snapshot.KindLinkDown || aboutSites(f.Kind) {
+	if f.Kind == model.KindLinkDown || aboutSites(f.Kind) {
 		for _, l := range s.failures(f) {
 			if l.Blamed != "" {
 				return l.Blamed
@@ -162,7 +162,7 @@ func (s *scene) sortSites(f *firing, still func(node int) bool) (bad, planned, w
 	for _, id := range f.Sites {
 		switch node, known := s.nodes()[id]; {
 		case !known:
-		case s.Nodes[node].Site == snapshot.SiteMaintenance:
+		case s.Nodes[node].Site == model.SiteMaintenance:
 			planned = append(planned, id)
 		case still(node):
 			bad = append(bad, id)

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -28,10 +28,10 @@ func (t *Tracker) raiseSilence(s *scene) {
 		for _, member := range q.members {
 			n := &s.Nodes[member]
 			at, was := t.excused[n.ID]
-			if !n.Polled || s.covered[about{snapshot.KindDeviceSilent, n.ID}] {
+			if !n.Polled || s.covered[about{model.KindDeviceSilent, n.ID}] {
 				continue
 			}
-			if q.beyondCut || n.Site == snapshot.SiteMaintenance || s.lost(int(member)) {
+			if q.beyondCut || n.Site == model.SiteMaintenance || s.lost(int(member)) {
 				excused[n.ID] = stillExcused
 				continue
 			}
@@ -43,7 +43,7 @@ func (t *Tracker) raiseSilence(s *scene) {
 				untold = append(untold, int(member))
 			}
 			switch {
-			case n.State != snapshot.DeviceSilent:
+			case n.State != model.DeviceSilent:
 			// After a repair, routes take time to return: the count of polls starts again.
 			// And the cut that explains it may be news that a neighbour has yet to bring.
 			case was && n.Missed < at+s.returnTime(), q.checked < n.Mute+s.Lag:
@@ -69,7 +69,7 @@ const stillExcused = NoDeadline
 // returnTime is how long devices are given to answer once the way to them is back.
 func (s *scene) returnTime() time.Duration { return 2*s.Interval + s.Lag }
 
-func deviceSilence(n *monitor.Node) snapshot.Alert {
+func deviceSilence(n *monitor.Node) model.Alert {
 	message := names([]string{n.ID})
 	if n.Address != "" && n.Address != n.ID {
 		message += " at " + text.Safe(n.Address)
@@ -78,14 +78,14 @@ func deviceSilence(n *monitor.Node) snapshot.Alert {
 	if n.Answered == monitor.Never {
 		advice = "check its address, the SNMP credentials and any firewall"
 	}
-	return snapshot.Alert{
-		Kind: snapshot.KindDeviceSilent, Subject: n.ID, Sites: []string{n.ID}, Cause: []string{n.ID},
+	return model.Alert{
+		Kind: model.KindDeviceSilent, Subject: n.ID, Sites: []string{n.ID}, Cause: []string{n.ID},
 		Message: fmt.Sprintf("Device %s has missed three polls, and no failed link explains it: %s.", message, advice),
 	}
 }
 
 // crowdSilence blames the devices that border on those that still answer, or else the daemon's own connection.
-func (s *scene) crowdSilence(nodes []int) snapshot.Alert {
+func (s *scene) crowdSilence(nodes []int) model.Alert {
 	border := slices.DeleteFunc(slices.Clone(nodes), func(node int) bool {
 		return !slices.ContainsFunc(s.Graph.Arcs(int32(node)), func(arc graph.Arc) bool { return s.Nodes[arc.To].Answering() })
 	})
@@ -95,8 +95,8 @@ func (s *scene) crowdSilence(nodes []int) snapshot.Alert {
 		nearest := max(0, slices.IndexFunc(nodes, func(node int) bool { return s.Nodes[node].Gateway }))
 		cause, advice = []string{sites[nearest]}, "check how the machine that runs reliad reaches them, and its SNMP settings"
 	}
-	return snapshot.Alert{
-		Kind: snapshot.KindDeviceSilent, Subject: cause[0], Sites: sites, Cause: cause,
+	return model.Alert{
+		Kind: model.KindDeviceSilent, Subject: cause[0], Sites: sites, Cause: cause,
 		Message: fmt.Sprintf("Devices %s have all missed three polls, and no failed link explains it: %s.", names(sites), advice),
 	}
 }
@@ -129,7 +129,7 @@ func (s *scene) quietAround(node int, seen []bool) quiet {
 			case l.Suspect:
 				q.checked = monitor.Never
 			case !trusted(l):
-				q.beyondCut = q.beyondCut || s.lost(int(arc.To)) && far.Answering() || far.Site == snapshot.SiteMaintenance && far.Answering()
+				q.beyondCut = q.beyondCut || s.lost(int(arc.To)) && far.Answering() || far.Site == model.SiteMaintenance && far.Answering()
 			case far.Answering():
 				joined, q.checked = true, min(q.checked, far.Answered)
 			}
@@ -147,9 +147,9 @@ func (s *scene) silenceEnding(f *firing) (message string, over bool) {
 	switch node, known := s.nodes()[f.Subject]; {
 	case !known || !s.Nodes[node].Polled:
 		how = "is no longer polled"
-	case s.Nodes[node].State == snapshot.DeviceUp:
+	case s.Nodes[node].State == model.DeviceUp:
 		how = "answers again" + s.aftermath(f)
-	case s.Nodes[node].Site == snapshot.SiteMaintenance:
+	case s.Nodes[node].Site == model.SiteMaintenance:
 		how = "is now covered by maintenance"
 	default:
 		return "", false
@@ -164,8 +164,8 @@ func (s *scene) crowdEnding(f *firing) (message string, over bool) {
 	latestMiss := monitor.Never
 	for _, id := range f.Sites {
 		switch node, known := s.nodes()[id]; {
-		case !known || !s.Nodes[node].Polled || s.Nodes[node].Site == snapshot.SiteMaintenance:
-		case s.Nodes[node].State == snapshot.DeviceUp:
+		case !known || !s.Nodes[node].Polled || s.Nodes[node].Site == model.SiteMaintenance:
+		case s.Nodes[node].State == model.DeviceUp:
 			answering = append(answering, id)
 		default:
 			silent, latestMiss = append(silent, id), max(latestMiss, s.Nodes[node].Missed)

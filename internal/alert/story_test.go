@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
@@ -28,8 +28,8 @@ func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *w
 var linkID = regexp.MustCompile(`(\w+):to-\w+--(\w+):to-\w+`)
 
 // brief writes an alert as "+kind sites <cause", with links as "a-b".
-func brief(a snapshot.Alert) string {
-	if a.State == snapshot.Resolved {
+func brief(a model.Alert) string {
+	if a.State == model.Resolved {
 		return linkID.ReplaceAllString("-"+string(a.Kind)+" "+a.Subject, "$1-$2")
 	}
 	cause := a.Cause[:len(a.Cause)-len(a.HangsOn)]
@@ -37,13 +37,13 @@ func brief(a snapshot.Alert) string {
 }
 
 // tells lets the world calm down, and checks all that was sent since the last check.
-func tells(t *testing.T, w *world.World, want ...string) []snapshot.Alert {
+func tells(t *testing.T, w *world.World, want ...string) []model.Alert {
 	t.Helper()
 	w.Run(calm)
 	return told(t, w, want...)
 }
 
-func told(t *testing.T, w *world.World, want ...string) []snapshot.Alert {
+func told(t *testing.T, w *world.World, want ...string) []model.Alert {
 	t.Helper()
 	alerts := w.Alerts
 	w.Alerts = nil
@@ -153,7 +153,7 @@ func TestADeadRouterIsNamed(t *testing.T) {
 			tells(t, w, fired...)
 			w.PowerOn(w.Router("c"))
 			for _, a := range tells(t, w, resolved...) {
-				if a.Kind == snapshot.KindSiteCutOff && !strings.Contains(a.Message, "router c had restarted") {
+				if a.Kind == model.KindSiteCutOff && !strings.Contains(a.Message, "router c had restarted") {
 					t.Errorf("the restart is not mentioned: %s", a.Message)
 				}
 			}
@@ -238,7 +238,7 @@ func TestALinkAlertIsPromptAndResolvesAfterTwoPolls(t *testing.T) {
 	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
 		w.Run(world.Interval + 250*time.Millisecond)
-		if len(w.Alerts) == 0 || w.Alerts[0].Kind != snapshot.KindLinkDown {
+		if len(w.Alerts) == 0 || w.Alerts[0].Kind != model.KindLinkDown {
 			t.Fatalf("sent %+v", w.Alerts)
 		}
 		w.Run(calm)
@@ -293,7 +293,7 @@ func TestMaintenanceCoversTheSitesBehindIt(t *testing.T) {
 				t.Fatal(err)
 			}
 			tells(t, w)
-			if l := w.Link("a-b"); l.Failures != 0 || l.State != snapshot.LinkUp {
+			if l := w.Link("a-b"); l.Failures != 0 || l.State != model.LinkUp {
 				t.Errorf("after the work: %+v", l)
 			}
 		})

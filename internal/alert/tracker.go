@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
 )
@@ -39,7 +39,7 @@ type Tracker struct {
 }
 
 type firing struct {
-	snapshot.Alert
+	model.Alert
 	// since is when it fired, or Never if that was before the daemon started.
 	since time.Duration
 	// turned is when the first of several silent devices answered again, or NoDeadline.
@@ -60,7 +60,7 @@ type Input struct {
 // An Outcome is what follows from an update.
 type Outcome struct {
 	// Alerts are to be sent, in order, once Records are stored with them.
-	Alerts  []snapshot.Alert
+	Alerts  []model.Alert
 	Records []store.Record
 	// Poll names the devices whose word is needed.
 	Poll []string
@@ -83,7 +83,7 @@ func NewTracker(stored Stored) (*Tracker, error) {
 		claims:  map[string]*claim{},
 		excused: map[string]time.Duration{},
 	}
-	return t, record.Each(stored.Records(table), func(id string, a snapshot.Alert) {
+	return t, record.Each(stored.Records(table), func(id string, a model.Alert) {
 		t.firing[id] = &firing{a, monitor.Never, NoDeadline}
 	})
 }
@@ -109,8 +109,8 @@ func (t *Tracker) Update(in Input) Outcome {
 		t.raiseSilence(s)
 		t.raiseRisk(s)
 	}
-	if in.StoreTrouble != "" && !s.covered[about{snapshot.KindStoreTrouble, storeSubject}] {
-		t.fire(in.View.At, snapshot.Alert{Kind: snapshot.KindStoreTrouble, Subject: storeSubject, Message: in.StoreTrouble})
+	if in.StoreTrouble != "" && !s.covered[about{model.KindStoreTrouble, storeSubject}] {
+		t.fire(in.View.At, model.Alert{Kind: model.KindStoreTrouble, Subject: storeSubject, Message: in.StoreTrouble})
 	}
 	maps.DeleteFunc(t.claims, func(_ string, c *claim) bool { return c.scene != s })
 
@@ -124,7 +124,7 @@ const storeSubject = "store"
 // Announce tells of damage to the store, which has been dealt with by the time
 // it is known. The alert fires in the next update's outcome, and resolves in it.
 func (t *Tracker) Announce(at store.Instant, damage string) {
-	t.fire(at, snapshot.Alert{Kind: snapshot.KindStoreTrouble, Subject: damageSubject, Message: damage})
+	t.fire(at, model.Alert{Kind: model.KindStoreTrouble, Subject: damageSubject, Message: damage})
 }
 
 const damageSubject = "store-file"
@@ -155,8 +155,8 @@ func (t *Tracker) Rename(renames []store.Rename) (records []store.Record) {
 }
 
 // Firing returns the firing alerts: the critical ones first, then by age.
-func (t *Tracker) Firing() []snapshot.Alert {
-	alerts := make([]snapshot.Alert, 0, len(t.firing))
+func (t *Tracker) Firing() []model.Alert {
+	alerts := make([]model.Alert, 0, len(t.firing))
 	for _, f := range t.inOrder() {
 		alerts = append(alerts, f.Alert)
 	}
@@ -164,16 +164,16 @@ func (t *Tracker) Firing() []snapshot.Alert {
 }
 
 func (t *Tracker) inOrder() []*firing {
-	rank := map[snapshot.Severity]int{snapshot.Critical: -1}
+	rank := map[model.Severity]int{model.Critical: -1}
 	return slices.SortedFunc(maps.Values(t.firing), func(a, b *firing) int {
 		return cmp.Or(cmp.Compare(rank[a.Severity], rank[b.Severity]), cmp.Compare(a.Seq, b.Seq))
 	})
 }
 
-func (t *Tracker) fire(at store.Instant, a snapshot.Alert) {
+func (t *Tracker) fire(at store.Instant, a model.Alert) {
 	// The time keeps ids apart even if the store, and so the count, is lost.
 	a.ID = fmt.Sprintf("%s-%x-%d", a.Kind, max(at.Wall.Unix(), 0), t.seq+1)
-	a.State, a.Severity = snapshot.Firing, a.Kind.Severity()
+	a.State, a.Severity = model.Firing, a.Kind.Severity()
 	a.Sites, a.Cause, a.HangsOn = append([]string{}, a.Sites...), append([]string{}, a.Cause...), append([]string{}, a.HangsOn...)
 	a = t.send(at, a)
 	t.firing[a.ID] = &firing{a, at.Mono, NoDeadline}
@@ -182,7 +182,7 @@ func (t *Tracker) fire(at store.Instant, a snapshot.Alert) {
 
 func (t *Tracker) resolve(s *scene, f *firing, message string) {
 	a := f.Alert
-	a.State, a.Message = snapshot.Resolved, message
+	a.State, a.Message = model.Resolved, message
 	if router := s.blamed(f); router != "" && !slices.Contains(a.Cause, router) {
 		a.Cause = append([]string{router}, a.Cause...)
 	}
@@ -191,7 +191,7 @@ func (t *Tracker) resolve(s *scene, f *firing, message string) {
 	t.out.Records = append(t.out.Records, record.Delete(table, a.ID))
 }
 
-func (t *Tracker) send(at store.Instant, a snapshot.Alert) snapshot.Alert {
+func (t *Tracker) send(at store.Instant, a model.Alert) model.Alert {
 	t.seq++
 	a.Seq, a.Time = t.seq, at.Wall.UTC().Truncate(time.Millisecond)
 	t.out.Alerts = append(t.out.Alerts, a)

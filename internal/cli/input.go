@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -111,7 +111,7 @@ func (in *input) settleStopped(now bool, named []int) {
 }
 
 func (in *input) stopped(link int) bool {
-	return in.states != nil && (in.states[link] == string(snapshot.LinkDown) || in.states[link] == string(snapshot.LinkMaintenance))
+	return in.states != nil && (in.states[link] == string(model.LinkDown) || in.states[link] == string(model.LinkMaintenance))
 }
 
 // allCaveats adds the links that rest on the prior, for an account that does not mark them.

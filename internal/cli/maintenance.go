@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/planning"
@@ -59,7 +59,7 @@ func (a *app) listMaintenance(ctx context.Context) error {
 		return err
 	}
 	list := struct {
-		Maintenance []snapshot.Maintenance `json:"maintenance"`
+		Maintenance []model.Maintenance `json:"maintenance"`
 	}{s.Maintenance}
 	return report(a, list, func(page *render.Page) {
 		if len(s.Maintenance) == 0 {
@@ -107,7 +107,7 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 		a.warnf("declare the work on %s too, or it will count as a failure there", text.List(started.AlsoWatchedBy, 5))
 	}
 	result := struct {
-		snapshot.Maintenance
+		model.Maintenance
 		// Covered are all the sites that planned work now covers.
 		Covered []string `json:"covered"`
 		// WhatIf is what taking the subject down will do.
@@ -124,7 +124,7 @@ func (a *app) startMaintenance(ctx context.Context, subject string, length time.
 	}
 	if s, err := client.Status(ctx); err == nil { // the work is declared either way
 		for _, site := range s.Sites {
-			if site.State == snapshot.SiteMaintenance {
+			if site.State == model.SiteMaintenance {
 				result.Covered = append(result.Covered, site.ID)
 			}
 		}
@@ -160,7 +160,7 @@ func foresee(ctx context.Context, live *graphfile.File, subject string) (*render
 		}
 		// Work that is only being prolonged has the same effect as when it began.
 		own := link.ID == subject || link.A == node || link.B == node
-		if state == string(snapshot.LinkDown) || state == string(snapshot.LinkMaintenance) && !own {
+		if state == string(model.LinkDown) || state == string(model.LinkMaintenance) && !own {
 			link.Reliability = topology.Unavailability(1)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/topology"
@@ -33,12 +34,12 @@ func serveTwoLinks(t *testing.T, routes ...route) string {
 	t.Helper()
 	live := &snapshot.Snapshot{
 		Status: snapshot.Status{Name: "north", RouterFailures: true, Devices: []snapshot.Device{
-			{ID: "core", State: snapshot.DeviceUp, MostlyPrior: true}, {ID: "hill", State: snapshot.DeviceUp},
+			{ID: "core", State: model.DeviceUp, MostlyPrior: true}, {ID: "hill", State: model.DeviceUp},
 		}},
 		Network:  &topology.Network{Nodes: []topology.Node{{ID: "core"}, {ID: "hill"}}},
 		Gateways: []int{1},
 	}
-	for i, state := range []snapshot.LinkState{snapshot.LinkDown, snapshot.LinkUp} {
+	for i, state := range []model.LinkState{model.LinkDown, model.LinkUp} {
 		port := []string{"e0", "e1"}[i]
 		id := "core:" + port + "--hill:" + port
 		live.Links = append(live.Links, snapshot.Link{ID: id, A: "core", APort: port, B: "hill", BPort: port, State: state, MostlyPrior: i == 1})

@@ -10,8 +10,8 @@ import (
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -32,7 +32,7 @@ type analysis struct {
 	results mailbox[reports]
 
 	budget       config.Analysis
-	longRun, now *model
+	longRun, now *keeper
 	// whole says that no link is out, so that longRun serves for now too.
 	whole bool
 	// rest is how long the next draws wait.
@@ -138,7 +138,7 @@ func (a *analysis) load(ctx context.Context, j *job) {
 	if a.longRun == nil || j.budget != a.budget {
 		options := analyzerOptions(j.budget)
 		a.budget = j.budget
-		a.longRun, a.now = &model{analyzer: connectivity.NewAnalyzer(options)}, &model{analyzer: connectivity.NewAnalyzer(options)}
+		a.longRun, a.now = &keeper{analyzer: connectivity.NewAnalyzer(options)}, &keeper{analyzer: connectivity.NewAnalyzer(options)}
 	}
 	v := j.view
 	all := problem{
@@ -151,7 +151,7 @@ func (a *analysis) load(ctx context.Context, j *job) {
 	present := make([]int, 0, len(v.Links))
 	for i := range v.Links {
 		l := &v.Links[i]
-		if all.estimates[i] = l.Posterior(); l.State != snapshot.LinkDown && l.State != snapshot.LinkMaintenance {
+		if all.estimates[i] = l.Posterior(); l.State != model.LinkDown && l.State != model.LinkMaintenance {
 			present = append(present, i)
 		}
 	}
@@ -198,8 +198,8 @@ func (p problem) sameEstimates(q problem) bool {
 		})
 }
 
-// A model keeps one report up to date.
-type model struct {
+// A keeper keeps one report up to date.
+type keeper struct {
 	analyzer *connectivity.Analyzer
 	problem  problem
 	report   *connectivity.Report
@@ -209,13 +209,13 @@ type model struct {
 }
 
 // load analyses p, unless it hardly differs from the last problem.
-func (m *model) load(ctx context.Context, p problem) {
+func (m *keeper) load(ctx context.Context, p problem) {
 	sameShape := m.problem.sameShape(p)
 	if sameShape && m.problem.sameEstimates(p) {
 		return
 	}
 	old := m.report
-	*m = model{analyzer: m.analyzer, problem: p}
+	*m = keeper{analyzer: m.analyzer, problem: p}
 	if len(p.gateways) == 0 {
 		return // the status says which gateways are missing
 	}
@@ -235,7 +235,7 @@ func (m *model) load(ctx context.Context, p problem) {
 }
 
 // sample draws for a short while, and completes the report after the last draw.
-func (m *model) sample(ctx context.Context) {
+func (m *keeper) sample(ctx context.Context) {
 	if m.sampler == nil {
 		return
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
@@ -69,7 +69,7 @@ func TestAFailedAnalysisIsShownAndTriedAgain(t *testing.T) {
 	r.of = stampOf(view)
 	l := &loop{view: view, reports: r}
 	s := (&notice{view: view, reports: r, problems: l.problems()}).build()
-	if s.LongRun != nil || len(s.Problems) != 1 || s.Problems[0].Part != "analysis" || s.Links[0].State != snapshot.LinkUp {
+	if s.LongRun != nil || len(s.Problems) != 1 || s.Problems[0].Part != "analysis" || s.Links[0].State != model.LinkUp {
 		t.Errorf("the status is %+v", s.Status)
 	}
 	if r = analyze(t, a, w, config.Analysis{}); r.failure != "" || r.longRun == nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
 )
@@ -25,8 +26,8 @@ func (b backend) Snapshot() *snapshot.Snapshot {
 func (b backend) History() (*store.History, error) { return b.d.store.History(b.d.clock.now()) }
 
 // StartMaintenance implements status.Backend.
-func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {
-	return ask(ctx, b.d.loop, func(l *loop) (snapshot.Maintenance, error) { return l.monitor.StartMaintenance(subject, d) })
+func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error) {
+	return ask(ctx, b.d.loop, func(l *loop) (model.Maintenance, error) { return l.monitor.StartMaintenance(subject, d) })
 }
 
 // StopMaintenance implements status.Backend.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
@@ -23,8 +24,8 @@ type notice struct {
 	name     string
 	view     *monitor.View
 	reports  reports
-	alerts   []snapshot.Alert
-	problems []snapshot.Problem
+	alerts   []model.Alert
+	problems []model.Problem
 
 	snapshot func() *snapshot.Snapshot
 	// replaced is closed when a later notice is posted.

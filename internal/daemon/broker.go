@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/mqtt"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
@@ -128,9 +129,9 @@ func (b *broker) discard(ctx context.Context) {
 type outbox struct{ *store.Store }
 
 // Peek implements mqtt.Outbox.
-func (o outbox) Peek(limit int) []snapshot.Alert {
+func (o outbox) Peek(limit int) []model.Alert {
 	messages := o.Store.Peek(limit)
-	alerts := make([]snapshot.Alert, len(messages))
+	alerts := make([]model.Alert, len(messages))
 	for i, m := range messages {
 		if m.Dropped > 0 || json.Unmarshal(m.Payload, &alerts[i]) != nil {
 			alerts[i] = dropped(m)
@@ -141,10 +142,10 @@ func (o outbox) Peek(limit int) []snapshot.Alert {
 }
 
 // dropped returns the notice that stands in for lost alerts. It has no second message.
-func dropped(m store.Message) snapshot.Alert {
-	const kind = snapshot.KindAlertsDropped
-	return snapshot.Alert{
-		ID: fmt.Sprintf("%s-%d", kind, m.Seq), Kind: kind, State: snapshot.Firing, Severity: kind.Severity(),
+func dropped(m store.Message) model.Alert {
+	const kind = model.KindAlertsDropped
+	return model.Alert{
+		ID: fmt.Sprintf("%s-%d", kind, m.Seq), Kind: kind, State: model.Firing, Severity: kind.Severity(),
 		Subject: "outbox", Sites: []string{}, Cause: []string{}, HangsOn: []string{}, Time: time.Now().UTC().Truncate(time.Millisecond),
 		Message: fmt.Sprintf("The queue of unsent alerts overflowed and lost the oldest %s: run reliad status to see what is firing now.",
 			text.Count(max(m.Dropped, 1), "alert")),

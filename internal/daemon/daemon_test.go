@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/daemon"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -33,10 +34,10 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	r.awaitWell(4)
 
 	r.Cut("a", "b")
-	awaitAlert(t, subscriber, snapshot.KindRedundancyLost)
+	awaitAlert(t, subscriber, model.KindRedundancyLost)
 	broker.Stop()
 	r.Cut("c", "d")
-	s := r.await("the cut", func(s *snapshot.Status) bool { return fires(snapshot.KindSiteCutOff)(s) && !s.Analyzing })
+	s := r.await("the cut", func(s *snapshot.Status) bool { return fires(model.KindSiteCutOff)(s) && !s.Analyzing })
 	if s.Now.Disconnection != 1 || s.Now.ExpectedCutOff < 2 || s.LongRun.Disconnection > 0.01 || len(s.Now.Links) != 2 {
 		t.Errorf("now: %+v\nin the long run: %+v", s.Now, s.LongRun)
 	}
@@ -49,7 +50,7 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	before := subscriber.Messages()[:2]
 	subscriber = broker.Subscribe(alertsTopic)
 	r.start()
-	if sent := awaitAlert(t, subscriber, snapshot.KindSiteCutOff); sent.ID != firing.ID || sent.Seq != firing.Seq ||
+	if sent := awaitAlert(t, subscriber, model.KindSiteCutOff); sent.ID != firing.ID || sent.Seq != firing.Seq ||
 		!slices.Equal(sent.Cause, []string{id("a", "b"), id("c", "d")}) {
 		t.Errorf("sent %+v, but the status had %+v", sent, firing)
 	}
@@ -62,11 +63,11 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	open := map[string]bool{}
 	lab.Eventually(t, "four alerts to resolve", func() bool {
 		for _, m := range slices.Concat(before, subscriber.Messages()) {
-			if a := lab.Decode[snapshot.Alert](t, m); a.Seq > seq {
-				if seq++; a.Seq != seq || open[a.ID] != (a.State == snapshot.Resolved) {
+			if a := lab.Decode[model.Alert](t, m); a.Seq > seq {
+				if seq++; a.Seq != seq || open[a.ID] != (a.State == model.Resolved) {
 					t.Fatalf("message %d is %+v", seq, a)
 				}
-				open[a.ID] = a.State == snapshot.Firing
+				open[a.ID] = a.State == model.Firing
 			}
 		}
 		return seq == 8 && len(open) == 4
@@ -92,7 +93,7 @@ func TestAnOverflowOfTheQueueIsAnnounced(t *testing.T) {
 	broker.Start()
 	subscriber := broker.Subscribe(alertsTopic)
 	r.start()
-	if a := awaitAlert(t, subscriber, snapshot.KindAlertsDropped); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
+	if a := awaitAlert(t, subscriber, model.KindAlertsDropped); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
 		t.Errorf("the notice is %+v", a)
 	}
 }
@@ -126,7 +127,7 @@ func TestReloadKeepsHistoryAndRefusesABadConfiguration(t *testing.T) {
 	r.start()
 	r.awaitWell(4)
 	r.Cut("b", "c")
-	r.await("the failure", fires(snapshot.KindLinkDown))
+	r.await("the failure", fires(model.KindLinkDown))
 	r.Mend("b", "c")
 	r.awaitWell(4)
 
@@ -140,13 +141,13 @@ func TestReloadKeepsHistoryAndRefusesABadConfiguration(t *testing.T) {
 	r.hangUp()
 	s := r.await("the new configuration", func(s *snapshot.Status) bool {
 		return len(s.Problems) == 0 && s.MQTT.Connected && s.LongRun.Gateways[0] == "b" &&
-			len(s.Devices) == 4 && s.Devices[2].State == snapshot.DeviceUp
+			len(s.Devices) == 4 && s.Devices[2].State == model.DeviceUp
 	})
 	if len(s.Links) != 4 || link(s, id("b", "c")).Failures != 1 {
 		t.Errorf("after the reload: %+v", s.Links)
 	}
 	r.Cut("a", "d")
-	if a := awaitAlert(t, subscriber, snapshot.KindLinkDown); a.Subject != id("a", "d") {
+	if a := awaitAlert(t, subscriber, model.KindLinkDown); a.Subject != id("a", "d") {
 		t.Errorf("a new broker was sent the past: %+v", a)
 	}
 
@@ -168,14 +169,14 @@ func TestMaintenanceAndForgettingAreKept(t *testing.T) {
 	}
 	r.Cut("a", "b")
 	r.Unplug("a", "d")
-	r.await("the unplugging", fires(snapshot.KindSiteCutOff))
+	r.await("the unplugging", fires(model.KindSiteCutOff))
 	if ids, err := r.Forget(t.Context(), "d"); err != nil || !slices.Equal(ids, []string{id("a", "d"), "d"}) {
 		t.Fatalf("forgot %v, %v", ids, err)
 	}
 	r.stop()
 	r.start()
-	s := r.await("c to fall silent", func(s *snapshot.Status) bool { return s.Devices[2].State == snapshot.DeviceSilent })
-	if len(s.Alerts) != 0 || len(s.Links) != 2 || len(s.Devices) != 3 || len(s.Maintenance) != 1 || s.Sites[2].State != snapshot.SiteMaintenance {
+	s := r.await("c to fall silent", func(s *snapshot.Status) bool { return s.Devices[2].State == model.DeviceSilent })
+	if len(s.Alerts) != 0 || len(s.Links) != 2 || len(s.Devices) != 3 || len(s.Maintenance) != 1 || s.Sites[2].State != model.SiteMaintenance {
 		t.Errorf("after the restart: %+v", s)
 	}
 }
@@ -187,7 +188,7 @@ func TestARecabledPortStartsANewLink(t *testing.T) {
 	r.start()
 	r.awaitWell(3)
 	r.Unplug("b", "c")
-	r.await("the failure", fires(snapshot.KindLinkDown))
+	r.await("the failure", fires(model.KindLinkDown))
 	r.Plug(sim.Cable{A: "b", APort: "to-c", B: "a", BPort: "spare"})
 	s := r.awaitWell(3)
 	if l := link(s, "a:spare--b:to-c"); l.ID == "" || l.Failures != 0 {
@@ -201,7 +202,7 @@ func TestRiskHighFollowsTheAnalysis(t *testing.T) {
 	const settings = "alerts: {risk_high: 1%%}\nlinks: [{a: a, a_port: to-b, b: b, b_port: to-a, mtbf: %s, mttr: 1d}]"
 	r.configure(fmt.Sprintf(settings, "10d"))
 	r.start()
-	if a := r.await("risk_high", fires(snapshot.KindRiskHigh)).Alerts[0]; a.Subject != "b" || !slices.Equal(a.Cause, []string{id("a", "b")}) {
+	if a := r.await("risk_high", fires(model.KindRiskHigh)).Alerts[0]; a.Subject != "b" || !slices.Equal(a.Cause, []string{id("a", "b")}) {
 		t.Errorf("the alert is %+v", a)
 	}
 	r.configure(fmt.Sprintf(settings, "10y"))

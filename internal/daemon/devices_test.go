@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/sim"
@@ -34,7 +35,7 @@ func TestALinkIsFollowedThroughFlapsRebootsAndMaintenance(t *testing.T) {
 	r.Shut("c", "a")
 	r.await("maintenance", func(s *snapshot.Status) bool {
 		l := link(s, id("a", "c"))
-		return l.State == snapshot.LinkMaintenance && l.ShutPort == "c:to-a"
+		return l.State == model.LinkMaintenance && l.ShutPort == "c:to-a"
 	})
 	r.Unshut("c", "a")
 	for _, l := range r.awaitWell(3).Links {
@@ -106,10 +107,10 @@ func BenchmarkTrapLatency(b *testing.B) {
 		near, far := fmt.Sprint("r", 7*i%routers), fmt.Sprint("r", (7*i+1)%routers)
 		began := time.Now()
 		r.Cut(near, far)
-		a := awaitAlert(b, subscriber, snapshot.KindLinkDown)
+		a := awaitAlert(b, subscriber, model.KindLinkDown)
 		times = append(times, time.Since(began))
 		r.Mend(near, far)
-		r.await("the repair", func(s *snapshot.Status) bool { return link(s, a.Subject).State == snapshot.LinkUp })
+		r.await("the repair", func(s *snapshot.Status) bool { return link(s, a.Subject).State == model.LinkUp })
 	}
 	slices.Sort(times)
 	b.ReportMetric(0, "ns/op") // which would include the mending
@@ -125,9 +126,9 @@ func TestAnAddressThatNeverAnsweredIsNotASiteCutOff(t *testing.T) {
 	r.configure("")
 	r.start()
 	s := r.await("the silence", func(s *snapshot.Status) bool {
-		return fires(snapshot.KindDeviceSilent)(s) && len(s.Links) == 1 && !s.Analyzing
+		return fires(model.KindDeviceSilent)(s) && len(s.Links) == 1 && !s.Analyzing
 	})
-	if s.Now.Disconnection > 0.01 || len(s.Now.Sites) != 2 || len(s.Sites) != 3 || s.Sites[0].State != snapshot.SiteUnknown {
+	if s.Now.Disconnection > 0.01 || len(s.Now.Sites) != 2 || len(s.Sites) != 3 || s.Sites[0].State != model.SiteUnknown {
 		t.Errorf("sites are %+v, and the report %+v", s.Sites, s.Now)
 	}
 	r.Plug(sim.Cable{A: "a", APort: "to-c", B: "c", BPort: "to-a"})

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/topology"
@@ -38,11 +39,11 @@ func eventfulState(t *testing.T) []byte {
 	r.start()
 	r.awaitWell(5)
 	r.Cut("a", "b")
-	r.await("the first failure", fires(snapshot.KindRedundancyLost))
+	r.await("the first failure", fires(model.KindRedundancyLost))
 	r.Mend("a", "b")
 	r.awaitWell(5)
 	r.Cut("c", "d")
-	r.await("the second failure", fires(snapshot.KindRedundancyLost))
+	r.await("the second failure", fires(model.KindRedundancyLost))
 	_, err := r.StartMaintenance(t.Context(), "e", plannedWork)
 	check(t, err)
 	r.stop()
@@ -90,7 +91,7 @@ func takeUp(t *testing.T, path string) {
 	r.configure(brokerSetting(broker))
 	r.start()
 	s := r.await("the stored links", func(s *snapshot.Status) bool {
-		return len(s.Devices) == 5 && link(s, id("c", "d")).State == snapshot.LinkDown && link(s, id("a", "b")).State == snapshot.LinkUp
+		return len(s.Devices) == 5 && link(s, id("c", "d")).State == model.LinkDown && link(s, id("a", "b")).State == model.LinkUp
 	})
 	if len(s.Links) != 5 || link(s, id("a", "b")).Failures != 1 || link(s, id("c", "d")).Failures != 1 {
 		t.Errorf("links are %+v", s.Links)
@@ -100,14 +101,14 @@ func takeUp(t *testing.T, path string) {
 	}
 
 	r.Mend("c", "d")
-	var got []snapshot.Alert
+	var got []model.Alert
 	subscriber.Await(func(m lab.Message) bool {
-		got = append(got, lab.Decode[snapshot.Alert](t, m))
+		got = append(got, lab.Decode[model.Alert](t, m))
 		return len(got) == 8
 	})
 	firing := map[string]bool{}
 	for i, a := range got {
-		if a.Seq != uint64(i+1) || firing[a.ID] != (a.State == snapshot.Resolved) {
+		if a.Seq != uint64(i+1) || firing[a.ID] != (a.State == model.Resolved) {
 			t.Errorf("message %d is %+v", i+1, a)
 		}
 		firing[a.ID] = true

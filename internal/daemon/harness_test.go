@@ -14,6 +14,7 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -131,7 +132,7 @@ func (r *rig) awaitWell(links int) *snapshot.Status {
 	r.tb.Helper()
 	return r.await("all to be well", func(s *snapshot.Status) bool {
 		return len(s.Links) == links && len(s.Alerts) == 0 && !s.Analyzing && s.LongRun != nil &&
-			!slices.ContainsFunc(s.Links, func(l snapshot.Link) bool { return l.State != snapshot.LinkUp })
+			!slices.ContainsFunc(s.Links, func(l snapshot.Link) bool { return l.State != model.LinkUp })
 	})
 }
 
@@ -144,24 +145,24 @@ func link(s *snapshot.Status, id string) snapshot.Link {
 	return snapshot.Link{}
 }
 
-func fires(kind snapshot.AlertKind) func(*snapshot.Status) bool {
+func fires(kind model.AlertKind) func(*snapshot.Status) bool {
 	return func(s *snapshot.Status) bool {
-		return slices.ContainsFunc(s.Alerts, func(a snapshot.Alert) bool { return a.Kind == kind })
+		return slices.ContainsFunc(s.Alerts, func(a model.Alert) bool { return a.Kind == kind })
 	}
 }
 
 func troubled(part string) func(*snapshot.Status) bool {
 	return func(s *snapshot.Status) bool {
-		return slices.ContainsFunc(s.Problems, func(p snapshot.Problem) bool { return p.Part == part })
+		return slices.ContainsFunc(s.Problems, func(p model.Problem) bool { return p.Part == part })
 	}
 }
 
 // awaitAlert returns the subscriber's next alert of that kind to fire.
-func awaitAlert(tb testing.TB, s *lab.Subscriber, kind snapshot.AlertKind) (a snapshot.Alert) {
+func awaitAlert(tb testing.TB, s *lab.Subscriber, kind model.AlertKind) (a model.Alert) {
 	tb.Helper()
 	s.Await(func(m lab.Message) bool {
-		a = lab.Decode[snapshot.Alert](tb, m)
-		return a.Kind == kind && a.State == snapshot.Firing
+		a = lab.Decode[model.Alert](tb, m)
+		return a.Kind == kind && a.State == model.Firing
 	})
 	return a
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -35,7 +36,7 @@ func TestRoutersAndRisksReachTheReportsOnAReload(t *testing.T) {
 	}
 
 	r.Device("c").PowerOff()
-	r.await("the silence", func(s *snapshot.Status) bool { return s.Devices[2].State == snapshot.DeviceSilent })
+	r.await("the silence", func(s *snapshot.Status) bool { return s.Devices[2].State == model.DeviceSilent })
 	r.Device("c").PowerOn()
 	r.await("c's estimate to rise", func(s *snapshot.Status) bool {
 		return s.Devices[2].Failures == 1 && s.Devices[1].Failures == 0 && s.Devices[2].Unavailability > s.Devices[1].Unavailability

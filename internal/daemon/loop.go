@@ -8,8 +8,8 @@ import (
 
 	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
@@ -277,9 +277,9 @@ func (l *loop) pollNow(ids []string) {
 	}
 }
 
-func (l *loop) logAlert(a snapshot.Alert) {
+func (l *loop) logAlert(a model.Alert) {
 	log := l.d.log.Warn
-	if a.State == snapshot.Resolved {
+	if a.State == model.Resolved {
 		log = l.d.log.Info
 	}
 	log("alert "+string(a.State), "kind", a.Kind, "subject", a.Subject, "seq", a.Seq, "message", a.Message)

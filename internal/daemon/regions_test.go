@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
@@ -61,9 +62,9 @@ func documented(t *testing.T, beginning string) string {
 	return string(block[1])
 }
 
-func fired(t *testing.T, s *lab.Subscriber, kind snapshot.AlertKind) (subjects []string) {
+func fired(t *testing.T, s *lab.Subscriber, kind model.AlertKind) (subjects []string) {
 	for _, m := range s.Messages() {
-		if a := lab.Decode[snapshot.Alert](t, m); a.Kind == kind && a.State == snapshot.Firing {
+		if a := lab.Decode[model.Alert](t, m); a.Kind == kind && a.State == model.Firing {
 			subjects = append(subjects, a.Subject)
 		}
 	}
@@ -83,25 +84,25 @@ func sameReport(t *testing.T, want, got *connectivity.Report) {
 
 // tellsTheRingsStory checks a follower of both halves, which it leaves cut.
 func tellsTheRingsStory(t *testing.T, centre *rig, alerts *lab.Subscriber) {
-	model := centre.another("model")
-	model.configure("")
-	model.start()
-	sameReport(t, model.awaitWell(6).LongRun, centre.awaitWell(6).LongRun)
-	model.stop()
+	single := centre.another("single")
+	single.configure("")
+	single.start()
+	sameReport(t, single.awaitWell(6).LongRun, centre.awaitWell(6).LongRun)
+	single.stop()
 
 	centre.Cut("c", "d")
-	awaitAlert(t, alerts, snapshot.KindRedundancyLost)
+	awaitAlert(t, alerts, model.KindRedundancyLost)
 	centre.Mend("c", "d")
 	if l := link(centre.awaitWell(6), id("c", "d")); l.Failures != 1 {
 		t.Errorf("a failure that both halves saw gives %+v", l)
 	}
 	centre.Cut("b", "c")
 	centre.Cut("e", "f")
-	if a := awaitAlert(t, alerts, snapshot.KindSiteCutOff); !slices.Equal(a.Sites, []string{"c", "d", "e"}) ||
+	if a := awaitAlert(t, alerts, model.KindSiteCutOff); !slices.Equal(a.Sites, []string{"c", "d", "e"}) ||
 		!slices.Equal(a.Cause, []string{id("b", "c"), id("e", "f")}) {
 		t.Errorf("a cut in each half gives %+v", a)
 	}
-	down := slices.Sorted(slices.Values(fired(t, alerts, snapshot.KindLinkDown)))
+	down := slices.Sorted(slices.Values(fired(t, alerts, model.KindLinkDown)))
 	if want := []string{id("b", "c"), id("c", "d"), id("e", "f")}; !slices.Equal(down, want) {
 		t.Errorf("link_down fired for %v, want %v", down, want)
 	}
@@ -123,14 +124,14 @@ func TestAFollowerJoinsTwoHalvesOfARing(t *testing.T) {
 		t.Errorf("the follower's history is %+v", h)
 	}
 	south.stop()
-	s := centre.await("the loss", fires(snapshot.KindRegionOffline))
-	if l := link(s, id("e", "f")); len(s.Alerts) != 1 || l.State != snapshot.LinkUnknown || l.Failures != 1 ||
-		l.MTTRSeconds != link(before, l.ID).MTTRSeconds || link(s, id("c", "d")).State != snapshot.LinkUp {
+	s := centre.await("the loss", fires(model.KindRegionOffline))
+	if l := link(s, id("e", "f")); len(s.Alerts) != 1 || l.State != model.LinkUnknown || l.Failures != 1 ||
+		l.MTTRSeconds != link(before, l.ID).MTTRSeconds || link(s, id("c", "d")).State != model.LinkUp {
 		t.Errorf("alerts: %+v\nlinks: %+v", s.Alerts, s.Links)
 	}
 	south.start()
 	centre.awaitWell(6)
-	if lost := fired(t, alerts, snapshot.KindRegionOffline); !slices.Equal(lost, []string{"south"}) {
+	if lost := fired(t, alerts, model.KindRegionOffline); !slices.Equal(lost, []string{"south"}) {
 		t.Errorf("region_offline fired for %v", lost)
 	}
 }
@@ -150,16 +151,16 @@ func TestAFollowerOutlastsABrokenBridge(t *testing.T) {
 	// The follower's broker still retains south's "online", and its word that all is up.
 	bridge.Break()
 	r.Cut("d", "e")
-	s := centre.await("the loss", fires(snapshot.KindRegionOffline))
-	if len(s.Alerts) != 1 || s.Alerts[0].Subject != "south" || link(s, id("d", "e")).State != snapshot.LinkUnknown {
+	s := centre.await("the loss", fires(model.KindRegionOffline))
+	if len(s.Alerts) != 1 || s.Alerts[0].Subject != "south" || link(s, id("d", "e")).State != model.LinkUnknown {
 		t.Errorf("alerts: %+v\nlinks: %+v", s.Alerts, s.Links)
 	}
 	bridge.Restore()
 	centre.await("the news", func(s *snapshot.Status) bool {
-		return link(s, id("d", "e")).State == snapshot.LinkDown && !fires(snapshot.KindRegionOffline)(s)
+		return link(s, id("d", "e")).State == model.LinkDown && !fires(model.KindRegionOffline)(s)
 	})
 	r.Mend("d", "e")
-	if l := link(centre.awaitWell(6), id("d", "e")); l.Failures != 1 || len(fired(t, alerts, snapshot.KindRegionOffline)) != 1 {
+	if l := link(centre.awaitWell(6), id("d", "e")); l.Failures != 1 || len(fired(t, alerts, model.KindRegionOffline)) != 1 {
 		t.Errorf("after the bridge was restored: %+v\n%v", l, alerts.Messages())
 	}
 }
@@ -172,7 +173,7 @@ func TestDaemonsThatFollowEachOtherPassNothingOn(t *testing.T) {
 	sameReport(t, north.awaitWell(6).LongRun, south.awaitWell(6).LongRun)
 
 	r.Cut("d", "e")
-	north.await("news from the south", fires(snapshot.KindLinkDown))
+	north.await("news from the south", fires(model.KindLinkDown))
 	sent := broker.Subscribe("reliad/north/+")
 	sent.AwaitTopic("reliad/north/heartbeat")
 	sent.AwaitTopic("reliad/north/heartbeat")
@@ -203,12 +204,12 @@ func TestARefusedPayloadLeavesTheLastGoodOne(t *testing.T) {
 	} {
 		s.Retain(topic, payload)
 		lab.Eventually(t, "the log to say "+cause, func() bool { return strings.Contains(centre.log.String(), cause) })
-		if status := centre.awaitWell(6); status.Regions[0].State != snapshot.RegionOnline {
+		if status := centre.awaitWell(6); status.Regions[0].State != model.RegionOnline {
 			t.Errorf("%s: %+v", cause, status.Regions)
 		}
 	}
 	r.Cut("a", "b")
-	if status := centre.await("the next good one", fires(snapshot.KindLinkDown)); status.Regions[0].Refused != "" ||
+	if status := centre.await("the next good one", fires(model.KindLinkDown)); status.Regions[0].Refused != "" ||
 		strings.Contains(centre.log.String(), "lost the MQTT broker") {
 		t.Errorf("%+v", status.Regions)
 	}

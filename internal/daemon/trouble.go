@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -15,7 +15,7 @@ type trouble struct {
 	unwritable string
 	damage     *store.Damage
 	config     string
-	unmatched  []snapshot.Problem
+	unmatched  []model.Problem
 }
 
 // checkStore notices a change in the store's health.
@@ -54,11 +54,11 @@ func (l *loop) receive(r reports) {
 	l.reports = r
 }
 
-func (l *loop) problems() []snapshot.Problem {
-	problems := []snapshot.Problem{}
+func (l *loop) problems() []model.Problem {
+	problems := []model.Problem{}
 	add := func(part, message string) {
 		if message != "" {
-			problems = append(problems, snapshot.Problem{Part: part, Message: message})
+			problems = append(problems, model.Problem{Part: part, Message: message})
 		}
 	}
 	add("store", l.trouble.unwritable)

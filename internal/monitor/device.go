@@ -5,7 +5,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -27,7 +27,7 @@ type node struct {
 	ends              []*end
 	window            *window
 
-	state snapshot.DeviceState
+	state model.DeviceState
 	// answered and missed are when the last poll of each outcome began.
 	answered, missed time.Duration
 	// misses counts the unanswered polls in a row, and mute is when the first began.
@@ -49,7 +49,7 @@ type node struct {
 }
 
 func newNode(id string) *node {
-	return &node{id: id, state: snapshot.DeviceUnknown, answered: Never, missed: Never, mute: Never, restarted: Never}
+	return &node{id: id, state: model.DeviceUnknown, answered: Never, missed: Never, mute: Never, restarted: Never}
 }
 
 // goesBy reports whether a user could mean this node by name.
@@ -79,7 +79,7 @@ func (m *Monitor) miss(n *node, r Reading) {
 	n.missed, n.err = r.Began, r.Err.Error()
 	// Polls out of turn must not hurry the verdict.
 	if n.misses >= missesToSilence && r.Began-n.mute >= m.settings.PollInterval*3/2 {
-		m.setDeviceState(n, snapshot.DeviceSilent)
+		m.setDeviceState(n, model.DeviceSilent)
 	}
 	for _, e := range n.ends {
 		e.live = false
@@ -98,7 +98,7 @@ func (m *Monitor) answer(n *node, r Reading) {
 		n.restarted = r.Ended
 		m.note("device restarted", n.id, "")
 	}
-	m.setDeviceState(n, snapshot.DeviceUp)
+	m.setDeviceState(n, model.DeviceUp)
 
 	clear(m.ports)
 	for i, port := range r.Ports {
@@ -118,18 +118,18 @@ func (m *Monitor) answer(n *node, r Reading) {
 	}
 }
 
-func (m *Monitor) setDeviceState(n *node, state snapshot.DeviceState) {
+func (m *Monitor) setDeviceState(n *node, state model.DeviceState) {
 	if n.state == state {
 		return
 	}
 	n.state = state
 	m.version++
 	switch state {
-	case snapshot.DeviceUp:
+	case model.DeviceUp:
 		m.note("device answers", n.id, "")
-	case snapshot.DeviceSilent:
+	case model.DeviceSilent:
 		m.note("device silent", n.id, n.err)
-	case snapshot.DeviceUnknown:
+	case model.DeviceUnknown:
 	}
 	m.transition(n.subject(), deviceHistory[state])
 }
@@ -141,7 +141,7 @@ func (m *Monitor) setPolled(n *node, polled bool) {
 	}
 	n.polled, n.misses, n.err = polled, 0, ""
 	m.version++
-	m.setDeviceState(n, snapshot.DeviceUnknown)
+	m.setDeviceState(n, model.DeviceUnknown)
 	for _, e := range n.ends {
 		e.live = false
 		m.judge(e.link)

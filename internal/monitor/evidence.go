@@ -6,7 +6,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -35,9 +35,9 @@ func (m *Monitor) account(l *link, t time.Duration) {
 	l.accounted = t
 	switch {
 	case elapsed > m.settings.longestGap():
-	case l.state == snapshot.LinkUp:
+	case l.state == model.LinkUp:
 		l.evidence.Up(elapsed, m.settings.HalfLife)
-	case l.state == snapshot.LinkDown && l.evidence.Failed:
+	case l.state == model.LinkDown && l.evidence.Failed:
 		l.evidence.Down(elapsed, m.settings.HalfLife)
 	}
 }
@@ -101,7 +101,7 @@ func (m *Monitor) repair(l *link) {
 // flapped counts an outage that began and ended between two polls of e.
 func (m *Monitor) flapped(e *end) {
 	l := e.link
-	if _, suspect := m.suspects[l]; suspect || l.state == snapshot.LinkMaintenance {
+	if _, suspect := m.suspects[l]; suspect || l.state == model.LinkMaintenance {
 		return // the far end has told of it already, or it was planned
 	}
 	l.failed, l.blamed = m.now.Mono, ""

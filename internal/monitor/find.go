@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -79,7 +80,7 @@ func (v *View) nodeIDs() []string {
 }
 
 // findGateways returns the nodes of those names, and explains each name that means no one node.
-func (v *View) findGateways(names []string) (gateways []int, unmatched []snapshot.Problem) {
+func (v *View) findGateways(names []string) (gateways []int, unmatched []model.Problem) {
 	for _, name := range names {
 		if node, _, _ := v.find(name); node < 0 {
 			hint := text.DidYouMean(name, v.nodeIDs())
@@ -91,6 +92,6 @@ func (v *View) findGateways(names []string) (gateways []int, unmatched []snapsho
 	return gateways, unmatched
 }
 
-func gatewayProblem(message string) snapshot.Problem {
-	return snapshot.Problem{Part: "gateways", Message: message}
+func gatewayProblem(message string) model.Problem {
+	return model.Problem{Part: "gateways", Message: message}
 }

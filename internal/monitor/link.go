@@ -5,7 +5,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -22,7 +22,7 @@ type link struct {
 	// last is the latest such word that was not Unknown.
 	ports, last collector.PortState
 	// state is ports, overlaid with maintenance.
-	state snapshot.LinkState
+	state model.LinkState
 	since time.Duration
 	// resumed is the outage or maintenance that the last run left the link in,
 	// until this one knows its state.
@@ -77,7 +77,7 @@ type end struct {
 
 // A spell is a state, and when it began.
 type spell struct {
-	state snapshot.LinkState
+	state model.LinkState
 	since time.Duration
 }
 
@@ -85,7 +85,7 @@ type spell struct {
 type suspicion struct{ since, next time.Duration }
 
 func newLink(now time.Duration) *link {
-	l := &link{state: snapshot.LinkUnknown, since: now, grace: Never, failed: Never, lastUp: Never, recovered: Never}
+	l := &link{state: model.LinkUnknown, since: now, grace: Never, failed: Never, lastUp: Never, recovered: Never}
 	for i := range l.ends {
 		l.ends[i] = end{link: l, heard: Never, rose: Never}
 	}
@@ -310,14 +310,14 @@ func (l *link) awaitBothEnds() {
 
 // show sets the state that is shown and logged.
 func (m *Monitor) show(l *link) {
-	state := snapshot.LinkUnknown
+	state := model.LinkUnknown
 	switch {
 	case l.planned() || l.ports == collector.Shut:
-		state = snapshot.LinkMaintenance
+		state = model.LinkMaintenance
 	case l.ports == collector.Up:
-		state = snapshot.LinkUp
+		state = model.LinkUp
 	case l.ports == collector.Down:
-		state = snapshot.LinkDown
+		state = model.LinkDown
 	}
 	if state == l.state {
 		return

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
@@ -26,7 +26,7 @@ func inEveryOrder(t *testing.T, pairs []string, scenario func(t *testing.T, w *w
 	}
 }
 
-func expect(t *testing.T, w *world.World, pair string, state snapshot.LinkState, failures int64) {
+func expect(t *testing.T, w *world.World, pair string, state model.LinkState, failures int64) {
 	t.Helper()
 	if l := w.Link(pair); l.State != state || l.Failures != failures {
 		t.Fatalf("%s is %s with %d failures, want %s with %d", pair, l.State, l.Failures, state, failures)
@@ -52,7 +52,7 @@ func TestAnOutageIsCountedOnceThoughBothEndsTellOfIt(t *testing.T) {
 						w.Run(length)
 						w.Mend("b-c")
 						w.Run(3 * round)
-						expect(t, w, "b-c", snapshot.LinkUp, i+1)
+						expect(t, w, "b-c", model.LinkUp, i+1)
 					}
 				})
 			})
@@ -84,7 +84,7 @@ func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
 			tell("c", "to-b", collector.Down)
 			w.Router("c").Mute = false
 			w.Run(3 * round)
-			expect(t, w, "b-c", snapshot.LinkUp, 1)
+			expect(t, w, "b-c", model.LinkUp, 1)
 		})
 	}
 }
@@ -94,10 +94,10 @@ func TestASiteThatReturnsWithStaleNewsDoesNotFailAgain(t *testing.T) {
 		w.Router("b").Cache = 3 * time.Second
 		w.Start().Cut("a-b")
 		w.Run(time.Minute)
-		expect(t, w, "a-b", snapshot.LinkDown, 1)
+		expect(t, w, "a-b", model.LinkDown, 1)
 		w.Mend("a-b")
 		w.Run(time.Minute)
-		expect(t, w, "a-b", snapshot.LinkUp, 1)
+		expect(t, w, "a-b", model.LinkUp, 1)
 	})
 }
 
@@ -106,8 +106,8 @@ func TestSilenceIsUnknownTime(t *testing.T) {
 	w.Run(time.Hour)
 	w.Router("b").Mute, w.Router("c").Mute = true, true
 	w.Run(5 * time.Hour)
-	expect(t, w, "b-c", snapshot.LinkUnknown, 0)
-	expect(t, w, "a-b", snapshot.LinkUp, 0)
+	expect(t, w, "b-c", model.LinkUnknown, 0)
+	expect(t, w, "a-b", model.LinkUp, 0)
 	expectObserved(t, w, "b-c", time.Hour+round)
 	expectObserved(t, w, "a-b", 6*time.Hour+round)
 }
@@ -116,14 +116,14 @@ func TestALostPollDoesNotMendAOneSidedFault(t *testing.T) {
 	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cable("b-c").Ends[1].Broken = true
 		w.Run(round)
-		expect(t, w, "b-c", snapshot.LinkDown, 1)
+		expect(t, w, "b-c", model.LinkDown, 1)
 		w.Router("c").Mute = true
 		w.Run(2 * round)
-		expect(t, w, "b-c", snapshot.LinkUnknown, 1)
+		expect(t, w, "b-c", model.LinkUnknown, 1)
 		w.Router("c").Mute = false
 		w.Kill(time.Minute)
 		w.Start()
-		expect(t, w, "b-c", snapshot.LinkDown, 1)
+		expect(t, w, "b-c", model.LinkDown, 1)
 	})
 }
 
@@ -134,7 +134,7 @@ func TestAShutPortIsMaintenanceAtBothEnds(t *testing.T) {
 			port := w.Start().Cable("b-c").Ends[1]
 			port.Shut = true
 			w.Run(round)
-			expect(t, w, "b-c", snapshot.LinkMaintenance, 0)
+			expect(t, w, "b-c", model.LinkMaintenance, 0)
 			observed := w.Link("b-c").ObservedSeconds
 			w.Run(time.Hour)
 			if got := w.Link("b-c").ObservedSeconds; got != observed {
@@ -145,7 +145,7 @@ func TestAShutPortIsMaintenanceAtBothEnds(t *testing.T) {
 			w.Run(4 * time.Second)
 			w.Mend("b-c")
 			w.Run(2 * round)
-			expect(t, w, "b-c", snapshot.LinkUp, 0)
+			expect(t, w, "b-c", model.LinkUp, 0)
 			if len(w.Alerts) > 0 {
 				t.Errorf("a shut port raised %+v", w.Alerts)
 			}
@@ -156,12 +156,12 @@ func TestAShutPortIsMaintenanceAtBothEnds(t *testing.T) {
 func TestAShutPortReportedLateTakesItsFailureBack(t *testing.T) {
 	w := world.New(t, 1, ring...).Start()
 	w.Router("c").Mute, w.Cable("b-c").Ends[1].Shut = true, true
-	for w.Link("b-c").State != snapshot.LinkDown {
+	for w.Link("b-c").State != model.LinkDown {
 		w.Run(100 * time.Millisecond)
 	}
 	w.Router("c").Mute = false
 	w.Run(round)
-	expect(t, w, "b-c", snapshot.LinkMaintenance, 0)
+	expect(t, w, "b-c", model.LinkMaintenance, 0)
 }
 
 func TestARouterThatDiesIsNotAFailureOfItsLinks(t *testing.T) {
@@ -180,9 +180,9 @@ func TestARouterThatDiesIsNotAFailureOfItsLinks(t *testing.T) {
 				w.Run(length / 100)
 				c.Mute = false
 				w.Run(3 * round)
-				expect(t, w, "b-c", snapshot.LinkUp, 1)
-				expect(t, w, "c-d", snapshot.LinkUp, 0)
-				expect(t, w, "c-e", snapshot.LinkUp, 0)
+				expect(t, w, "b-c", model.LinkUp, 1)
+				expect(t, w, "c-d", model.LinkUp, 0)
+				expect(t, w, "c-e", model.LinkUp, 0)
 			})
 		})
 	}
@@ -195,7 +195,7 @@ func TestARoutersDeathIsRecognisedAcrossARestart(t *testing.T) {
 	w.Kill(time.Hour)
 	w.Start().PowerOn(w.Router("c"))
 	w.Run(2 * round)
-	expect(t, w, "b-c", snapshot.LinkUp, 0)
+	expect(t, w, "b-c", model.LinkUp, 0)
 }
 
 func TestARebootDuringALongCutExcusesNothing(t *testing.T) {
@@ -206,7 +206,7 @@ func TestARebootDuringALongCutExcusesNothing(t *testing.T) {
 	w.Run(time.Hour)
 	w.Mend("a-b")
 	w.Run(2 * round)
-	expect(t, w, "a-b", snapshot.LinkUp, 1)
+	expect(t, w, "a-b", model.LinkUp, 1)
 }
 
 func TestClockJumpsAndDowntimeAddNothing(t *testing.T) {
@@ -218,7 +218,7 @@ func TestClockJumpsAndDowntimeAddNothing(t *testing.T) {
 		w.Run(time.Hour)
 		w.Kill(90 * 24 * time.Hour) // longer than a link that is down is remembered
 		w.Start().Run(time.Hour)
-		expect(t, w, "b-c", snapshot.LinkDown, 1)
+		expect(t, w, "b-c", model.LinkDown, 1)
 		expectObserved(t, w, "b-c", 3*time.Hour+3*round)
 		expectObserved(t, w, "a-b", 3*time.Hour+3*round)
 	}
@@ -281,10 +281,10 @@ func TestMaintenanceOutlastsARestartButNotItsTime(t *testing.T) {
 			w.Start()
 			if test.left > 0 {
 				w.Run(test.left - time.Minute)
-				expect(t, w, "b-c", snapshot.LinkMaintenance, 0)
+				expect(t, w, "b-c", model.LinkMaintenance, 0)
 			}
 			w.Run(time.Minute)
-			expect(t, w, "b-c", snapshot.LinkUp, 0)
+			expect(t, w, "b-c", model.LinkUp, 0)
 		})
 	}
 }
@@ -297,7 +297,7 @@ func TestALinkDownForLongIsForgotten(t *testing.T) {
 	w.Survey()
 	w.Kill(time.Minute)
 	w.Start().Run(25 * time.Minute)
-	expect(t, w, "b-c", snapshot.LinkDown, 1)
+	expect(t, w, "b-c", model.LinkDown, 1)
 	w.Run(10 * time.Minute)
 	if links, firing := w.Monitor.View().Links, w.Tracker.Firing(); len(links) != 3 || len(firing) != 0 {
 		t.Errorf("%d links remain, and %+v is firing", len(links), firing)
@@ -320,5 +320,5 @@ func TestAForgottenLinkReturnsOnlyWhenItWorks(t *testing.T) {
 	}
 	w.Mend("b-c")
 	w.Run(round)
-	expect(t, w, "b-c", snapshot.LinkUp, 0)
+	expect(t, w, "b-c", model.LinkUp, 0)
 }

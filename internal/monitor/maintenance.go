@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -26,14 +26,14 @@ func (m *Monitor) newWindow(d time.Duration) (*window, error) {
 
 // StartMaintenance declares planned work on a link or a device, for d from now.
 // It replaces any that is declared on the same subject.
-func (m *Monitor) StartMaintenance(name string, d time.Duration) (snapshot.Maintenance, error) {
+func (m *Monitor) StartMaintenance(name string, d time.Duration) (model.Maintenance, error) {
 	w, err := m.newWindow(d)
 	if err != nil {
-		return snapshot.Maintenance{}, err
+		return model.Maintenance{}, err
 	}
 	n, l, err := m.lookUp(name)
 	if err != nil {
-		return snapshot.Maintenance{}, err
+		return model.Maintenance{}, err
 	}
 	if n != nil {
 		m.planNode(n, w)
@@ -119,13 +119,13 @@ func (m *Monitor) noteWindow(id string, w *window) {
 	}
 }
 
-func (m *Monitor) describeWindow(id string, w *window) snapshot.Maintenance {
-	return snapshot.Maintenance{Subject: id, Until: m.wall(w.until).Round(time.Second)}
+func (m *Monitor) describeWindow(id string, w *window) model.Maintenance {
+	return model.Maintenance{Subject: id, Until: m.wall(w.until).Round(time.Second)}
 }
 
 // windows lists the declared maintenance, devices first.
-func (m *Monitor) windows() []snapshot.Maintenance {
-	windows := []snapshot.Maintenance{}
+func (m *Monitor) windows() []model.Maintenance {
+	windows := []model.Maintenance{}
 	layout := m.currentLayout()
 	for _, n := range layout.nodes {
 		if n.window != nil {

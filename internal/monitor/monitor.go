@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
 )
@@ -50,7 +50,7 @@ type Monitor struct {
 	shaped, repaired time.Duration
 
 	// suspected are the links that fail together, as of version compared.
-	suspected []snapshot.SuspectedRisk
+	suspected []model.SuspectedRisk
 	compared  uint64
 
 	unsaved map[*link]struct{}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/ident"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/region"
 )
@@ -29,7 +29,7 @@ func (v *View) report(identities map[string]poller.Identity, settings Settings) 
 			Polled: n.Polled, Junction: n.Junction, Gateway: n.Gateway, Maintenance: n.Maintenance, Evidence: n.Evidence,
 			Until: until[n.ID],
 		}
-		if n.State == snapshot.DeviceSilent {
+		if n.State == model.DeviceSilent {
 			r.Nodes[i].Error = n.Error
 		}
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
 )
@@ -50,8 +50,8 @@ type endRecord struct {
 
 // A spellRecord keeps a restart from making an old outage look new.
 type spellRecord struct {
-	State snapshot.LinkState `json:"state"`
-	Age   time.Duration      `json:"age"`
+	State model.LinkState `json:"state"`
+	Age   time.Duration   `json:"age"`
 }
 
 type incidentRecord struct {
@@ -183,7 +183,7 @@ func (l *link) record(now store.Instant) store.Record {
 
 // trouble returns the outage or maintenance that the link is in, if any.
 func (l *link) trouble() *spell {
-	if l.state == snapshot.LinkDown || l.state == snapshot.LinkMaintenance {
+	if l.state == model.LinkDown || l.state == model.LinkMaintenance {
 		return &spell{l.state, l.since}
 	}
 	return l.resumed

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/coincidence"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -19,7 +19,7 @@ type RiskSettings struct {
 }
 
 // declareRisks adds risks to an outline, and explains each name that means no one thing.
-func (v *View) declareRisks(risks []RiskSettings) (unmatched []snapshot.Problem) {
+func (v *View) declareRisks(risks []RiskSettings) (unmatched []model.Problem) {
 	for _, risk := range risks {
 		r := slices.IndexFunc(v.Risks, func(known topology.Risk) bool { return known.ID == risk.ID })
 		if r < 0 {
@@ -28,7 +28,7 @@ func (v *View) declareRisks(risks []RiskSettings) (unmatched []snapshot.Problem)
 		for _, name := range risk.Links {
 			switch node, link, err := v.find(name); {
 			case err != nil:
-				unmatched = append(unmatched, snapshot.Problem{Part: "risks", Message: fmt.Sprintf("risk %q: %v", risk.ID, err)})
+				unmatched = append(unmatched, model.Problem{Part: "risks", Message: fmt.Sprintf("risk %q: %v", risk.ID, err)})
 			case link >= 0:
 				v.Links[link].share(r)
 			default:
@@ -95,16 +95,16 @@ func (m *Monitor) suspectRisks() {
 	declared := func(a, b int) bool {
 		return slices.ContainsFunc(y.fixed[a].Risks, func(r int) bool { return slices.Contains(y.fixed[b].Risks, r) })
 	}
-	same := func(a, b snapshot.SuspectedRisk) bool {
+	same := func(a, b model.SuspectedRisk) bool {
 		return a.Together == b.Together && slices.Equal(a.Links, b.Links)
 	}
-	var suspected []snapshot.SuspectedRisk
+	var suspected []model.SuspectedRisk
 	for _, group := range coincidence.Find(records, m.settings.settling().Seconds(), declared) {
-		risk := snapshot.SuspectedRisk{Together: group.Together, Expected: group.Expected}
+		risk := model.SuspectedRisk{Together: group.Together, Expected: group.Expected}
 		for _, i := range group.Members {
 			risk.Links = append(risk.Links, y.links[i].id)
 		}
-		if !slices.ContainsFunc(m.suspected, func(old snapshot.SuspectedRisk) bool { return same(old, risk) }) {
+		if !slices.ContainsFunc(m.suspected, func(old model.SuspectedRisk) bool { return same(old, risk) }) {
 			m.note("links fail together, and may share a risk", text.List(risk.Links, 8), text.Count(risk.Together, "time"))
 		}
 		suspected = append(suspected, risk)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -39,7 +39,7 @@ func (m *Monitor) watchRouter(n *node, r Reading) {
 // outOfSight reports whether a device lies among silent ones, so that nobody can
 // tell for how much of its own silence it is down.
 func (m *Monitor) outOfSight(n *node) bool {
-	inSight := func(e *end) bool { return e.far().node.state != snapshot.DeviceSilent }
+	inSight := func(e *end) bool { return e.far().node.state != model.DeviceSilent }
 	if len(n.ends) == 0 || slices.ContainsFunc(n.ends, inSight) {
 		return false
 	}

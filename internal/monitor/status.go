@@ -3,6 +3,7 @@ package monitor
 import (
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
@@ -35,7 +36,7 @@ func (v *View) Network() *topology.Network {
 // as no site: silence is no proof of a cut, and one slip would pin every figure at 1.
 func (v *View) unheardOf(node int) bool {
 	n := &v.Nodes[node]
-	return n.Polled && !n.Gateway && n.State != snapshot.DeviceUp && n.Evidence.Observed == 0 && len(v.Graph.Arcs(int32(node))) == 0
+	return n.Polled && !n.Gateway && n.State != model.DeviceUp && n.Evidence.Observed == 0 && len(v.Graph.Arcs(int32(node))) == 0
 }
 
 // Snapshot returns the part of a snapshot that the monitor knows. It works out
@@ -43,8 +44,8 @@ func (v *View) unheardOf(node int) bool {
 func (v *View) Snapshot() *snapshot.Snapshot {
 	s := &snapshot.Snapshot{Network: v.Network(), Gateways: v.Gateways}
 	s.Time, s.Maintenance, s.RouterFailures = v.At.Wall.UTC(), v.Maintenance, v.RouterFailures
-	s.SuspectedRisks = append([]snapshot.SuspectedRisk{}, v.Suspected...)
-	s.Regions = append([]snapshot.Region{}, v.Regions...)
+	s.SuspectedRisks = append([]model.SuspectedRisk{}, v.Suspected...)
+	s.Regions = append([]model.Region{}, v.Regions...)
 	s.Devices = make([]snapshot.Device, 0, len(v.Nodes))
 	s.Sites = make([]snapshot.Site, 0, len(v.Nodes))
 	for i := range v.Nodes {

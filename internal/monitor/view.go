@@ -11,6 +11,7 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
@@ -33,19 +34,19 @@ type View struct {
 	Links       []Link
 	Graph       *graph.Graph
 	Gateways    []int
-	Maintenance []snapshot.Maintenance
+	Maintenance []model.Maintenance
 	// Possible is what the links lead to that are not seen to be down or shut.
 	Possible *Paths
 	// RouterFailures says that routers are taken to fail.
 	RouterFailures bool
 	// Risks are the declared ones, and Suspected those that history suggests.
 	Risks     []topology.Risk
-	Suspected []snapshot.SuspectedRisk
+	Suspected []model.SuspectedRisk
 	// Unmatched explains each configured gateway, link of a risk and port that names no one thing.
-	Unmatched []snapshot.Problem
+	Unmatched []model.Problem
 
 	// Regions are those that are followed. Until Gathered, some may be missing from the view.
-	Regions  []snapshot.Region
+	Regions  []model.Region
 	Gathered time.Duration
 	// Observed returns the part of a Whole's view that the daemon has seen for itself.
 	Observed func() *region.Report
@@ -55,7 +56,7 @@ type View struct {
 type Node struct {
 	snapshot.Device
 	Junction, Gateway bool
-	Site              snapshot.SiteState
+	Site              model.SiteState
 	// Answered and Missed are when the last poll of each outcome began.
 	Answered, Missed time.Duration
 	// Mute is when the first of the polls now being missed began.
@@ -79,7 +80,7 @@ type Link struct {
 	// Risks index View.Risks.
 	Risks []int
 
-	State snapshot.LinkState
+	State model.LinkState
 	Since time.Duration
 	// Working and Stopped are what the ports say, in maintenance too. Neither
 	// holds while the link cannot be seen.
@@ -115,7 +116,7 @@ type Link struct {
 func (l *Link) ToldBy(node int) bool { return node == l.A && l.told[0] || node == l.B && l.told[1] }
 
 // Planned reports whether the link is in maintenance, declared or by a shut port.
-func (l *Link) Planned() bool { return l.State == snapshot.LinkMaintenance }
+func (l *Link) Planned() bool { return l.State == model.LinkMaintenance }
 
 // Posterior returns the link's estimate.
 func (l *Link) Posterior() estimator.Posterior { return l.Prior.Update(l.Evidence) }
@@ -127,7 +128,7 @@ type layout struct {
 	graph     *graph.Graph
 	gateways  []int
 	risks     []topology.Risk
-	unmatched []snapshot.Problem
+	unmatched []model.Problem
 	// fixed holds the part of each Link that changes only with the layout.
 	fixed []Link
 }
@@ -166,11 +167,11 @@ func (m *Monitor) currentLayout() *layout {
 
 // missingPorts explains each declared link that has never been seen because its
 // device has no such port. Left unsaid, a slip would pass for a spare path.
-func (y *layout) missingPorts() (problems []snapshot.Problem) {
+func (y *layout) missingPorts() (problems []model.Problem) {
 	for _, l := range y.links {
 		for i := range l.ends {
 			if e := &l.ends[i]; l.static && l.last == collector.Unknown && e.hearsay && e.port != "" && e.node.answered > Never {
-				problems = append(problems, snapshot.Problem{Part: "links", Message: fmt.Sprintf(
+				problems = append(problems, model.Problem{Part: "links", Message: fmt.Sprintf(
 					"%s has no port %q, so link %s cannot be watched, and is taken to work: correct it under links, or remove it",
 					e.node.id, e.port, l.id)})
 				break
@@ -234,25 +235,25 @@ func (v *View) placeSites() {
 	for i := range v.Nodes {
 		switch n := &v.Nodes[i]; {
 		case n.Maintenance || wired[i] && !unplanned[i]:
-			n.Site = snapshot.SiteMaintenance
+			n.Site = model.SiteMaintenance
 		case wired[i] && !v.Possible.Reachable[i]:
-			n.Site = snapshot.SiteCutOff
+			n.Site = model.SiteCutOff
 		case working[i]:
-			n.Site = snapshot.SiteConnected
+			n.Site = model.SiteConnected
 		default:
-			n.Site = snapshot.SiteUnknown
+			n.Site = model.SiteUnknown
 		}
 	}
 }
 
 // What history calls each state. The rest are store.Unknown: silence does not show that a device is down.
 var (
-	deviceHistory = map[snapshot.DeviceState]store.State{snapshot.DeviceUp: store.Up}
-	linkHistory   = map[snapshot.LinkState]store.State{
-		snapshot.LinkUp: store.Up, snapshot.LinkDown: store.Down, snapshot.LinkMaintenance: store.Maintenance,
+	deviceHistory = map[model.DeviceState]store.State{model.DeviceUp: store.Up}
+	linkHistory   = map[model.LinkState]store.State{
+		model.LinkUp: store.Up, model.LinkDown: store.Down, model.LinkMaintenance: store.Maintenance,
 	}
-	siteHistory = map[snapshot.SiteState]store.State{
-		snapshot.SiteConnected: store.Up, snapshot.SiteCutOff: store.Down, snapshot.SiteMaintenance: store.Maintenance,
+	siteHistory = map[model.SiteState]store.State{
+		model.SiteConnected: store.Up, model.SiteCutOff: store.Down, model.SiteMaintenance: store.Maintenance,
 	}
 )
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
@@ -22,7 +23,7 @@ type atlas struct {
 
 	graph     *graph.Graph
 	gateways  []int
-	unmatched []snapshot.Problem
+	unmatched []model.Problem
 	// routerFailures says that some daemon takes routers to fail.
 	routerFailures bool
 
@@ -39,7 +40,7 @@ type place struct {
 
 // A way is what is remembered of a link between views. Its times are those at which news arrived.
 type way struct {
-	state           snapshot.LinkState
+	state           model.LinkState
 	faulty, stopped bool
 	since, failed   time.Duration
 	// grace is when a fault that outlasts planned work starts to count.

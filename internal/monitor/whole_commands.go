@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
@@ -33,10 +33,10 @@ func (w *Whole) resolve(name string) (tag, error) {
 
 // StartMaintenance declares planned work. On what only another daemon sees, it
 // holds this daemon's alerts alone.
-func (w *Whole) StartMaintenance(name string, d time.Duration) (snapshot.Maintenance, error) {
+func (w *Whole) StartMaintenance(name string, d time.Duration) (model.Maintenance, error) {
 	subject, err := w.resolve(name)
 	if err != nil {
-		return snapshot.Maintenance{}, err
+		return model.Maintenance{}, err
 	}
 	started, err := w.start(subject, d)
 	if err == nil && w.atlas != nil {
@@ -45,13 +45,13 @@ func (w *Whole) StartMaintenance(name string, d time.Duration) (snapshot.Mainten
 	return started, err
 }
 
-func (w *Whole) start(subject tag, d time.Duration) (snapshot.Maintenance, error) {
+func (w *Whole) start(subject tag, d time.Duration) (model.Maintenance, error) {
 	if subject.own() {
 		return w.Monitor.StartMaintenance(subject.id, d)
 	}
 	plan, err := w.newWindow(d)
 	if err != nil {
-		return snapshot.Maintenance{}, err
+		return model.Maintenance{}, err
 	}
 	w.plan(subject.id, plan)
 	w.noteWindow(subject.id, plan)
@@ -80,14 +80,14 @@ func (w *Whole) StopMaintenance(name string) (string, error) {
 // Forget drops a region that is offline, or what the daemon knows first hand.
 func (w *Whole) Forget(name string) ([]string, error) {
 	subject, err := w.resolve(name)
-	isRegion := func(r snapshot.Region) bool { return r.Name == name }
+	isRegion := func(r model.Region) bool { return r.Name == name }
 	regions := w.roster.Status()
 	switch i := slices.IndexFunc(regions, isRegion); {
 	case err == nil && subject.own():
 		return w.Monitor.Forget(subject.id)
 	case i >= 0 && slices.Contains(w.settings.Follow, name):
 		return nil, fmt.Errorf("region %s is named in mqtt.follow: take it out there, and reload", name)
-	case i >= 0 && regions[i].State == snapshot.RegionOnline:
+	case i >= 0 && regions[i].State == model.RegionOnline:
 		return nil, fmt.Errorf("region %s is running: stop its daemon first, or follow the others by name", name)
 	case i >= 0:
 		w.Hear(region.Message{Region: name, Signal: region.Withdrawn})
@@ -109,7 +109,7 @@ func (w *Whole) plan(id string, plan *window) {
 	w.pending.Progress = slices.DeleteFunc(w.pending.Progress, func(r store.Record) bool { return r.Key == id })
 }
 
-func (w *Whole) withPlans(windows []snapshot.Maintenance) []snapshot.Maintenance {
+func (w *Whole) withPlans(windows []model.Maintenance) []model.Maintenance {
 	for _, id := range slices.Sorted(maps.Keys(w.plans)) {
 		windows = append(slices.Clip(windows), w.describeWindow(id, w.plans[id]))
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
@@ -29,7 +30,7 @@ func (w *Whole) mergeNode(v, own *View, i int) {
 			},
 			Junction: verdict.Junction, Answered: Never, Missed: Never, Mute: Never,
 		}
-		if n.State == snapshot.DeviceSilent {
+		if n.State == model.DeviceSilent {
 			n.Answered, n.Missed = a.places[i].answered, w.now.Mono
 		}
 	}
@@ -80,7 +81,7 @@ func (w *Whole) excuse(l *Link, memory *way, planned, shared bool) {
 	now := w.now.Mono
 	switch {
 	case planned:
-		l.State, l.Faulty = snapshot.LinkMaintenance, false
+		l.State, l.Faulty = model.LinkMaintenance, false
 		if shared {
 			memory.grace = noDeadline
 		}
@@ -90,7 +91,7 @@ func (w *Whole) excuse(l *Link, memory *way, planned, shared bool) {
 	}
 	if l.Faulty && now < memory.grace {
 		if l.Faulty, w.graceEnds = false, min(w.graceEnds, memory.grace); l.Stopped {
-			l.State = snapshot.LinkMaintenance
+			l.State = model.LinkMaintenance
 		}
 	}
 }
@@ -102,7 +103,7 @@ func (w *Whole) borderLag() time.Duration { return 3*w.settings.PollInterval + w
 func (w *Whole) remember(l *Link, memory *way) {
 	now := w.now.Mono
 	// An outage that was over between two reports shows only in the count.
-	unseen := l.State == snapshot.LinkUp && memory.state == snapshot.LinkUp && now > memory.since+w.borderLag() &&
+	unseen := l.State == model.LinkUp && memory.state == model.LinkUp && now > memory.since+w.borderLag() &&
 		l.Region == memory.from && l.Evidence.Failures > memory.failures && l.Blamed == ""
 	if unseen {
 		w.log(store.Link, l.ID, store.Down, nil)
@@ -133,7 +134,7 @@ func (w *Whole) dateAnswers(v *View) {
 	now := w.now.Mono
 	for i := range v.Nodes {
 		n, memory := &v.Nodes[i], &w.atlas.places[i]
-		if n.Region == "" || n.State != snapshot.DeviceUp {
+		if n.Region == "" || n.State != model.DeviceUp {
 			continue
 		}
 		doubted := false

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -119,7 +119,7 @@ func (p prior) read() (estimator.Prior, bool) {
 }
 
 func (n *Node) valid() bool {
-	known := []snapshot.DeviceState{snapshot.DeviceUp, snapshot.DeviceSilent, snapshot.DeviceUnknown}
+	known := []model.DeviceState{model.DeviceUp, model.DeviceSilent, model.DeviceUnknown}
 	return n.ID != "" && slices.Contains(known, n.State) && len(n.Chassis) <= mostChassis && showable(n.Until) &&
 		short(n.ID, n.Name, n.Address, n.Error) && short(n.Chassis...) && !slices.Contains(n.Chassis, "")
 }
@@ -147,13 +147,13 @@ func (g *graphLink) link(nodes map[string]int) (Link, error) {
 
 func (c *Condition) valid() bool {
 	switch c.State {
-	case snapshot.LinkUp:
+	case model.LinkUp:
 		return c.Working && !c.Stopped
-	case snapshot.LinkDown:
+	case model.LinkDown:
 		return c.Stopped && !c.Working
-	case snapshot.LinkUnknown:
+	case model.LinkUnknown:
 		return !c.Working && !c.Stopped
-	case snapshot.LinkMaintenance:
+	case model.LinkMaintenance:
 		return !c.Working || !c.Stopped
 	}
 	return false

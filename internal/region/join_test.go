@@ -9,14 +9,14 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 )
 
 var (
-	up      = Condition{State: snapshot.LinkUp, Working: true}
-	down    = Condition{State: snapshot.LinkDown, Stopped: true, Faulty: true}
-	unknown = Condition{State: snapshot.LinkUnknown}
-	shut    = Condition{State: snapshot.LinkMaintenance, Stopped: true}
+	up      = Condition{State: model.LinkUp, Working: true}
+	down    = Condition{State: model.LinkDown, Stopped: true, Faulty: true}
+	unknown = Condition{State: model.LinkUnknown}
+	shut    = Condition{State: model.LinkMaintenance, Stopped: true}
 )
 
 // A truth is a network in which every device and link has a number, which the reports leave out.
@@ -138,7 +138,7 @@ func TestWhichSightingsAreOneDevice(t *testing.T) {
 // pair returns a report of two devices and their link.
 func pair(c Condition, observed float64) *Report {
 	node := func(id string) Node {
-		return Node{ID: id, Chassis: []string{id}, State: snapshot.DeviceUp, Polled: true}
+		return Node{ID: id, Chassis: []string{id}, State: model.DeviceUp, Polled: true}
 	}
 	return &Report{
 		Heartbeat: longestHeartbeat, RouterPrior: estimator.Router.Prior(), Nodes: []Node{node("a"), node("b")},
@@ -156,16 +156,16 @@ func TestWhoseWordOnALinkCounts(t *testing.T) {
 	}
 	for name, c := range map[string]struct {
 		brief, long word
-		want        snapshot.LinkState
+		want        model.LinkState
 		observed    float64
 	}{
-		"down beats up":             {word{down, Current}, word{up, Current}, snapshot.LinkDown, 2},
-		"a shut port beats down":    {word{shut, Current}, word{down, Current}, snapshot.LinkMaintenance, 2},
-		"seen beats unknown":        {word{up, Presumed}, word{unknown, Current}, snapshot.LinkUp, 2},
-		"current beats presumed":    {word{up, Current}, word{down, Presumed}, snapshot.LinkUp, 2},
-		"fresh beats stale":         {word{up, Presumed}, word{down, Stale}, snapshot.LinkUp, 1},
-		"stale alone is not known":  {word{down, Stale}, word{up, Stale}, snapshot.LinkUnknown, 2},
-		"stale is no help to blind": {word{unknown, Current}, word{down, Stale}, snapshot.LinkUnknown, 1},
+		"down beats up":             {word{down, Current}, word{up, Current}, model.LinkDown, 2},
+		"a shut port beats down":    {word{shut, Current}, word{down, Current}, model.LinkMaintenance, 2},
+		"seen beats unknown":        {word{up, Presumed}, word{unknown, Current}, model.LinkUp, 2},
+		"current beats presumed":    {word{up, Current}, word{down, Presumed}, model.LinkUp, 2},
+		"fresh beats stale":         {word{up, Presumed}, word{down, Stale}, model.LinkUp, 1},
+		"stale alone is not known":  {word{down, Stale}, word{up, Stale}, model.LinkUnknown, 2},
+		"stale is no help to blind": {word{unknown, Current}, word{down, Stale}, model.LinkUnknown, 1},
 	} {
 		sources := []Source{{"north", pair(c.brief.Condition, 1), c.brief.Standing}, {"south", pair(c.long.Condition, 2), c.long.Standing}}
 		for range 2 {
@@ -196,7 +196,7 @@ func TestASuspicionIsToldOnceUnlessARiskExplainsIt(t *testing.T) {
 		t.Errorf("links of one declared risk are suspected: %+v", got)
 	}
 	sources[0].Report.Links[0].Risks, sources[1].Report.Links[0].Risks = nil, nil
-	want := []snapshot.SuspectedRisk{{Links: []string{"a:1--b:1", "a:2--b:2"}, Together: 3, Expected: 0.01}}
+	want := []model.SuspectedRisk{{Links: []string{"a:1--b:1", "a:2--b:2"}, Together: 3, Expected: 0.01}}
 	if diff := cmp.Diff(want, Join(sources).Suspected(sources)); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}

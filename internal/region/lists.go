@@ -6,11 +6,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 )
 
 // Suspected returns the links that the sources have seen fail together, each group once.
-func (m *Map) Suspected(sources []Source) (suspected []snapshot.SuspectedRisk) {
+func (m *Map) Suspected(sources []Source) (suspected []model.SuspectedRisk) {
 	ways := sync.OnceValue(func() map[Ref]*Way {
 		byRef := map[Ref]*Way{}
 		for i := range m.Ways {
@@ -23,7 +23,7 @@ func (m *Map) Suspected(sources []Source) (suspected []snapshot.SuspectedRisk) {
 	told := map[string]bool{}
 	for s, source := range sources {
 		for _, suspicion := range source.Report.Suspicions {
-			risk := snapshot.SuspectedRisk{Together: suspicion.Together, Expected: suspicion.Expected}
+			risk := model.SuspectedRisk{Together: suspicion.Together, Expected: suspicion.Expected}
 			declared := slices.Clone(ways()[Ref{s, suspicion.Links[0]}].Risks)
 			for _, link := range suspicion.Links {
 				w := ways()[Ref{s, link}]
@@ -40,10 +40,10 @@ func (m *Map) Suspected(sources []Source) (suspected []snapshot.SuspectedRisk) {
 }
 
 // Maintenance returns the planned work that other daemons declare, if they are live.
-func (m *Map) Maintenance(sources []Source) (declared []snapshot.Maintenance) {
+func (m *Map) Maintenance(sources []Source) (declared []model.Maintenance) {
 	add := func(id string, r Ref, until time.Time) {
 		if source := &sources[r.Source]; !until.IsZero() && source.live() && !source.Own() {
-			declared = append(declared, snapshot.Maintenance{Subject: id, Until: until.UTC(), Region: source.Name})
+			declared = append(declared, model.Maintenance{Subject: id, Until: until.UTC(), Region: source.Name})
 		}
 	}
 	for _, p := range m.Places {

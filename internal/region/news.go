@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 )
 
 const (
@@ -45,7 +45,7 @@ type trouble struct {
 
 func (r *Report) troubles() (troubles []trouble) {
 	for i := range r.Links {
-		if l := &r.Links[i]; l.Stopped || l.Faulty || l.Flapping || l.State == snapshot.LinkMaintenance {
+		if l := &r.Links[i]; l.Stopped || l.Faulty || l.Flapping || l.State == model.LinkMaintenance {
 			troubles = append(troubles, trouble{l.ID, l.Condition})
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -32,7 +32,7 @@ type Report struct {
 	Suspicions []Suspicion
 }
 
-// A Suspicion is a snapshot.SuspectedRisk whose links are indexes.
+// A Suspicion is a model.SuspectedRisk whose links are indexes.
 type Suspicion struct {
 	Links    []int   `json:"links"`
 	Together int     `json:"together"`
@@ -46,12 +46,12 @@ type Node struct {
 	Name    string `json:"host_name,omitempty"`
 	Address string `json:"address,omitempty"`
 	// Chassis holds the hardware ids that it goes by.
-	Chassis     []string             `json:"chassis,omitempty"`
-	Polled      bool                 `json:"polled,omitempty"`
-	Junction    bool                 `json:"junction,omitempty"`
-	Gateway     bool                 `json:"gateway,omitempty"`
-	Maintenance bool                 `json:"maintenance,omitempty"`
-	State       snapshot.DeviceState `json:"state"`
+	Chassis     []string          `json:"chassis,omitempty"`
+	Polled      bool              `json:"polled,omitempty"`
+	Junction    bool              `json:"junction,omitempty"`
+	Gateway     bool              `json:"gateway,omitempty"`
+	Maintenance bool              `json:"maintenance,omitempty"`
+	State       model.DeviceState `json:"state"`
 	// Error says why a silent device's last poll failed.
 	Error string `json:"error,omitempty"`
 	// Until is when its declared maintenance ends, by its daemon's clock. It is only ever shown.
@@ -85,7 +85,7 @@ type End struct {
 
 // A Condition is how a link is doing.
 type Condition struct {
-	State snapshot.LinkState `json:"state"`
+	State model.LinkState `json:"state"`
 	// Working and Stopped are what the ports say, in maintenance too.
 	Working bool `json:"working,omitempty"`
 	Stopped bool `json:"stopped,omitempty"`

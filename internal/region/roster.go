@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
@@ -235,16 +235,16 @@ func (r *Roster) Sources() (sources []Source) {
 }
 
 // Status describes the regions, by name.
-func (r *Roster) Status() []snapshot.Region {
-	regions := []snapshot.Region{}
+func (r *Roster) Status() []model.Region {
+	regions := []model.Region{}
 	for _, name := range slices.Sorted(maps.Keys(r.regions)) {
 		m := r.regions[name]
-		s := snapshot.Region{Name: name, State: snapshot.RegionUnknown, Cause: m.lost, Refused: m.refused}
+		s := model.Region{Name: name, State: model.RegionUnknown, Cause: m.lost, Refused: m.refused}
 		switch {
 		case m.live():
-			s.State = snapshot.RegionOnline
+			s.State = model.RegionOnline
 		case m.lost != "":
-			s.State = snapshot.RegionOffline
+			s.State = model.RegionOffline
 		case m.report == nil && m.refused == "" && !r.names(name):
 			continue // a daemon that polls nothing is no region
 		}

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
@@ -21,26 +21,26 @@ func TestWhenARegionIsOnline(t *testing.T) {
 		"connect": {Signal: Connected}, "disconnect": {Signal: Disconnected},
 	}
 	// Each dot is just over half of the time for which a region may be silent.
-	for story, want := range map[string]snapshot.RegionState{
-		"":                                   snapshot.RegionUnknown,
-		". .":                                snapshot.RegionOffline,
-		"retained .":                         snapshot.RegionOnline,
-		"retained . .":                       snapshot.RegionOffline,
-		"offline retained .":                 snapshot.RegionOffline,
-		"report . beat . beat .":             snapshot.RegionOnline,
-		"report . other-beat .":              snapshot.RegionOffline,
-		"report . garbage cleared beat .":    snapshot.RegionOnline,
-		"report . . online report":           snapshot.RegionOffline,
-		"report . . beat":                    snapshot.RegionOnline,
-		"report offline online":              snapshot.RegionOnline,
-		"report disconnect . . . .":          snapshot.RegionUnknown,
-		"report disconnect . . connect .":    snapshot.RegionUnknown,
-		"report disconnect . . connect . . ": snapshot.RegionOffline,
-		"report offline":                     snapshot.RegionUnknown,
-		"report offline second":              snapshot.RegionOffline,
-		"report offline disconnect . . connect offline second": snapshot.RegionUnknown,
-		"report offline disconnect connect offline .":          snapshot.RegionOffline,
-		"report stall": snapshot.RegionUnknown,
+	for story, want := range map[string]model.RegionState{
+		"":                                   model.RegionUnknown,
+		". .":                                model.RegionOffline,
+		"retained .":                         model.RegionOnline,
+		"retained . .":                       model.RegionOffline,
+		"offline retained .":                 model.RegionOffline,
+		"report . beat . beat .":             model.RegionOnline,
+		"report . other-beat .":              model.RegionOffline,
+		"report . garbage cleared beat .":    model.RegionOnline,
+		"report . . online report":           model.RegionOffline,
+		"report . . beat":                    model.RegionOnline,
+		"report offline online":              model.RegionOnline,
+		"report disconnect . . . .":          model.RegionUnknown,
+		"report disconnect . . connect .":    model.RegionUnknown,
+		"report disconnect . . connect . . ": model.RegionOffline,
+		"report offline":                     model.RegionUnknown,
+		"report offline second":              model.RegionOffline,
+		"report offline disconnect . . connect offline second": model.RegionUnknown,
+		"report offline disconnect connect offline .":          model.RegionOffline,
+		"report stall": model.RegionUnknown,
 	} {
 		var now time.Duration
 		r, _ := NewRoster([]string{"north"}, func(string) []store.Record { return nil }, now)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 )
 
 // A NodeVerdict is what the sources say of a place together.
@@ -24,9 +24,9 @@ func (p *Place) Verdict(sources []Source) NodeVerdict {
 		switch {
 		case !n.Polled:
 			return 0
-		case !sources[r.Source].live() || n.State == snapshot.DeviceUnknown:
+		case !sources[r.Source].live() || n.State == model.DeviceUnknown:
 			return 1
-		case n.State == snapshot.DeviceSilent:
+		case n.State == model.DeviceSilent:
 			return 2 * standing
 		}
 		return 2*standing + 1
@@ -46,7 +46,7 @@ func (p *Place) Verdict(sources []Source) NodeVerdict {
 	v := NodeVerdict{*best.node(sources), sources[longest.Source].Report.RouterPrior, best}
 	v.ID, v.Name, v.Gateway, v.Maintenance, v.Evidence = p.ID, cmp.Or(v.Name, name), gateway, planned, longest.node(sources).Evidence
 	if !sources[best.Source].live() {
-		v.State, v.Error = snapshot.DeviceUnknown, ""
+		v.State, v.Error = model.DeviceUnknown, ""
 	}
 	return v
 }
@@ -70,7 +70,7 @@ func (w *Way) Verdict(sources []Source) LinkVerdict {
 	var seeing, vouched, blind, lost Condition
 	freshest := Presumed
 	for _, r := range w.Refs {
-		if r.link(sources).State != snapshot.LinkUnknown {
+		if r.link(sources).State != model.LinkUnknown {
 			freshest = max(freshest, sources[r.Source].Standing)
 		}
 	}
@@ -78,7 +78,7 @@ func (w *Way) Verdict(sources []Source) LinkVerdict {
 		switch source, c := &sources[r.Source], r.condition(r.link(sources)); {
 		case !source.live():
 			lost.add(c)
-		case c.State == snapshot.LinkUnknown:
+		case c.State == model.LinkUnknown:
 			blind.add(c)
 		case source.Standing < freshest:
 		case source.Own():
@@ -98,8 +98,8 @@ func (w *Way) Verdict(sources []Source) LinkVerdict {
 		if v.Condition = blind; v.Stale {
 			v.Condition = Condition{Faulty: lost.Faulty, Flapping: lost.Flapping, Muted: lost.Muted}
 		}
-		v.State = snapshot.LinkUnknown
-	case snapshot.LinkMaintenance:
+		v.State = model.LinkUnknown
+	case model.LinkMaintenance:
 		v.Faulty = false
 	}
 	if v.Stopped && v.Working {
@@ -161,7 +161,7 @@ func (r WayRef) condition(l *Link) Condition {
 
 // add takes in another source's word.
 func (c *Condition) add(other Condition) {
-	if c.State != snapshot.LinkMaintenance && (c.State != snapshot.LinkDown || other.State == snapshot.LinkMaintenance) {
+	if c.State != model.LinkMaintenance && (c.State != model.LinkDown || other.State == model.LinkMaintenance) {
 		c.State = other.State
 	}
 	c.Working, c.Stopped, c.Disputed = c.Working || other.Working, c.Stopped || other.Stopped, c.Disputed || other.Disputed

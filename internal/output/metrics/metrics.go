@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -44,7 +45,7 @@ func (w *writer) daemon(s *snapshot.Status) {
 	if len(s.Regions) > 0 {
 		w.family("region_online", "1 while a followed daemon is heard.")
 		for _, r := range s.Regions {
-			w.sample(flag(r.State == snapshot.RegionOnline), "region", r.Name)
+			w.sample(flag(r.State == model.RegionOnline), "region", r.Name)
 		}
 	}
 	w.family("problem", "1 while a part of the daemon cannot do all of its job.")
@@ -55,24 +56,24 @@ func (w *writer) daemon(s *snapshot.Status) {
 		}
 	}
 	for _, part := range parts {
-		w.sample(flag(slices.ContainsFunc(s.Problems, func(p snapshot.Problem) bool { return p.Part == part })), "part", part)
+		w.sample(flag(slices.ContainsFunc(s.Problems, func(p model.Problem) bool { return p.Part == part })), "part", part)
 	}
 
-	firing := map[snapshot.AlertKind]float64{}
+	firing := map[model.AlertKind]float64{}
 	for _, alert := range s.Alerts {
 		firing[alert.Kind]++
 	}
 	w.family("alerts_firing", "The alerts now firing.")
-	for _, kind := range []snapshot.AlertKind{
-		snapshot.KindSiteCutOff, snapshot.KindRedundancyLost, snapshot.KindLinkDown, snapshot.KindLinkFlapping,
-		snapshot.KindDeviceSilent, snapshot.KindRiskHigh, snapshot.KindStoreTrouble,
+	for _, kind := range []model.AlertKind{
+		model.KindSiteCutOff, model.KindRedundancyLost, model.KindLinkDown, model.KindLinkFlapping,
+		model.KindDeviceSilent, model.KindRiskHigh, model.KindStoreTrouble,
 	} {
 		w.sample(firing[kind], "kind", string(kind), "severity", string(kind.Severity()))
 	}
 	w.family("device_silent", "1 while a polled device does not answer, other than in maintenance.")
 	for _, device := range s.Devices {
 		if device.Polled {
-			w.sample(flag(device.State == snapshot.DeviceSilent && !device.Maintenance), "device", device.ID)
+			w.sample(flag(device.State == model.DeviceSilent && !device.Maintenance), "device", device.ID)
 		}
 	}
 }
@@ -84,7 +85,7 @@ func (w *writer) links(s *snapshot.Status) {
 	}
 	w.family("link_state", "1 for the state that a link is in.")
 	for _, l := range s.Links {
-		for _, state := range []snapshot.LinkState{snapshot.LinkUp, snapshot.LinkDown, snapshot.LinkMaintenance, snapshot.LinkUnknown} {
+		for _, state := range []model.LinkState{model.LinkUp, model.LinkDown, model.LinkMaintenance, model.LinkUnknown} {
 			w.sample(flag(l.State == state), "link", l.ID, "state", string(state))
 		}
 	}
@@ -110,7 +111,7 @@ func (w *writer) links(s *snapshot.Status) {
 func (w *writer) sites(s *snapshot.Status) {
 	w.family("site_state", "1 for the state that a site is in.")
 	for _, site := range s.Sites {
-		for _, state := range []snapshot.SiteState{snapshot.SiteConnected, snapshot.SiteCutOff, snapshot.SiteMaintenance, snapshot.SiteUnknown} {
+		for _, state := range []model.SiteState{model.SiteConnected, model.SiteCutOff, model.SiteMaintenance, model.SiteUnknown} {
 			w.sample(flag(site.State == state), "site", site.ID, "state", string(state))
 		}
 	}

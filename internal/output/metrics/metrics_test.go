@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -27,12 +28,12 @@ func scrape(s snapshot.Status) string {
 // troubled has a sample of every family.
 func troubled() snapshot.Status {
 	return snapshot.Status{
-		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []snapshot.Region{{Name: hostile}},
-		Devices:  []snapshot.Device{{ID: "hill", Polled: true, State: snapshot.DeviceSilent}, {ID: "seen"}},
-		Links:    []snapshot.Link{{ID: hostile, State: snapshot.LinkDown, Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17}},
-		Sites:    []snapshot.Site{{ID: "hill", State: snapshot.SiteCutOff}},
-		Alerts:   []snapshot.Alert{{Kind: snapshot.KindSiteCutOff}, {Kind: snapshot.KindSiteCutOff}},
-		Problems: []snapshot.Problem{{Part: "store"}, {Part: "store"}},
+		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []model.Region{{Name: hostile}},
+		Devices:  []snapshot.Device{{ID: "hill", Polled: true, State: model.DeviceSilent}, {ID: "seen"}},
+		Links:    []snapshot.Link{{ID: hostile, State: model.LinkDown, Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17}},
+		Sites:    []snapshot.Site{{ID: "hill", State: model.SiteCutOff}},
+		Alerts:   []model.Alert{{Kind: model.KindSiteCutOff}, {Kind: model.KindSiteCutOff}},
+		Problems: []model.Problem{{Part: "store"}, {Part: "store"}},
 		Now:      &connectivity.Report{Method: connectivity.Bounded, Error: new(1e-9), Sites: []connectivity.Site{{ID: "hill", CutOff: 1}}},
 		LongRun:  &connectivity.Report{Disconnection: 0.25, Links: []connectivity.Link{{ID: "l", Impact: 2}}},
 	}

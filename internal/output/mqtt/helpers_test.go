@@ -11,6 +11,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 )
@@ -20,7 +21,7 @@ const base = "reliad/north/"
 // queue is an Outbox in memory.
 type queue struct {
 	mu     sync.Mutex
-	alerts []snapshot.Alert
+	alerts []model.Alert
 	seq    uint64
 	queued chan struct{}
 }
@@ -32,12 +33,12 @@ func (q *queue) add(n int) {
 	defer q.mu.Unlock()
 	for range n {
 		q.seq++
-		q.alerts = append(q.alerts, snapshot.Alert{Seq: q.seq, Kind: snapshot.KindLinkDown})
+		q.alerts = append(q.alerts, model.Alert{Seq: q.seq, Kind: model.KindLinkDown})
 	}
 	signal(q.queued)
 }
 
-func (q *queue) Peek(limit int) []snapshot.Alert {
+func (q *queue) Peek(limit int) []model.Alert {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return slices.Clone(q.alerts[:min(limit, len(q.alerts))])
@@ -48,7 +49,7 @@ func (q *queue) Queued() <-chan struct{} { return q.queued }
 func (q *queue) Ack(seq uint64) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.alerts = slices.DeleteFunc(q.alerts, func(a snapshot.Alert) bool { return a.Seq <= seq })
+	q.alerts = slices.DeleteFunc(q.alerts, func(a model.Alert) bool { return a.Seq <= seq })
 }
 
 func (q *queue) empty() bool { return len(q.Peek(1)) == 0 }
@@ -103,11 +104,11 @@ func check(t *testing.T, err error) {
 func network(links ...string) *snapshot.Snapshot {
 	report := &connectivity.Report{Method: connectivity.Exact, Disconnection: 0.001}
 	s := &snapshot.Snapshot{Status: snapshot.Status{
-		Sites: []snapshot.Site{{ID: "hill", Name: "hill", State: snapshot.SiteConnected, CutOff: new(0.001)}},
+		Sites: []snapshot.Site{{ID: "hill", Name: "hill", State: model.SiteConnected, CutOff: new(0.001)}},
 		Now:   report,
 	}}
 	for _, id := range links {
-		s.Links = append(s.Links, snapshot.Link{ID: id, State: snapshot.LinkUp, Unavailability: 0.001})
+		s.Links = append(s.Links, snapshot.Link{ID: id, State: model.LinkUp, Unavailability: 0.001})
 		report.Links = append(report.Links, connectivity.Link{ID: id, Unavailability: 0.001})
 		report.NarrowPlaces = append(report.NarrowPlaces, connectivity.NarrowPlace{Links: []string{id}, Probability: 0.001})
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -39,8 +40,8 @@ func TestOnlyMaterialChangesAreSent(t *testing.T) {
 		"analysis runs":   {func(s state) { s.Analyzing = true }, ""},
 		"estimate moves":  {func(s state) { s.Links[0].Unavailability *= 1.06 }, "links/a"},
 		"unseen flap":     {func(s state) { s.Links[1].Failures++ }, "links/b"},
-		"link fails":      {func(s state) { s.Links[0].State = snapshot.LinkDown }, "links/a summary"},
-		"site is cut off": {func(s state) { s.Sites[0].State = snapshot.SiteCutOff }, "sites/hill summary"},
+		"link fails":      {func(s state) { s.Links[0].State = model.LinkDown }, "links/a summary"},
+		"site is cut off": {func(s state) { s.Sites[0].State = model.SiteCutOff }, "sites/hill summary"},
 		"cut likelier":    {func(s state) { s.Now.NarrowPlaces[0].Probability *= 2 }, "narrow-places"},
 		"link recabled":   {func(s state) { *s = *network("a", "c") }, "-links/b links/c narrow-places"},
 		"analysis fails":  {func(s state) { s.Now, s.Sites[0].CutOff = nil, nil }, "-narrow-places sites/hill summary"},

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 )
@@ -30,7 +31,7 @@ const (
 // concurrent use.
 type Outbox interface {
 	// Peek returns up to limit of the oldest unsent alerts, in order.
-	Peek(limit int) []snapshot.Alert
+	Peek(limit int) []model.Alert
 	// Queued is signalled when an alert is added.
 	Queued() <-chan struct{}
 	// Ack drops the alerts up to and including seq.

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
@@ -29,7 +29,7 @@ func awaitAlerts(t *testing.T, s *lab.Subscriber, last uint64) {
 	t.Helper()
 	var highest uint64
 	s.Await(func(m lab.Message) bool {
-		seq := lab.Decode[snapshot.Alert](t, m).Seq
+		seq := lab.Decode[model.Alert](t, m).Seq
 		if seq > highest+1 || m.Retained {
 			t.Fatalf("after alert %d came %+v", highest, m)
 		}
@@ -86,7 +86,7 @@ func TestStateDoesNotWaitForASlowAnalysis(t *testing.T) {
 	p := start(t, at(broker.URL()), newQueue())
 	for _, analyzing := range []bool{true, false} {
 		state := network("a")
-		state.Links[0].State, state.Analyzing = snapshot.LinkDown, analyzing
+		state.Links[0].State, state.Analyzing = model.LinkDown, analyzing
 		p.Publish(state)
 		if got := lab.Decode[summary](t, s.AwaitTopic(base+"summary")); got.LinksDown != 1 || got.Analyzing != analyzing {
 			t.Errorf("got %+v", got)

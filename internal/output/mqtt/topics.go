@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -80,10 +81,10 @@ type counts struct {
 func summarise(s *snapshot.Status) topic {
 	sum := summary{Time: s.Time, Analyzing: s.Analyzing, counts: counts{
 		Links:         len(s.Links),
-		LinksDown:     count(s.Links, func(l *snapshot.Link) bool { return l.State == snapshot.LinkDown }),
+		LinksDown:     count(s.Links, func(l *snapshot.Link) bool { return l.State == model.LinkDown }),
 		Sites:         len(s.Sites),
-		SitesCutOff:   count(s.Sites, func(s *snapshot.Site) bool { return s.State == snapshot.SiteCutOff }),
-		DevicesSilent: count(s.Devices, func(d *snapshot.Device) bool { return d.State == snapshot.DeviceSilent }),
+		SitesCutOff:   count(s.Sites, func(s *snapshot.Site) bool { return s.State == model.SiteCutOff }),
+		DevicesSilent: count(s.Devices, func(d *snapshot.Device) bool { return d.State == model.DeviceSilent }),
 		AlertsFiring:  len(s.Alerts),
 	}}
 	if now := s.Now; now != nil {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
@@ -65,16 +66,16 @@ func checkNetwork(s *snapshot.Status, limits Limits) Result {
 	for _, problem := range s.Problems {
 		r.Details = append(r.Details, problem.Message)
 	}
-	cutOff := count(s.Sites, func(site snapshot.Site) bool { return site.State == snapshot.SiteCutOff })
+	cutOff := count(s.Sites, func(site snapshot.Site) bool { return site.State == model.SiteCutOff })
 	r.Performance = []string{
 		fmt.Sprintf("sites_cut_off=%d;;0;0;%d", cutOff, len(s.Sites)),
-		fmt.Sprintf("links_down=%d;0;;0;%d", count(s.Links, func(l snapshot.Link) bool { return l.State == snapshot.LinkDown }), len(s.Links)),
-		fmt.Sprintf("devices_silent=%d;;;0;%d", count(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent }), len(s.Devices)),
+		fmt.Sprintf("links_down=%d;0;;0;%d", count(s.Links, func(l snapshot.Link) bool { return l.State == model.LinkDown }), len(s.Links)),
+		fmt.Sprintf("devices_silent=%d;;;0;%d", count(s.Devices, func(d snapshot.Device) bool { return d.State == model.DeviceSilent }), len(s.Devices)),
 		fmt.Sprintf("alerts=%d;0;;0", len(s.Alerts)),
 	}
 	if s.Now != nil {
 		// Sites behind planned work make it 1, which is no news.
-		planned := slices.ContainsFunc(s.Sites, func(site snapshot.Site) bool { return site.State == snapshot.SiteMaintenance })
+		planned := slices.ContainsFunc(s.Sites, func(site snapshot.Site) bool { return site.State == model.SiteMaintenance })
 		r.weigh(s, "disconnection", s.Now.Disconnection, limits, !planned && cutOff == 0)
 		r.Performance = append(r.Performance, "expected_cut_off="+decimal(&s.Now.ExpectedCutOff)+";;;0")
 	}
@@ -87,11 +88,11 @@ func checkNetwork(s *snapshot.Status, limits Limits) Result {
 func checkSite(s *snapshot.Status, site snapshot.Site, limits Limits) Result {
 	var r Result
 	switch site.State {
-	case snapshot.SiteCutOff:
+	case model.SiteCutOff:
 		r = Result{State: Critical, Summary: site.ID + " is CUT OFF"}
-	case snapshot.SiteMaintenance:
+	case model.SiteMaintenance:
 		r.Summary = site.ID + " is under or behind planned work"
-	case snapshot.SiteUnknown:
+	case model.SiteUnknown:
 		r = Result{State: Unknown, Summary: site.ID + " has no path that is seen to work"}
 	default:
 		if r.Summary = site.ID + " is connected"; !site.Redundant && !site.Gateway {
@@ -104,7 +105,7 @@ func checkSite(s *snapshot.Status, site snapshot.Site, limits Limits) Result {
 		}
 	}
 	if site.CutOff != nil && s.Now != nil {
-		r.weigh(s, "cut_off", *site.CutOff, limits, site.State == snapshot.SiteConnected)
+		r.weigh(s, "cut_off", *site.CutOff, limits, site.State == model.SiteConnected)
 	}
 	return r
 }
@@ -116,9 +117,9 @@ func (r *Result) raise(to State) {
 	}
 }
 
-func (r *Result) heed(alert snapshot.Alert) {
+func (r *Result) heed(alert model.Alert) {
 	r.Details = append(r.Details, alert.Message)
-	if r.raise(Warning); alert.Severity == snapshot.Critical {
+	if r.raise(Warning); alert.Severity == model.Critical {
 		r.raise(Critical)
 	}
 }

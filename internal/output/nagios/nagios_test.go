@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
@@ -12,10 +13,10 @@ import (
 func well() *snapshot.Status {
 	return &snapshot.Status{
 		Name:  "north",
-		Links: []snapshot.Link{{State: snapshot.LinkUp}},
+		Links: []snapshot.Link{{State: model.LinkUp}},
 		Sites: []snapshot.Site{
-			{ID: "core", State: snapshot.SiteConnected, Gateway: true, CutOff: new(0.0)},
-			{ID: "hill", State: snapshot.SiteConnected, CutOff: new(2e-7)},
+			{ID: "core", State: model.SiteConnected, Gateway: true, CutOff: new(0.0)},
+			{ID: "hill", State: model.SiteConnected, CutOff: new(2e-7)},
 		},
 		Now: &connectivity.Report{Method: connectivity.Exact, Disconnection: 2e-7, ExpectedCutOff: 2e-7},
 	}
@@ -23,11 +24,11 @@ func well() *snapshot.Status {
 
 func TestStates(t *testing.T) {
 	type status = *snapshot.Status
-	hillIs := func(state snapshot.SiteState) func(status) {
+	hillIs := func(state model.SiteState) func(status) {
 		return func(s status) { s.Sites[1].State, s.Sites[1].CutOff, s.Now.Disconnection = state, new(1.0), 1 }
 	}
-	alert := func(severity snapshot.Severity) func(status) {
-		return func(s status) { s.Alerts = []snapshot.Alert{{Severity: severity, Sites: []string{"hill"}}} }
+	alert := func(severity model.Severity) func(status) {
+		return func(s status) { s.Alerts = []model.Alert{{Severity: severity, Sites: []string{"hill"}}} }
 	}
 	for name, c := range map[string]struct {
 		change              func(status)
@@ -37,12 +38,12 @@ func TestStates(t *testing.T) {
 		"well":             {limits: Limits{Warning: new(1e-6)}},
 		"above warning":    {limits: Limits{new(1e-7), new(1e-6)}, network: Warning, hill: Warning},
 		"above critical":   {limits: Limits{Critical: new(0.0)}, network: Critical, hill: Critical},
-		"link down":        {change: func(s status) { s.Links[0].State = snapshot.LinkDown }, network: Warning},
-		"warning":          {change: alert(snapshot.Warning), network: Warning, hill: Warning},
-		"not yet resolved": {change: alert(snapshot.Critical), network: Critical, hill: Critical},
-		"cut off":          {change: hillIs(snapshot.SiteCutOff), network: Critical, hill: Critical},
-		"planned":          {change: hillIs(snapshot.SiteMaintenance), limits: Limits{Critical: new(0.5)}},
-		"unseen":           {change: hillIs(snapshot.SiteUnknown), hill: Unknown},
+		"link down":        {change: func(s status) { s.Links[0].State = model.LinkDown }, network: Warning},
+		"warning":          {change: alert(model.Warning), network: Warning, hill: Warning},
+		"not yet resolved": {change: alert(model.Critical), network: Critical, hill: Critical},
+		"cut off":          {change: hillIs(model.SiteCutOff), network: Critical, hill: Critical},
+		"planned":          {change: hillIs(model.SiteMaintenance), limits: Limits{Critical: new(0.5)}},
+		"unseen":           {change: hillIs(model.SiteUnknown), hill: Unknown},
 		"broker lost":      {change: func(s status) { s.MQTT.Configured = true }, network: Warning},
 		"no links":         {change: func(s status) { s.Links, s.Now = nil, nil }, network: Unknown},
 	} {
@@ -60,7 +61,7 @@ func TestStates(t *testing.T) {
 
 func TestOutput(t *testing.T) {
 	s := well()
-	s.Name, s.Alerts = "a|b=1", []snapshot.Alert{{Message: "one|\nline"}}
+	s.Name, s.Alerts = "a|b=1", []model.Alert{{Message: "one|\nline"}}
 	result, _ := Check(s, "", Limits{Critical: new(1e-5)})
 	var got strings.Builder
 	page := render.NewPage(&got)

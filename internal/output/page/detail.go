@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/internal/output/picture"
 	"github.com/reliad/reliad/internal/output/render"
@@ -99,7 +100,7 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 	switch {
 	case site.Gateway:
 		d.fact("State", "%s; a gateway", spaced(site.State))
-	case site.State != snapshot.SiteConnected:
+	case site.State != model.SiteConnected:
 		d.fact("State", "%s", spaced(site.State))
 	case site.Redundant:
 		d.fact("State", "connected, and would survive any one link's failure")

@@ -13,6 +13,7 @@ import (
 
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/daemon"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -64,7 +65,7 @@ func newRig(t *testing.T, settings config.HTTP, cables []sim.Cable) *rig {
 	r.url = r.await(t, "every link", func(s *snapshot.Status) bool {
 		up := 0
 		for _, link := range s.Links {
-			if link.State == snapshot.LinkUp {
+			if link.State == model.LinkUp {
 				up++
 			}
 		}

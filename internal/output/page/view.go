@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/picture"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -207,6 +207,6 @@ func exposedSites(p *picture.Picture) section {
 	return s
 }
 
-func spaced[T snapshot.AlertKind | snapshot.SiteState](word T) string {
+func spaced[T model.AlertKind | model.SiteState](word T) string {
 	return strings.ReplaceAll(string(word), "_", " ")
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -116,7 +116,7 @@ func (n *node) claim() int {
 	switch {
 	case n.gateway:
 		return urgent + 2
-	case !n.inCrowd && (n.state == snapshot.SiteCutOff || n.silent):
+	case !n.inCrowd && (n.state == model.SiteCutOff || n.silent):
 		return urgent + 1
 	case n.byFault:
 		return urgent

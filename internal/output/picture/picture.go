@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/output/snapshot"
@@ -47,7 +48,7 @@ type Picture struct {
 type node struct {
 	layout.Point
 	id      string
-	state   snapshot.SiteState
+	state   model.SiteState
 	gateway bool
 	silent  bool
 	// byFault says that one of its links is down.
@@ -91,7 +92,7 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 		n.state, n.gateway, n.junction = site.State, site.Gateway, false
 	}
 	for _, device := range s.Devices {
-		nodes.get(device.ID).silent = device.State == snapshot.DeviceSilent
+		nodes.get(device.ID).silent = device.State == model.DeviceSilent
 	}
 	for _, l := range s.Links {
 		links.get(l.ID).Link = l
@@ -140,10 +141,10 @@ func (p *Picture) route() {
 		l, pair := &p.links[i], ends(i)
 		a, b, nth := &p.nodes[pair[0]], &p.nodes[pair[1]], drawn[pair]
 		drawn[pair]++
-		if l.State == snapshot.LinkDown {
+		if l.State == model.LinkDown {
 			a.byFault, b.byFault = true, true
 		}
-		l.behindCut = a.state == snapshot.SiteCutOff || b.state == snapshot.SiteCutOff
+		l.behindCut = a.state == model.SiteCutOff || b.state == model.SiteCutOff
 		dx, dy := b.X-a.X, b.Y-a.Y
 		if a == b {
 			size := 44 + 3*lane*nth/total[pair]
@@ -163,7 +164,7 @@ func (p *Picture) markCrowd() {
 	const crowd = 10
 	var lost []*node
 	for v := range p.nodes {
-		if n := &p.nodes[v]; n.state == snapshot.SiteCutOff {
+		if n := &p.nodes[v]; n.state == model.SiteCutOff {
 			lost = append(lost, n)
 		}
 	}
@@ -204,9 +205,9 @@ func (p *Picture) draw(svg *canvas) {
 		}
 	}
 	links(func(l *link) bool { return l.look().badge == "" })
-	links(func(l *link) bool { return l.look().badge != "" && l.State != snapshot.LinkDown })
+	links(func(l *link) bool { return l.look().badge != "" && l.State != model.LinkDown })
 	sites(false)
-	links(func(l *link) bool { return l.State == snapshot.LinkDown })
+	links(func(l *link) bool { return l.State == model.LinkDown })
 	sites(true)
 }
 
@@ -224,7 +225,7 @@ func (p *Picture) describeLink(l *link) string {
 func (p *Picture) describeSite(n *node) string {
 	name := p.Names.Node(n.id)
 	switch {
-	case n.state != snapshot.SiteConnected && n.state != "":
+	case n.state != model.SiteConnected && n.state != "":
 		return name + ": " + strings.ReplaceAll(string(n.state), "_", " ")
 	case n.figures != nil:
 		return name + ": downtime a year " + p.Precision.Downtime(n.figures.CutOff)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
@@ -16,25 +17,25 @@ func Analyze(ctx context.Context, net *topology.Network, gateways []int, states 
 	working, planned := *net, *net
 	working.Links, planned.Links = nil, nil
 	for i, l := range net.Links {
-		var state snapshot.LinkState
+		var state model.LinkState
 		if states != nil {
-			state = snapshot.LinkState(states[i])
+			state = model.LinkState(states[i])
 		}
 		s.Links = append(s.Links, snapshot.Link{ID: l.ID, A: net.Nodes[l.A].ID, B: net.Nodes[l.B].ID, State: state})
-		if state != snapshot.LinkDown {
+		if state != model.LinkDown {
 			planned.Links = append(planned.Links, l)
-			if state != snapshot.LinkMaintenance {
+			if state != model.LinkMaintenance {
 				working.Links = append(working.Links, l)
 			}
 		}
 	}
 	now, afterWork := reachable(&working, gateways), reachable(&planned, gateways)
 	for v, node := range net.Nodes {
-		site := snapshot.Site{ID: node.ID, Name: node.Name(), State: snapshot.SiteCutOff, Gateway: slices.Contains(gateways, v)}
+		site := snapshot.Site{ID: node.ID, Name: node.Name(), State: model.SiteCutOff, Gateway: slices.Contains(gateways, v)}
 		if site.Gateway || now[v] {
-			site.State = snapshot.SiteConnected
+			site.State = model.SiteConnected
 		} else if afterWork[v] {
-			site.State = snapshot.SiteMaintenance
+			site.State = model.SiteMaintenance
 		}
 		if !node.Junction {
 			s.Sites = append(s.Sites, site)

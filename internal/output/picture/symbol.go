@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
@@ -47,9 +48,9 @@ type look struct{ class, outline, badge string }
 
 func (l *link) look() look {
 	switch l.State {
-	case snapshot.LinkDown:
+	case model.LinkDown:
 		return look{class: "down w1", badge: cross}
-	case snapshot.LinkMaintenance:
+	case model.LinkMaintenance:
 		return look{class: "maintenance w1", badge: pause}
 	}
 	weight := "w0"
@@ -57,9 +58,9 @@ func (l *link) look() look {
 		weight = grade("w", impactSteps, l.figures.Impact)
 	}
 	switch {
-	case l.State == snapshot.LinkUnknown && l.behindCut:
+	case l.State == model.LinkUnknown && l.behindCut:
 		return look{class: "unknown " + weight}
-	case l.State == snapshot.LinkUnknown:
+	case l.State == model.LinkUnknown:
 		return look{class: "unknown " + weight, badge: question}
 	case l.Flapping:
 		return look{class: "flapping " + weight, badge: wave}
@@ -75,14 +76,14 @@ func (n *node) look() look {
 	switch {
 	case n.junction:
 		k = look{class: "junction", outline: dot}
-	case n.state == snapshot.SiteCutOff:
+	case n.state == model.SiteCutOff:
 		k = look{class: "cut-off", outline: diamond, badge: cross}
 		if n.inCrowd {
 			k.class += " crowd"
 		}
-	case n.state == snapshot.SiteMaintenance:
+	case n.state == model.SiteMaintenance:
 		k.class, k.badge = "maintenance", pause
-	case n.state == snapshot.SiteUnknown || n.silent:
+	case n.state == model.SiteUnknown || n.silent:
 		k.class, k.badge = "unknown", question
 	case n.figures == nil:
 		k.class = "unrated"
@@ -148,15 +149,15 @@ func Legend() []Scale {
 		return entry(meaning, entryHeight, func(svg *canvas, at layout.Point) { svg.site(k, "", meaning, at, "") })
 	}
 	links, sites := Scale{Title: "Links"}, Scale{Title: "Sites"}
-	for _, state := range []snapshot.LinkState{snapshot.LinkUp, snapshot.LinkDown, snapshot.LinkMaintenance, snapshot.LinkUnknown} {
+	for _, state := range []model.LinkState{model.LinkUp, model.LinkDown, model.LinkMaintenance, model.LinkUnknown} {
 		links.Entries = append(links.Entries, line(string(state), 48, (&link{Link: snapshot.Link{State: state}}).look()))
 	}
 	links.Entries = append(links.Entries, line("flapping", 48, (&link{Link: snapshot.Link{Flapping: true}}).look()))
 	sites.Entries = []Entry{
 		mark("gateway", look{"r0", square, arrow}),
-		mark("cut off", (&node{state: snapshot.SiteCutOff}).look()),
-		mark("maintenance", (&node{state: snapshot.SiteMaintenance}).look()),
-		mark("silent or unknown", (&node{state: snapshot.SiteUnknown}).look()),
+		mark("cut off", (&node{state: model.SiteCutOff}).look()),
+		mark("maintenance", (&node{state: model.SiteMaintenance}).look()),
+		mark("silent or unknown", (&node{state: model.SiteUnknown}).look()),
 	}
 	impact, risk := Scale{Title: "Sites lost if it fails"}, Scale{Title: "Downtime a year"}
 	for i, meaning := range []string{"<0.001", "<0.5", "1–2", "3–9", "10+"} {

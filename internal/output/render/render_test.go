@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/topology"
 )
@@ -109,12 +110,12 @@ func chain() *snapshot.Status {
 		NarrowPlaces: []connectivity.NarrowPlace{{Links: []string{"core:e1--hill:e1"}, Probability: 0.001, Isolates: []string{"hill", "farm"}}},
 	}
 	s := &snapshot.Status{Name: "north", Time: time.Unix(1e9, 0), LongRun: report, Now: report, Links: []snapshot.Link{
-		{ID: "core:e1--hill:e1", A: "core", APort: "e1", B: "hill", BPort: "e1", State: snapshot.LinkUp},
-		{ID: "hill:e2--farm:e1", A: "hill", APort: "e2", B: "farm", BPort: "e1", State: snapshot.LinkUp, MostlyPrior: true},
+		{ID: "core:e1--hill:e1", A: "core", APort: "e1", B: "hill", BPort: "e1", State: model.LinkUp},
+		{ID: "hill:e2--farm:e1", A: "hill", APort: "e2", B: "farm", BPort: "e1", State: model.LinkUp, MostlyPrior: true},
 	}}
 	for _, id := range []string{"core", "hill", "farm"} {
-		s.Sites = append(s.Sites, snapshot.Site{ID: id, State: snapshot.SiteConnected, Gateway: id == "core"})
-		s.Devices = append(s.Devices, snapshot.Device{ID: id, Polled: true, State: snapshot.DeviceUp})
+		s.Sites = append(s.Sites, snapshot.Site{ID: id, State: model.SiteConnected, Gateway: id == "core"})
+		s.Devices = append(s.Devices, snapshot.Device{ID: id, Polled: true, State: model.DeviceUp})
 	}
 	return s
 }
@@ -130,9 +131,9 @@ func TestStatusWhenAllIsWell(t *testing.T) {
 
 func TestStatusLeadsWithWhatIsWrong(t *testing.T) {
 	s := chain()
-	s.Links[1].State, s.Links[1].Since = snapshot.LinkDown, s.Time.Add(-5*time.Minute)
-	s.Sites[2].State, s.Devices[2].State, s.Devices[2].Error = snapshot.SiteCutOff, snapshot.DeviceSilent, "timeout"
-	s.Alerts = []snapshot.Alert{{Severity: snapshot.Critical, Time: s.Links[1].Since, Message: "farm is cut off."}}
+	s.Links[1].State, s.Links[1].Since = model.LinkDown, s.Time.Add(-5*time.Minute)
+	s.Sites[2].State, s.Devices[2].State, s.Devices[2].Error = model.SiteCutOff, model.DeviceSilent, "timeout"
+	s.Alerts = []model.Alert{{Severity: model.Critical, Time: s.Links[1].Since, Message: "farm is cut off."}}
 	s.MQTT.Configured = true
 	s.Now = &connectivity.Report{Method: connectivity.Exact, Disconnection: 1, Sites: []connectivity.Site{{ID: "hill", CutOff: 0.01}, {ID: "farm", CutOff: 1}}}
 	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }),
@@ -142,11 +143,11 @@ func TestStatusLeadsWithWhatIsWrong(t *testing.T) {
 
 func TestSilenceIsAFaultUnlessSomethingExplainsIt(t *testing.T) {
 	s := chain()
-	s.Links[1].State, s.Devices[2].State, s.Devices[2].Error = snapshot.LinkUnknown, snapshot.DeviceSilent, "timeout"
+	s.Links[1].State, s.Devices[2].State, s.Devices[2].Error = model.LinkUnknown, model.DeviceSilent, "timeout"
 	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "north: 1 device silent, 1 link in an unknown state", "farm timeout")
 
-	s.Links[0].State, s.Links[0].ShutPort, s.Links[0].Since = snapshot.LinkMaintenance, "core:e1", s.Time.Add(-5*time.Minute)
-	s.Sites[1].State, s.Sites[2].State = snapshot.SiteMaintenance, snapshot.SiteMaintenance
+	s.Links[0].State, s.Links[0].ShutPort, s.Links[0].Since = model.LinkMaintenance, "core:e1", s.Time.Add(-5*time.Minute)
+	s.Sites[1].State, s.Sites[2].State = model.SiteMaintenance, model.SiteMaintenance
 	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "north: no faults, 1 link in maintenance", "Shut ports", "core:e1 5.0 min core:e1--hill:e1")
 }
 

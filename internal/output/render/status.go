@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -21,13 +22,13 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	style, verdict := Verdict(s)
 	p.Styled(style, "%s: %s", s.Name, verdict)
 	p.Line("%s", Inventory(s))
-	if lost := sitesIn(s, snapshot.SiteCutOff, names); len(lost) > 0 {
+	if lost := sitesIn(s, model.SiteCutOff, names); len(lost) > 0 {
 		p.Styled(Bad, "Cut off: %s", text.List(lost, rows))
 	}
-	if planned := sitesIn(s, snapshot.SiteMaintenance, names); len(planned) > 0 {
+	if planned := sitesIn(s, model.SiteMaintenance, names); len(planned) > 0 {
 		p.Line("Under or behind planned work: %s", text.List(planned, rows))
 	}
-	if unplaced := sitesIn(s, snapshot.SiteUnknown, names); len(unplaced) > 0 {
+	if unplaced := sitesIn(s, model.SiteUnknown, names); len(unplaced) > 0 {
 		p.Styled(Warn, "No working link seen to a gateway: %s", text.List(unplaced, rows))
 	}
 	for _, problem := range s.Problems {
@@ -88,11 +89,11 @@ func where[T any](items []T, keep func(T) bool) []T {
 	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
 }
 
-func linksIn(s *snapshot.Status, state snapshot.LinkState) []snapshot.Link {
+func linksIn(s *snapshot.Status, state model.LinkState) []snapshot.Link {
 	return where(s.Links, func(l snapshot.Link) bool { return l.State == state })
 }
 
-func sitesIn(s *snapshot.Status, state snapshot.SiteState, names *Names) []string {
+func sitesIn(s *snapshot.Status, state model.SiteState, names *Names) []string {
 	var found []string
 	for _, site := range s.Sites {
 		if site.State == state {
@@ -106,7 +107,7 @@ func sitesIn(s *snapshot.Status, state snapshot.SiteState, names *Names) []strin
 func outOfSight(s *snapshot.Status) map[string]bool {
 	ids := map[string]bool{}
 	for _, site := range s.Sites {
-		if site.State == snapshot.SiteCutOff || site.State == snapshot.SiteMaintenance {
+		if site.State == model.SiteCutOff || site.State == model.SiteMaintenance {
 			ids[site.ID] = true
 		}
 	}
@@ -114,7 +115,7 @@ func outOfSight(s *snapshot.Status) map[string]bool {
 }
 
 func unknownLinks(s *snapshot.Status, hidden map[string]bool) []snapshot.Link {
-	return where(linksIn(s, snapshot.LinkUnknown), func(l snapshot.Link) bool { return !hidden[l.A] && !hidden[l.B] })
+	return where(linksIn(s, model.LinkUnknown), func(l snapshot.Link) bool { return !hidden[l.A] && !hidden[l.B] })
 }
 
 // Verdict sums the status up in a few words, the worst first.
@@ -126,13 +127,13 @@ func Verdict(s *snapshot.Status) (Style, string) {
 		}
 	}
 	style := Warn
-	if note(len(where(s.Sites, func(s snapshot.Site) bool { return s.State == snapshot.SiteCutOff })), "site", "CUT OFF"); len(faults) > 0 {
+	if note(len(where(s.Sites, func(s snapshot.Site) bool { return s.State == model.SiteCutOff })), "site", "CUT OFF"); len(faults) > 0 {
 		style = Bad
 	}
-	note(len(linksIn(s, snapshot.LinkDown)), "link", "down")
+	note(len(linksIn(s, model.LinkDown)), "link", "down")
 	note(len(where(s.Links, func(l snapshot.Link) bool { return l.Flapping })), "link", "flapping")
 	hidden := outOfSight(s)
-	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == snapshot.DeviceSilent && !hidden[d.ID] })), "device", "silent")
+	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == model.DeviceSilent && !hidden[d.ID] })), "device", "silent")
 	note(len(s.Regions)-len(regionsOnline(s)), "region", "not heard")
 	note(len(unknownLinks(s, hidden)), "link", "in an unknown state")
 	note(len(s.Alerts), "alert", "firing")
@@ -140,7 +141,7 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	if s.MQTT.Configured && !s.MQTT.Connected {
 		faults = append(faults, "no connection to the MQTT broker")
 	}
-	switch planned := len(linksIn(s, snapshot.LinkMaintenance)); {
+	switch planned := len(linksIn(s, model.LinkMaintenance)); {
 	case len(faults) > 0:
 		return style, strings.Join(faults, ", ")
 	case len(s.Devices) == 0 && s.MQTT.Configured:
@@ -156,7 +157,7 @@ func Verdict(s *snapshot.Status) (Style, string) {
 // Inventory counts what the daemon watches.
 func Inventory(s *snapshot.Status) string {
 	polled := where(s.Devices, func(d snapshot.Device) bool { return d.Polled })
-	answering := where(polled, func(d snapshot.Device) bool { return d.State == snapshot.DeviceUp })
+	answering := where(polled, func(d snapshot.Device) bool { return d.State == model.DeviceUp })
 	broker := "off"
 	if s.MQTT.Connected {
 		broker = "connected"
@@ -167,7 +168,7 @@ func Inventory(s *snapshot.Status) string {
 		broker += fmt.Sprintf(", %d of %s online", len(regionsOnline(s)), text.Count(len(s.Regions), "region"))
 	}
 	return fmt.Sprintf("%s, %d of %s up, %d of %s answering, MQTT %s", text.Count(len(s.Sites), "site"),
-		len(linksIn(s, snapshot.LinkUp)), text.Count(len(s.Links), "link"), len(answering), text.Count(len(polled), "device"), broker)
+		len(linksIn(s, model.LinkUp)), text.Count(len(s.Links), "link"), len(answering), text.Count(len(polled), "device"), broker)
 }
 
 // section draws the first rows of a list as a table, if it has any.
@@ -195,23 +196,23 @@ func elapsed(from, to time.Time) string {
 
 func (p *Page) alerts(s *snapshot.Status, rows int) {
 	table := NewTable("severity", ">for", "message")
-	section(p, "Alerts", table, s.Alerts, rows, func(alert snapshot.Alert) {
+	section(p, "Alerts", table, s.Alerts, rows, func(alert model.Alert) {
 		style := Warn
-		if alert.Severity == snapshot.Critical {
+		if alert.Severity == model.Critical {
 			style = Bad
 		}
 		table.StyledRow(style, string(alert.Severity), elapsed(alert.Time, s.Time), alert.Message)
 	})
 }
 
-func regionsOnline(s *snapshot.Status) []snapshot.Region {
-	return where(s.Regions, func(r snapshot.Region) bool { return r.State == snapshot.RegionOnline })
+func regionsOnline(s *snapshot.Status) []model.Region {
+	return where(s.Regions, func(r model.Region) bool { return r.State == model.RegionOnline })
 }
 
 func (p *Page) regionsInTrouble(s *snapshot.Status, rows int) {
-	regions := where(s.Regions, func(r snapshot.Region) bool { return r.State != snapshot.RegionOnline || r.Refused != "" })
+	regions := where(s.Regions, func(r model.Region) bool { return r.State != model.RegionOnline || r.Refused != "" })
 	table := NewTable("region", "state", ">devices", "why")
-	section(p, "Regions in trouble", table, regions, rows, func(r snapshot.Region) {
+	section(p, "Regions in trouble", table, regions, rows, func(r model.Region) {
 		why := cmp.Or(r.Cause, "not heard yet")
 		if r.Refused != "" {
 			why = "its latest report was refused: " + r.Refused
@@ -221,8 +222,8 @@ func (p *Page) regionsInTrouble(s *snapshot.Status, rows int) {
 }
 
 func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
-	links := slices.Concat(linksIn(s, snapshot.LinkDown),
-		where(linksIn(s, snapshot.LinkUp), func(l snapshot.Link) bool { return l.Flapping }),
+	links := slices.Concat(linksIn(s, model.LinkDown),
+		where(linksIn(s, model.LinkUp), func(l snapshot.Link) bool { return l.Flapping }),
 		unknownLinks(s, outOfSight(s)))
 	table := NewTable("link", "state", ">for", ">failures")
 	section(p, "Links in trouble", table, links, rows, func(link snapshot.Link) {
@@ -237,7 +238,7 @@ func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
 func (p *Page) devicesNotUp(s *snapshot.Status, names *Names, rows int) {
 	hidden := outOfSight(s)
 	devices := where(s.Devices, func(d snapshot.Device) bool {
-		return d.Polled && !d.Maintenance && !hidden[d.ID] && (d.State == snapshot.DeviceSilent || d.State != snapshot.DeviceUp && d.Error != "")
+		return d.Polled && !d.Maintenance && !hidden[d.ID] && (d.State == model.DeviceSilent || d.State != model.DeviceUp && d.Error != "")
 	})
 	table := NewTable("device", "address", "last error")
 	section(p, "Devices that do not answer", table, devices, rows, func(device snapshot.Device) {
@@ -247,7 +248,7 @@ func (p *Page) devicesNotUp(s *snapshot.Status, names *Names, rows int) {
 
 func (p *Page) plannedWork(s *snapshot.Status, names *Names, rows int) {
 	table := NewTable("on", ">ends in")
-	section(p, "Planned work", table, s.Maintenance, rows, func(work snapshot.Maintenance) {
+	section(p, "Planned work", table, s.Maintenance, rows, func(work model.Maintenance) {
 		left := elapsed(s.Time, work.Until)
 		if work.Region != "" {
 			left += ", says " + work.Region
@@ -273,13 +274,13 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 		return
 	}
 	analysis := &Analysis{Names: names, Rows: rows, Prior: MostlyPrior(s), Caveats: RouterCaveats(s)}
-	if out := len(linksIn(s, snapshot.LinkDown)) + len(linksIn(s, snapshot.LinkMaintenance)); out > 0 {
+	if out := len(linksIn(s, model.LinkDown)) + len(linksIn(s, model.LinkMaintenance)); out > 0 {
 		p.Styled(Bold, "The risk as things stand, with %s out", text.Count(out, "link"))
 		analysis.Usual = s.LongRun
 	}
 	var hanging []string
 	for _, site := range s.Sites {
-		if site.State == snapshot.SiteConnected && !site.Gateway && !site.Redundant {
+		if site.State == model.SiteConnected && !site.Gateway && !site.Redundant {
 			hanging = append(hanging, names.Node(site.ID))
 		}
 	}

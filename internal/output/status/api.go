@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology/graphfile"
@@ -17,7 +18,7 @@ import (
 // use, and its errors are shown to the user. A subject names a link or a device.
 type Backend interface {
 	Snapshot() *snapshot.Snapshot
-	StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error)
+	StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error)
 	StopMaintenance(ctx context.Context, subject string) (id string, err error)
 	Forget(ctx context.Context, subject string) (ids []string, err error)
 	Reload(ctx context.Context) (warnings []string, err error)
@@ -70,13 +71,13 @@ func (a api) network(w http.ResponseWriter, _ *http.Request) {
 	_ = graphfile.Write(w, file, graphfile.NetJSON) // fails only if the client has gone
 }
 
-func (a api) startMaintenance(r *http.Request, subject string) (snapshot.Maintenance, error) {
+func (a api) startMaintenance(r *http.Request, subject string) (model.Maintenance, error) {
 	d, err := text.ParseDuration(r.Form.Get("for"))
 	if err != nil {
-		return snapshot.Maintenance{}, fmt.Errorf("for: %w", err)
+		return model.Maintenance{}, fmt.Errorf("for: %w", err)
 	}
 	if d == 0 {
-		return snapshot.Maintenance{}, errors.New("for: must be more than 0")
+		return model.Maintenance{}, errors.New("for: must be more than 0")
 	}
 	return a.backend.StartMaintenance(r.Context(), subject, d)
 }

@@ -16,6 +16,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -38,9 +39,9 @@ func (c *Client) Status(ctx context.Context) (*snapshot.Status, error) {
 }
 
 // StartMaintenance declares planned work on a link or a device, lasting d.
-func (c *Client) StartMaintenance(ctx context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {
+func (c *Client) StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error) {
 	query := url.Values{"subject": {subject}, "for": {text.Duration(d)}}
-	return call[snapshot.Maintenance](ctx, c, http.MethodPost, startPath, query)
+	return call[model.Maintenance](ctx, c, http.MethodPost, startPath, query)
 }
 
 // StopMaintenance ends planned work, and returns the id of its subject.

@@ -19,6 +19,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/topology"
@@ -30,7 +31,7 @@ type daemon struct{ snapshot snapshot.Snapshot }
 
 func newDaemon(name string) *daemon {
 	return &daemon{snapshot.Snapshot{
-		Status: snapshot.Status{Name: name, Links: []snapshot.Link{{ID: "a--b", State: snapshot.LinkDown}}},
+		Status: snapshot.Status{Name: name, Links: []snapshot.Link{{ID: "a--b", State: model.LinkDown}}},
 		Network: &topology.Network{
 			Nodes: []topology.Node{{ID: "a"}, {ID: "b"}},
 			Links: []topology.Link{{ID: "a--b", A: 0, B: 1}},
@@ -41,8 +42,8 @@ func newDaemon(name string) *daemon {
 
 func (d *daemon) Snapshot() *snapshot.Snapshot { return &d.snapshot }
 
-func (*daemon) StartMaintenance(_ context.Context, subject string, d time.Duration) (snapshot.Maintenance, error) {
-	return snapshot.Maintenance{Subject: subject, Until: time.Unix(0, 0).Add(d)}, nil
+func (*daemon) StartMaintenance(_ context.Context, subject string, d time.Duration) (model.Maintenance, error) {
+	return model.Maintenance{Subject: subject, Until: time.Unix(0, 0).Add(d)}, nil
 }
 
 func (*daemon) StopMaintenance(_ context.Context, subject string) (string, error) {

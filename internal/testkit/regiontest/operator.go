@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/region"
 )
 
@@ -23,8 +23,8 @@ const (
 )
 
 var (
-	up   = region.Condition{State: snapshot.LinkUp, Working: true}
-	down = region.Condition{State: snapshot.LinkDown, Stopped: true, Faulty: true, Told: [2]bool{true, true}}
+	up   = region.Condition{State: model.LinkUp, Working: true}
+	down = region.Condition{State: model.LinkDown, Stopped: true, Faulty: true, Told: [2]bool{true, true}}
 )
 
 // Name returns that of a region's daemon.
@@ -38,7 +38,7 @@ func Operator(regions int) []*region.Report {
 		r := &region.Report{Heartbeat: region.HeartbeatFor(10 * time.Second), RouterPrior: estimator.Router.Prior()}
 		for d := range Devices {
 			n := device(i, d)
-			n.Polled, n.State = true, snapshot.DeviceUp
+			n.Polled, n.State = true, model.DeviceUp
 			n.Evidence.Up(month(random), estimator.DefaultHalfLife)
 			r.Nodes = append(r.Nodes, n)
 		}
@@ -69,7 +69,7 @@ func Operator(regions int) []*region.Report {
 func device(i, d int) region.Node {
 	id := fmt.Sprintf("r%03dmast%02d", i, d)
 	return region.Node{
-		ID: id, Name: id, Address: fmt.Sprintf("10.%d.%d.%d:161", i>>8, i&255, d+1), State: snapshot.DeviceUnknown,
+		ID: id, Name: id, Address: fmt.Sprintf("10.%d.%d.%d:161", i>>8, i&255, d+1), State: model.DeviceUnknown,
 		Chassis: []string{fmt.Sprintf("02:00:00:%02x:%02x:%02x", i>>8, i&255, d)},
 	}
 }

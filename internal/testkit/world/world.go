@@ -12,6 +12,7 @@ import (
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/alert"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/store"
@@ -37,8 +38,8 @@ type World struct {
 	Monitor *monitor.Whole
 	Tracker *alert.Tracker
 	// Alerts holds every message sent, and OnAlert, if set, hears of each at once.
-	Alerts  []snapshot.Alert
-	OnAlert func(snapshot.Alert)
+	Alerts  []model.Alert
+	OnAlert func(model.Alert)
 
 	tb     testing.TB
 	random *rand.Rand

@@ -17,7 +17,25 @@ type node struct {
 	Device
 	// keys holds every id that stands for it, its ports' MACs too.
 	keys map[string]bool
+	// addresses holds those that it was given with, and those of its inventory.
+	addresses []netip.Addr
 }
+
+// clues describes the node. Its id stands in for a name that is not known.
+func (n *node) clues() ident.Clues {
+	clues := ident.Clues{Name: n.Name, Hardware: n.Chassis, PortMACs: n.keys, Addresses: n.addresses}
+	if n.Name == "" {
+		clues.Alias = n.ID
+	}
+	return clues
+}
+
+func (n *Neighbor) clues() ident.Clues {
+	return ident.Clues{Name: n.Name, Hardware: ident.HardwareOf(n.Chassis), Addresses: n.Addresses}
+}
+
+// match grades how well a neighbour fits the node.
+func (n *node) match(heard *Neighbor) ident.Grade { return ident.Compare(n.clues(), heard.clues()) }
 
 // name is what neighbours are likely to call the node.
 func (n *node) name() string { return cmp.Or(n.Name, n.ID) }
@@ -90,12 +108,13 @@ func (d *directory) findOverheard(device Device) *node {
 func (d *directory) add(device Device) *node {
 	n := &node{Device: device, keys: map[string]bool{}}
 	d.nodes, d.byID[n.ID] = append(d.nodes, n), n
-	addresses := n.Addresses
+	n.addresses = n.Addresses
 	for _, key := range n.Chassis {
 		d.addKey(n, key)
 	}
 	if inv := n.Inventory; inv != nil {
-		n.Name, addresses = cmp.Or(inv.Name, n.Name), slices.Concat(addresses, inv.Addresses)
+		n.Name = cmp.Or(inv.Name, n.Name)
+		n.addresses = slices.Concat(n.addresses, inv.Addresses)
 		d.addChassis(n, inv.Chassis)
 		for _, i := range inv.Interfaces {
 			d.addKey(n, i.MAC)
@@ -103,7 +122,7 @@ func (d *directory) add(device Device) *node {
 		}
 	}
 	file(d.byName, ident.Short(n.name()), n)
-	for _, addr := range addresses {
+	for _, addr := range n.addresses {
 		file(d.byAddress, addr, n)
 	}
 	return n
@@ -146,7 +165,7 @@ func (d *directory) introduce(heard *Neighbor) *node {
 
 // find returns the nodes that a neighbour heard by a node could be.
 func (d *directory) find(heard *Neighbor, by *node) []*node {
-	named := func(n *node) bool { return ident.SameHost(n.name(), heard.Name) }
+	named := func(n *node) bool { return n.match(heard).NamesAgree() }
 	confirmed := func(n *node) bool { return n.confirms(heard, by) }
 	other := func(n *node) bool { return n != by }
 
@@ -163,54 +182,51 @@ func (d *directory) find(heard *Neighbor, by *node) []*node {
 		if len(owners) != 1 || owners[0] == by {
 			continue
 		}
-		n := owners[0]
-		if named(n) || (n.Name == "" || heard.Name == "") && (len(n.Chassis) == 0 || heard.Chassis == "") {
+		if named(owners[0]) || owners[0].match(heard) == ident.SameAddress {
 			return owners
 		}
 	}
 	found = filter(d.byName[ident.Short(heard.Name)], func(n *node) bool {
-		return other(n) && named(n) && (d.unopposed(n, heard) || confirmed(n))
+		return other(n) && named(n) && (d.nameSuffices(n, heard) || confirmed(n))
 	})
 	return narrow(found, confirmed, func(n *node) bool { return n.name() == heard.Name })
 }
 
-// unopposed reports whether no id tells a neighbour from the node whose name it has.
-func (d *directory) unopposed(n *node, heard *Neighbor) bool {
+// nameSuffices reports whether a neighbour can be taken for a node on its name
+// alone, with no cabling to confirm it.
+func (d *directory) nameSuffices(n *node, heard *Neighbor) bool {
 	switch {
+	case n.match(heard) != ident.SameName:
+		return false
 	case heard.Chassis == "":
 		return true
-	case len(n.Chassis) > 0 || len(d.chassisOf[heard.Name]) > 1:
-		return false
+	case len(d.chassisOf[heard.Name]) > 1:
+		return false // several devices go by the name
 	}
 	// A node that lists its neighbours would confirm it.
-	return n.Inventory == nil || len(n.Inventory.Neighbors) == 0 || len(n.keys) == 0 || n.near(heard.Chassis)
-}
-
-func (n *node) near(chassis string) bool {
-	for key := range n.keys {
-		if ident.NearMACs(key, chassis) {
-			return true
-		}
-	}
-	return false
+	listsNeighbors := n.Inventory != nil && len(n.Inventory.Neighbors) > 0
+	return !listsNeighbors || len(n.keys) == 0 || ident.NearHardware(n.clues(), heard.clues())
 }
 
 // confirms reports whether more than its name says that the node is the neighbour.
 func (n *node) confirms(heard *Neighbor, by *node) bool {
 	if n.Inventory == nil {
-		return overlap(n.Addresses, heard.Addresses) && (heard.Chassis == "" || n.near(heard.Chassis))
+		return overlap(n.Addresses, heard.Addresses) && (heard.Chassis == "" || ident.NearHardware(n.clues(), heard.clues()))
 	}
 	if by == nil {
 		return false
 	}
 	port := n.Inventory.advertised(heard)
-	stranger := heard.Chassis != "" && len(n.Chassis) > 0 && !n.keys[heard.Chassis]
+	stranger := n.match(heard).HardwareDiffers()
 	return slices.ContainsFunc(n.Inventory.Neighbors, func(back Neighbor) bool {
-		hearsBack := by.keys[back.Chassis] || ident.SameHost(back.Name, by.name())
+		match := by.match(&back)
+		if !match.HardwareAgrees() && !match.NamesAgree() {
+			return false
+		}
 		// Namesakes often use the same port as their uplink, so another chassis id needs both ends to agree.
 		near := by.Inventory.advertised(&back)
 		elsewhere := stranger && near != nil && near.Name != heard.LocalPort
-		return hearsBack && !elsewhere && (port == nil || port.Name == back.LocalPort)
+		return !elsewhere && (port == nil || port.Name == back.LocalPort)
 	})
 }
 

@@ -126,11 +126,11 @@ func (s *starter) identify() *initReport {
 			r.Devices, r.Warnings = append(r.Devices, d), append(r.Warnings, d.err.Error())
 			continue
 		}
-		if at := slices.IndexFunc(r.Devices, d.sameAs); at >= 0 {
+		if at := slices.IndexFunc(r.Devices, d.isDuplicateOf); at >= 0 {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is the same device as %s, and is left out", d.Address, r.Devices[at].Address))
 			continue
 		}
-		if !slices.ContainsFunc(s.devices, d.namesake) {
+		if !slices.ContainsFunc(s.devices, d.sharesNameWith) {
 			d.Name = d.inventory.Name
 		}
 		d.Answered = true

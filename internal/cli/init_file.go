@@ -11,6 +11,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A starter is a first configuration.
@@ -38,13 +39,27 @@ type starterDevice struct {
 
 func (d *starterDevice) id() string { return cmp.Or(d.Name, d.Address) }
 
-func (d *starterDevice) sameAs(other *starterDevice) bool {
-	return other.err == nil && d.inventory.Chassis != "" &&
-		other.inventory.Chassis == d.inventory.Chassis && other.inventory.Name == d.inventory.Name
+// compare grades how well two addresses fit one device. One that did not answer fits none.
+func (d *starterDevice) compare(other *starterDevice) ident.Grade {
+	if d.err != nil || other.err != nil {
+		return ident.Unrelated
+	}
+	return ident.Compare(d.clues(), other.clues())
 }
 
-func (d *starterDevice) namesake(other *starterDevice) bool {
-	return other != d && other.err == nil && other.inventory.Name == d.inventory.Name && !d.sameAs(other)
+func (d *starterDevice) clues() ident.Clues {
+	return ident.Clues{Name: d.inventory.Name, Verbatim: true, Hardware: ident.HardwareOf(d.inventory.Chassis)}
+}
+
+// isDuplicateOf reports whether two addresses are one device's. Both have just
+// answered, so the same hardware under another name is a clone and not a rename.
+func (d *starterDevice) isDuplicateOf(other *starterDevice) bool {
+	return d.compare(other) == ident.SameHardwareAndName
+}
+
+// sharesNameWith reports whether a different device has the same name.
+func (d *starterDevice) sharesNameWith(other *starterDevice) bool {
+	return other != d && d.compare(other).NamesAgree() && !d.isDuplicateOf(other)
 }
 
 // prepare takes in the command line.

@@ -1,5 +1,6 @@
 // Package ident turns the identifiers and names that devices send into forms
-// that can be compared and shown.
+// that can be compared and shown. It also holds the one set of rules for whether
+// two descriptions are of the same device: see [Compare].
 package ident
 
 import (
@@ -105,12 +106,6 @@ func macBytes(s string) []byte {
 		return nil
 	}
 	return raw
-}
-
-// NearMACs reports whether two ids could be MACs from one device's block.
-func NearMACs(a, b string) bool {
-	const shared = len("00:00:00:00:")
-	return ParseMAC(a) == a && ParseMAC(b) == b && a != "" && b != "" && a[:shared] == b[:shared]
 }
 
 // Address reads an IP address sent as bytes or as text. It returns the zero

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A roster remembers nodes, so that they keep their ids.
@@ -151,15 +152,18 @@ func (p *Poller) identify(t *target) {
 func (p *Poller) twin(t *target, mark string) (twin *Identity) {
 	name := t.inventory.Name
 	for id, other := range p.roster.known {
-		if id == t.id || other.Address == "" || other.Fingerprint != mark || twin != nil && twin.ID < id {
+		if id == t.id || other.Address == "" || twin != nil && twin.ID < id {
 			continue
 		}
 		// Clones share a fingerprint, and bare agents have none. So of two that are
 		// both polled, the name must agree as well.
-		switch named := other.Name == name; {
-		case mark != "" && (named || p.holder(id) == nil):
+		match := ident.Compare(
+			ident.Clues{Name: name, Verbatim: true, Hardware: ident.HardwareOf(mark)},
+			ident.Clues{Name: other.Name, Verbatim: true, Hardware: ident.HardwareOf(other.Fingerprint)})
+		switch {
+		case match == ident.SameHardwareAndName, match == ident.SameHardware && p.holder(id) == nil:
 			twin = other
-		case named && name != "" && (!t.configured || p.holder(id) == nil):
+		case match == ident.SameName && other.Fingerprint == mark && (!t.configured || p.holder(id) == nil):
 			twin = other
 		}
 	}
@@ -213,7 +217,7 @@ func (p *Poller) freeID(t *target, mark string) string {
 			return holder == nil || holder == t
 		}
 		// A neighbour's id passes to the device that turns out to be it.
-		return other.Members == nil && (other.Address != "" || len(other.Chassis) == 0 || goesBy(inv, other.Chassis))
+		return other.Members == nil && (other.Address != "" || goesBy(inv, other.Chassis))
 	}
 	base := cmp.Or(inv.Name, t.device.Address)
 	id := base
@@ -228,8 +232,11 @@ func (p *Poller) freeID(t *target, mark string) string {
 
 // goesBy reports whether a device could be the one with these chassis ids.
 func goesBy(inv *collector.Inventory, chassis []string) bool {
-	return inv.Chassis == "" || slices.Contains(chassis, inv.Chassis) ||
-		slices.ContainsFunc(inv.Interfaces, func(i collector.Interface) bool { return slices.Contains(chassis, i.MAC) })
+	own := ident.Clues{Hardware: ident.HardwareOf(inv.Chassis), PortMACs: map[string]bool{}}
+	for _, i := range inv.Interfaces {
+		own.PortMACs[i.MAC] = true
+	}
+	return !ident.Compare(own, ident.Clues{Hardware: chassis}).HardwareDiffers()
 }
 
 func (p *Poller) remember(t *target, mark string) {

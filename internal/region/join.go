@@ -177,7 +177,7 @@ func (w *Way) reverse() {
 // absorb adds a source's link to the first candidate that it could be, with at
 // least so many ports spelt alike.
 func (m *Map) absorb(candidates []int, link Way, agreed int) bool {
-	for _, candidate := range candidates[:min(len(candidates), largestCrowd)] {
+	for _, candidate := range candidates[:min(len(candidates), maxGroup)] {
 		w := &m.Ways[candidate]
 		if w.Refs[len(w.Refs)-1].Source == link.Refs[0].Source {
 			continue

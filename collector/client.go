@@ -1,7 +1,6 @@
 package collector
 
 import (
-	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -9,8 +8,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-
-	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/internal/snmp"
 )
@@ -75,21 +72,6 @@ func SplitAddress(address string) (host string, port uint16, err error) {
 		return "", 0, fmt.Errorf("the port in %q is not a number from 1 to 65535", address)
 	}
 	return host, uint16(n), nil
-}
-
-func (s Settings) target() (t snmp.Target, err error) {
-	if err := s.Validate(); err != nil {
-		return t, err
-	}
-	t = snmp.Target{Version: gosnmp.Version2c, Community: s.Community, Timeout: cmp.Or(s.Timeout, DefaultTimeout), Retries: s.Retries}
-	switch s.Version {
-	case "1":
-		t.Version = gosnmp.Version1
-	case "3":
-		t.Version, t.Context = gosnmp.Version3, s.Context
-		t.User, err = s.user()
-	}
-	return t, err
 }
 
 // ReadTrap checks a packet from a device against s. It reports whether the

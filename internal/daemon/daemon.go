@@ -17,11 +17,13 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/inventory/registry"
 	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/internal/output/metrics"
 	"github.com/reliad/reliad/internal/output/page"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
 
@@ -110,7 +112,7 @@ func (d *daemon) assemble(c *config.Config) (err error) {
 	}
 	d.broker.use(publisher)
 	d.loop = newLoop(d, c)
-	if d.poller, err = poller.New(pollerConfig(c), d.loop.knownDevices(), d.log); err != nil {
+	if d.poller, err = poller.New(pollerConfig(c), poller.Options{Sources: source.All(), Known: d.store.Records(registry.Table), Epoch: d.clock.epoch, Log: d.log}); err != nil {
 		return err
 	}
 	routes := history.Handler(d.store, d.clock.now)

@@ -2,21 +2,19 @@ package daemon
 
 import (
 	"context"
-	"reflect"
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
 )
-
-// identityTable holds the poller's records of devices, by id.
-const identityTable = "identities"
 
 // A loop owns the monitor and the alerts. Only its goroutine touches them.
 type loop struct {
@@ -25,9 +23,8 @@ type loop struct {
 	// orders carries work from other goroutines.
 	orders chan order
 
-	monitor    *monitor.Whole
-	tracker    *alert.Tracker
-	identities map[string]poller.Identity
+	monitor *monitor.Whole
+	tracker *alert.Tracker
 	// records are the loop's own, for the next commit.
 	records []store.Record
 
@@ -52,7 +49,6 @@ type order struct {
 func newLoop(d *daemon, c *config.Config) *loop {
 	l := &loop{
 		d: d, config: c, orders: make(chan order),
-		identities: map[string]poller.Identity{},
 	}
 	skipped := func(err error) {
 		if err != nil {
@@ -64,17 +60,7 @@ func newLoop(d *daemon, c *config.Config) *loop {
 	skipped(err)
 	l.monitor, err = monitor.NewWhole(monitorSettings(c), d.store, d.clock.now())
 	skipped(err)
-	skipped(record.Each(d.store.Records(identityTable), func(id string, identity poller.Identity) { l.identities[id] = identity }))
 	return l
-}
-
-// knownDevices returns what the poller asked to be reminded of.
-func (l *loop) knownDevices() []poller.Identity {
-	known := make([]poller.Identity, 0, len(l.identities))
-	for _, id := range sortedKeys(l.identities) {
-		known = append(known, l.identities[id])
-	}
-	return known
 }
 
 // begin waits for the first survey, which says which stored devices are still
@@ -177,30 +163,28 @@ func (l *loop) progressing() bool {
 
 func (l *loop) take(e poller.Event) {
 	if r := e.Reading; r != nil {
-		clock := l.d.clock
-		l.heard = clock.mono(r.Ended)
-		l.monitor.Read(monitor.Reading{Device: r.Device, Began: clock.mono(r.Began), Ended: l.heard, Err: r.Err, Status: r.Status})
+		l.heard = r.Ended
+		status := collector.Status{Uptime: r.Uptime, Restarted: r.Restarted}
+		for _, b := range r.Batches {
+			for _, o := range b.Seen {
+				status.Ports = append(status.Ports, collector.PortStatus{Name: o.Near.Port, State: collector.PortState(o.State), Flapped: o.Flapped})
+			}
+		}
+		l.monitor.Read(monitor.Reading{Device: r.Device, Began: r.Began, Ended: r.Ended, Err: r.Err, Status: status})
 	}
 	if e.Survey != nil {
 		l.commit(l.drain(), nil)
-		l.monitor.Survey(e.Survey)
-		l.remember(e.Survey.Identities)
-	}
-}
-
-// remember stores the identities that have changed.
-func (l *loop) remember(identities []poller.Identity) {
-	old := l.identities
-	l.identities = make(map[string]poller.Identity, len(identities))
-	for _, identity := range identities {
-		if !reflect.DeepEqual(identity, old[identity.ID]) {
-			l.records = append(l.records, record.Put(identityTable, identity.ID, identity))
+		s := &monitor.SeenSurvey{Renamed: e.Survey.Renamed, Nodes: e.Survey.Devices, Identities: e.Survey.Identities}
+		end := func(e observe.Endpoint) collector.End {
+			return collector.End{Node: e.Device, Port: e.Port, Type: e.PortType, Hearsay: e.Unverified}
 		}
-		l.identities[identity.ID] = identity
-		delete(old, identity.ID)
-	}
-	for id := range old {
-		l.records = append(l.records, record.Delete(identityTable, id))
+		for _, b := range e.Survey.Batches {
+			for _, o := range b.Seen {
+				s.Links = append(s.Links, monitor.SeenLink{A: end(o.Near), B: end(o.Far), Static: b.Kind.Declared})
+			}
+		}
+		l.monitor.Survey(s)
+		l.records = append(l.records, e.Records...)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/topology"
 )
@@ -26,7 +27,7 @@ func pollerConfig(c *config.Config) poller.Config {
 		})
 	}
 	for _, l := range c.Links {
-		p.Links = append(p.Links, poller.StaticLink{A: l.A, APort: l.APort, B: l.B, BPort: l.BPort})
+		p.Links = append(p.Links, observe.Observation{Near: observe.Endpoint{Name: l.A, Port: l.APort}, Far: observe.Endpoint{Name: l.B, Port: l.BPort}})
 	}
 	return p
 }

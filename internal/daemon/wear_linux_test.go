@@ -11,9 +11,11 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
 
@@ -62,14 +64,18 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	d := &daemon{log: slog.New(slog.DiscardHandler), clock: clock{time.Now()}, store: s}
 	d.disk, d.analysis, d.board, d.broker = newDisk(s), newAnalysis(), newBoard(), newBroker(s, d.log)
 	c := &config.Config{PollInterval: wearInterval, Gateways: []string{"tower-00"}, Discovery: config.Discovery{Interval: time.Hour}}
-	if d.poller, err = poller.New(pollerConfig(c), nil, d.log); err != nil { // it has no devices: the readings come from here
+	if d.poller, err = poller.New(pollerConfig(c), poller.Options{Log: d.log}); err != nil { // it has no devices: the readings come from here
 		t.Fatal(err)
 	}
 	d.loop = newLoop(d, c)
 
 	survey, ports := wearNetwork()
 	events := make(chan poller.Event, wearSites)
-	events <- poller.Event{Survey: survey}
+	found := observe.Batch{Kind: source.LLDPKind}
+	for _, l := range survey.Links {
+		found.Seen = append(found.Seen, observe.Observation{Near: observe.Endpoint{Device: l.A.Node, Port: l.A.Port}, Far: observe.Endpoint{Device: l.B.Node, Port: l.B.Port}})
+	}
+	events <- poller.Event{Survey: &observe.Survey{Devices: survey.Nodes, Batches: []observe.Batch{found}}}
 	stopDisk, stopAcks := start(t.Context(), d.disk.run), start(t.Context(), d.broker.discard)
 	stopLoop := start(t.Context(), func(ctx context.Context) {
 		d.loop.begin(ctx, events)
@@ -78,13 +84,13 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	flapper := survey.Links[0]
 	for poll := range polls {
 		for _, node := range survey.Nodes {
-			r := &poller.Reading{Device: node.ID, Began: time.Now(), Ended: time.Now()}
+			r := &observe.Reading{Device: node.ID, Began: d.clock.now().Mono, Ended: d.clock.now().Mono, Batches: []observe.Batch{{Kind: source.PortKind}}}
 			for _, end := range ports[node.ID] {
-				state := collector.Up
+				state := observe.Up
 				if isDown(poll) && (end == flapper.A || end == flapper.B) {
-					state = collector.Down
+					state = observe.Down
 				}
-				r.Ports = append(r.Ports, collector.PortStatus{Name: end.Port, State: state})
+				r.Batches[0].Seen = append(r.Batches[0].Seen, observe.Observation{Near: observe.Endpoint{Port: end.Port}, State: state})
 			}
 			events <- poller.Event{Reading: r}
 		}
@@ -102,20 +108,20 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	return float64(bytesWritten(t)-before) / 1e6, failures
 }
 
-func wearNetwork() (*poller.Survey, map[string][]poller.End) {
-	survey, ports := &poller.Survey{}, map[string][]poller.End{}
-	plug := func(site int) poller.End {
+func wearNetwork() (*monitor.SeenSurvey, map[string][]monitor.SeenEnd) {
+	survey, ports := &monitor.SeenSurvey{}, map[string][]monitor.SeenEnd{}
+	plug := func(site int) monitor.SeenEnd {
 		id := fmt.Sprintf("tower-%02d", site%wearSites)
-		end := poller.End{Node: id, Port: fmt.Sprint("ether", len(ports[id])+1)}
+		end := monitor.SeenEnd{Node: id, Port: fmt.Sprint("ether", len(ports[id])+1)}
 		ports[id] = append(ports[id], end)
 		return end
 	}
 	for site := range wearSites {
 		for step := range wearSpokes {
-			survey.Links = append(survey.Links, poller.Link{A: plug(site), B: plug(site + step + 1)})
+			survey.Links = append(survey.Links, monitor.SeenLink{A: plug(site), B: plug(site + step + 1)})
 		}
 		id := survey.Links[site*wearSpokes].A.Node
-		survey.Nodes = append(survey.Nodes, poller.Node{ID: id, Name: id, Polled: true, Configured: true})
+		survey.Nodes = append(survey.Nodes, monitor.SeenNode{ID: id, Name: id, Polled: true, Configured: true})
 	}
 	return survey, ports
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
 )
@@ -88,8 +87,8 @@ func (m *Monitor) retire(l *link, why string) {
 	var s sighting
 	for i := range l.ends {
 		e := &l.ends[i]
-		s.ends[i] = poller.End{Node: e.node.id, Port: e.port, Type: e.ifType, Hearsay: e.hearsay}
-		s.nodes[i] = poller.Node{ID: e.node.id, Name: e.node.name, Address: e.node.address, Junction: e.node.junction}
+		s.ends[i] = SeenEnd{Node: e.node.id, Port: e.port, Type: e.ifType, Hearsay: e.hearsay}
+		s.nodes[i] = SeenNode{ID: e.node.id, Name: e.node.name, Address: e.node.address, Junction: e.node.junction}
 	}
 	for i := range l.ends {
 		e := &l.ends[i]

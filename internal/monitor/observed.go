@@ -7,12 +7,11 @@ import (
 
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/region"
 )
 
 // report returns a view of the daemon's own devices as others are told it.
-func (v *View) report(identities map[string]poller.Identity, settings Settings) *region.Report {
+func (v *View) report(identities map[string]SeenIdentity, settings Settings) *region.Report {
 	r := &region.Report{
 		Heartbeat: region.HeartbeatFor(v.Interval), DefaultGateway: len(settings.Gateways) == 0,
 		RouterFailures: v.RouterFailures, RouterPrior: settings.routerPrior(), Risks: v.Risks,
@@ -25,7 +24,7 @@ func (v *View) report(identities map[string]poller.Identity, settings Settings) 
 	for i := range v.Nodes {
 		n, identity := &v.Nodes[i], identities[v.Nodes[i].ID]
 		r.Nodes[i] = region.Node{
-			ID: n.ID, Name: identity.Name, Address: n.Address, Chassis: identity.HardwareIDs(), State: n.State,
+			ID: n.ID, Name: identity.Name, Address: n.Address, Chassis: identity.Hardware, State: n.State,
 			Polled: n.Polled, Junction: n.Junction, Gateway: n.Gateway, Maintenance: n.Maintenance, Evidence: n.Evidence,
 			Until: until[n.ID],
 		}

@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/observe"
 )
 
 // A portID names one port of one node.
@@ -12,19 +13,19 @@ type portID struct{ node, port string }
 
 // A sighting is a surveyed link, with the nodes at its ends.
 type sighting struct {
-	ends   [2]poller.End
-	nodes  [2]poller.Node
+	ends   [2]SeenEnd
+	nodes  [2]SeenNode
 	static bool
 }
 
 // Survey takes in the network as the devices now describe it. A known link that
 // it lacks stays known, unless one of its ports now leads somewhere else. Drain
 // the monitor first, since the store applies changes of id before all others.
-func (m *Monitor) Survey(s *poller.Survey) {
+func (m *Monitor) Survey(s *SeenSurvey) {
 	for _, r := range s.Renamed {
 		m.rename(r.From, r.To)
 	}
-	listed := make(map[string]poller.Node, len(s.Nodes))
+	listed := make(map[string]SeenNode, len(s.Nodes))
 	for _, n := range s.Nodes {
 		listed[n.ID] = n
 	}
@@ -52,8 +53,8 @@ func (m *Monitor) Survey(s *poller.Survey) {
 	}
 }
 
-func newSighting(l poller.Link, nodes map[string]poller.Node) sighting {
-	s := sighting{ends: [2]poller.End{l.A, l.B}, static: l.Static}
+func newSighting(l SeenLink, nodes map[string]SeenNode) sighting {
+	s := sighting{ends: [2]SeenEnd{l.A, l.B}, static: l.Static}
 	for i := range s.ends {
 		s.nodes[i] = nodes[s.ends[i].Node]
 		s.nodes[i].ID = s.ends[i].Node
@@ -74,7 +75,7 @@ func (s sighting) reversed() sighting {
 }
 
 // admit adds or updates a node.
-func (m *Monitor) admit(seen poller.Node) *node {
+func (m *Monitor) admit(seen SeenNode) *node {
 	n := m.nodes[seen.ID]
 	if n == nil {
 		n = newNode(seen.ID)
@@ -194,7 +195,7 @@ func (e *end) attach(n *node) {
 }
 
 // segmentAt returns the end by which a port is known to join a shared segment, or nil.
-func (m *Monitor) segmentAt(seen poller.End) *end {
+func (m *Monitor) segmentAt(seen SeenEnd) *end {
 	if n := m.nodes[seen.Node]; n != nil {
 		for _, e := range n.ends {
 			if e.port == seen.Port && e.far().node.junction {
@@ -206,7 +207,7 @@ func (m *Monitor) segmentAt(seen poller.End) *end {
 }
 
 // followSegment keeps a segment's history when its id changes with its members.
-func (m *Monitor) followSegment(s sighting, listed map[string]poller.Node) {
+func (m *Monitor) followSegment(s sighting, listed map[string]SeenNode) {
 	if !s.nodes[1].Junction {
 		return
 	}
@@ -227,3 +228,27 @@ func (m *Monitor) withinSegment(s sighting) bool {
 	a.link.listed, b.link.listed = true, true
 	return true
 }
+
+// The monitor's view of a survey.
+type (
+	// SeenNode is a surveyed device.
+	SeenNode = observe.Device
+	// SeenRename is a change of id.
+	SeenRename = observe.Rename
+	// SeenIdentity is a remembered device.
+	SeenIdentity = observe.Identity
+	// SeenEnd is one side of a link.
+	SeenEnd = collector.End
+	// SeenLink is a surveyed link.
+	SeenLink struct {
+		A, B   SeenEnd
+		Static bool
+	}
+	// SeenSurvey is a survey.
+	SeenSurvey struct {
+		Renamed    []SeenRename
+		Nodes      []SeenNode
+		Links      []SeenLink
+		Identities []SeenIdentity
+	}
+)

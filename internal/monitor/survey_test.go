@@ -12,35 +12,34 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/monitor"
-	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/store"
 )
 
 // survey builds one from links such as "a:1 b:2". Nodes a to d are polled, one
 // that begins with "seg" is a segment, a "?" marks hearsay and a "!" a declared link.
-func survey(links ...string) *poller.Survey {
-	s := &poller.Survey{}
+func survey(links ...string) *monitor.SeenSurvey {
+	s := &monitor.SeenSurvey{}
 	for _, id := range []string{"a", "b", "c", "d"} {
-		s.Nodes = append(s.Nodes, poller.Node{ID: id, Polled: true, Configured: true})
+		s.Nodes = append(s.Nodes, monitor.SeenNode{ID: id, Polled: true, Configured: true})
 	}
-	end := func(text string) poller.End {
+	end := func(text string) monitor.SeenEnd {
 		text, hearsay := strings.CutSuffix(text, "?")
 		node, port, _ := strings.Cut(text, ":")
-		if !slices.ContainsFunc(s.Nodes, func(n poller.Node) bool { return n.ID == node }) {
-			s.Nodes = append(s.Nodes, poller.Node{ID: node, Junction: strings.HasPrefix(node, "seg")})
+		if !slices.ContainsFunc(s.Nodes, func(n monitor.SeenNode) bool { return n.ID == node }) {
+			s.Nodes = append(s.Nodes, monitor.SeenNode{ID: node, Junction: strings.HasPrefix(node, "seg")})
 		}
-		return poller.End{Node: node, Port: port, Hearsay: hearsay}
+		return monitor.SeenEnd{Node: node, Port: port, Hearsay: hearsay}
 	}
 	for _, link := range links {
 		link, static := strings.CutPrefix(link, "!")
 		a, b, _ := strings.Cut(link, " ")
-		s.Links = append(s.Links, poller.Link{A: end(a), B: end(b), Static: static})
+		s.Links = append(s.Links, monitor.SeenLink{A: end(a), B: end(b), Static: static})
 	}
 	return s
 }
 
-func renaming(from, to string, s *poller.Survey) *poller.Survey {
-	s.Renamed = []poller.Rename{{From: from, To: to}}
+func renaming(from, to string, s *monitor.SeenSurvey) *monitor.SeenSurvey {
+	s.Renamed = []monitor.SeenRename{{From: from, To: to}}
 	return s
 }
 
@@ -60,10 +59,10 @@ func watch(m *monitor.Monitor) {
 }
 
 func TestALinksHistoryFollowsItsPorts(t *testing.T) {
-	segment := func() *poller.Survey { return survey("a:1 seg:a:1", "b:1 seg:b:1", "c:1 seg:c:1") }
+	segment := func() *monitor.SeenSurvey { return survey("a:1 seg:a:1", "b:1 seg:b:1", "c:1 seg:c:1") }
 	tests := []struct {
 		name          string
-		first, second *poller.Survey
+		first, second *monitor.SeenSurvey
 		// want are the links' ids, with a "+" before those that have no history.
 		want []string
 	}{
@@ -208,12 +207,12 @@ func BenchmarkView(b *testing.B) {
 	}
 }
 
-func ringSurvey(devices int) *poller.Survey {
-	s := &poller.Survey{}
+func ringSurvey(devices int) *monitor.SeenSurvey {
+	s := &monitor.SeenSurvey{}
 	for i := range devices {
 		id, next := fmt.Sprint(i), fmt.Sprint((i+1)%devices)
-		s.Nodes = append(s.Nodes, poller.Node{ID: id, Polled: true})
-		s.Links = append(s.Links, poller.Link{A: poller.End{Node: id, Port: "right"}, B: poller.End{Node: next, Port: "left"}})
+		s.Nodes = append(s.Nodes, monitor.SeenNode{ID: id, Polled: true})
+		s.Links = append(s.Links, monitor.SeenLink{A: monitor.SeenEnd{Node: id, Port: "right"}, B: monitor.SeenEnd{Node: next, Port: "left"}})
 	}
 	return s
 }

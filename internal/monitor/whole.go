@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/store"
@@ -19,7 +18,7 @@ import (
 type Whole struct {
 	*Monitor
 	roster     *region.Roster
-	identities map[string]poller.Identity
+	identities map[string]SeenIdentity
 	// following stays set once a region has been followed: from then on, history is of the whole.
 	following bool
 	// atlas is nil until it is needed, and again when the settings change.
@@ -67,9 +66,9 @@ func (w *Whole) Configure(settings Settings) {
 }
 
 // Survey is the Monitor's, and also notes what other daemons can know the devices by.
-func (w *Whole) Survey(s *poller.Survey) {
+func (w *Whole) Survey(s *SeenSurvey) {
 	w.Monitor.Survey(s)
-	w.identities = make(map[string]poller.Identity, len(s.Identities))
+	w.identities = make(map[string]SeenIdentity, len(s.Identities))
 	for _, identity := range s.Identities {
 		w.identities[identity.ID] = identity
 	}

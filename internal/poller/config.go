@@ -7,13 +7,15 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/observe"
 )
 
 // Config says what to poll and how often.
 type Config struct {
 	Devices []Device
-	// Links are those that no neighbour protocol can see.
-	Links []StaticLink
+	// Links are those that no neighbour protocol can see. Each end has a Name, and
+	// perhaps a Port.
+	Links []observe.Observation
 	// SNMP is for the devices that the crawl finds.
 	SNMP collector.Settings
 
@@ -41,12 +43,6 @@ type Device struct {
 	Distrust []string
 	// DormantIsUp counts a dormant port as working, as PPPoE links often are.
 	DormantIsUp bool
-}
-
-// A StaticLink is a link named in the configuration. A port may be empty.
-type StaticLink struct {
-	A, APort string
-	B, BPort string
 }
 
 func (c *Config) validate() error {
@@ -84,12 +80,17 @@ func (d *Device) id() string {
 func (c *Config) allows(addr netip.Addr) bool {
 	inside := false
 	for _, network := range c.Networks {
-		if network.Contains(addr) {
-			if addr.Is4() && network.Bits() < 31 && !network.Contains(addr.Next()) {
-				return false
-			}
-			inside = true
+		if isBroadcast(addr, network) {
+			return false
 		}
+		inside = inside || network.Contains(addr)
 	}
 	return inside
+}
+
+// isBroadcast reports whether an address is the last of an IPv4 range. A /31 or a
+// /32 has no broadcast address (RFC 3021).
+func isBroadcast(addr netip.Addr, network netip.Prefix) bool {
+	isLast := network.Contains(addr) && !network.Contains(addr.Next())
+	return isLast && addr.Is4() && network.Bits() < 31
 }

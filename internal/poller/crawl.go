@@ -7,86 +7,93 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/inventory/registry"
 )
 
-// These bound what devices can make the poller hold by advertising neighbours.
-const (
-	maxCandidates = 256
-	maxNodes      = 4096
-)
+// maxCandidates bounds the addresses that are tried at once on neighbours' word.
+const maxCandidates = 256
 
 // crawlable reports whether a crawled device's address may be polled, and is not
 // a configured device's.
-func (p *Poller) crawlable(address string) bool {
+func (p *pool) crawlable(address string) bool {
 	addr, err := netip.ParseAddrPort(address)
-	return err == nil && addr.Port() != 0 && p.config.allows(addr.Addr()) &&
-		!slices.ContainsFunc(p.targets, func(t *target) bool { return t.configured && t.endpoint() == addr })
-}
-
-// endpoint returns the target's IP address and port. For a host name, the
-// address is known only once the device has answered.
-func (t *target) endpoint() netip.AddrPort {
-	host, port, _ := collector.SplitAddress(t.device.Address)
-	addr, err := netip.ParseAddr(host)
-	if err != nil && t.inventory != nil {
-		addr = t.inventory.Addresses[0]
+	if err != nil || addr.Port() == 0 || !p.config.allows(addr.Addr()) {
+		return false
 	}
-	return netip.AddrPortFrom(addr.Unmap().WithZone(""), port)
+	return !slices.ContainsFunc(p.targets, func(t *target) bool { return t.agent.Configured && t.endpoint() == addr })
 }
 
 // crawl keeps one candidate for each allowed address of a neighbour that is not
-// being polled. A candidate becomes a node only when it answers.
-func (p *Poller) crawl(ctx context.Context, verdicts []*collector.Verdict, holders map[string]*target) {
-	wanted := p.leads(verdicts, holders)
+// being polled. A candidate becomes a device only when it answers.
+func (p *pool) crawl(ctx context.Context, verdicts []*collector.Verdict, polled map[string]*target) {
+	untried := p.advertisedAddresses(verdicts, polled)
 	candidates := 0
 	for _, t := range slices.Clone(p.targets) {
-		vouched, ok := wanted[t.endpoint()]
-		delete(wanted, t.endpoint())
-		switch {
-		case t.configured || t.id != "":
-		case ok:
-			t.vouched = vouched
-			candidates++
-		default:
+		isSite, advertised := untried[t.endpoint()]
+		delete(untried, t.endpoint())
+		if t.agent.Configured || t.agent.ID() != "" {
+			continue
+		}
+		if !advertised {
 			p.retire(t)
+			continue
 		}
+		t.advertisedAsSite = isSite
+		candidates++
 	}
-	for _, addr := range slices.SortedFunc(maps.Keys(wanted), netip.AddrPort.Compare) {
-		if candidates++; candidates <= maxCandidates && len(p.targets) < maxNodes {
-			p.start(ctx, Device{Address: addr.String(), SNMP: p.config.SNMP}, false, 0).vouched = wanted[addr]
+	for _, addr := range slices.SortedFunc(maps.Keys(untried), netip.AddrPort.Compare) {
+		if candidates >= maxCandidates || len(p.targets) >= registry.MaxNodes {
+			return
 		}
+		t := p.start(ctx, Device{Address: addr.String(), SNMP: p.config.SNMP}, false, 0)
+		t.advertisedAsSite = untried[addr]
+		candidates++
 	}
 }
 
-// leads returns the addresses worth trying, each on the port of the device that
-// heard it, and whether the neighbour's word makes it a site.
-func (p *Poller) leads(verdicts []*collector.Verdict, holders map[string]*target) map[netip.AddrPort]bool {
-	leads := map[netip.AddrPort]bool{}
+// advertisedAddresses returns the addresses worth trying, each with the UDP port of
+// the device that heard it, and whether what was heard makes it a site.
+func (p *pool) advertisedAddresses(verdicts []*collector.Verdict, polled map[string]*target) map[netip.AddrPort]bool {
+	addresses := map[netip.AddrPort]bool{}
 	for _, v := range verdicts {
-		heard := v.Neighbor
-		// A device that was crawled and has fallen silent may have moved.
-		if t := holders[v.Node]; t != nil && (t.configured || !t.silent) {
+		if !needsAddress(polled[v.Node]) || !mayBeSite(v) {
 			continue
 		}
-		vouched := v.Kept || v.Doubtful && heard.Roles|heard.PossibleRoles == 0
-		if !vouched && (!v.Doubtful || !heard.PossibleRoles.Forwards()) {
-			continue
-		}
-		for _, addr := range heard.Addresses {
+		for _, addr := range v.Neighbor.Addresses {
 			if p.config.allows(addr) {
-				at := netip.AddrPortFrom(addr, holders[v.Device].endpoint().Port())
-				leads[at] = leads[at] || vouched
+				at := netip.AddrPortFrom(addr, polled[v.Device].endpoint().Port())
+				addresses[at] = addresses[at] || isSite(v)
 			}
 		}
 	}
-	return leads
+	return addresses
+}
+
+// needsAddress reports whether to look for a neighbour, given the target that
+// polls it or nil. A device that was crawled and has fallen silent may have moved.
+func needsAddress(t *target) bool {
+	return t == nil || (!t.agent.Configured && t.agent.Silent)
+}
+
+// isSite reports whether a neighbour is a site as soon as it answers: the pairing
+// kept it, or left it out only because it says nothing of its roles.
+func isSite(v *collector.Verdict) bool {
+	noRoles := v.Neighbor.Roles == 0 && v.Neighbor.PossibleRoles == 0
+	return v.Kept || (v.Doubtful && noRoles)
+}
+
+// mayBeSite also accepts a neighbour that calls itself a host but is able to
+// forward. Its own tables then decide: see relays.
+func mayBeSite(v *collector.Verdict) bool {
+	return isSite(v) || (v.Doubtful && v.Neighbor.PossibleRoles.Forwards())
 }
 
 // relays reports whether a device lies between two others. That makes a site of
 // one that calls itself a host, as lldpd does unless it sees IP forwarding.
-func relays(inv *collector.Inventory) bool {
-	return slices.ContainsFunc(inv.Neighbors, func(n collector.Neighbor) bool {
-		first := inv.Neighbors[0]
-		return n.LocalPort != first.LocalPort && (n.Chassis != first.Chassis || n.Name != first.Name)
+func relays(inventory *collector.Inventory) bool {
+	return slices.ContainsFunc(inventory.Neighbors, func(n collector.Neighbor) bool {
+		first := inventory.Neighbors[0]
+		another := n.Chassis != first.Chassis || n.Name != first.Name
+		return another && n.LocalPort != first.LocalPort
 	})
 }

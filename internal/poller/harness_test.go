@@ -11,7 +11,10 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/internal/testkit/sim"
+	"github.com/reliad/reliad/store"
 )
 
 var public = collector.Settings{Community: "public", Timeout: time.Second}
@@ -48,13 +51,17 @@ func configFor(network *sim.Network, names ...string) Config {
 // A run is a running poller, and all that it has said.
 type run struct {
 	*Poller
-	t    testing.TB
-	stop func()
+	t       testing.TB
+	stop    func()
+	epoch   time.Time
+	sources []source.Source
 
 	mu       sync.Mutex
-	surveys  []*Survey
-	readings []*Reading
+	surveys  []*observe.Survey
+	readings []*observe.Reading
 	log      strings.Builder
+	// stored is the registry's table, by key.
+	stored map[string]store.Record
 }
 
 func (r *run) Write(p []byte) (int, error) {
@@ -63,11 +70,21 @@ func (r *run) Write(p []byte) (int, error) {
 	return r.log.Write(p)
 }
 
-func start(tb testing.TB, config Config, known ...Identity) *run {
+// now returns the time as readings give it.
+func (r *run) now() time.Duration { return time.Since(r.epoch) }
+
+func start(tb testing.TB, config Config) *run {
 	tb.Helper()
-	r := &run{t: tb}
+	return startWith(tb, config, source.All(), nil)
+}
+
+func startWith(tb testing.TB, config Config, sources []source.Source, known []store.Record) *run {
+	tb.Helper()
+	r := &run{t: tb, epoch: time.Now(), sources: sources, stored: map[string]store.Record{}}
+	r.store(known)
+	options := Options{Sources: sources, Known: known, Epoch: r.epoch, Log: slog.New(slog.NewTextHandler(r, nil))}
 	var err error
-	if r.Poller, err = New(config, known, slog.New(slog.NewTextHandler(r, nil))); err != nil {
+	if r.Poller, err = New(config, options); err != nil {
 		tb.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -97,18 +114,38 @@ func (r *run) record(e Event) {
 	defer r.mu.Unlock()
 	if e.Survey != nil {
 		r.surveys = append(r.surveys, e.Survey)
+		r.store(e.Records)
 		return
 	}
 	r.readings = append(r.readings, e.Reading)
-	if !slices.ContainsFunc(r.survey().Nodes, func(n Node) bool { return n.ID == e.Reading.Device }) {
-		r.t.Errorf("a reading of %q came before its survey", e.Reading.Device)
+	named := []string{e.Reading.Device}
+	for row := range linksIn(e.Reading.Batches) {
+		named = append(named, row.Near.Device)
+		if hasClues(&row.Far) {
+			named = append(named, row.Far.Device)
+		}
+	}
+	for _, id := range named {
+		if !slices.ContainsFunc(r.survey().Devices, func(n observe.Device) bool { return n.ID == id }) {
+			r.t.Errorf("a reading of %q came before its survey", id)
+		}
+	}
+}
+
+func (r *run) store(records []store.Record) {
+	for _, record := range records {
+		if record.Value == nil {
+			delete(r.stored, record.Key)
+		} else {
+			r.stored[record.Key] = record
+		}
 	}
 }
 
 // survey returns the latest. The lock must be held, or the run stopped.
-func (r *run) survey() *Survey {
+func (r *run) survey() *observe.Survey {
 	if len(r.surveys) == 0 {
-		return &Survey{}
+		return &observe.Survey{}
 	}
 	return r.surveys[len(r.surveys)-1]
 }
@@ -132,9 +169,9 @@ func (r *run) await(what string, holds func() bool) {
 }
 
 // nodesOf lists the ids in order. One that is not polled ends in a question mark.
-func nodesOf(s *Survey) string {
+func nodesOf(s *observe.Survey) string {
 	var ids []string
-	for _, n := range s.Nodes {
+	for _, n := range s.Devices {
 		if !n.Polled {
 			n.ID += "?"
 		}
@@ -144,10 +181,10 @@ func nodesOf(s *Survey) string {
 	return strings.Join(ids, " ")
 }
 
-func linksOf(s *Survey) string {
+func linksOf(s *observe.Survey) string {
 	var links []string
-	for _, l := range s.Links {
-		links = append(links, l.A.String()+"="+l.B.String())
+	for l := range linksIn(s.Batches) {
+		links = append(links, l.Near.Device+":"+l.Near.Port+"="+l.Far.Device+":"+l.Far.Port)
 	}
 	slices.Sort(links)
 	return strings.Join(links, " ")
@@ -164,26 +201,38 @@ func (r *run) awaitLinks(want string) {
 }
 
 // awaitReadings waits for n readings of a device that fit, begun after since.
-func (r *run) awaitReadings(id string, since time.Time, n int, fits func(*Reading) bool) {
+func (r *run) awaitReadings(id string, since time.Duration, n int, fits func(*observe.Reading) bool) {
 	r.t.Helper()
 	r.await("a reading of "+id, func() bool { return r.count(id, since, fits) >= n })
 }
 
-func (r *run) count(id string, since time.Time, fits func(*Reading) bool) (n int) {
+func (r *run) count(id string, since time.Duration, fits func(*observe.Reading) bool) (n int) {
 	for _, reading := range r.readings {
-		if reading.Device == id && reading.Began.After(since) && fits(reading) {
+		if reading.Device == id && reading.Began > since && fits(reading) {
 			n++
 		}
 	}
 	return n
 }
 
-func answered(r *Reading) bool   { return r.Err == nil }
-func unanswered(r *Reading) bool { return r.Err != nil }
+func answered(r *observe.Reading) bool   { return r.Err == nil }
+func unanswered(r *observe.Reading) bool { return r.Err != nil }
 
-func portIs(name string, state collector.PortState) func(*Reading) bool {
-	return func(r *Reading) bool {
-		return slices.ContainsFunc(r.Ports, func(p collector.PortStatus) bool { return p.Name == name && p.State == state })
+// batchOf returns a reading's batch of one kind, which has no Kind if there is none.
+func batchOf(r *observe.Reading, kind *observe.Kind) observe.Batch {
+	for _, batch := range r.Batches {
+		if batch.Kind == kind {
+			return batch
+		}
+	}
+	return observe.Batch{}
+}
+
+func portIs(name string, state observe.State) func(*observe.Reading) bool {
+	return func(r *observe.Reading) bool {
+		return slices.ContainsFunc(batchOf(r, source.PortKind).Seen, func(o observe.Observation) bool {
+			return o.Near.Port == name && o.State == state
+		})
 	}
 }
 

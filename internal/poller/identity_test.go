@@ -2,13 +2,14 @@ package poller
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
@@ -45,14 +46,14 @@ func become(t *testing.T, agent *sim.Agent, lines string) {
 // again stops a run and starts another with what the first would have stored.
 func (r *run) again(config Config) *run {
 	r.stop()
-	return start(r.t, config, r.survey().Identities...)
+	return startWith(r.t, config, r.sources, slices.Collect(maps.Values(r.stored)))
 }
 
 // awaitAt waits for the polled nodes to be these, in order, at the configured addresses.
 func (r *run) awaitAt(config Config, ids ...string) {
 	r.t.Helper()
 	r.await(fmt.Sprint(ids, " in order"), func() bool {
-		nodes := r.survey().Nodes
+		nodes := r.survey().Devices
 		for i, id := range ids {
 			if len(nodes) != len(ids) || nodes[i].ID != id || nodes[i].Address != config.Devices[i].Address || nodes[i].Name == "" {
 				return false
@@ -70,7 +71,7 @@ func TestSilentDeviceKeepsItsIDAcrossARestart(t *testing.T) {
 	r.awaitLinks("a:to-b=b:to-a")
 	network.Device("b").Silence(true)
 	r = r.again(config)
-	r.awaitReadings("b", time.Time{}, 1, unanswered)
+	r.awaitReadings("b", 0, 1, unanswered)
 	r.awaitLinks("a:to-b=b:to-a")
 	r.awaitNodes("a b")
 }
@@ -84,7 +85,7 @@ func TestDeviceThatAnswersLateTakesOverFromItsNeighboursWord(t *testing.T) {
 	r.awaitNodes(network.Device("b").Addr() + " a b?")
 	network.Device("b").Silence(false)
 	r.awaitNodes("a b")
-	r.awaitReadings("b", time.Time{}, 1, portIs("to-a", collector.Up))
+	r.awaitReadings("b", 0, 1, portIs("to-a", observe.Up))
 }
 
 func TestIDsFollowDevicesToNewAddresses(t *testing.T) {
@@ -116,7 +117,7 @@ func TestRenamedAndReplacedDevices(t *testing.T) {
 	r.awaitNodes("new")
 
 	become(t, agent, recording("new", "c2"))
-	r.await("new hardware", func() bool { return r.survey().Identities[0].Fingerprint == "c2" })
+	r.await("new hardware", func() bool { return strings.Contains(string(r.stored["new"].Value), `"fingerprint":"c2"`) })
 	r.awaitNodes("new")
 	become(t, agent, recording("stranger", "c3"))
 	r.awaitNodes("stranger")
@@ -152,7 +153,7 @@ func TestDeviceStaysItselfWithoutItsLLDPAgent(t *testing.T) {
 		r.awaitLinks("a:e1=b:e1")
 		b.Remove("1.0.8802")
 		r.await("a warning", func() bool { return strings.Contains(r.log.String(), "exposes no neighbours") })
-		r.awaitReadings("b", time.Now(), 1, answered)
+		r.awaitReadings("b", r.now(), 1, answered)
 		r.awaitNodes("a b")
 	}
 }
@@ -192,7 +193,7 @@ func TestCrawlStaysInsideItsNetworks(t *testing.T) {
 	// What was crawled is polled again at once, even behind a silent device.
 	network.Device("a").Silence(true)
 	r = r.again(config)
-	r.awaitReadings("d", time.Time{}, 1, portIs("to-c", collector.Up))
+	r.awaitReadings("d", 0, 1, portIs("to-c", observe.Up))
 
 	config.Networks = config.Networks[:3]
 	r = r.again(config)
@@ -224,7 +225,7 @@ func TestCrawledDeviceIsFollowedToANewAddress(t *testing.T) {
 
 	old.Silence(true)
 	become(t, seed, recording("a", "chassis-a", "b@127.77.0.3"))
-	r.await("b to move", func() bool { return nodesOf(r.survey()) == "a b" && r.survey().Nodes[1].Address == moved.Addr() })
+	r.await("b to move", func() bool { return nodesOf(r.survey()) == "a b" && r.survey().Devices[1].Address == moved.Addr() })
 	r.awaitLinks("a:e1=b:e1")
 }
 

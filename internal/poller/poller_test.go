@@ -12,7 +12,11 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/internal/testkit/sim"
+	"github.com/reliad/reliad/store"
 )
 
 const ring = "a:to-b=b:to-a a:to-c=c:to-a b:to-c=c:to-b"
@@ -25,14 +29,14 @@ func TestFollowsALinkThatLLDPHasForgotten(t *testing.T) {
 
 	network.Cut("a", "b")
 	r.awaitLinks("a:to-c=c:to-a b:to-c=c:to-b")
-	r.awaitReadings("a", time.Now(), 2, portIs("to-b", collector.Down))
+	r.awaitReadings("a", r.now(), 2, portIs("to-b", observe.Down))
 	network.Mend("a", "b")
 	r.awaitLinks(ring)
-	r.awaitReadings("b", time.Now(), 1, portIs("to-a", collector.Up))
+	r.awaitReadings("b", r.now(), 1, portIs("to-a", observe.Up))
 
 	r.stop()
 	for _, s := range r.surveys {
-		if strings.Contains(nodesOf(s), "?") || len(s.Nodes) != 3 {
+		if strings.Contains(nodesOf(s), "?") || len(s.Devices) != 3 {
 			t.Errorf("a survey had nodes %s", nodesOf(s))
 		}
 	}
@@ -53,7 +57,7 @@ func TestNewAndMovedCablesAppearLongBeforeTheNextDiscovery(t *testing.T) {
 	r.awaitLinks("a:to-b=c:spare a:to-c=c:to-a b:to-c=c:to-b")
 	r.stop()
 	for _, s := range r.surveys {
-		if len(s.Nodes) != 3 {
+		if len(s.Devices) != 3 {
 			t.Errorf("moving a cable made nodes %s", nodesOf(s))
 		}
 	}
@@ -63,16 +67,19 @@ func TestConfiguredLinks(t *testing.T) {
 	network := simulate(t, sim.Options{}, "a-b", "b-c", "c-a")
 	config := configFor(network, "a", "b", "c")
 	config.Devices[2].Name = "core"
-	config.Links = []StaticLink{
-		{"b", "TO-A", "a", ""},       // LLDP sees it too
-		{"a", "to-c", "hill", "wg0"}, // overrules LLDP
-		{"c", "wg9", "hill", "wg1"},  // by sysName, on a port that is not there
+	declare := func(a, aPort, b, bPort string) observe.Observation {
+		return observe.Observation{Near: observe.Endpoint{Name: a, Port: aPort}, Far: observe.Endpoint{Name: b, Port: bPort}}
+	}
+	config.Links = []observe.Observation{
+		declare("b", "TO-A", "a", ""),       // LLDP sees it too
+		declare("a", "to-c", "hill", "wg0"), // overrules LLDP
+		declare("c", "wg9", "hill", "wg1"),  // by sysName, on a port that is not there
 	}
 	r := start(t, config)
 	r.awaitLinks("a:to-c=hill:wg0 b:to-a=a:to-b b:to-c=core:to-b core:wg9=hill:wg1")
 	r.awaitNodes("a b core hill?")
-	r.awaitReadings("a", time.Now(), 1, portIs("to-c", collector.Up))
-	r.awaitReadings("core", time.Now(), 1, portIs("wg9", collector.Unknown))
+	r.awaitReadings("a", r.now(), 1, portIs("to-c", observe.Up))
+	r.awaitReadings("core", r.now(), 1, portIs("wg9", observe.Unknown))
 }
 
 func TestBadAgentsDelayNobody(t *testing.T) {
@@ -85,8 +92,8 @@ func TestBadAgentsDelayNobody(t *testing.T) {
 	r := start(t, config)
 
 	// Stopping must not wait out those timeouts either.
-	r.awaitReadings("a", time.Now(), 10, portIs("to-b", collector.Up))
-	r.awaitReadings("stuck", time.Now(), 3, answered)
+	r.awaitReadings("a", r.now(), 10, portIs("to-b", observe.Up))
+	r.awaitReadings("stuck", r.now(), 3, answered)
 }
 
 func TestSteadyPollIsOneRequest(t *testing.T) {
@@ -94,9 +101,9 @@ func TestSteadyPollIsOneRequest(t *testing.T) {
 	config := configFor(network, "h")
 	config.Devices[0].SNMP.Timeout = time.Minute
 	r := start(t, config)
-	r.awaitReadings("h", time.Time{}, 3, func(r *Reading) bool { return len(r.Ports) == 8 })
+	r.awaitReadings("h", 0, 3, func(r *observe.Reading) bool { return len(batchOf(r, source.PortKind).Seen) == 8 })
 
-	since, before := time.Now(), network.Device("h").Requests()
+	since, before := r.now(), network.Device("h").Requests()
 	r.awaitReadings("h", since, 10, answered)
 	r.stop()
 	// A poll may be under way at each end of the count.
@@ -115,23 +122,23 @@ func TestManyNewDevicesShareTheirSurveys(t *testing.T) {
 	config := configFor(network, network.Names()...)
 	config.PollInterval = 2 * time.Second
 	r := start(t, config)
-	r.await("every link", func() bool { return len(r.survey().Links) == n })
+	r.await("every link", func() bool { return len(slices.Collect(linksIn(r.survey().Batches))) == n })
 	if r.stop(); len(r.surveys) > n/2 {
 		t.Errorf("%d devices took %d surveys", n, len(r.surveys))
 	}
 }
 
 func TestPollsAreSpreadOverTheInterval(t *testing.T) {
-	s := &schedule{epoch: time.Now()}
+	s := &schedule{began: time.Now()}
 	for _, n := range []int{12, 27, 50, 500} {
 		var offsets []time.Duration
 		for i := range n {
-			offsets = append(offsets, s.next(s.epoch, time.Minute, newTarget(Device{}, nil, i, nil).phase).Sub(s.epoch))
+			offsets = append(offsets, s.next(s.began, time.Minute, newTarget(Device{}, i).phase).Sub(s.began))
 		}
 		slices.Sort(offsets)
-		for i := batch; i < n; i++ {
-			if gap := offsets[i] - offsets[i-batch]; gap < batch*time.Minute/time.Duration(3*(n+batch)) || offsets[i] > time.Minute {
-				t.Fatalf("of %d devices, more than a batch are polled from %v to %v", n, offsets[i-batch], offsets[i])
+		for i := groupSize; i < n; i++ {
+			if gap := offsets[i] - offsets[i-groupSize]; gap < groupSize*time.Minute/time.Duration(3*(n+groupSize)) || offsets[i] > time.Minute {
+				t.Fatalf("of %d devices, more than a batch are polled from %v to %v", n, offsets[i-groupSize], offsets[i])
 			}
 		}
 	}
@@ -156,11 +163,11 @@ func TestPollNow(t *testing.T) {
 	config := configFor(network, "a")
 	config.PollInterval = 24 * time.Hour
 	r := start(t, config)
-	r.awaitReadings("a", time.Time{}, 1, portIs("to-b", collector.Up))
+	r.awaitReadings("a", 0, 1, portIs("to-b", observe.Up))
 	network.Cut("a", "b")
 	r.PollNow("nobody")
 	r.PollNow("a")
-	r.awaitReadings("a", time.Time{}, 1, portIs("to-b", collector.Down))
+	r.awaitReadings("a", 0, 1, portIs("to-b", observe.Down))
 }
 
 func TestReconfigure(t *testing.T) {
@@ -179,26 +186,9 @@ func TestReconfigure(t *testing.T) {
 		t.Fatal(err)
 	}
 	r.awaitNodes("a b? hill")
-	r.awaitReadings("a", time.Now(), 6, answered)
+	r.awaitReadings("a", r.now(), 6, answered)
 	if got := r.renames(); !slices.Equal(got, []string{"c>hill"}) {
 		t.Errorf("renamed %v", got)
-	}
-}
-
-func TestOperatorsCorrections(t *testing.T) {
-	d := Device{Distrust: []string{"air0"}, DormantIsUp: true}
-	for _, tt := range []struct {
-		port collector.PortStatus
-		want collector.PortState
-	}{
-		{collector.PortStatus{Name: "air0", State: collector.Down}, collector.Unknown},
-		{collector.PortStatus{Name: "air0", State: collector.Shut}, collector.Shut},
-		{collector.PortStatus{Name: "eth0", State: collector.Down}, collector.Down},
-		{collector.PortStatus{Name: "ppp0", Dormant: true}, collector.Up},
-	} {
-		if d.correct(&tt.port); tt.port.State != tt.want {
-			t.Errorf("%s is %v, want %v", tt.port.Name, tt.port.State, tt.want)
-		}
 	}
 }
 
@@ -208,9 +198,38 @@ func TestBadConfigurations(t *testing.T) {
 		"listed twice":         {{Address: "localhost"}, {Address: "localhost"}},
 		"unknown SNMP version": {{Address: "localhost", SNMP: collector.Settings{Version: "4"}}},
 	} {
-		_, err := New(Config{Devices: devices, PollInterval: time.Second, DiscoveryInterval: time.Second}, nil, slog.Default())
+		_, err := New(Config{Devices: devices, PollInterval: time.Second, DiscoveryInterval: time.Second}, Options{})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestSurveySaysWhenDiscoveryEnds(t *testing.T) {
+	t.Parallel()
+	network := simulate(t, sim.Options{}, "a-b")
+	network.Device("a").Silence(true)
+	r := start(t, configFor(network, "a"))
+	r.await("the end of discovery", func() bool { return len(r.surveys) > 0 && !r.survey().Discovering })
+	r.stop()
+	if !r.surveys[0].Discovering {
+		t.Error("the first survey did not wait for the device")
+	}
+	batches := r.survey().Batches
+	if !batches[0].Kind.Declared || !batches[0].Complete {
+		t.Errorf("the first batch is %+v", batches[0])
+	}
+}
+
+func TestUnreadableRecordsAreLogged(t *testing.T) {
+	var log strings.Builder
+	known := []store.Record{{Table: registry.Table, Key: "a", Value: []byte("{")}}
+	p, err := New(configOf(), Options{Known: known, Log: slog.New(slog.NewTextHandler(&log, nil))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer p.Close()
+	if !strings.Contains(log.String(), `msg="stored records skipped" error=`) {
+		t.Errorf("logged %q", &log)
 	}
 }

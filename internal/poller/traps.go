@@ -50,11 +50,14 @@ func (l *trapListener) listen(address string) error {
 	return nil
 }
 
+// bind closes the socket, and opens one at an address unless that is empty.
 func (l *trapListener) bind(address string) error {
 	if l.conn != nil {
 		_ = l.conn.Close()
 	}
-	if l.conn, l.address = nil, ""; address == "" {
+	l.conn = nil
+	l.address = ""
+	if address == "" {
 		return nil
 	}
 	addr, err := net.ResolveUDPAddr("udp", address)
@@ -65,7 +68,8 @@ func (l *trapListener) bind(address string) error {
 	if err != nil {
 		return err
 	}
-	l.conn, l.address = conn, address
+	l.conn = conn
+	l.address = address
 	l.readers.Go(func() { l.read(conn) })
 	return nil
 }
@@ -82,7 +86,7 @@ func (l *trapListener) close() {
 func (l *trapListener) expect(targets []*target, community string) {
 	senders := map[netip.Addr][]sender{}
 	for _, t := range targets {
-		if t.id == "" {
+		if t.agent.ID() == "" {
 			continue
 		}
 		endpoint := t.endpoint()
@@ -107,15 +111,19 @@ func (l *trapListener) read(conn *net.UDPConn) {
 		n, from, err := conn.ReadFromUDPAddrPort(buf)
 		if errors.Is(err, net.ErrClosed) {
 			return
-		} else if err != nil {
+		}
+		if err != nil {
 			continue
 		}
-		if reply := l.handle(buf[:n], from); reply != nil {
+		reply := l.handle(buf[:n], from)
+		if reply != nil {
 			_, _ = conn.WriteToUDPAddrPort(reply, from) // the sender tries again
 		}
 	}
 }
 
+// handle asks for a poll of each device that a packet is an authentic trap of. It
+// returns what to send back, if anything.
 func (l *trapListener) handle(packet []byte, from netip.AddrPort) (reply []byte) {
 	all := l.senders.Load()
 	if all == nil {
@@ -124,7 +132,8 @@ func (l *trapListener) handle(packet []byte, from netip.AddrPort) (reply []byte)
 	// Several agents may share an address. The port tells them apart only if the
 	// trap comes from an agent's own.
 	senders := (*all)[from.Addr().Unmap().WithZone("")]
-	if at := slices.IndexFunc(senders, func(s sender) bool { return s.port == from.Port() }); at >= 0 {
+	at := slices.IndexFunc(senders, func(s sender) bool { return s.port == from.Port() })
+	if at >= 0 {
 		senders = senders[at : at+1]
 	}
 	for _, s := range senders {

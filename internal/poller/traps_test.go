@@ -11,6 +11,8 @@ import (
 	"github.com/gosnmp/gosnmp"
 
 	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/sim"
 )
@@ -26,8 +28,13 @@ const privateFlags = "-v3 -l authPriv -u monitor -a SHA-256 -A authpassword -x A
 // listening returns a listener that takes traps from one device, which nothing polls.
 func listening(t *testing.T, d Device, community string) (*trapListener, *target) {
 	t.Helper()
-	l, device := &trapListener{}, newTarget(d, nil, 0, nil)
-	device.id = "device"
+	d.Name = "device"
+	l, device := &trapListener{}, newTarget(d, 0)
+	known, err := registry.New(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	known.Add(device.agent)
 	if err := l.listen("127.0.0.1:0"); err != nil {
 		t.Fatal(err)
 	}
@@ -87,8 +94,8 @@ func TestSnmpdAnnouncesItsRestart(t *testing.T) {
 			PollInterval: 24 * time.Hour, DiscoveryInterval: 24 * time.Hour,
 		}
 		r := start(t, config)
-		r.awaitReadings("box", time.Time{}, 1, answered)
-		since := time.Now()
+		r.awaitReadings("box", 0, 1, answered)
+		since := r.now()
 		agent.Restart(append(conf, "trapsess "+kind+" "+privateFlags+" "+config.TrapListen)...)
 		r.awaitReadings("box", since, 1, answered)
 	}
@@ -100,24 +107,24 @@ func TestTrapBringsAPollAndNothingElse(t *testing.T) {
 	config := configFor(network, "a")
 	config.PollInterval, config.TrapListen = 24*time.Hour, lab.FreeUDP(t)
 	r := start(t, config)
-	r.awaitReadings("a", time.Time{}, 1, portIs("to-b", collector.Up))
+	r.awaitReadings("a", 0, 1, portIs("to-b", observe.Up))
 
 	conn, err := net.Dial("udp", config.TrapListen)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer conn.Close()
-	since := time.Now()
+	since := r.now()
 	if _, err := conn.Write(falseAlarm(t)); err != nil {
 		t.Fatal(err)
 	}
-	r.awaitReadings("a", since, 2, portIs("to-b", collector.Up))
+	r.awaitReadings("a", since, 2, portIs("to-b", observe.Up))
 
 	if err := network.SendTraps(config.TrapListen); err != nil {
 		t.Fatal(err)
 	}
 	network.Cut("a", "b")
-	r.awaitReadings("a", since, 1, portIs("to-b", collector.Down))
+	r.awaitReadings("a", since, 1, portIs("to-b", observe.Down))
 }
 
 func falseAlarm(t *testing.T) []byte {

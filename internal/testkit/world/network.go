@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/monitor"
 )
 
 // A Router is a simulated device.
@@ -188,20 +188,20 @@ func (w *World) status(r *Router) (collector.Status, error) {
 }
 
 // survey lists the routers, and the cables that LLDP would now show.
-func (w *World) survey() *poller.Survey {
-	s := &poller.Survey{}
+func (w *World) survey() *monitor.SeenSurvey {
+	s := &monitor.SeenSurvey{}
 	for _, r := range w.Routers {
 		if !r.Unpolled || slices.ContainsFunc(w.Cables, func(c *Cable) bool { return c.watched() && c.reaches(r) }) {
-			s.Nodes = append(s.Nodes, poller.Node{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
-			s.Identities = append(s.Identities, poller.Identity{ID: r.Name, Name: r.Name, Chassis: []string{"chassis-" + r.Name}})
+			s.Nodes = append(s.Nodes, monitor.SeenNode{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
+			s.Identities = append(s.Identities, monitor.SeenIdentity{ID: r.Name, Name: r.Name, Hardware: []string{"chassis-" + r.Name}})
 		}
 	}
-	end := func(p *Port) poller.End {
-		return poller.End{Node: p.Router.Name, Port: p.Name, Hearsay: p.Router.Unpolled}
+	end := func(p *Port) monitor.SeenEnd {
+		return monitor.SeenEnd{Node: p.Router.Name, Port: p.Name, Hearsay: p.Router.Unpolled}
 	}
 	for _, c := range w.Cables {
 		if c.Works() && c.watched() {
-			s.Links = append(s.Links, poller.Link{A: end(c.Ends[0]), B: end(c.Ends[1])})
+			s.Links = append(s.Links, monitor.SeenLink{A: end(c.Ends[0]), B: end(c.Ends[1])})
 		}
 	}
 	return s

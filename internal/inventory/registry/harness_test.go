@@ -10,8 +10,8 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
-// A scene is a registry with its agents and its store.
-type scene struct {
+// A fixture is a registry with its agents and its store.
+type fixture struct {
 	*Registry
 	t       *testing.T
 	agents  []*Agent
@@ -19,71 +19,71 @@ type scene struct {
 	renames []string
 }
 
-// newScene starts a registry with agents, written as restart takes them.
-func newScene(t *testing.T, agents ...string) *scene {
-	s := &scene{Registry: &Registry{}, t: t, stored: map[string]store.Record{}}
-	s.restart(agents...)
-	return s
+// newFixture starts a registry with agents, written as restart takes them.
+func newFixture(t *testing.T, agents ...string) *fixture {
+	f := &fixture{Registry: &Registry{}, t: t, stored: map[string]store.Record{}}
+	f.restart(agents...)
+	return f
 }
 
 // restart makes a new registry from what was stored. Each agent is configured, as
 // ADDRESS or ADDRESS=NAME.
-func (s *scene) restart(agents ...string) {
-	s.t.Helper()
-	s.save()
+func (f *fixture) restart(agents ...string) {
+	f.t.Helper()
+	f.save()
 	var err error
-	s.Registry, err = New(slices.Collect(maps.Values(s.stored)))
+	f.Registry, err = New(slices.Collect(maps.Values(f.stored)))
 	if err != nil {
-		s.t.Fatal(err)
+		f.t.Fatal(err)
 	}
-	s.agents = nil
+	f.agents = nil
 	for _, agent := range agents {
 		address, name, _ := strings.Cut(agent, "=")
-		s.agents = append(s.agents, &Agent{Address: address, Name: name, Configured: true})
+		f.agents = append(f.agents, &Agent{Address: address, Name: name, Configured: true})
 	}
-	s.Add(s.agents...)
+	f.Add(f.agents...)
 }
 
 // save takes the registry's changes, as a survey does.
-func (s *scene) save() {
-	for _, record := range s.TakeRecords() {
+func (f *fixture) save() {
+	for _, record := range f.TakeRecords() {
 		if record.Value == nil {
-			delete(s.stored, record.Key)
+			delete(f.stored, record.Key)
 		} else {
-			s.stored[record.Key] = record
+			f.stored[record.Key] = record
 		}
 	}
-	for _, rename := range s.TakeRenames() {
-		s.renames = append(s.renames, rename.From+">"+rename.To)
+	for _, rename := range f.TakeRenames() {
+		f.renames = append(f.renames, rename.From+">"+rename.To)
 	}
 }
 
 // at returns the agent at an address. If there is none, it adds one as the crawl would.
-func (s *scene) at(address string) *Agent {
-	for _, a := range s.agents {
+func (f *fixture) at(address string) *Agent {
+	for _, a := range f.agents {
 		if a.Address == address {
 			return a
 		}
 	}
 	a := &Agent{Address: address}
-	s.agents = append(s.agents, a)
+	f.agents = append(f.agents, a)
 	return a
 }
 
 // answer has a site with a name and a chassis id answer at an address.
-func (s *scene) answer(address, name, chassis string) {
-	s.answerWith(address, Answer{Name: name, Chassis: chassis, IsSite: true})
+func (f *fixture) answer(address, name, chassis string) {
+	f.answerWith(address, Answer{Name: name, Chassis: chassis, IsSite: true})
 }
 
-func (s *scene) answerWith(address string, answer Answer) {
-	superseded := s.Identify(s.at(address), answer)
-	s.agents = slices.DeleteFunc(s.agents, func(a *Agent) bool { return a == superseded })
+func (f *fixture) answerWith(address string, answer Answer) {
+	superseded := f.Identify(f.at(address), answer)
+	f.agents = slices.DeleteFunc(f.agents, func(a *Agent) bool { return a == superseded })
 }
 
 // ids lists the agents' ids, with - for none and (ID) after a duplicate of ID.
-func (s *scene) ids() string {
+func (f *fixture) ids() string {
 	var ids []string
-	for _, a := range s.agents {
+	for _, a := range f.agents {
 		id := cmp.Or(a.ID(), "-")
 		if a.DuplicateOf() != "" {
 			id += "(" + a.DuplicateOf() + ")"
@@ -94,20 +94,20 @@ func (s *scene) ids() string {
 }
 
 // renamed lists every rename so far as FROM>TO.
-func (s *scene) renamed() string {
-	s.save()
-	return strings.Join(s.renames, " ")
+func (f *fixture) renamed() string {
+	f.save()
+	return strings.Join(f.renames, " ")
 }
 
 // remembered lists the keys of the stored records.
-func (s *scene) remembered() string {
-	s.save()
-	return strings.Join(slices.Sorted(maps.Keys(s.stored)), " ")
+func (f *fixture) remembered() string {
+	f.save()
+	return strings.Join(slices.Sorted(maps.Keys(f.stored)), " ")
 }
 
-func (s *scene) expect(what, got, want string) {
-	s.t.Helper()
+func (f *fixture) expect(what, got, want string) {
+	f.t.Helper()
 	if got != want {
-		s.t.Errorf("%s: got %q, want %q", what, got, want)
+		f.t.Errorf("%s: got %q, want %q", what, got, want)
 	}
 }

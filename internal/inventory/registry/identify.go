@@ -132,7 +132,7 @@ func (r *Registry) polledBefore(a *Agent, answered *device) *node {
 // answersAs reports whether what answered at an agent is the device of another node.
 func answersAs(a *Agent, answered *device, other *node) bool {
 	stillPolled := other.agent != nil
-	switch ident.Compare(answered.ownWord(), other.device.ownWord()) {
+	switch ident.Compare(answered.answeredClues(), other.device.answeredClues()) {
 	case ident.SameHardwareAndName:
 		return true
 	case ident.SameHardware:
@@ -148,31 +148,31 @@ func answersAs(a *Agent, answered *device, other *node) bool {
 	}
 }
 
-// ownWord describes a device by nothing but what it has answered.
-func (d *device) ownWord() ident.Clues {
+// answeredClues describes a device by nothing but what it has answered.
+func (d *device) answeredClues() ident.Clues {
 	return ident.Clues{Name: d.name, Verbatim: true, Hardware: ident.HardwareOf(d.fingerprint)}
 }
 
 // takeOver handles an agent whose device is known as another node: the device has
 // moved to the agent's address, or it has two addresses.
 func (r *Registry) takeOver(a *Agent, known *node) (superseded *Agent) {
-	rival := known.agent
+	present := known.agent
 	if a.Provisional() {
 		r.rename(a.node, known.id)
 	}
-	if rival != nil && !a.preferredTo(rival) {
+	if present != nil && !a.preferredTo(present) {
 		a.duplicateOf = known
 		if a.Name == "" {
 			r.Release(a)
 		}
 		return nil
 	}
-	if rival != nil {
-		r.Release(rival)
-		if rival.Configured {
-			rival.duplicateOf = known
+	if present != nil {
+		r.Release(present)
+		if present.Configured {
+			present.duplicateOf = known
 		} else {
-			superseded = rival
+			superseded = present
 		}
 	}
 	a.duplicateOf = nil

@@ -13,12 +13,12 @@ func addresses(address string) []netip.Addr { return []netip.Addr{netip.MustPars
 
 // row returns the ids that fit a row of the table at A. If none does, it introduces
 // the device, and returns its id after a plus sign.
-func (s *scene) row(end observe.Endpoint) string {
-	ids := s.Resolve(s.at("A"), end)
+func (f *fixture) row(end observe.Endpoint) string {
+	ids := f.Resolve(f.at("A"), end)
 	if len(ids) > 0 {
 		return strings.Join(ids, " ")
 	}
-	id, _ := s.Introduce(s.at("A"), end)
+	id, _ := f.Introduce(f.at("A"), end)
 	return "+" + id
 }
 
@@ -45,19 +45,19 @@ func TestResolve(t *testing.T) {
 		"no clue that can be used":       {observe.Endpoint{Address: "nowhere"}, "+"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := newScene(t, "A", "B=hill", "192.0.2.3:161")
-			s.answer("A", "ubnt", "c1")
-			s.answerWith("B", Answer{Name: "r2", Chassis: "c2", PortMACs: []string{"m2"}, Addresses: addresses("192.0.2.2")})
-			s.NoteDevice("sw", "sw", []string{"c4"})
-			s.NoteDevice("sw@c5", "sw", []string{"c5"})
-			s.expect("at first", s.row(test.row), test.want)
+			f := newFixture(t, "A", "B=hill", "192.0.2.3:161")
+			f.answer("A", "ubnt", "c1")
+			f.answerWith("B", Answer{Name: "r2", Chassis: "c2", PortMACs: []string{"m2"}, Addresses: addresses("192.0.2.2")})
+			f.NoteDevice("sw", "sw", []string{"c4"})
+			f.NoteDevice("sw@c5", "sw", []string{"c5"})
+			f.expect("at first", f.row(test.row), test.want)
 
 			id, introduced := strings.CutPrefix(test.want, "+")
 			if introduced && id != "" {
-				s.expect("again", s.row(test.row), id)
-				s.restart("A")
-				s.MergeIntroduced()
-				s.expect("after a restart", s.row(test.row), id)
+				f.expect("again", f.row(test.row), id)
+				f.restart("A")
+				f.MergeIntroduced()
+				f.expect("after a restart", f.row(test.row), id)
 			}
 		})
 	}
@@ -77,31 +77,31 @@ func TestIntroducedDeviceTurnsOutToBePolled(t *testing.T) {
 		"it is one namesake": {observe.Endpoint{Name: "sta", Hardware: "m9"}, "B", "B>sta@m1", "sta"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := newScene(t, "A=ap")
-			s.row(test.row)
-			s.restart("A=ap", test.agent)
-			s.answerWith("B", station)
-			s.MergeIntroduced()
-			s.expect("renames", s.renamed(), test.renamed)
-			s.expect("the row", s.row(test.row), test.fit)
+			f := newFixture(t, "A=ap")
+			f.row(test.row)
+			f.restart("A=ap", test.agent)
+			f.answerWith("B", station)
+			f.MergeIntroduced()
+			f.expect("renames", f.renamed(), test.renamed)
+			f.expect("the row", f.row(test.row), test.fit)
 		})
 	}
 }
 
 func TestPairingDoesNotMergeAnIntroducedDevice(t *testing.T) {
-	s := newScene(t, "A=ap", "B=hill")
-	s.row(observe.Endpoint{Hardware: "m1"})
-	if s.MergeNeighbor("m1", "hill") {
-		t.Errorf("renamed %s", s.renamed())
+	f := newFixture(t, "A=ap", "B=hill")
+	f.row(observe.Endpoint{Hardware: "m1"})
+	if f.MergeNeighbor("m1", "hill") {
+		t.Errorf("renamed %s", f.renamed())
 	}
 }
 
 func TestIntroductionsAreBounded(t *testing.T) {
-	s := newScene(t, "A=ap")
+	f := newFixture(t, "A=ap")
 	for i := range MaxNodes {
-		s.NoteDevice(fmt.Sprint("r", i), "", nil)
+		f.NoteDevice(fmt.Sprint("r", i), "", nil)
 	}
-	s.expect("when full", s.row(observe.Endpoint{Name: "sta"}), "+")
-	s.Forget("r0")
-	s.expect("with room for one", s.row(observe.Endpoint{Name: "sta"}), "+sta")
+	f.expect("when full", f.row(observe.Endpoint{Name: "sta"}), "+")
+	f.Forget("r0")
+	f.expect("with room for one", f.row(observe.Endpoint{Name: "sta"}), "+sta")
 }

@@ -11,25 +11,25 @@ import (
 
 // Databases in the field hold records of this form.
 func TestStoredForm(t *testing.T) {
-	s := newScene(t)
-	s.answerWith("192.0.2.1:161", Answer{Name: "r1", EthernetMAC: "m1", IsSite: true})
-	s.NoteDevice("r1", "r1", []string{"c1"})
+	f := newFixture(t)
+	f.answerWith("192.0.2.1:161", Answer{Name: "r1", EthernetMAC: "m1", IsSite: true})
+	f.NoteDevice("r1", "r1", []string{"c1"})
 	members := []Member{{Device: "r1", Port: "e1", PortType: 6}, {Device: "x", Port: "e2", Unverified: true}}
-	s.NoteSegment(Segment{ID: "seg", Members: members}, noon)
-	s.restart()
+	f.NoteSegment(Segment{ID: "seg", Members: members}, noon)
+	f.restart()
 
-	s.expect("device", string(s.stored["r1"].Value),
+	f.expect("device", string(f.stored["r1"].Value),
 		`{"id":"r1","name":"r1","address":"192.0.2.1:161","fingerprint":"port m1","chassis":["c1"],"crawled":true}`)
-	s.expect("segment", string(s.stored["seg"].Value),
+	f.expect("segment", string(f.stored["seg"].Value),
 		`{"id":"seg","members":[{"node":"r1","port":"e1","type":6},{"node":"x","port":"e2","hearsay":true}]}`)
-	s.expect("table", s.stored["r1"].Table, "identities")
-	records := s.TakeRecords()
+	f.expect("table", f.stored["r1"].Table, "identities")
+	records := f.TakeRecords()
 	if len(records) > 0 {
 		t.Errorf("a restart alone changed %d records", len(records))
 	}
 	want := []observe.Identity{{ID: "r1", Name: "r1", Hardware: []string{"c1", "m1"}}, {ID: "seg"}}
-	if !reflect.DeepEqual(s.Identities(), want) {
-		t.Errorf("got identities %v", s.Identities())
+	if !reflect.DeepEqual(f.Identities(), want) {
+		t.Errorf("got identities %v", f.Identities())
 	}
 }
 

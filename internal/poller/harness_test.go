@@ -155,7 +155,8 @@ func (r *run) await(what string, holds func() bool) {
 	r.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(2 * time.Millisecond) {
 		r.mu.Lock()
-		ok, state := holds(), ""
+		ok := holds()
+		state := ""
 		if !ok && time.Now().After(deadline) {
 			state = fmt.Sprintf("nodes %s\nlinks %s\n%s", nodesOf(r.survey()), linksOf(r.survey()), &r.log)
 		}

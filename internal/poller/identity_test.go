@@ -90,7 +90,8 @@ func TestDeviceThatAnswersLateTakesOverFromItsNeighboursWord(t *testing.T) {
 
 func TestIDsFollowDevicesToNewAddresses(t *testing.T) {
 	t.Parallel()
-	one, two := serve(t, recording("factory", "c1")), serve(t, recording("factory", "c2"))
+	one := serve(t, recording("factory", "c1"))
+	two := serve(t, recording("factory", "c2"))
 	r := start(t, configOf(one))
 	r.awaitNodes("factory")
 	r = r.again(configOf(one, two))
@@ -103,7 +104,8 @@ func TestIDsFollowDevicesToNewAddresses(t *testing.T) {
 	moved := configOf(serve(t, recording("factory", "c2")))
 	r = r.again(moved)
 	r.awaitAt(moved, "factory@c2")
-	if got := r.renames(); len(got) > 0 {
+	got := r.renames()
+	if len(got) > 0 {
 		t.Errorf("renamed %v", got)
 	}
 }
@@ -127,7 +129,8 @@ func TestRenamedAndReplacedDevices(t *testing.T) {
 	renames := r.renames()
 	r = r.again(config)
 	r.awaitNodes("core")
-	if got := slices.Concat(renames, r.renames()); !slices.Equal(got, []string{"old>new", "stranger>core"}) {
+	got := slices.Concat(renames, r.renames())
+	if !slices.Equal(got, []string{"old>new", "stranger>core"}) {
 		t.Errorf("renamed %v", got)
 	}
 }
@@ -145,7 +148,8 @@ func TestDeviceStaysItselfWithoutItsLLDPAgent(t *testing.T) {
 	t.Parallel()
 	const ethernet = "1.3.6.1.2.1.2.2.1.3.1|2|6\n1.3.6.1.2.1.2.2.1.6.1|4x|020000000001\n"
 	for _, lost := range []bool{false, true} {
-		a, b := serve(t, recording("a", "chassis-a", "b")), serve(t, recording("b", "chassis-b", "a")+ethernet)
+		a := serve(t, recording("a", "chassis-a", "b"))
+		b := serve(t, recording("b", "chassis-b", "a")+ethernet)
 		if !lost { // it never had one
 			b.Remove("1.0.8802")
 		}
@@ -200,7 +204,8 @@ func TestCrawlStaysInsideItsNetworks(t *testing.T) {
 	before := network.Device("d").Requests()
 	r.awaitNodes("a b c d?")
 	// One request of the last run may still have been on its way.
-	if n := network.Device("out").Requests() + network.Device("beyond").Requests(); n > 0 || network.Device("d").Requests() > before+1 {
+	n := network.Device("out").Requests() + network.Device("beyond").Requests()
+	if n > 0 || network.Device("d").Requests() > before+1 {
 		t.Error("a device outside the networks was sent a request")
 	}
 }
@@ -217,7 +222,8 @@ func TestCrawledDeviceIsFollowedToANewAddress(t *testing.T) {
 		t.Cleanup(agent.Close)
 		return agent
 	}
-	old, moved := serveAt("127.77.0.2"), serveAt("127.77.0.3")
+	old := serveAt("127.77.0.2")
+	moved := serveAt("127.77.0.3")
 	config := configOf(seed)
 	config.Networks = []netip.Prefix{netip.MustParsePrefix("127.77.0.2/31")}
 	r := start(t, config)
@@ -234,7 +240,8 @@ func TestAllowedAddresses(t *testing.T) {
 	for address, want := range map[string]bool{
 		"192.0.2.1": true, "192.0.2.127": false, "192.0.2.128": false, "::ffff:198.51.100.1": false, "2001:db8::1": true, "2001:db9::1": false,
 	} {
-		if got := c.allows(netip.MustParseAddr(address)); got != want {
+		got := c.allows(netip.MustParseAddr(address))
+		if got != want {
 			t.Errorf("%s: allowed is %v", address, got)
 		}
 	}

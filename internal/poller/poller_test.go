@@ -87,7 +87,8 @@ func TestBadAgentsDelayNobody(t *testing.T) {
 	network.Device("mute").Silence(true)
 	network.Device("stuck").Misbehave(func(request, _ *gosnmp.SnmpPacket) bool { return request.PDUType == gosnmp.GetRequest })
 	config := configFor(network, "mute", "stuck", "a", "b")
-	config.Devices[0].SNMP.Timeout, config.Devices[1].SNMP.Timeout = time.Hour, time.Hour
+	config.Devices[0].SNMP.Timeout = time.Hour
+	config.Devices[1].SNMP.Timeout = time.Hour
 	config.Devices[1].Name = "stuck"
 	r := start(t, config)
 
@@ -103,11 +104,14 @@ func TestSteadyPollIsOneRequest(t *testing.T) {
 	r := start(t, config)
 	r.awaitReadings("h", 0, 3, func(r *observe.Reading) bool { return len(batchOf(r, source.PortKind).Seen) == 8 })
 
-	since, before := r.now(), network.Device("h").Requests()
+	since := r.now()
+	before := network.Device("h").Requests()
 	r.awaitReadings("h", since, 10, answered)
 	r.stop()
 	// A poll may be under way at each end of the count.
-	if polls, requests := r.count("h", since, answered), network.Device("h").Requests()-before; requests > polls+2 {
+	polls := r.count("h", since, answered)
+	requests := network.Device("h").Requests() - before
+	if requests > polls+2 {
 		t.Errorf("%d polls took %d requests", polls, requests)
 	}
 }
@@ -123,7 +127,8 @@ func TestManyNewDevicesShareTheirSurveys(t *testing.T) {
 	config.PollInterval = 2 * time.Second
 	r := start(t, config)
 	r.await("every link", func() bool { return len(slices.Collect(linksIn(r.survey().Batches))) == n })
-	if r.stop(); len(r.surveys) > n/2 {
+	r.stop()
+	if len(r.surveys) > n/2 {
 		t.Errorf("%d devices took %d surveys", n, len(r.surveys))
 	}
 }
@@ -137,7 +142,8 @@ func TestPollsAreSpreadOverTheInterval(t *testing.T) {
 		}
 		slices.Sort(offsets)
 		for i := groupSize; i < n; i++ {
-			if gap := offsets[i] - offsets[i-groupSize]; gap < groupSize*time.Minute/time.Duration(3*(n+groupSize)) || offsets[i] > time.Minute {
+			gap := offsets[i] - offsets[i-groupSize]
+			if gap < groupSize*time.Minute/time.Duration(3*(n+groupSize)) || offsets[i] > time.Minute {
 				t.Fatalf("of %d devices, more than a batch are polled from %v to %v", n, offsets[i-groupSize], offsets[i])
 			}
 		}
@@ -146,14 +152,17 @@ func TestPollsAreSpreadOverTheInterval(t *testing.T) {
 
 func TestUnscheduledPollsAreLimitedInRate(t *testing.T) {
 	began := time.Now()
-	a, polls := agenda{regular: began.Add(time.Hour)}, 0
+	a := agenda{regular: began.Add(time.Hour)}
+	polls := 0
 	for now := began; now.Sub(began) < time.Minute; now = now.Add(time.Millisecond) {
-		if a.asked = now; !a.due().After(now) {
+		a.asked = now
+		if !a.due().After(now) {
 			a.begin(now)
 			polls++
 		}
 	}
-	if want := burst + float64(time.Minute/refill); math.Abs(float64(polls)-want) > 1 {
+	want := burst + float64(time.Minute/refill)
+	if math.Abs(float64(polls)-want) > 1 {
 		t.Errorf("a minute of requests gave %d polls, want %v", polls, want)
 	}
 }
@@ -187,7 +196,8 @@ func TestReconfigure(t *testing.T) {
 	}
 	r.awaitNodes("a b? hill")
 	r.awaitReadings("a", r.now(), 6, answered)
-	if got := r.renames(); !slices.Equal(got, []string{"c>hill"}) {
+	got := r.renames()
+	if !slices.Equal(got, []string{"c>hill"}) {
 		t.Errorf("renamed %v", got)
 	}
 }

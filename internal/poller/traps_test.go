@@ -29,7 +29,8 @@ const privateFlags = "-v3 -l authPriv -u monitor -a SHA-256 -A authpassword -x A
 func listening(t *testing.T, d Device, community string) (*trapListener, *target) {
 	t.Helper()
 	d.Name = "device"
-	l, device := &trapListener{}, newTarget(d, 0)
+	l := &trapListener{}
+	device := newTarget(d, 0)
 	known, err := registry.New(nil)
 	if err != nil {
 		t.Fatal(err)
@@ -77,7 +78,8 @@ func TestTrapsFromNetSNMP(t *testing.T) {
 					t.Fatalf("%s: %v\n%s", line, err, output)
 				}
 			}
-			if polled := len(device.trapped) > 0; polled != tt.wantPolled {
+			polled := len(device.trapped) > 0
+			if polled != tt.wantPolled {
 				t.Errorf("polled is %v", polled)
 			}
 		})
@@ -105,7 +107,8 @@ func TestTrapBringsAPollAndNothingElse(t *testing.T) {
 	t.Parallel()
 	network := simulate(t, sim.Options{}, "a-b")
 	config := configFor(network, "a")
-	config.PollInterval, config.TrapListen = 24*time.Hour, lab.FreeUDP(t)
+	config.PollInterval = 24 * time.Hour
+	config.TrapListen = lab.FreeUDP(t)
 	r := start(t, config)
 	r.awaitReadings("a", 0, 1, portIs("to-b", observe.Up))
 
@@ -141,16 +144,19 @@ func falseAlarm(t *testing.T) []byte {
 
 func TestDamagedTrapsAreDropped(t *testing.T) {
 	l, device := listening(t, Device{Address: "127.0.0.1", SNMP: public}, "")
-	packet, from := falseAlarm(t), netip.MustParseAddrPort("127.0.0.1:1")
+	packet := falseAlarm(t)
+	from := netip.MustParseAddrPort("127.0.0.1:1")
 	for n := range packet {
-		if l.handle(packet[:n], from); len(device.trapped) > 0 {
+		l.handle(packet[:n], from)
+		if len(device.trapped) > 0 {
 			t.Fatalf("the first %d bytes were taken for a trap", n)
 		}
 	}
 	for n := range packet {
 		for _, b := range []byte{0, 3, 0x7f, 0x84, 0xff} {
 			damaged := slices.Clone(packet)
-			if damaged[n] = b; l.handle(damaged, from) != nil {
+			damaged[n] = b
+			if l.handle(damaged, from) != nil {
 				t.Fatalf("answered %x", damaged)
 			}
 		}

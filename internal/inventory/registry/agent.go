@@ -62,11 +62,11 @@ func (r *Registry) Add(agents ...*Agent) {
 	// Names go first, so that no other agent recalls an id that is now a name.
 	for _, a := range agents {
 		if a.Name != "" {
-			r.assign(a, r.node(a.Name))
+			r.assign(a, r.nodes.obtain(a.Name))
 		}
 	}
 	lastAt := map[string]*node{}
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		if n.device != nil {
 			lastAt[n.device.address] = n
 		}
@@ -92,7 +92,7 @@ func (r *Registry) recall(a *Agent, last *node) {
 	case last != nil:
 		r.assign(a, last)
 	case a.Configured:
-		r.assign(a, r.node(a.Address))
+		r.assign(a, r.nodes.obtain(a.Address))
 	}
 }
 
@@ -120,7 +120,7 @@ func (r *Registry) Release(a *Agent) {
 // in the order of their ids.
 func (r *Registry) CrawledAddresses() []string {
 	var addresses []string
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		if n.device != nil && n.device.crawled {
 			addresses = append(addresses, n.device.address)
 		}

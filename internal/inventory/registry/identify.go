@@ -93,15 +93,15 @@ func (r *Registry) Identify(a *Agent, answer Answer) (superseded *Agent) {
 		crawled:     !a.Configured,
 	}
 	if !answered.unchangedFrom(previous) {
-		known := r.polledBefore(a, answered)
+		known := r.nodes.polledBefore(a, answered)
 		if known != nil {
 			superseded = r.takeOver(a, known)
 		} else if needsNewID(a, &answer) {
-			r.giveID(a, r.freeID(a, &answer, answered.fingerprint), answered.fingerprint)
+			r.giveID(a, r.nodes.freeID(a, &answer, answered.fingerprint), answered.fingerprint)
 		}
 	}
 	if a.node != nil {
-		r.remember(a.node, answered, &answer)
+		r.nodes.remember(a.node, answered, &answer)
 	}
 	return superseded
 }
@@ -116,9 +116,9 @@ func (d *device) unchangedFrom(previous *device) bool {
 
 // polledBefore returns the other node that an agent's device has answered as, or
 // nil. Of several, it returns the one with the least id.
-func (r *Registry) polledBefore(a *Agent, answered *device) *node {
+func (nodes nodeSet) polledBefore(a *Agent, answered *device) *node {
 	var found *node
-	for _, n := range r.nodes {
+	for _, n := range nodes {
 		if n == a.node || n.device == nil || n.device.address == "" {
 			continue
 		}
@@ -219,14 +219,14 @@ func (r *Registry) giveID(a *Agent, id, fingerprint string) {
 	if renamed || a.Provisional() {
 		r.rename(a.node, id)
 	}
-	r.assign(a, r.node(id))
+	r.assign(a, r.nodes.obtain(id))
 }
 
 // freeID returns the device's own name, with a suffix if another node has it.
-func (r *Registry) freeID(a *Agent, answer *Answer, fingerprint string) string {
+func (nodes nodeSet) freeID(a *Agent, answer *Answer, fingerprint string) string {
 	name := cmp.Or(answer.Name, a.Address)
 	suffix := cmp.Or(strings.TrimPrefix(fingerprint, portPrefix), a.Address)
-	return firstFree(name, suffix, func(id string) bool { return r.nodes[id].availableTo(a, answer) })
+	return firstFree(name, suffix, func(id string) bool { return nodes[id].availableTo(a, answer) })
 }
 
 // firstFree returns the first that is free of NAME, NAME@SUFFIX, NAME@2, NAME@3
@@ -263,9 +263,9 @@ func (n *node) availableTo(a *Agent, answer *Answer) bool {
 }
 
 // remember notes what answered as a node.
-func (r *Registry) remember(n *node, answered *device, answer *Answer) {
+func (nodes nodeSet) remember(n *node, answered *device, answer *Answer) {
 	// Whatever used to answer at the address has left it, and is not looked for there again.
-	for _, other := range r.nodes {
+	for _, other := range nodes {
 		if other.agent == nil && other.device != nil && other.device.address == answered.address {
 			other.device.crawled = false
 		}

@@ -21,7 +21,7 @@ type entry struct {
 	clues ident.Clues
 }
 
-func newIndex(nodes map[string]*node) *index {
+func newIndex(nodes nodeSet) *index {
 	x := &index{
 		byHardware: map[string][]*entry{},
 		byName:     map[string][]*entry{},

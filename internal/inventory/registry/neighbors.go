@@ -29,7 +29,7 @@ func (r *Registry) Device(id string) Device {
 // Devices returns all that are remembered, in the order of their ids.
 func (r *Registry) Devices() []Device {
 	var devices []Device
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		if n.device != nil {
 			devices = append(devices, n.describe())
 		}
@@ -39,7 +39,7 @@ func (r *Registry) Devices() []Device {
 
 // NoteDevice remembers the name and the chassis ids that neighbours know a device by.
 func (r *Registry) NoteDevice(id, name string, chassis []string) {
-	n := r.node(id)
+	n := r.nodes.obtain(id)
 	if n.segment != nil {
 		return
 	}

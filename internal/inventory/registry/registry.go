@@ -22,7 +22,7 @@ const MaxNodes = 4096
 
 // A Registry holds the identities of one daemon's devices and segments.
 type Registry struct {
-	nodes map[string]*node
+	nodes nodeSet
 	// renamed holds the changes of id that have not been taken yet.
 	renamed []observe.Rename
 	// stored holds the records as the store has them, by key.
@@ -32,6 +32,9 @@ type Registry struct {
 	// index finds devices by their clues. It is nil when it must be built again.
 	index *index
 }
+
+// A nodeSet holds nodes by their ids.
+type nodeSet map[string]*node
 
 // A node is whatever an id stands for.
 type node struct {
@@ -81,25 +84,25 @@ func (n *node) current() *node {
 
 func (n *node) remembered() bool { return n != nil && (n.device != nil || n.segment != nil) }
 
-// node returns the node with an id, adding an empty one if there is none.
-func (r *Registry) node(id string) *node {
-	n := r.nodes[id]
+// obtain returns the node with an id, adding an empty one if there is none.
+func (nodes nodeSet) obtain(id string) *node {
+	n := nodes[id]
 	if n == nil {
 		n = &node{id: id}
-		r.nodes[id] = n
+		nodes[id] = n
 	}
 	return n
 }
 
 // sorted returns the remembered nodes in the order of their ids.
-func (r *Registry) sorted() []*node {
-	nodes := make([]*node, 0, len(r.nodes))
-	for _, id := range slices.Sorted(maps.Keys(r.nodes)) {
-		if r.nodes[id].remembered() {
-			nodes = append(nodes, r.nodes[id])
+func (nodes nodeSet) sorted() []*node {
+	list := make([]*node, 0, len(nodes))
+	for _, id := range slices.Sorted(maps.Keys(nodes)) {
+		if nodes[id].remembered() {
+			list = append(list, nodes[id])
 		}
 	}
-	return nodes
+	return list
 }
 
 // Remembers reports whether an id is that of a remembered device or segment.

@@ -34,7 +34,7 @@ func (r *Registry) Introduce(reporter *Agent, end observe.Endpoint) (id string, 
 	if name == "" || r.Room() == 0 {
 		return "", false
 	}
-	n := r.node(firstFree(name, hardware, func(id string) bool {
+	n := r.nodes.obtain(firstFree(name, hardware, func(id string) bool {
 		other := r.nodes[id]
 		return other == nil || (other.agent == nil && !other.remembered())
 	}))
@@ -50,7 +50,7 @@ func (r *Registry) Introduce(reporter *Agent, end observe.Endpoint) (id string, 
 func (r *Registry) MergeIntroduced() {
 	type merge struct{ from, into *node }
 	var merges []merge
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		if n.device == nil || n.device.introducedBy == nil || n.agent != nil {
 			continue
 		}

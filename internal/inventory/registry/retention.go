@@ -9,7 +9,7 @@ func (r *Registry) Watch(ports map[string][]string) {
 		n.watchedPorts = nil
 	}
 	for id, names := range ports {
-		n := r.node(id)
+		n := r.nodes.obtain(id)
 		n.watched = true
 		n.watchedPorts = names
 	}
@@ -42,7 +42,7 @@ func (r *Registry) Prune(seen map[string]bool) {
 	if !r.watching {
 		return
 	}
-	members := r.segmentMembers()
+	members := r.nodes.segmentMembers()
 	for id, n := range r.nodes {
 		if n.agent != nil || n.watched || n.segment != nil || seen[id] {
 			continue

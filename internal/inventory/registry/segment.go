@@ -41,10 +41,10 @@ type member struct {
 	unverified bool
 }
 
-func (r *Registry) setMembers(s *segment, members []Member) {
+func (nodes nodeSet) setMembers(s *segment, members []Member) {
 	s.members = make([]member, len(members))
 	for i, m := range members {
-		s.members[i] = member{r.node(m.Device), m.Port, m.PortType, m.Unverified}
+		s.members[i] = member{nodes.obtain(m.Device), m.Port, m.PortType, m.Unverified}
 	}
 }
 
@@ -61,7 +61,7 @@ func (s *segment) list() []Member {
 // that have not had more than two members for a day.
 func (r *Registry) Segments(now time.Time) []Segment {
 	var segments []Segment
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		if n.segment == nil {
 			continue
 		}
@@ -80,7 +80,7 @@ func (r *Registry) Segments(now time.Time) []Segment {
 // NoteSegment remembers a segment with the members that are seen now. A device
 // that used to be on it, and is not among them, stays a member.
 func (r *Registry) NoteSegment(seen Segment, now time.Time) {
-	n := r.node(seen.ID)
+	n := r.nodes.obtain(seen.ID)
 	if n.segment == nil {
 		r.Forget(n.id)
 		n.segment = &segment{}
@@ -98,13 +98,13 @@ func (r *Registry) NoteSegment(seen Segment, now time.Time) {
 	slices.SortFunc(members, func(a, b Member) int {
 		return cmp.Compare(a.Device+":"+a.Port, b.Device+":"+b.Port)
 	})
-	r.setMembers(n.segment, members)
+	r.nodes.setMembers(n.segment, members)
 }
 
 // segmentMembers returns the nodes that are on some segment.
-func (r *Registry) segmentMembers() map[*node]bool {
+func (nodes nodeSet) segmentMembers() map[*node]bool {
 	members := map[*node]bool{}
-	for _, n := range r.nodes {
+	for _, n := range nodes {
 		if n.segment == nil {
 			continue
 		}

@@ -31,17 +31,17 @@ type storedNode struct {
 // New returns a registry that remembers the stored records of [Table]. An error
 // names the records that could not be read. The registry then holds the others.
 func New(records []store.Record) (*Registry, error) {
-	r := &Registry{nodes: map[string]*node{}, stored: map[string]storedNode{}}
+	r := &Registry{nodes: nodeSet{}, stored: map[string]storedNode{}}
 	err := record.Each(records, r.restore)
 	return r, err
 }
 
 func (r *Registry) restore(id string, stored storedNode) {
 	r.stored[id] = stored
-	n := r.node(id)
+	n := r.nodes.obtain(id)
 	if stored.Members != nil {
 		n.segment = &segment{}
-		r.setMembers(n.segment, stored.Members)
+		r.nodes.setMembers(n.segment, stored.Members)
 		return
 	}
 	n.device = &device{
@@ -53,7 +53,7 @@ func (r *Registry) restore(id string, stored storedNode) {
 		advertised:  stored.Advertised,
 	}
 	if stored.IntroducedBy != "" {
-		n.device.introducedBy = r.node(stored.IntroducedBy)
+		n.device.introducedBy = r.nodes.obtain(stored.IntroducedBy)
 	}
 }
 
@@ -79,7 +79,7 @@ func (n *node) toStore() storedNode {
 // TakeRecords returns the changes to [Table] since it was last called.
 func (r *Registry) TakeRecords() []store.Record {
 	var records []store.Record
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		current := n.toStore()
 		if !reflect.DeepEqual(current, r.stored[n.id]) {
 			records = append(records, record.Put(Table, n.id, current))
@@ -98,7 +98,7 @@ func (r *Registry) TakeRecords() []store.Record {
 // Identities describes everything that is remembered, in the order of the ids.
 func (r *Registry) Identities() []observe.Identity {
 	var identities []observe.Identity
-	for _, n := range r.sorted() {
+	for _, n := range r.nodes.sorted() {
 		identity := observe.Identity{ID: n.id}
 		if n.device != nil {
 			identity.Name = n.device.name

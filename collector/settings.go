@@ -9,7 +9,7 @@ import (
 )
 
 // DefaultTimeout is how long a request waits when Settings names no time.
-const DefaultTimeout = snmp.DefaultTimeout
+const DefaultTimeout = 2 * time.Second
 
 // Settings say how to speak to an agent. Printing or logging them shows no secret.
 type Settings struct {
@@ -56,4 +56,4 @@ func (s Settings) Validate() error {
 	return err
 }
 
-func (s Settings) target() (snmp.Target, error) { return snmp.Settings(s).Target() }
+func (s Settings) target() (snmp.Target, error) { return snmp.Settings(s).Target(DefaultTimeout) }

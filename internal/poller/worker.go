@@ -42,7 +42,7 @@ func newWorker(t *target, sources []source.Source, epoch time.Time, results chan
 	if err != nil {
 		return nil, err
 	}
-	agent, err := snmp.Settings(d.SNMP).Target()
+	agent, err := snmp.Settings(d.SNMP).Target(collector.DefaultTimeout)
 	if err != nil {
 		return nil, err
 	}

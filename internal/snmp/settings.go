@@ -10,9 +10,6 @@ import (
 	"github.com/gosnmp/gosnmp"
 )
 
-// DefaultTimeout is how long a request waits when Settings names no time.
-const DefaultTimeout = 2 * time.Second
-
 // Settings has the fields of the public collector.Settings, which documents them
 // and converts to it. Unlike that type, it does not hide its secrets when printed.
 type Settings struct {
@@ -27,11 +24,11 @@ type Settings struct {
 
 // Target returns a target that lacks only its host and port, or the reason why no
 // agent could be asked with s.
-func (s Settings) Target() (Target, error) {
+func (s Settings) Target(defaultTimeout time.Duration) (Target, error) {
 	if s.Timeout < 0 || s.Retries < 0 {
 		return Target{}, errors.New("timeout and retries cannot be negative")
 	}
-	t := Target{Community: s.Community, Timeout: cmp.Or(s.Timeout, DefaultTimeout), Retries: s.Retries}
+	t := Target{Community: s.Community, Timeout: cmp.Or(s.Timeout, defaultTimeout), Retries: s.Retries}
 	var err error
 	switch s.Version {
 	case "1":

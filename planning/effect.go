@@ -1,8 +1,6 @@
 package planning
 
 import (
-	"slices"
-
 	"github.com/reliad/reliad/internal/reach"
 	"github.com/reliad/reliad/topology"
 )
@@ -14,7 +12,6 @@ func findPaths(net *topology.Network, gateways []int) *reach.Paths {
 	for _, arc := range w.Arcs(w.root) {
 		working = append(working, int(arc.To))
 	}
-	harmless := func(risk int) bool { return net.Risks[risk].Reliability.Down == 0 }
 	return reach.Search(reach.Network{
 		Nodes:         len(net.Nodes),
 		Links:         w.Edges[:len(net.Links)],
@@ -22,7 +19,7 @@ func findPaths(net *topology.Network, gateways []int) *reach.Paths {
 		Usable:        func(int) bool { return true }, // the wiring has left out the rest
 		Perfect:       func(link int) bool { return net.Links[link].Reliability.Down == 0 },
 		RouterCanFail: func(node int) bool { return net.Nodes[node].Reliability.Down > 0 },
-		Risks:         func(link int) []int { return slices.DeleteFunc(slices.Clone(net.Links[link].Risks), harmless) },
+		Risks:         func(link int) []int { return reach.Harmful(net.Links[link].Risks, net.Risks) },
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
@@ -76,11 +77,11 @@ func (tr *trial) check(a model.Alert) {
 	for _, site := range a.Sites {
 		// No poll can know of a repair that came after it began.
 		const oldestNews = world.Interval + 2*world.Timeout
-		if last, ever := tr.cutOff[site]; a.Kind == model.KindSiteCutOff && (!ever || tr.clock-last > oldestNews) {
+		if last, ever := tr.cutOff[site]; a.Kind == alert.SiteCutOff && (!ever || tr.clock-last > oldestNews) {
 			tr.t.Fatalf("%s has a path, but: %s", site, a.Message)
 		}
 	}
-	if a.Kind == model.KindDeviceSilent && a.Subject != tr.Routers[0].Name {
+	if a.Kind == alert.DeviceSilent && a.Subject != tr.Routers[0].Name {
 		tr.t.Fatalf("no agent has failed, but: %s", a.Message)
 	}
 }
@@ -145,10 +146,10 @@ func (tr *trial) plan(c *world.Cable, planned bool) {
 	switch {
 	case planned:
 		tr.planned[c] = true
-		_, err = tr.Monitor.StartMaintenance(c.ID(), 24*time.Hour)
+		_, err = tr.Core.StartMaintenance(c.ID(), 24*time.Hour)
 	case tr.planned[c]:
 		delete(tr.planned, c)
-		_, err = tr.Monitor.StopMaintenance(c.ID())
+		_, err = tr.Core.StopMaintenance(c.ID())
 	}
 	if err != nil {
 		tr.t.Fatal(err)
@@ -176,10 +177,10 @@ func (tr *trial) agree() {
 			return len(slices.DeleteFunc(slices.Clone(named[kind]), func(site string) bool { return site != r.Name }))
 		}
 		covered := !tr.wired(r, func(c *world.Cable) bool { return !tr.planned[c] })
-		if got := count(model.KindSiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
+		if got := count(alert.SiteCutOff); got > 1 || (got == 0) != (reached[r.Name] || covered) {
 			tr.t.Fatalf("%s is in %d site_cut_off alerts, and has a path: %v", r.Name, got, reached[r.Name])
 		}
-		if got := count(model.KindRedundancyLost); got > 1 ||
+		if got := count(alert.RedundancyLost); got > 1 ||
 			reached[r.Name] && len(tr.planned) == 0 && (got == 1) != ((fragile[r.Name] || tr.needsAnotherRouter(r)) && tr.builtRedundant(r)) {
 			tr.t.Fatalf("%s is in %d redundancy_lost alerts, and hangs on one link: %v", r.Name, got, fragile[r.Name])
 		}

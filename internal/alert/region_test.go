@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
@@ -77,14 +77,14 @@ func TestALostRegionIsUnknownAndOneAlert(t *testing.T) {
 		h.mend("d-e")
 		h.cut("c-d")
 		h.Run(calm)
-		if slices.ContainsFunc(h.centre.Alerts, func(a model.Alert) bool { return a.Kind == model.KindSiteCutOff }) ||
+		if slices.ContainsFunc(h.centre.Alerts, func(a model.Alert) bool { return a.Kind == alert.SiteCutOff }) ||
 			h.centre.Link("c-d").State != model.LinkDown {
 			t.Errorf("after a cut on the border: %+v", h.centre.Alerts)
 		}
 		h.mend("c-d")
 		h.south.Unheard = false
 		h.Run(calm)
-		if firing := h.centre.Tracker.Firing(); len(firing) > 0 {
+		if firing := h.centre.State().Firing; len(firing) > 0 {
 			t.Errorf("still firing: %+v", firing)
 		}
 	})
@@ -100,7 +100,7 @@ func TestARestartedFollowerRepeatsAndResolvesNothing(t *testing.T) {
 		h.centre.Alerts = nil
 		h.centre.Kill(time.Minute)
 		h.centre.Start()
-		h.centre.Monitor.Hear(region.Message{Signal: region.Connected})
+		h.centre.Core.Hear(region.Message{Signal: region.Connected})
 		h.tells(t)
 		if l := h.centre.Link("d-e"); l.Failures != 1 || l.State != model.LinkUnknown {
 			t.Errorf("the lost region's link is %+v", l)
@@ -112,14 +112,14 @@ func TestWorkDeclaredOnEitherSideOfABorderRaisesNothingAtAFollower(t *testing.T)
 	for _, at := range []int{0, 2} {
 		inHalves(t, func(t *testing.T, h halves) {
 			h.Start()
-			daemon := h.Members[at].Monitor
+			daemon := h.Members[at].Core
 			started, err := daemon.StartMaintenance("c--d", time.Hour)
 			if err != nil || len(started.AlsoWatchedBy) != at { // north follows nobody, and the centre both
 				t.Fatal(started, err)
 			}
 			h.cut("c-d")
 			h.tells(t)
-			if listed := h.centre.Monitor.View().Maintenance; len(listed) != 1 || listed[0].Subject != h.centre.ID("c-d") ||
+			if listed := h.centre.View().Maintenance; len(listed) != 1 || listed[0].Subject != h.centre.ID("c-d") ||
 				!listed[0].Until.Equal(started.Until) || (listed[0].Region == "north") != (at == 0) {
 				t.Errorf("the follower lists %+v", listed)
 			}
@@ -141,8 +141,8 @@ func TestAPortShutOnTheBorderIsMaintenanceAtAFollower(t *testing.T) {
 		h.Start()
 		h.Change(func(w *world.World) { w.Cable("c-d").Ends[1].Shut = true })
 		h.Run(calm)
-		if l := h.centre.Link("c-d"); l.State != model.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.Tracker.Firing()) > 0 {
-			t.Errorf("%+v\n%+v", l, h.centre.Tracker.Firing())
+		if l := h.centre.Link("c-d"); l.State != model.LinkMaintenance || l.ShutPort != "d:to-c" || len(h.centre.State().Firing) > 0 {
+			t.Errorf("%+v\n%+v", l, h.centre.State().Firing)
 		}
 	})
 }
@@ -151,17 +151,17 @@ func TestAFollowerForgetsOnlyARegionThatIsGone(t *testing.T) {
 	inHalves(t, func(t *testing.T, h halves) {
 		h.Start()
 		for name, advice := range map[string]string{"d--e": "region south: forget it on that daemon", "south": "is running"} {
-			if _, err := h.centre.Monitor.Forget(name); err == nil || !strings.Contains(err.Error(), advice) {
+			if _, err := h.centre.Core.Forget(name); err == nil || !strings.Contains(err.Error(), advice) {
 				t.Errorf("forgetting %s: %v", name, err)
 			}
 		}
 		h.south.Unheard = true
 		h.tells(t, "+region_offline d,e,f<south")
-		if _, err := h.centre.Monitor.Forget("south"); err != nil {
+		if _, err := h.centre.Core.Forget("south"); err != nil {
 			t.Fatal(err)
 		}
 		h.tells(t, "-region_offline south")
-		if v := h.centre.Monitor.View(); len(v.Links) != 4 || len(v.Regions) != 1 {
+		if v := h.centre.View(); len(v.Links) != 4 || len(v.Regions) != 1 {
 			t.Errorf("%d links are left, and the regions %+v", len(v.Links), v.Regions)
 		}
 	})
@@ -177,8 +177,8 @@ func TestDaemonsThatFollowEachOtherFallQuiet(t *testing.T) {
 		h.mend("d-e")
 		h.Run(5 * time.Minute)
 		for _, m := range []*world.Member{h.north, h.south} {
-			if v := m.Monitor.View(); len(v.Links) != 6 || len(v.Observed().Links) != 4 || m.Link("d-e").Failures != 1 {
-				t.Errorf("%s knows %d links, passes on %d, and has %+v", m.Name, len(v.Links), len(v.Observed().Links), m.Link("d-e"))
+			if v := m.View(); len(v.Links) != 6 || len(m.State().Own.Links) != 4 || m.Link("d-e").Failures != 1 {
+				t.Errorf("%s knows %d links, passes on %d, and has %+v", m.Name, len(v.Links), len(m.State().Own.Links), m.Link("d-e"))
 			}
 		}
 		if h.north.Reports != sent {
@@ -188,8 +188,8 @@ func TestDaemonsThatFollowEachOtherFallQuiet(t *testing.T) {
 }
 
 func TestAFollowerTakesOverRisksAndRouters(t *testing.T) {
-	duct := func(links ...string) []monitor.RiskSettings {
-		return []monitor.RiskSettings{{Risk: topology.Risk{ID: "duct", Reliability: topology.Unavailability(0.01)}, Links: links}}
+	duct := func(links ...string) []model.DeclaredRisk {
+		return []model.DeclaredRisk{{Risk: topology.Risk{ID: "duct", Reliability: topology.Unavailability(0.01)}, Links: links}}
 	}
 	inHalves(t, func(t *testing.T, h halves) {
 		h.north.Settings.Risks, h.south.Settings.Risks, h.centre.Settings.Risks = duct("a--b"), duct("d--e"), duct("e--f")
@@ -199,7 +199,7 @@ func TestAFollowerTakesOverRisksAndRouters(t *testing.T) {
 		h.Run(calm)
 		h.Change(func(w *world.World) { w.PowerOn(w.Router("e")) })
 		h.Run(calm)
-		s := h.centre.Monitor.View().Snapshot()
+		s := h.centre.Snapshot()
 		var inDuct []string
 		for _, l := range s.Network.Links {
 			if len(l.Risks) > 0 {
@@ -254,7 +254,7 @@ func TestAFollowerAgreesWithOneDaemonOnRandomNetworks(t *testing.T) {
 
 // beliefs returns a daemon's links and sites, and the alerts that it has sent.
 func beliefs(m *world.Member) (lines []string) {
-	s := m.Monitor.View().Snapshot()
+	s := m.Snapshot()
 	for _, l := range s.Links {
 		lines = append(lines, fmt.Sprintln(l.ID, l.State, l.Failures, l.Flapping))
 	}

@@ -5,13 +5,14 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/alert"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
 func TestRiskHighHasHysteresis(t *testing.T) {
-	w := world.New(t, 1, "a-b").Start()
-	const limit = 0.01
+	w := world.New(t, 1, "a-b")
+	w.Settings.RiskHigh = 0.01
+	w.Start()
 	for _, step := range []struct {
 		risk float64
 		want string
@@ -19,8 +20,9 @@ func TestRiskHighHasHysteresis(t *testing.T) {
 		{0.009, ""}, {0.011, "+risk_high b<a-b"}, {0.009, ""}, {0.012, ""}, {0.007, "-risk_high b"}, {0.009, ""},
 	} {
 		report := &connectivity.Report{Sites: []connectivity.Site{{ID: "a"}, {ID: "b", CutOff: step.risk}}}
+		w.Core.SetReports(model.Reports{Of: w.View().Stamp(), LongRun: report})
 		var got []string
-		for _, a := range w.Tracker.Update(alert.Input{View: w.Monitor.View(), LongRun: report, RiskHigh: limit}).Alerts {
+		for _, a := range w.Core.Settle().Alerts {
 			got = append(got, brief(a))
 		}
 		if strings.Join(got, " ") != step.want {
@@ -31,10 +33,11 @@ func TestRiskHighHasHysteresis(t *testing.T) {
 
 func TestStoreTroubleFiresOnceAndResolves(t *testing.T) {
 	w := world.New(t, 1, "a-b").Start()
-	w.Tracker.Announce(w.Now(), "It was damaged.")
+	w.Core.AnnounceDamage("It was damaged.")
 	var got []string
 	for _, trouble := range []string{"", "It is full.", "It is full.", ""} {
-		for _, a := range w.Tracker.Update(alert.Input{View: w.Monitor.View(), StoreTrouble: trouble}).Alerts {
+		w.Core.SetStoreTrouble(trouble)
+		for _, a := range w.Core.Settle().Alerts {
 			got = append(got, a.Subject+" "+string(a.State))
 		}
 	}

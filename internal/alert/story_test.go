@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
@@ -153,7 +154,7 @@ func TestADeadRouterIsNamed(t *testing.T) {
 			tells(t, w, fired...)
 			w.PowerOn(w.Router("c"))
 			for _, a := range tells(t, w, resolved...) {
-				if a.Kind == model.KindSiteCutOff && !strings.Contains(a.Message, "router c had restarted") {
+				if a.Kind == alert.SiteCutOff && !strings.Contains(a.Message, "router c had restarted") {
 					t.Errorf("the restart is not mentioned: %s", a.Message)
 				}
 			}
@@ -238,7 +239,7 @@ func TestALinkAlertIsPromptAndResolvesAfterTwoPolls(t *testing.T) {
 	inEveryOrder(t, []string{"a-b"}, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
 		w.Run(world.Interval + 250*time.Millisecond)
-		if len(w.Alerts) == 0 || w.Alerts[0].Kind != model.KindLinkDown {
+		if len(w.Alerts) == 0 || w.Alerts[0].Kind != alert.LinkDown {
 			t.Fatalf("sent %+v", w.Alerts)
 		}
 		w.Run(calm)
@@ -281,7 +282,7 @@ func TestAFlappingLinkIsHeldUntilItIsSteady(t *testing.T) {
 func TestMaintenanceCoversTheSitesBehindIt(t *testing.T) {
 	for _, subject := range []string{"b", "a:to-b"} {
 		inEveryOrder(t, []string{"a-b", "b-c", "c-d", "d-b"}, func(t *testing.T, w *world.World) {
-			if _, err := w.Start().Monitor.StartMaintenance(subject, time.Hour); err != nil {
+			if _, err := w.Start().Core.StartMaintenance(subject, time.Hour); err != nil {
 				t.Fatal(err)
 			}
 			w.Cut("a-b")
@@ -289,7 +290,7 @@ func TestMaintenanceCoversTheSitesBehindIt(t *testing.T) {
 			w.Kill(time.Minute)
 			tells(t, w.Start())
 			w.Mend("a-b")
-			if _, err := w.Monitor.StopMaintenance(subject); err != nil {
+			if _, err := w.Core.StopMaintenance(subject); err != nil {
 				t.Fatal(err)
 			}
 			tells(t, w)
@@ -304,7 +305,7 @@ func TestMaintenanceHidesNoOtherFault(t *testing.T) {
 	inEveryOrder(t, ring, func(t *testing.T, w *world.World) {
 		w.Start().Cut("a-b")
 		tells(t, w, "+link_down <a-b", "+redundancy_lost b,c,d<a-b")
-		if _, err := w.Monitor.StartMaintenance("a--b", time.Hour); err != nil {
+		if _, err := w.Core.StartMaintenance("a--b", time.Hour); err != nil {
 			t.Fatal(err)
 		}
 		tells(t, w, "-link_down a-b", "-redundancy_lost a-b")

@@ -1,22 +1,22 @@
-// Package alert decides, from the monitor's views, which alerts start and end.
+// Package alert decides, from views of the network, which alerts start and end.
 //
 // It works from levels, not edges: each view says what is wrong now, and the
 // tracker makes the firing alerts agree. So a restart repeats nothing, and
 // resolves what healed meanwhile. Polls return in any order, so an alert about
-// sites waits until polls begun after the fault have borne out what it claims.
+// sites waits until polls begun after the fault have confirmed what it claims.
+//
+// Each kind of alert is a rule in a file of its own. rules.go lists them.
 package alert
 
 import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
 )
@@ -24,31 +24,29 @@ import (
 // table holds the firing alerts in the store, by id.
 const table = "alerts"
 
-// NoDeadline is Outcome.Deadline when nothing is waiting.
-const NoDeadline time.Duration = math.MaxInt64
-
 // A Tracker holds the firing alerts. It is not safe for concurrent use.
 type Tracker struct {
+	rules  []rule
 	seq    uint64
 	firing map[string]*firing
-	// claims are the alerts that wait for polls to bear them out, by what they would say.
+	// claims are the statements about sites that wait for polls to confirm them, by what they would say.
 	claims map[string]*claim
-	// excused is, by device, when a cut or maintenance last explained its silence.
-	excused map[string]time.Duration
-	out     Outcome
+	out    Outcome
 }
 
+// A firing is an alert that has not been resolved.
 type firing struct {
 	model.Alert
+	rule rule
 	// since is when it fired, or Never if that was before the daemon started.
 	since time.Duration
-	// turned is when the first of several silent devices answered again, or NoDeadline.
-	turned time.Duration
 }
 
 // Input is what alerts are raised from.
 type Input struct {
-	View *monitor.View
+	View *model.View
+	// Renames are the changes of id since the last view.
+	Renames []store.Rename
 	// LongRun is nil unless it describes the view's topology.
 	LongRun *connectivity.Report
 	// RiskHigh is the threshold of that alert, or 0 for none.
@@ -78,80 +76,75 @@ type Stored interface {
 // reports records that were skipped; the tracker works all the same.
 func NewTracker(stored Stored) (*Tracker, error) {
 	t := &Tracker{
-		seq:     stored.LastSeq(),
-		firing:  map[string]*firing{},
-		claims:  map[string]*claim{},
-		excused: map[string]time.Duration{},
+		rules:  newRules(),
+		seq:    stored.LastSeq(),
+		firing: map[string]*firing{},
+		claims: map[string]*claim{},
 	}
-	return t, record.Each(stored.Records(table), func(id string, a model.Alert) {
-		t.firing[id] = &firing{a, monitor.Never, NoDeadline}
+	err := record.Each(stored.Records(table), func(id string, a model.Alert) {
+		t.firing[id] = &firing{Alert: a, rule: t.ruleFor(a.Kind), since: model.Never}
 	})
+	return t, err
+}
+
+func (t *Tracker) ruleFor(name model.AlertKind) rule {
+	for _, r := range t.rules {
+		if r.kind().Name == name {
+			return r
+		}
+	}
+	return unknownRule{}
 }
 
 // Update makes the firing alerts agree with a view.
 func (t *Tracker) Update(in Input) Outcome {
-	t.out.Deadline = NoDeadline
-	s := newScene(in, t.wake)
+	t.out.Deadline = model.NoDeadline
+	for _, r := range in.Renames {
+		t.relabel(r.From.ID, r.To.ID)
+	}
+	e := newEvaluation(t, in)
 	for _, f := range t.inOrder() {
-		if message, over := s.ending(f); over {
-			t.resolve(s, f, message)
+		if message, over := f.rule.ending(e, f); over {
+			t.resolve(e, f, message)
 		} else {
-			s.cover(f)
+			e.cover(f)
 		}
 	}
-	t.raiseRegions(s)
-	t.raiseLinks(s)
-	if s.now < s.Gathered {
-		t.wake(s.Gathered) // part of a network looks worse than the whole
-	} else {
-		t.raiseCuts(s)
-		t.raiseRedundancy(s)
-		t.raiseSilence(s)
-		t.raiseRisk(s)
+	for _, r := range t.rules {
+		if r.kind().needsAllRegions && e.now < e.Gathered {
+			e.wake(e.Gathered)
+		} else {
+			r.raise(e)
+		}
 	}
-	if in.StoreTrouble != "" && !s.covered[about{model.KindStoreTrouble, storeSubject}] {
-		t.fire(in.View.At, model.Alert{Kind: model.KindStoreTrouble, Subject: storeSubject, Message: in.StoreTrouble})
-	}
-	maps.DeleteFunc(t.claims, func(_ string, c *claim) bool { return c.scene != s })
+	maps.DeleteFunc(t.claims, func(_ string, c *claim) bool { return c.madeIn != e })
 
 	out := t.out
 	t.out = Outcome{}
 	return out
 }
 
-const storeSubject = "store"
-
-// Announce tells of damage to the store, which has been dealt with by the time
-// it is known. The alert fires in the next update's outcome, and resolves in it.
-func (t *Tracker) Announce(at store.Instant, damage string) {
-	t.fire(at, model.Alert{Kind: model.KindStoreTrouble, Subject: damageSubject, Message: damage})
-}
-
-const damageSubject = "store-file"
-
-// Rename makes the firing alerts follow changes of id, and returns the records to store.
-func (t *Tracker) Rename(renames []store.Rename) (records []store.Record) {
-	for _, r := range renames {
-		from, to := r.From.ID, r.To.ID
-		rename := func(ids []string) []string {
-			ids = slices.Clone(ids) // published lists do not change
-			if i := slices.Index(ids, from); i >= 0 {
-				ids[i] = to
-			}
-			return ids
+// relabel makes the firing alerts name something by its new id.
+func (t *Tracker) relabel(from, to string) {
+	replace := func(ids []string) []string {
+		ids = slices.Clone(ids) // lists that have been published do not change
+		if i := slices.Index(ids, from); i >= 0 {
+			ids[i] = to
 		}
-		for _, f := range t.firing {
-			if f.Subject != from && !slices.Contains(f.Sites, from) && !slices.Contains(f.Cause, from) {
-				continue
-			}
-			if f.Subject == from {
-				f.Subject = to
-			}
-			f.Sites, f.Cause, f.HangsOn = rename(f.Sites), rename(f.Cause), rename(f.HangsOn)
-			records = append(records, record.Put(table, f.ID, f.Alert))
-		}
+		return ids
 	}
-	return records
+	for _, f := range t.firing {
+		if f.Subject != from && !slices.Contains(f.Sites, from) && !slices.Contains(f.Cause, from) {
+			continue
+		}
+		if f.Subject == from {
+			f.Subject = to
+		}
+		f.Sites = replace(f.Sites)
+		f.Cause = replace(f.Cause)
+		f.HangsOn = replace(f.HangsOn)
+		t.out.Records = append(t.out.Records, record.Put(table, f.ID, f.Alert))
+	}
 }
 
 // Firing returns the firing alerts: the critical ones first, then by age.
@@ -170,33 +163,38 @@ func (t *Tracker) inOrder() []*firing {
 	})
 }
 
+// fire starts an alert, of which the rule has filled in the kind and what it is about.
 func (t *Tracker) fire(at store.Instant, a model.Alert) {
+	r := t.ruleFor(a.Kind)
 	// The time keeps ids apart even if the store, and so the count, is lost.
 	a.ID = fmt.Sprintf("%s-%x-%d", a.Kind, max(at.Wall.Unix(), 0), t.seq+1)
-	a.State, a.Severity = model.Firing, a.Kind.Severity()
-	a.Sites, a.Cause, a.HangsOn = append([]string{}, a.Sites...), append([]string{}, a.Cause...), append([]string{}, a.HangsOn...)
+	a.State = model.Firing
+	a.Severity = r.kind().Severity
+	// An empty list is written as [], never as null.
+	a.Sites = append([]string{}, a.Sites...)
+	a.Cause = append([]string{}, a.Cause...)
+	a.HangsOn = append([]string{}, a.HangsOn...)
 	a = t.send(at, a)
-	t.firing[a.ID] = &firing{a, at.Mono, NoDeadline}
+	t.firing[a.ID] = &firing{Alert: a, rule: r, since: at.Mono}
 	t.out.Records = append(t.out.Records, record.Put(table, a.ID, a))
 }
 
-func (t *Tracker) resolve(s *scene, f *firing, message string) {
+func (t *Tracker) resolve(e *evaluation, f *firing, message string) {
 	a := f.Alert
-	a.State, a.Message = model.Resolved, message
-	if router := s.blamed(f); router != "" && !slices.Contains(a.Cause, router) {
+	a.State = model.Resolved
+	a.Message = message
+	if router := e.blamedRouter(f); router != "" && !slices.Contains(a.Cause, router) {
 		a.Cause = append([]string{router}, a.Cause...)
 	}
-	t.send(s.At, a)
+	t.send(e.At, a)
 	delete(t.firing, a.ID)
 	t.out.Records = append(t.out.Records, record.Delete(table, a.ID))
 }
 
 func (t *Tracker) send(at store.Instant, a model.Alert) model.Alert {
 	t.seq++
-	a.Seq, a.Time = t.seq, at.Wall.UTC().Truncate(time.Millisecond)
+	a.Seq = t.seq
+	a.Time = at.Wall.UTC().Truncate(time.Millisecond)
 	t.out.Alerts = append(t.out.Alerts, a)
 	return a
 }
-
-// wake asks for an update at a time, or sooner.
-func (t *Tracker) wake(at time.Duration) { t.out.Deadline = min(t.out.Deadline, at) }

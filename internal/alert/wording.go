@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -26,53 +26,73 @@ func agree(count int, one, several string) string {
 
 func names(ids []string) string { return text.Safe(text.List(ids, mostSites)) }
 
-func siteNames(ids []string) string { return agree(len(ids), "Site ", "Sites ") + names(ids) }
+// sitesAre begins a sentence about sites.
+func sitesAre(ids []string) string {
+	return agree(len(ids), "Site ", "Sites ") + names(ids) + agree(len(ids), " is", " are")
+}
 
-// still adds the sites for which an ending is not good news.
-func still(sites []string, what string) string {
+func sitesHave(ids []string) string {
+	return agree(len(ids), "Site ", "Sites ") + names(ids) + agree(len(ids), " has", " have")
+}
+
+// butStill adds the sites for which an ending is not good news.
+func butStill(sites []string, trouble string) string {
 	if len(sites) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(", but %s %s still %s", names(sites), agree(len(sites), "is", "are"), what)
+	return fmt.Sprintf(", but %s %s still %s", names(sites), agree(len(sites), "is", "are"), trouble)
 }
 
 // linkNames gives links by their ids, which name both devices and ports, and are what commands take.
-func (s *scene) linkNames(links []int) string {
-	return text.Safe(text.List(s.linkIDs(links), mostLinks))
+func (e *evaluation) linkNames(links []int) string {
+	return text.Safe(text.List(e.linkIDs(links), mostLinks))
 }
 
-func (s *scene) gatewayName() string {
-	if len(s.Gateways) == 1 {
-		return "gateway " + names(s.nodeIDs(s.Gateways))
-	}
-	return "every gateway"
+func (e *evaluation) linksCalled(links []int) string {
+	return agree(len(links), "link ", "links ") + e.linkNames(links)
+}
+
+func (e *evaluation) routersCalled(nodes []int) string {
+	return agree(len(nodes), "router ", "routers ") + names(e.nodeIDs(nodes))
 }
 
 // reason says what is wrong with the routers and links that an alert blames.
-func (s *scene) reason(routers, links []int) string {
-	faults := sortedSet(s.faults(links))
-	planned := slices.DeleteFunc(slices.Clone(links), func(link int) bool { return s.Links[link].Faulty })
-	reason := fmt.Sprintf("%s %s %s down", agree(len(faults), "link", "links"), s.linkNames(faults), agree(len(faults), "is", "are"))
+func (e *evaluation) reason(routers, links []int) string {
+	faults := sortedSet(e.faults(links))
+	reason := fmt.Sprintf("%s %s down", e.linksCalled(faults), agree(len(faults), "is", "are"))
+	planned := slices.DeleteFunc(slices.Clone(links), func(link int) bool { return e.Links[link].Faulty })
 	if len(planned) > 0 {
-		reason += fmt.Sprintf(" while %s %s in maintenance", s.linkNames(planned), agree(len(planned), "is", "are"))
+		reason += fmt.Sprintf(" while %s %s in maintenance", e.linkNames(planned), agree(len(planned), "is", "are"))
 	}
-	if len(routers) > 0 {
-		reason = fmt.Sprintf("%s %s %s probably lost power or crashed, since %s",
-			agree(len(routers), "router", "routers"), names(s.nodeIDs(routers)), agree(len(routers), "has", "have"), reason)
+	if len(routers) == 0 {
+		return reason
 	}
-	return reason
+	return fmt.Sprintf("%s %s probably lost power or crashed, since %s", e.routersCalled(routers), agree(len(routers), "has", "have"), reason)
 }
 
 // aftermath says how long an alert lasted and what caused it, where those are known.
-func (s *scene) aftermath(f *firing) string {
+func (e *evaluation) aftermath(f *firing) string {
 	var words string
-	if f.since > monitor.Never {
-		words = " after " + text.Span((s.now - f.since).Seconds())
+	if f.since > model.Never {
+		words = " after " + text.Span((e.now - f.since).Seconds())
 	}
-	if router := s.blamed(f); router != "" {
+	if router := e.blamedRouter(f); router != "" {
 		words += " (router " + text.Safe(router) + " had restarted)"
 	}
 	return words
+}
+
+// linkEnding ends an alert about a link that is gone or in maintenance. Of any other,
+// ended says how the alert ended, as the rest of a sentence, or "" if it has not.
+func (e *evaluation) linkEnding(f *firing, ended func(*model.Link) string) (message string, over bool) {
+	how := "has been forgotten or recabled"
+	if link, known := e.LinkIndex(f.Subject); known {
+		how = "is now in maintenance"
+		if l := &e.Links[link]; !l.InMaintenance() {
+			how = ended(l)
+		}
+	}
+	return fmt.Sprintf("Link %s %s.", text.Safe(f.Subject), how), how != ""
 }
 
 func thingsToCheck(kind estimator.Kind) string {

@@ -9,15 +9,16 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/text"
 )
 
 // node finds a node by its id, or by its label if that is unique.
 func (in *input) node(name string) (int, error) {
-	return in.find("node", name, len(in.net.Nodes), func(v int) []string {
+	return in.find("node", name, len(in.net.Nodes), func(v int) model.Names {
 		node := in.net.Nodes[v]
-		return []string{node.ID, node.Label, node.Label + " (" + node.ID + ")"}
+		return model.Names{ID: node.ID, Aliases: []string{node.Label, node.Label + " (" + node.ID + ")"}}
 	})
 }
 
@@ -25,17 +26,12 @@ func (in *input) node(name string) (int, error) {
 // as device:port, if that is unique.
 func (in *input) link(name string) (int, error) {
 	shown := render.NewNames(in.net)
-	link, err := in.find("link", name, len(in.net.Links), func(i int) []string {
+	link, err := in.find("link", name, len(in.net.Links), func(i int) model.Names {
 		link := &in.net.Links[i]
 		a, b := in.net.Nodes[link.A], in.net.Nodes[link.B]
-		names := []string{link.ID, shown.Link(link.ID)}
-		for _, ends := range [...][2]string{{a.ID, b.ID}, {a.Name(), b.Name()}} {
-			a, b := ends[0], ends[1]
-			names = append(names, ident.Link(a, "", b, ""), ident.Link(b, "", a, ""),
-				ident.Link(a, link.APort, b, link.BPort), ident.Link(b, link.BPort, a, link.APort),
-				a+":"+link.APort, b+":"+link.BPort)
-		}
-		return names
+		byIDs := model.LinkAliases(a.ID, link.APort, b.ID, link.BPort)
+		byLabels := model.LinkAliases(a.Name(), link.APort, b.Name(), link.BPort)
+		return model.Names{ID: link.ID, Aliases: slices.Concat([]string{shown.Link(link.ID)}, byIDs, byLabels)}
 	})
 	if unknown, ok := errors.AsType[*unknownNameError](err); ok && strings.Contains(name, "--") {
 		for _, l := range in.net.Links { // the name may be a slip for one without ports
@@ -48,7 +44,7 @@ func (in *input) link(name string) (int, error) {
 
 // risk finds a shared risk by its name.
 func (in *input) risk(name string) (int, error) {
-	return in.find("risk", name, len(in.net.Risks), func(r int) []string { return []string{in.net.Risks[r].ID, ""} })
+	return in.find("risk", name, len(in.net.Risks), func(r int) model.Names { return model.Names{ID: in.net.Risks[r].ID} })
 }
 
 // An unknownNameError says that a name matches nothing, and what would.
@@ -66,28 +62,31 @@ func (e *unknownNameError) Error() string {
 	return fmt.Sprintf("%s has no %s %q%s", e.source, e.noun, e.name, hint)
 }
 
-// find returns which of count things has the name. For each, namesOf gives its
-// id, then its usual name, and then any others.
-func (in *input) find(noun, name string, count int, namesOf func(int) []string) (int, error) {
-	var found int
-	var ids, known []string
-	for i := range count {
-		names := namesOf(i)
-		if names[0] == name {
-			return i, nil
-		}
-		if name != "" && slices.Contains(names, name) {
-			found, ids = i, append(ids, strconv.Quote(names[0]))
-		}
-		if known = append(known, names[0]); names[1] != "" {
-			known = append(known, names[1])
-		}
-	}
-	switch len(ids) {
+// find returns which of count things has the name. A thing's first alias is its usual name.
+func (in *input) find(noun, name string, count int, namesOf func(int) model.Names) (int, error) {
+	matches := model.Lookup(name, count, namesOf)
+	switch len(matches) {
 	case 0:
-		return 0, &unknownNameError{in.source, noun, name, known, nil}
+		return 0, &unknownNameError{source: in.source, noun: noun, name: name, known: usualNames(count, namesOf)}
 	case 1:
-		return found, nil
+		return matches[0], nil
+	}
+	ids := make([]string, len(matches))
+	for i, match := range matches {
+		ids[i] = strconv.Quote(namesOf(match).ID)
 	}
 	return 0, fmt.Errorf("%q could be any of %s in %s; use one of the ids %s", name, text.Count(len(ids), noun), in.source, text.List(ids, 6))
+}
+
+// usualNames returns the id of each thing, and its first alias if it has one.
+func usualNames(count int, namesOf func(int) model.Names) []string {
+	var known []string
+	for i := range count {
+		names := namesOf(i)
+		known = append(known, names.ID)
+		if len(names.Aliases) > 0 && names.Aliases[0] != "" {
+			known = append(known, names.Aliases[0])
+		}
+	}
+	return known
 }

@@ -15,7 +15,8 @@ type backend struct{ d *daemon }
 // Snapshot implements status.Backend.
 func (b backend) Snapshot() *snapshot.Snapshot {
 	s := *b.d.board.read(context.Background()).snapshot()
-	s.Time, s.MQTT = b.d.clock.now().Wall.Truncate(time.Millisecond), b.d.broker.state()
+	s.Time = b.d.clock.now().Wall.Truncate(time.Millisecond)
+	s.MQTT = b.d.broker.state()
 	if b.d.page != nil {
 		s.Page = b.d.page.URL()
 	}
@@ -27,17 +28,17 @@ func (b backend) History() (*store.History, error) { return b.d.store.History(b.
 
 // StartMaintenance implements status.Backend.
 func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error) {
-	return ask(ctx, b.d.loop, func(l *loop) (model.Maintenance, error) { return l.monitor.StartMaintenance(subject, d) })
+	return ask(ctx, b.d.loop, func(l *loop) (model.Maintenance, error) { return l.core.StartMaintenance(subject, d) })
 }
 
 // StopMaintenance implements status.Backend.
 func (b backend) StopMaintenance(ctx context.Context, subject string) (string, error) {
-	return ask(ctx, b.d.loop, func(l *loop) (string, error) { return l.monitor.StopMaintenance(subject) })
+	return ask(ctx, b.d.loop, func(l *loop) (string, error) { return l.core.StopMaintenance(subject) })
 }
 
 // Forget implements status.Backend.
 func (b backend) Forget(ctx context.Context, subject string) ([]string, error) {
-	return ask(ctx, b.d.loop, func(l *loop) ([]string, error) { return l.monitor.Forget(subject) })
+	return ask(ctx, b.d.loop, func(l *loop) ([]string, error) { return l.core.Forget(subject) })
 }
 
 // Reload implements status.Backend.

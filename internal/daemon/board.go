@@ -6,9 +6,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/core"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -21,10 +20,9 @@ type board struct{ latest atomic.Pointer[notice] }
 
 // A notice is the makings of a snapshot, which is built by its first reader.
 type notice struct {
-	name     string
-	view     *monitor.View
-	reports  reports
-	alerts   []model.Alert
+	name string
+	// state is nil in the blank notice with which a board starts.
+	state    *core.State
 	problems []model.Problem
 
 	snapshot func() *snapshot.Snapshot
@@ -40,7 +38,8 @@ func newBoard() *board {
 }
 
 func (b *board) post(n *notice) {
-	n.snapshot, n.replaced = sync.OnceValue(n.build), make(chan struct{})
+	n.snapshot = sync.OnceValue(n.build)
+	n.replaced = make(chan struct{})
 	close(b.latest.Swap(n).replaced)
 }
 
@@ -50,7 +49,7 @@ func (b *board) read(ctx context.Context) *notice {
 	defer cancel()
 	for {
 		n := b.latest.Load()
-		if n.view != nil && !n.analyzing() {
+		if n.state != nil && n.state.Reports.Describe(n.state.View) {
 			return n
 		}
 		select {
@@ -61,27 +60,10 @@ func (b *board) read(ctx context.Context) *notice {
 	}
 }
 
-func (n *notice) analyzing() bool { return n.reports.version() != n.view.Version }
-
 func (n *notice) build() *snapshot.Snapshot {
-	s := n.view.Snapshot()
-	s.Name, s.Alerts, s.Problems = n.name, n.alerts, n.problems
-	s.LongRun, s.Now, s.Analyzing = n.reports.longRun, n.reports.now, n.analyzing()
-	longRun, now := cutOffs(s.LongRun), cutOffs(s.Now)
-	for i := range s.Sites {
-		site := &s.Sites[i]
-		site.LongRunCutOff, site.CutOff = longRun[site.ID], now[site.ID]
-	}
+	s := snapshot.FromView(n.state.View, n.state.Reports)
+	s.Name = n.name
+	s.Alerts = n.state.Firing
+	s.Problems = n.problems
 	return s
-}
-
-func cutOffs(r *connectivity.Report) map[string]*float64 {
-	if r == nil {
-		return nil
-	}
-	bySite := make(map[string]*float64, len(r.Sites))
-	for i := range r.Sites {
-		bySite[r.Sites[i].ID] = &r.Sites[i].CutOff
-	}
-	return bySite
 }

@@ -2,18 +2,13 @@ package daemon
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"log/slog"
 	"sync/atomic"
-	"time"
 
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/mqtt"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
-	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/store"
 )
 
@@ -55,6 +50,7 @@ func (b *broker) state() snapshot.MQTT {
 	return snapshot.MQTT{Configured: p != nil, Connected: p != nil && p.Connected()}
 }
 
+// run keeps the current publisher going until ctx ends.
 func (b *broker) run(ctx context.Context, board *board) {
 	var running *mqtt.Publisher
 	stop := func() {}
@@ -70,14 +66,19 @@ func (b *broker) run(ctx context.Context, board *board) {
 			continue
 		}
 		stop()
-		if running = p; p == nil {
+		running = p
+		if p == nil {
 			stop = start(ctx, b.discard)
 			continue
 		}
 		stopPublisher := start(ctx, p.Run)
 		stopSharing := start(ctx, func(ctx context.Context) { share(ctx, p, board) })
 		stopSupply := start(ctx, func(ctx context.Context) { supply(ctx, p, board) })
-		stop = func() { stopSupply(); stopSharing(); stopPublisher() }
+		stop = func() {
+			stopSupply()
+			stopSharing()
+			stopPublisher()
+		}
 	}
 }
 
@@ -85,7 +86,7 @@ func (b *broker) run(ctx context.Context, board *board) {
 func supply(ctx context.Context, p *mqtt.Publisher, board *board) {
 	for {
 		n := board.read(ctx)
-		if n.view != nil {
+		if n.state != nil {
 			p.Publish(n.snapshot())
 		}
 		select {
@@ -100,8 +101,8 @@ func supply(ctx context.Context, p *mqtt.Publisher, board *board) {
 func share(ctx context.Context, p *mqtt.Publisher, board *board) {
 	for {
 		n := board.latest.Load()
-		if n.view != nil {
-			p.Share(n.view.Observed())
+		if n.state != nil && n.state.Own != nil {
+			p.Share(n.state.Own)
 		}
 		select {
 		case <-n.replaced:
@@ -122,32 +123,5 @@ func (b *broker) discard(ctx context.Context) {
 			b.outbox.Ack(b.outbox.LastSeq())
 			return
 		}
-	}
-}
-
-// An outbox is the store's queue, as alerts.
-type outbox struct{ *store.Store }
-
-// Peek implements mqtt.Outbox.
-func (o outbox) Peek(limit int) []model.Alert {
-	messages := o.Store.Peek(limit)
-	alerts := make([]model.Alert, len(messages))
-	for i, m := range messages {
-		if m.Dropped > 0 || json.Unmarshal(m.Payload, &alerts[i]) != nil {
-			alerts[i] = dropped(m)
-		}
-		alerts[i].Seq = m.Seq
-	}
-	return alerts
-}
-
-// dropped returns the notice that stands in for lost alerts. It has no second message.
-func dropped(m store.Message) model.Alert {
-	const kind = model.KindAlertsDropped
-	return model.Alert{
-		ID: fmt.Sprintf("%s-%d", kind, m.Seq), Kind: kind, State: model.Firing, Severity: kind.Severity(),
-		Subject: "outbox", Sites: []string{}, Cause: []string{}, HangsOn: []string{}, Time: time.Now().UTC().Truncate(time.Millisecond),
-		Message: fmt.Sprintf("The queue of unsent alerts overflowed and lost the oldest %s: run reliad status to see what is firing now.",
-			text.Count(max(m.Dropped, 1), "alert")),
 	}
 }

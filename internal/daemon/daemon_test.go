@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/daemon"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
@@ -34,10 +35,10 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	r.awaitWell(4)
 
 	r.Cut("a", "b")
-	awaitAlert(t, subscriber, model.KindRedundancyLost)
+	awaitAlert(t, subscriber, alert.RedundancyLost)
 	broker.Stop()
 	r.Cut("c", "d")
-	s := r.await("the cut", func(s *snapshot.Status) bool { return fires(model.KindSiteCutOff)(s) && !s.Analyzing })
+	s := r.await("the cut", func(s *snapshot.Status) bool { return fires(alert.SiteCutOff)(s) && !s.Analyzing })
 	if s.Now.Disconnection != 1 || s.Now.ExpectedCutOff < 2 || s.LongRun.Disconnection > 0.01 || len(s.Now.Links) != 2 {
 		t.Errorf("now: %+v\nin the long run: %+v", s.Now, s.LongRun)
 	}
@@ -50,7 +51,7 @@ func TestAStoryOutlastsARestartAndABrokerOutage(t *testing.T) {
 	before := subscriber.Messages()[:2]
 	subscriber = broker.Subscribe(alertsTopic)
 	r.start()
-	if sent := awaitAlert(t, subscriber, model.KindSiteCutOff); sent.ID != firing.ID || sent.Seq != firing.Seq ||
+	if sent := awaitAlert(t, subscriber, alert.SiteCutOff); sent.ID != firing.ID || sent.Seq != firing.Seq ||
 		!slices.Equal(sent.Cause, []string{id("a", "b"), id("c", "d")}) {
 		t.Errorf("sent %+v, but the status had %+v", sent, firing)
 	}
@@ -93,7 +94,7 @@ func TestAnOverflowOfTheQueueIsAnnounced(t *testing.T) {
 	broker.Start()
 	subscriber := broker.Subscribe(alertsTopic)
 	r.start()
-	if a := awaitAlert(t, subscriber, model.KindAlertsDropped); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
+	if a := awaitAlert(t, subscriber, alert.AlertsDropped); a.Seq != 6 || !strings.Contains(a.Message, "6 alerts") {
 		t.Errorf("the notice is %+v", a)
 	}
 }
@@ -127,7 +128,7 @@ func TestReloadKeepsHistoryAndRefusesABadConfiguration(t *testing.T) {
 	r.start()
 	r.awaitWell(4)
 	r.Cut("b", "c")
-	r.await("the failure", fires(model.KindLinkDown))
+	r.await("the failure", fires(alert.LinkDown))
 	r.Mend("b", "c")
 	r.awaitWell(4)
 
@@ -147,7 +148,7 @@ func TestReloadKeepsHistoryAndRefusesABadConfiguration(t *testing.T) {
 		t.Errorf("after the reload: %+v", s.Links)
 	}
 	r.Cut("a", "d")
-	if a := awaitAlert(t, subscriber, model.KindLinkDown); a.Subject != id("a", "d") {
+	if a := awaitAlert(t, subscriber, alert.LinkDown); a.Subject != id("a", "d") {
 		t.Errorf("a new broker was sent the past: %+v", a)
 	}
 
@@ -169,7 +170,7 @@ func TestMaintenanceAndForgettingAreKept(t *testing.T) {
 	}
 	r.Cut("a", "b")
 	r.Unplug("a", "d")
-	r.await("the unplugging", fires(model.KindSiteCutOff))
+	r.await("the unplugging", fires(alert.SiteCutOff))
 	if ids, err := r.Forget(t.Context(), "d"); err != nil || !slices.Equal(ids, []string{id("a", "d"), "d"}) {
 		t.Fatalf("forgot %v, %v", ids, err)
 	}
@@ -188,7 +189,7 @@ func TestARecabledPortStartsANewLink(t *testing.T) {
 	r.start()
 	r.awaitWell(3)
 	r.Unplug("b", "c")
-	r.await("the failure", fires(model.KindLinkDown))
+	r.await("the failure", fires(alert.LinkDown))
 	r.Plug(sim.Cable{A: "b", APort: "to-c", B: "a", BPort: "spare"})
 	s := r.awaitWell(3)
 	if l := link(s, "a:spare--b:to-c"); l.ID == "" || l.Failures != 0 {
@@ -202,7 +203,7 @@ func TestRiskHighFollowsTheAnalysis(t *testing.T) {
 	const settings = "alerts: {risk_high: 1%%}\nlinks: [{a: a, a_port: to-b, b: b, b_port: to-a, mtbf: %s, mttr: 1d}]"
 	r.configure(fmt.Sprintf(settings, "10d"))
 	r.start()
-	if a := r.await("risk_high", fires(model.KindRiskHigh)).Alerts[0]; a.Subject != "b" || !slices.Equal(a.Cause, []string{id("a", "b")}) {
+	if a := r.await("risk_high", fires(alert.RiskHigh)).Alerts[0]; a.Subject != "b" || !slices.Equal(a.Cause, []string{id("a", "b")}) {
 		t.Errorf("the alert is %+v", a)
 	}
 	r.configure(fmt.Sprintf(settings, "10y"))

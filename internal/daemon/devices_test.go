@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -107,7 +108,7 @@ func BenchmarkTrapLatency(b *testing.B) {
 		near, far := fmt.Sprint("r", 7*i%routers), fmt.Sprint("r", (7*i+1)%routers)
 		began := time.Now()
 		r.Cut(near, far)
-		a := awaitAlert(b, subscriber, model.KindLinkDown)
+		a := awaitAlert(b, subscriber, alert.LinkDown)
 		times = append(times, time.Since(began))
 		r.Mend(near, far)
 		r.await("the repair", func(s *snapshot.Status) bool { return link(s, a.Subject).State == model.LinkUp })
@@ -126,7 +127,7 @@ func TestAnAddressThatNeverAnsweredIsNotASiteCutOff(t *testing.T) {
 	r.configure("")
 	r.start()
 	s := r.await("the silence", func(s *snapshot.Status) bool {
-		return fires(model.KindDeviceSilent)(s) && len(s.Links) == 1 && !s.Analyzing
+		return fires(alert.DeviceSilent)(s) && len(s.Links) == 1 && !s.Analyzing
 	})
 	if s.Now.Disconnection > 0.01 || len(s.Now.Sites) != 2 || len(s.Sites) != 3 || s.Sites[0].State != model.SiteUnknown {
 		t.Errorf("sites are %+v, and the report %+v", s.Sites, s.Now)

@@ -29,7 +29,7 @@ type disk struct {
 type write struct {
 	change store.Change
 	done   chan error
-	// optional marks a checkpoint, which a later one makes needless.
+	// optional marks running totals, which later ones replace, so that they do not pile up behind a stuck disk.
 	optional bool
 }
 
@@ -37,17 +37,29 @@ func newDisk(s *store.Store) *disk {
 	return &disk{store: s, written: newMailbox[struct{}](), queued: newMailbox[struct{}]()}
 }
 
-// commit queues a change. done, if not nil, gets nil once the write has been
-// tried: a change that the disk refuses still holds, in memory.
-func (d *disk) commit(c store.Change, done chan error) { d.enqueue(write{change: c, done: done}) }
+// submit queues a step's change, if there is anything in it. done, if not nil, gets nil once the
+// write has been tried: a change that the disk refuses still holds, in memory.
+func (d *disk) submit(c store.Change, done chan error) {
+	c.Sync = done != nil
+	hasTotals := c.Evidence != nil || c.Progress != nil
+	switch {
+	case c.Sync || hasEvents(&c):
+		d.enqueue(write{change: c, done: done})
+	case hasTotals || c.At.Mono >= d.lastQueued+heartbeat:
+		d.enqueue(write{change: c, optional: true})
+	}
+}
 
-// checkpoint queues running totals, which do not pile up behind a stuck disk.
-func (d *disk) checkpoint(c store.Change) { d.enqueue(write{change: c, optional: true}) }
+// hasEvents reports whether a change holds more than running totals.
+func hasEvents(c *store.Change) bool {
+	return len(c.Renames)+len(c.Forget)+len(c.Transitions)+len(c.Records)+len(c.Alerts) > 0
+}
 
 func (d *disk) enqueue(w write) {
 	d.lastQueued = w.change.At.Mono
 	d.mu.Lock()
-	if last := len(d.queue) - 1; last >= 0 && d.queue[last].optional && w.optional {
+	last := len(d.queue) - 1
+	if last >= 0 && d.queue[last].optional && w.optional {
 		d.queue = d.queue[:last]
 	}
 	d.queue = append(d.queue, w)

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/regiontest"
@@ -94,7 +94,7 @@ func benchmarkFollower(b *testing.B, regions int) {
 		for range 20 {
 			i, began := cuts*7%regions, time.Now()
 			o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r, regiontest.Spur) })
-			if a := awaitAlert(b, alerts, model.KindSiteCutOff); a.Cause[0] != o.reports[i].Links[regiontest.Spur].ID {
+			if a := awaitAlert(b, alerts, alert.SiteCutOff); a.Cause[0] != o.reports[i].Links[regiontest.Spur].ID {
 				b.Fatalf("cut a link in %s, and heard %+v", regiontest.Name(i), a)
 			}
 			worst, total, cuts = max(worst, time.Since(began)), total+time.Since(began), cuts+1

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -39,11 +40,11 @@ func eventfulState(t *testing.T) []byte {
 	r.start()
 	r.awaitWell(5)
 	r.Cut("a", "b")
-	r.await("the first failure", fires(model.KindRedundancyLost))
+	r.await("the first failure", fires(alert.RedundancyLost))
 	r.Mend("a", "b")
 	r.awaitWell(5)
 	r.Cut("c", "d")
-	r.await("the second failure", fires(model.KindRedundancyLost))
+	r.await("the second failure", fires(alert.RedundancyLost))
 	_, err := r.StartMaintenance(t.Context(), "e", plannedWork)
 	check(t, err)
 	r.stop()

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 )
@@ -49,7 +49,7 @@ func BenchmarkAlertLatency(b *testing.B) {
 		b.StartTimer()
 		began := time.Now()
 		r.Cut(hub, leaf)
-		if a := awaitAlert(b, subscriber, model.KindLinkDown); a.Subject != id(hub, leaf) {
+		if a := awaitAlert(b, subscriber, alert.LinkDown); a.Subject != id(hub, leaf) {
 			b.Fatalf("cut %s, and heard %+v", leaf, a)
 		}
 		times = append(times, time.Since(began))

@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/internal/output/snapshot"
@@ -91,18 +92,18 @@ func tellsTheRingsStory(t *testing.T, centre *rig, alerts *lab.Subscriber) {
 	single.stop()
 
 	centre.Cut("c", "d")
-	awaitAlert(t, alerts, model.KindRedundancyLost)
+	awaitAlert(t, alerts, alert.RedundancyLost)
 	centre.Mend("c", "d")
 	if l := link(centre.awaitWell(6), id("c", "d")); l.Failures != 1 {
 		t.Errorf("a failure that both halves saw gives %+v", l)
 	}
 	centre.Cut("b", "c")
 	centre.Cut("e", "f")
-	if a := awaitAlert(t, alerts, model.KindSiteCutOff); !slices.Equal(a.Sites, []string{"c", "d", "e"}) ||
+	if a := awaitAlert(t, alerts, alert.SiteCutOff); !slices.Equal(a.Sites, []string{"c", "d", "e"}) ||
 		!slices.Equal(a.Cause, []string{id("b", "c"), id("e", "f")}) {
 		t.Errorf("a cut in each half gives %+v", a)
 	}
-	down := slices.Sorted(slices.Values(fired(t, alerts, model.KindLinkDown)))
+	down := slices.Sorted(slices.Values(fired(t, alerts, alert.LinkDown)))
 	if want := []string{id("b", "c"), id("c", "d"), id("e", "f")}; !slices.Equal(down, want) {
 		t.Errorf("link_down fired for %v, want %v", down, want)
 	}
@@ -124,14 +125,14 @@ func TestAFollowerJoinsTwoHalvesOfARing(t *testing.T) {
 		t.Errorf("the follower's history is %+v", h)
 	}
 	south.stop()
-	s := centre.await("the loss", fires(model.KindRegionOffline))
+	s := centre.await("the loss", fires(alert.RegionOffline))
 	if l := link(s, id("e", "f")); len(s.Alerts) != 1 || l.State != model.LinkUnknown || l.Failures != 1 ||
 		l.MTTRSeconds != link(before, l.ID).MTTRSeconds || link(s, id("c", "d")).State != model.LinkUp {
 		t.Errorf("alerts: %+v\nlinks: %+v", s.Alerts, s.Links)
 	}
 	south.start()
 	centre.awaitWell(6)
-	if lost := fired(t, alerts, model.KindRegionOffline); !slices.Equal(lost, []string{"south"}) {
+	if lost := fired(t, alerts, alert.RegionOffline); !slices.Equal(lost, []string{"south"}) {
 		t.Errorf("region_offline fired for %v", lost)
 	}
 }
@@ -151,16 +152,16 @@ func TestAFollowerOutlastsABrokenBridge(t *testing.T) {
 	// The follower's broker still retains south's "online", and its word that all is up.
 	bridge.Break()
 	r.Cut("d", "e")
-	s := centre.await("the loss", fires(model.KindRegionOffline))
+	s := centre.await("the loss", fires(alert.RegionOffline))
 	if len(s.Alerts) != 1 || s.Alerts[0].Subject != "south" || link(s, id("d", "e")).State != model.LinkUnknown {
 		t.Errorf("alerts: %+v\nlinks: %+v", s.Alerts, s.Links)
 	}
 	bridge.Restore()
 	centre.await("the news", func(s *snapshot.Status) bool {
-		return link(s, id("d", "e")).State == model.LinkDown && !fires(model.KindRegionOffline)(s)
+		return link(s, id("d", "e")).State == model.LinkDown && !fires(alert.RegionOffline)(s)
 	})
 	r.Mend("d", "e")
-	if l := link(centre.awaitWell(6), id("d", "e")); l.Failures != 1 || len(fired(t, alerts, model.KindRegionOffline)) != 1 {
+	if l := link(centre.awaitWell(6), id("d", "e")); l.Failures != 1 || len(fired(t, alerts, alert.RegionOffline)) != 1 {
 		t.Errorf("after the bridge was restored: %+v\n%v", l, alerts.Messages())
 	}
 }
@@ -173,7 +174,7 @@ func TestDaemonsThatFollowEachOtherPassNothingOn(t *testing.T) {
 	sameReport(t, north.awaitWell(6).LongRun, south.awaitWell(6).LongRun)
 
 	r.Cut("d", "e")
-	north.await("news from the south", fires(model.KindLinkDown))
+	north.await("news from the south", fires(alert.LinkDown))
 	sent := broker.Subscribe("reliad/north/+")
 	sent.AwaitTopic("reliad/north/heartbeat")
 	sent.AwaitTopic("reliad/north/heartbeat")
@@ -209,7 +210,7 @@ func TestARefusedPayloadLeavesTheLastGoodOne(t *testing.T) {
 		}
 	}
 	r.Cut("a", "b")
-	if status := centre.await("the next good one", fires(model.KindLinkDown)); status.Regions[0].Refused != "" ||
+	if status := centre.await("the next good one", fires(alert.LinkDown)); status.Regions[0].Refused != "" ||
 		strings.Contains(centre.log.String(), "lost the MQTT broker") {
 		t.Errorf("%+v", status.Regions)
 	}

@@ -36,17 +36,23 @@ func (d *daemon) serveReloads(ctx context.Context) {
 // replace tries a new configuration, and returns the one that is then in force.
 func (d *daemon) replace(ctx context.Context, current *config.Config) (*config.Config, reloaded) {
 	d.notify.reloading()
-	next, problem, err := d.reload(current)
-	if err != nil {
-		d.log.Error("configuration not reloaded", "error", err)
-		next, problem = current, "The old configuration is still in use, since the new one was refused: "+err.Error()
+	next, problem, refusal := d.reload(current)
+	if refusal != nil {
+		d.log.Error("configuration not reloaded", "error", refusal)
+		next = current
+		problem = "The old configuration is still in use, since the new one was refused: " + refusal.Error()
 	}
-	if err := d.loop.submit(ctx, func(l *loop) error { l.configure(next, problem); return nil }); err != nil {
+	err := d.loop.submit(ctx, func(l *loop) error {
+		l.configure(next, problem)
+		return nil
+	})
+	if err != nil {
 		return next, reloaded{err: err}
 	}
+
 	defer d.notify.ready()
-	if err != nil {
-		return current, reloaded{err: err}
+	if refusal != nil {
+		return current, reloaded{err: refusal}
 	}
 	d.log.Info("configuration reloaded", "devices", len(next.Devices))
 	if problem != "" {
@@ -57,7 +63,8 @@ func (d *daemon) replace(ctx context.Context, current *config.Config) (*config.C
 
 // reload applies a new configuration to all but the loop, or fails and applies none of it.
 func (d *daemon) reload(current *config.Config) (next *config.Config, problem string, err error) {
-	if next, err = d.options.Load(); err != nil {
+	next, err = d.options.Load()
+	if err != nil {
 		return nil, "", err
 	}
 	publisher, err := d.broker.prepare(next)
@@ -67,14 +74,17 @@ func (d *daemon) reload(current *config.Config) (next *config.Config, problem st
 	if err := d.poller.Reconfigure(pollerConfig(next)); err != nil {
 		return nil, "", err
 	}
+
 	if next.Name != current.Name || !reflect.DeepEqual(next.MQTT, current.MQTT) {
 		d.broker.use(publisher)
 	}
 	if d.page != nil {
 		d.page.Configure(next.HTTP)
 	}
-	d.adopt(next)
-	if fixed := needRestart(d.options.Config, next); len(fixed) > 0 {
+	d.configureLog(next)
+
+	fixed := needRestart(d.options.Config, next)
+	if len(fixed) > 0 {
 		settings := strings.Join(fixed, ", ")
 		d.log.Warn("some settings change only at a restart", "settings", settings)
 		problem = fmt.Sprintf("Restart reliad to apply the new %s.", settings)
@@ -100,17 +110,12 @@ func needRestart(running, next *config.Config) []string {
 	return names
 }
 
-// adopt applies what a configuration says of the log.
-func (d *daemon) adopt(c *config.Config) {
+// configureLog applies what a configuration says of the log.
+func (d *daemon) configureLog(c *config.Config) {
 	if d.options.Level != nil {
 		d.options.Level.Set(c.LogLevel)
 	}
 	for _, warning := range c.Warnings {
 		d.log.Warn("configuration", "detail", warning)
 	}
-}
-
-func (l *loop) configure(c *config.Config, problem string) {
-	l.config, l.trouble.config = c, problem
-	l.monitor.Configure(monitorSettings(c))
 }

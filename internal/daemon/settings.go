@@ -1,14 +1,22 @@
 package daemon
 
 import (
-	"github.com/reliad/reliad/connectivity"
+	"time"
+
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/core"
+	"github.com/reliad/reliad/internal/linkstate"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/topology"
 )
+
+// This file hands each part its share of the configuration, so that no part imports package config.
 
 func pollerConfig(c *config.Config) poller.Config {
 	p := poller.Config{
@@ -23,49 +31,60 @@ func pollerConfig(c *config.Config) poller.Config {
 	}
 	for _, d := range c.Devices {
 		p.Devices = append(p.Devices, poller.Device{
-			Address: d.Address, Name: d.Name, SNMP: d.SNMP.Settings(), Distrust: d.Distrust, DormantIsUp: d.DormantIsUp,
+			Address:     d.Address,
+			Name:        d.Name,
+			SNMP:        d.SNMP.Settings(),
+			Distrust:    d.Distrust,
+			DormantIsUp: d.DormantIsUp,
 		})
 	}
 	for _, l := range c.Links {
-		p.Links = append(p.Links, observe.Observation{Near: observe.Endpoint{Name: l.A, Port: l.APort}, Far: observe.Endpoint{Name: l.B, Port: l.BPort}})
+		ends := linkEnds(l)
+		p.Links = append(p.Links, observe.Observation{Near: ends[0], Far: ends[1]})
 	}
 	return p
 }
 
-func monitorSettings(c *config.Config) monitor.Settings {
+func coreSettings(c *config.Config, sources []source.Source) core.Settings {
 	s := monitor.Settings{
-		PollInterval:   c.PollInterval,
-		Timeout:        c.SNMP.Timeout,
+		Timing: linkstate.Timing{
+			PollInterval: c.PollInterval,
+			Timeout:      longestTimeout(c),
+			FlapWindow:   c.Alerts.FlapWindow,
+			HalfLife:     c.Estimates.HalfLife,
+		},
+		Sources:        source.Kinds(sources),
 		Gateways:       c.Gateways,
-		Follow:         c.Following(),
 		Forget:         c.Discovery.Forget,
-		FlapWindow:     c.Alerts.FlapWindow,
-		HalfLife:       c.Estimates.HalfLife,
 		Priors:         map[estimator.Kind]estimator.Prior{},
 		RouterFailures: c.Estimates.RouterFailures,
-	}
-	for _, r := range c.Risks {
-		s.Risks = append(s.Risks, monitor.RiskSettings{Risk: topology.Risk{ID: r.Name, Reliability: r.Reliability}, Links: r.Links})
-	}
-	for _, d := range c.Devices {
-		s.Timeout = max(s.Timeout, d.SNMP.Timeout)
 	}
 	for kind, prior := range c.Estimates.Priors {
 		s.Priors[estimator.Kind(kind)] = estimator.Prior(prior)
 	}
-	for _, l := range c.Links {
-		s.Links = append(s.Links, monitor.LinkSettings{
-			A: l.A, APort: l.APort, B: l.B, BPort: l.BPort, Kind: estimator.Kind(l.Kind), Prior: estimator.Prior(l.Prior),
-		})
+	for _, r := range c.Risks {
+		risk := topology.Risk{ID: r.Name, Reliability: r.Reliability}
+		s.Risks = append(s.Risks, model.DeclaredRisk{Risk: risk, Links: r.Links})
 	}
-	return s
+	for _, l := range c.Links {
+		s.Links = append(s.Links, monitor.Declaration{Ends: linkEnds(l), Kind: estimator.Kind(l.Kind), Prior: estimator.Prior(l.Prior)})
+	}
+	return core.Settings{Settings: s, Follow: c.Following(), RiskHigh: c.Alerts.RiskHigh}
 }
 
-// analyzerOptions shares the memory budget between the two reports.
-func analyzerOptions(a config.Analysis) connectivity.Options {
-	memory := a.MemoryBudget
-	if memory == 0 {
-		memory = connectivity.DefaultMemoryBudget
+func analysisBudget(c *config.Config) analysis.Budget {
+	return analysis.Budget{Time: c.Analysis.TimeBudget, Memory: c.Analysis.MemoryBudget}
+}
+
+func linkEnds(l config.Link) [2]observe.Endpoint {
+	return [2]observe.Endpoint{{Name: l.A, Port: l.APort}, {Name: l.B, Port: l.BPort}}
+}
+
+// longestTimeout returns the longest that any device is given to answer.
+func longestTimeout(c *config.Config) time.Duration {
+	timeout := c.SNMP.Timeout
+	for _, d := range c.Devices {
+		timeout = max(timeout, d.SNMP.Timeout)
 	}
-	return connectivity.Options{TimeBudget: a.TimeBudget, MemoryBudget: (memory + 1) / 2}
+	return timeout
 }

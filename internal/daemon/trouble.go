@@ -2,83 +2,99 @@ package daemon
 
 import (
 	"fmt"
-	"maps"
+	"log/slog"
 	"slices"
 
+	"github.com/reliad/reliad/internal/core"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/store"
 )
 
-// trouble is what is wrong with the daemon itself. Each part is logged when it
-// starts and ends, and is in the status meanwhile.
+// trouble is what is wrong with the daemon itself. Each part is announced when it
+// starts, and is in the status while it lasts.
 type trouble struct {
-	unwritable string
-	damage     *store.Damage
-	config     string
-	unmatched  []model.Problem
+	log *slog.Logger
+
+	// unwritable, config and analysis are sentences, and are empty while all is well.
+	unwritable, config, analysis string
+	damage                       *store.Damage
+	// unmatched holds the names that the log has been told of.
+	unmatched []model.Problem
 }
 
-// checkStore notices a change in the store's health.
-func (l *loop) checkStore() {
-	health := l.d.store.Health()
-	if failing := health.WriteError != nil; failing != (l.trouble.unwritable != "") {
-		l.trouble.unwritable, l.stale = "", true
+// noteStore tells the core of any change in the store's health.
+func (t *trouble) noteStore(health store.Health, c *core.Core) {
+	failing := health.WriteError != nil
+	wasFailing := t.unwritable != ""
+	if failing != wasFailing {
+		t.unwritable = ""
 		if failing {
-			l.trouble.unwritable = fmt.Sprintf(
+			t.unwritable = fmt.Sprintf(
 				"History cannot be written (%v), so it is kept only in memory: free some space or mend the disk before reliad is restarted.",
 				health.WriteError)
 		}
+		c.SetStoreTrouble(t.unwritable)
 	}
-	if damage, known := health.Damage, l.trouble.damage; damage != nil && (known == nil || *damage != *known) {
-		if known == nil || known.Cause != damage.Cause || known.SetAside != "" {
-			l.tracker.Announce(l.d.clock.now(), damage.String())
-		}
-		l.trouble.damage, l.stale = damage, true
+
+	if health.Damage == nil {
+		return
+	}
+	if t.damage != nil && *t.damage == *health.Damage {
+		return
+	}
+	if isNewDamage(health.Damage, t.damage) {
+		c.AnnounceDamage(health.Damage.String())
+	}
+	t.damage = health.Damage
+	c.Refresh()
+}
+
+// isNewDamage reports whether the store was damaged again. It was not if the known
+// damage has only now had its file set aside.
+func isNewDamage(latest, known *store.Damage) bool {
+	return known == nil || known.Cause != latest.Cause || known.SetAside != ""
+}
+
+// noteAnalysis logs when the analysis starts or stops failing.
+func (t *trouble) noteAnalysis(failure string) {
+	if failure == t.analysis {
+		return
+	}
+	t.analysis = failure
+	if failure == "" {
+		t.log.Info("analysis works again")
+	} else {
+		t.log.Error("analysis failed", "error", failure)
 	}
 }
 
-// receive takes in the outcome of an analysis.
-func (l *loop) receive(r reports) {
-	if r.failure != l.reports.failure {
-		if r.failure != "" {
-			l.d.log.Error("analysis failed", "error", r.failure)
-		} else {
-			l.d.log.Info("analysis works again")
+// noteUnmatched logs each name in the configuration that has come to match nothing.
+// After a change of topology, devices are first given a poll in which to say their names.
+func (t *trouble) noteUnmatched(v *model.View) {
+	if v.At.Mono <= v.Shaped+v.Interval+v.Lag {
+		return
+	}
+	for _, problem := range v.Unmatched {
+		if !slices.Contains(t.unmatched, problem) {
+			t.log.Warn("a name in the configuration matches nothing", "detail", problem.Message)
 		}
 	}
-	r.checked = l.reports.checked
-	if r.longRun != l.reports.longRun || r.now != l.reports.now || r.failure != l.reports.failure ||
-		r.version() != l.reports.version() {
-		l.stale = true
-	}
-	l.reports = r
+	t.unmatched = v.Unmatched
 }
 
-func (l *loop) problems() []model.Problem {
+// problems returns the list for the status.
+func (t *trouble) problems(state *core.State) []model.Problem {
 	problems := []model.Problem{}
 	add := func(part, message string) {
 		if message != "" {
 			problems = append(problems, model.Problem{Part: part, Message: message})
 		}
 	}
-	add("store", l.trouble.unwritable)
-	if l.trouble.damage != nil {
-		add("store", l.trouble.damage.String())
+	add("store", t.unwritable)
+	if t.damage != nil {
+		add("store", t.damage.String())
 	}
-	add("config", l.trouble.config)
-	add("analysis", l.reports.failure)
-	// Devices are given time to say their names before one is missed in the log.
-	settled := l.view.At.Mono > l.view.Shaped+l.view.Interval+l.view.Lag
-	for _, problem := range l.view.Unmatched {
-		problems = append(problems, problem)
-		if settled && !slices.Contains(l.trouble.unmatched, problem) {
-			l.d.log.Warn("a name in the configuration matches nothing", "detail", problem.Message)
-		}
-	}
-	if settled {
-		l.trouble.unmatched = l.view.Unmatched
-	}
-	return problems
+	add("config", t.config)
+	add("analysis", state.Reports.Failure)
+	return append(problems, state.View.Unmatched...)
 }
-
-func sortedKeys[T any](m map[string]T) []string { return slices.Sorted(maps.Keys(m)) }

@@ -11,8 +11,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
-	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
 	"github.com/reliad/reliad/internal/source"
@@ -21,7 +21,7 @@ import (
 
 var wearPeriod = flag.Duration("wear", 4*time.Hour, "virtual time over which to measure writes; a short one overstates a day")
 
-// Each case is run in virtual time through the real loop, monitor, alerts and
+// Each case is run in virtual time through the real loop, core and
 // store. With -v -wear 24h, this prints the table in docs/storage.md.
 func TestBytesWrittenInADay(t *testing.T) {
 	if testing.Short() {
@@ -62,7 +62,11 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 		t.Fatal(err)
 	}
 	d := &daemon{log: slog.New(slog.DiscardHandler), clock: clock{time.Now()}, store: s}
-	d.disk, d.analysis, d.board, d.broker = newDisk(s), newAnalysis(), newBoard(), newBroker(s, d.log)
+	d.options.Sources = source.All()
+	d.disk = newDisk(s)
+	d.jobs = newMailbox[analysis.Job]()
+	d.board = newBoard()
+	d.broker = newBroker(s, d.log)
 	c := &config.Config{PollInterval: wearInterval, Gateways: []string{"tower-00"}, Discovery: config.Discovery{Interval: time.Hour}}
 	if d.poller, err = poller.New(pollerConfig(c), poller.Options{Log: d.log}); err != nil { // it has no devices: the readings come from here
 		t.Fatal(err)
@@ -71,23 +75,19 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 
 	survey, ports := wearNetwork()
 	events := make(chan poller.Event, wearSites)
-	found := observe.Batch{Kind: source.LLDPKind}
-	for _, l := range survey.Links {
-		found.Seen = append(found.Seen, observe.Observation{Near: observe.Endpoint{Device: l.A.Node, Port: l.A.Port}, Far: observe.Endpoint{Device: l.B.Node, Port: l.B.Port}})
-	}
-	events <- poller.Event{Survey: &observe.Survey{Devices: survey.Nodes, Batches: []observe.Batch{found}}}
+	events <- poller.Event{Survey: survey}
 	stopDisk, stopAcks := start(t.Context(), d.disk.run), start(t.Context(), d.broker.discard)
 	stopLoop := start(t.Context(), func(ctx context.Context) {
 		d.loop.begin(ctx, events)
 		d.loop.run(ctx, events)
 	})
-	flapper := survey.Links[0]
+	flapper := survey.Batches[0].Seen[0]
 	for poll := range polls {
-		for _, node := range survey.Nodes {
+		for _, node := range survey.Devices {
 			r := &observe.Reading{Device: node.ID, Began: d.clock.now().Mono, Ended: d.clock.now().Mono, Batches: []observe.Batch{{Kind: source.PortKind}}}
 			for _, end := range ports[node.ID] {
 				state := observe.Up
-				if isDown(poll) && (end == flapper.A || end == flapper.B) {
+				if isDown(poll) && (end == flapper.Near || end == flapper.Far) {
 					state = observe.Down
 				}
 				r.Batches[0].Seen = append(r.Batches[0].Seen, observe.Observation{Near: observe.Endpoint{Port: end.Port}, State: state})
@@ -108,21 +108,24 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	return float64(bytesWritten(t)-before) / 1e6, failures
 }
 
-func wearNetwork() (*monitor.SeenSurvey, map[string][]monitor.SeenEnd) {
-	survey, ports := &monitor.SeenSurvey{}, map[string][]monitor.SeenEnd{}
-	plug := func(site int) monitor.SeenEnd {
+func wearNetwork() (*observe.Survey, map[string][]observe.Endpoint) {
+	survey := &observe.Survey{}
+	ports := map[string][]observe.Endpoint{}
+	plug := func(site int) observe.Endpoint {
 		id := fmt.Sprintf("tower-%02d", site%wearSites)
-		end := monitor.SeenEnd{Node: id, Port: fmt.Sprint("ether", len(ports[id])+1)}
+		end := observe.Endpoint{Device: id, Port: fmt.Sprint("ether", len(ports[id])+1)}
 		ports[id] = append(ports[id], end)
 		return end
 	}
+	found := observe.Batch{Kind: source.LLDPKind, Complete: true}
 	for site := range wearSites {
 		for step := range wearSpokes {
-			survey.Links = append(survey.Links, monitor.SeenLink{A: plug(site), B: plug(site + step + 1)})
+			found.Seen = append(found.Seen, observe.Observation{Near: plug(site), Far: plug(site + step + 1)})
 		}
-		id := survey.Links[site*wearSpokes].A.Node
-		survey.Nodes = append(survey.Nodes, monitor.SeenNode{ID: id, Name: id, Polled: true, Configured: true})
+		id := found.Seen[site*wearSpokes].Near.Device
+		survey.Devices = append(survey.Devices, observe.Device{ID: id, Name: id, Polled: true, Configured: true})
 	}
+	survey.Batches = []observe.Batch{found}
 	return survey, ports
 }
 

@@ -24,32 +24,8 @@ type Alert struct {
 	Time    time.Time `json:"time"`
 }
 
-// An AlertKind says what has gone wrong.
+// An AlertKind says what has gone wrong. Package alert has the kinds.
 type AlertKind string
-
-// The kinds of alert.
-const (
-	KindLinkDown       AlertKind = "link_down"
-	KindLinkFlapping   AlertKind = "link_flapping"
-	KindRedundancyLost AlertKind = "redundancy_lost"
-	KindSiteCutOff     AlertKind = "site_cut_off"
-	KindRiskHigh       AlertKind = "risk_high"
-	KindDeviceSilent   AlertKind = "device_silent"
-	// KindRegionOffline says that a followed daemon is no longer heard.
-	KindRegionOffline AlertKind = "region_offline"
-	// KindStoreTrouble says that history could not be read or cannot be written.
-	KindStoreTrouble AlertKind = "store_trouble"
-	// KindAlertsDropped says that the queue of unsent alerts overflowed.
-	KindAlertsDropped AlertKind = "alerts_dropped"
-)
-
-// Severity returns how urgent alerts of this kind are.
-func (k AlertKind) Severity() Severity {
-	if k == KindSiteCutOff {
-		return Critical
-	}
-	return Warning
-}
 
 // An AlertState says which of an alert's two messages this is.
 type AlertState string

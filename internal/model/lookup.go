@@ -49,7 +49,7 @@ func Lookup(name string, count int, namesOf func(int) Names) []int {
 // DEVICE:PORT, and both ends in either order, with their ports or without.
 func LinkAliases(a, aPort, b, bPort string) []string {
 	return []string{
-		ident.End(a, aPort), ident.End(b, bPort),
+		a + ":" + aPort, b + ":" + bPort,
 		ident.Link(a, aPort, b, bPort), ident.Link(b, bPort, a, aPort),
 		ident.Link(a, "", b, ""), ident.Link(b, "", a, ""),
 	}

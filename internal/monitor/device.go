@@ -1,149 +1,103 @@
 package monitor
 
 import (
-	"time"
-
-	"github.com/reliad/reliad/collector"
-	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/inventory"
+	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/store"
 )
 
-// A Reading is the outcome of one poll of one device, in monotonic time.
-type Reading struct {
-	Device       string
-	Began, Ended time.Duration
-	// Err says why there was no answer.
-	Err error
-	collector.Status
-}
-
-// A node is a device, a neighbour that is not polled, or a shared segment.
-type node struct {
-	id, name, address string
-	polled            bool
-	configured        bool
-	junction          bool
-	ends              []*end
-	window            *window
-
-	state model.DeviceState
-	// answered and missed are when the last poll of each outcome began.
-	answered, missed time.Duration
-	// misses counts the unanswered polls in a row, and mute is when the first began.
-	misses int
-	mute   time.Duration
+// A device is one of the inventory's, with its state.
+type device struct {
+	*inventory.Device
+	contact linkstate.Device
+	state   model.DeviceState
+	// err says why the last poll failed.
 	err    string
-	// restarted is when the device was last found to have started anew.
-	restarted time.Duration
-
-	evidence estimator.Evidence
-	// excused says that the time since the last answer is no evidence: work was
-	// planned in it, or the device was out of sight.
-	excused bool
-
-	// site is the state that history last heard of.
-	site store.State
-	// index is the node's place in the layout.
-	index int
+	router router
 }
 
-func newNode(id string) *node {
-	return &node{id: id, state: model.DeviceUnknown, answered: Never, missed: Never, mute: Never, restarted: Never}
-}
-
-// goesBy reports whether a user could mean this node by name.
-func (n *node) goesBy(name string) bool {
-	return name != "" && (name == n.id || name == n.name || name == n.address)
-}
+func (d *device) subject() store.Subject { return store.Subject{Kind: store.Device, ID: d.ID} }
 
 // Read takes in one poll.
-func (m *Monitor) Read(r Reading) {
-	n := m.nodes[r.Device]
-	switch {
-	case n == nil || !n.polled:
-	case r.Err != nil:
-		m.miss(n, r)
-	default:
-		m.answer(n, r)
-	}
-}
-
-func (m *Monitor) miss(n *node, r Reading) {
-	if n.misses == 0 {
-		n.mute = r.Began
-		m.version++
-	}
-	n.misses++
-	n.excused = n.excused || r.Began-max(n.answered, n.missed) > m.settings.longestGap() || m.outOfSight(n)
-	n.missed, n.err = r.Began, r.Err.Error()
-	// Polls out of turn must not hurry the verdict.
-	if n.misses >= missesToSilence && r.Began-n.mute >= m.settings.PollInterval*3/2 {
-		m.setDeviceState(n, model.DeviceSilent)
-	}
-	for _, e := range n.ends {
-		e.live = false
-		m.judge(e.link)
-	}
-}
-
-func (m *Monitor) answer(n *node, r Reading) {
-	first := n.answered == Never
-	if n.misses > 0 {
-		m.version++
-	}
-	m.watchRouter(n, r)
-	n.answered, n.misses, n.err = r.Began, 0, ""
-	if r.Restarted {
-		n.restarted = r.Ended
-		m.note("device restarted", n.id, "")
-	}
-	m.setDeviceState(n, model.DeviceUp)
-
-	clear(m.ports)
-	for i, port := range r.Ports {
-		m.ports[port.Name] = i
-		if port.State == collector.Up && len(m.dormant) > 0 {
-			m.wake(portID{n.id, port.Name})
-		}
-	}
-	for _, e := range n.ends {
-		var port collector.PortStatus
-		if i, ok := m.ports[e.port]; ok {
-			port = r.Ports[i]
-		}
-		m.account(e.link, r.Ended)
-		m.question(e, r, first)
-		m.hear(e, port, r)
-	}
-}
-
-func (m *Monitor) setDeviceState(n *node, state model.DeviceState) {
-	if n.state == state {
+func (m *Monitor) Read(r *observe.Reading) {
+	known := m.inventory.Device(r.Device)
+	if known == nil || !known.Polled {
 		return
 	}
-	n.state = state
-	m.version++
+	d := m.states.devices[known.Key]
+	if r.Err != nil {
+		m.miss(d, r)
+	} else {
+		m.answer(d, r)
+	}
+}
+
+func (m *Monitor) miss(d *device, r *observe.Reading) {
+	if d.contact.Misses == 0 {
+		m.states.version++
+	}
+	if !m.clock.Watching(d.contact.Polls, r.Began) || m.outOfSight(d) {
+		d.router.excused = true
+	}
+	d.contact.Miss(r)
+	d.err = r.Err.Error()
+	if d.contact.Silent(m.clock.Timing) {
+		m.states.setDeviceState(d, model.DeviceSilent)
+	}
+	for _, e := range d.Ends {
+		l := m.states.links[e.Link.Key]
+		l.state.Miss(e.Side, r)
+		m.states.apply(l)
+	}
+}
+
+func (m *Monitor) answer(d *device, r *observe.Reading) {
+	if d.contact.Misses > 0 {
+		m.states.version++
+	}
+	if failed := d.router.answer(&d.contact, r, m.clock.Timing); failed {
+		m.journal.PutEvidence(d.subject(), d.router.evidence)
+	}
+	d.contact.Answer(r)
+	d.err = ""
+	if r.Restarted {
+		m.journal.Log("device restarted", d.ID, "")
+	}
+	m.states.setDeviceState(d, model.DeviceUp)
+
+	m.inventory.Read(d.Device, r.Batches)
+	for _, e := range d.Ends {
+		l := m.states.links[e.Link.Key]
+		l.state.Hear(e.Side, r, e.Statements)
+		m.states.apply(l)
+	}
+}
+
+func (s *states) setDeviceState(d *device, state model.DeviceState) {
+	if d.state == state {
+		return
+	}
+	d.state = state
+	s.version++
 	switch state {
 	case model.DeviceUp:
-		m.note("device answers", n.id, "")
+		s.journal.Log("device answers", d.ID, "")
 	case model.DeviceSilent:
-		m.note("device silent", n.id, n.err)
+		s.journal.Log("device silent", d.ID, d.err)
 	case model.DeviceUnknown:
 	}
-	m.transition(n.subject(), deviceHistory[state])
 }
 
-// setPolled starts or stops expecting readings of a node.
-func (m *Monitor) setPolled(n *node, polled bool) {
-	if n.polled == polled {
-		return
-	}
-	n.polled, n.misses, n.err = polled, 0, ""
-	m.version++
-	m.setDeviceState(n, model.DeviceUnknown)
-	for _, e := range n.ends {
-		e.live = false
-		m.judge(e.link)
+// startOrStopPolling follows a change in whether readings of a device are to be expected.
+func (s *states) startOrStopPolling(d *device) {
+	d.contact.Polled = d.Polled
+	d.contact.Misses = 0
+	d.err = ""
+	s.version++
+	s.setDeviceState(d, model.DeviceUnknown)
+	for _, known := range d.Links() {
+		s.connect(s.links[known.Key])
 	}
 }

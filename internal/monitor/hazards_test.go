@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
 )
 
 func routerOf(w *world.World, id string) estimator.Evidence {
-	nodes := w.Monitor.View().Nodes
-	return nodes[slices.IndexFunc(nodes, func(n monitor.Node) bool { return n.ID == id })].Evidence
+	nodes := w.View().Nodes
+	return nodes[slices.IndexFunc(nodes, func(n model.Node) bool { return n.ID == id })].Evidence
 }
 
 // powerCut switches routers off for a time, and then lets all settle.
@@ -45,7 +45,7 @@ func TestARouterIsEstimatedFromItsOwnRestarts(t *testing.T) {
 		if e := routerOf(w, "e"); e.Failures != 0 || e.DownSeconds != 0 || math.Abs(e.UpSeconds-1800) > slack {
 			t.Errorf("e, which was only cut off, has %+v", e)
 		}
-		if suspected := w.Monitor.View().Suspected; suspected != nil {
+		if suspected := w.View().Suspected; suspected != nil {
 			t.Errorf("the router's links are suspected: %+v", suspected)
 		}
 	})
@@ -59,7 +59,7 @@ func TestSomeSilencesAreNotARoutersOutage(t *testing.T) {
 			w.Router("c").Mute = false
 		},
 		"work was planned": func(w *world.World) {
-			if _, err := w.Monitor.StartMaintenance("c", time.Minute); err != nil {
+			if _, err := w.Core.StartMaintenance("c", time.Minute); err != nil {
 				t.Fatal(err)
 			}
 			powerCut(w, 5*time.Minute, "c")
@@ -86,16 +86,16 @@ func TestSomeSilencesAreNotARoutersOutage(t *testing.T) {
 
 func TestTheNetworkHasTheDeclaredHazards(t *testing.T) {
 	w := world.New(t, 1, ring...).Start()
-	if net := w.Monitor.View().Network(); net.Nodes[0].Reliability.Stated() {
+	if net := w.View().Network(); net.Nodes[0].Reliability.Stated() {
 		t.Error("routers fail without being asked to")
 	}
 	w.Settings.RouterFailures = true
-	w.Settings.Risks = []monitor.RiskSettings{
+	w.Settings.Risks = []model.DeclaredRisk{
 		{Risk: topology.Risk{ID: "duct", Reliability: topology.Unavailability(0.1)}, Links: []string{"a:to-b", "d--a", "a:to-x"}},
 		{Risk: topology.Risk{ID: "mast", Reliability: topology.Unavailability(0.2)}, Links: []string{"b", "b:to-c"}},
 	}
-	w.Monitor.Configure(w.Settings)
-	view := w.Monitor.View()
+	w.Core.Configure(w.Settings)
+	view := w.View()
 	net, want := view.Network(), map[string][]int{w.ID("a-b"): {0, 1}, w.ID("b-c"): {1}, w.ID("d-a"): {0}}
 	for _, link := range net.Links {
 		if !slices.Equal(link.Risks, want[link.ID]) {
@@ -125,14 +125,14 @@ func TestLinksThatFailTogetherAreSuspectedUntilTheyAreDeclared(t *testing.T) {
 		w.Kill(time.Minute)
 		w.Start()
 	}
-	got := w.Monitor.View().Snapshot().SuspectedRisks
+	got := w.Snapshot().SuspectedRisks
 	if len(got) != 1 || !slices.Equal(got[0].Links, []string{w.ID("a-b"), w.ID("c-d")}) || got[0].Together != 3 {
 		t.Fatalf("got %+v", got)
 	}
-	w.Settings.Risks = []monitor.RiskSettings{{Risk: topology.Risk{ID: "duct"}, Links: got[0].Links}}
-	w.Monitor.Configure(w.Settings)
-	if w.Run(time.Minute); w.Monitor.View().Suspected != nil {
-		t.Errorf("still suspected: %+v", w.Monitor.View().Suspected)
+	w.Settings.Risks = []model.DeclaredRisk{{Risk: topology.Risk{ID: "duct"}, Links: got[0].Links}}
+	w.Core.Configure(w.Settings)
+	if w.Run(time.Minute); w.View().Suspected != nil {
+		t.Errorf("still suspected: %+v", w.View().Suspected)
 	}
 }
 
@@ -157,7 +157,7 @@ func TestOneBurstOfFlapsOrFaultsFoundLateAreNoCoincidence(t *testing.T) {
 		w.Mend("b-c", "b-d")
 		w.Run(time.Hour)
 	}
-	if suspected := w.Monitor.View().Suspected; suspected != nil {
+	if suspected := w.View().Suspected; suspected != nil {
 		t.Errorf("got %+v", suspected)
 	}
 }

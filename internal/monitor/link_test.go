@@ -6,9 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/world"
 )
 
@@ -64,13 +63,12 @@ func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
 	for name, restarts := range map[string]bool{"it did not know its port": false, "the daemon restarted": true} {
 		t.Run(name, func(t *testing.T) {
 			w := world.New(t, 1, ring...).Start()
-			tell := func(router, port string, state collector.PortState) {
+			tell := func(router, port string, state observe.State) {
 				now := w.Now().Mono
-				ports := []collector.PortStatus{{Name: port, State: state}}
-				w.Monitor.Read(monitor.Reading{Device: router, Began: now, Ended: now, Status: collector.Status{Ports: ports}})
+				w.Core.Read(portReading(router, now, state, port))
 			}
 			if !restarts {
-				tell("c", "to-b", collector.Unknown)
+				tell("c", "to-b", observe.Unknown)
 			}
 			w.Router("c").Mute = true
 			w.Cut("b-c")
@@ -80,8 +78,8 @@ func TestAnEndThatMissedAnOutageMayStillTellOfItLate(t *testing.T) {
 				w.Start()
 			}
 			w.Mend("b-c")
-			tell("b", "to-c", collector.Up)
-			tell("c", "to-b", collector.Down)
+			tell("b", "to-c", observe.Up)
+			tell("c", "to-b", observe.Down)
 			w.Router("c").Mute = false
 			w.Run(3 * round)
 			expect(t, w, "b-c", model.LinkUp, 1)
@@ -272,7 +270,7 @@ func TestMaintenanceOutlastsARestartButNotItsTime(t *testing.T) {
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			w := world.New(t, 1, ring...).Start()
-			if _, err := w.Monitor.StartMaintenance("c", time.Hour); err != nil {
+			if _, err := w.Core.StartMaintenance("c", time.Hour); err != nil {
 				t.Fatal(err)
 			}
 			w.Run(10 * time.Minute)
@@ -299,7 +297,7 @@ func TestALinkDownForLongIsForgotten(t *testing.T) {
 	w.Start().Run(25 * time.Minute)
 	expect(t, w, "b-c", model.LinkDown, 1)
 	w.Run(10 * time.Minute)
-	if links, firing := w.Monitor.View().Links, w.Tracker.Firing(); len(links) != 3 || len(firing) != 0 {
+	if links, firing := w.View().Links, w.State().Firing; len(links) != 3 || len(firing) != 0 {
 		t.Errorf("%d links remain, and %+v is firing", len(links), firing)
 	}
 }
@@ -308,14 +306,14 @@ func TestAForgottenLinkReturnsOnlyWhenItWorks(t *testing.T) {
 	w := world.New(t, 1, ring...).Start()
 	w.Cut("b-c")
 	w.Run(round)
-	if ids, err := w.Monitor.Forget("c:to-b"); err != nil || len(ids) != 1 || ids[0] != w.ID("b-c") {
+	if ids, err := w.Core.Forget("c:to-b"); err != nil || len(ids) != 1 || ids[0] != w.ID("b-c") {
 		t.Fatalf("forgot %v, %v", ids, err)
 	}
 	w.Mend("b-c")
 	w.Survey() // a stale neighbour table still lists it
 	w.Cut("b-c")
 	w.Run(2 * round)
-	if n := len(w.Monitor.View().Links); n != 3 {
+	if n := len(w.View().Links); n != 3 {
 		t.Fatalf("%d links, want 3", n)
 	}
 	w.Mend("b-c")

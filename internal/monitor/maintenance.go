@@ -1,141 +1,153 @@
 package monitor
 
 import (
-	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/internal/text"
 )
 
-// A window is declared maintenance, which lasts until a monotonic time.
-type window struct{ until time.Duration }
-
-func (w *window) expired(now time.Duration) bool { return w != nil && now >= w.until }
-
-// longestWindow keeps the end of a window clear of overflow.
-const longestWindow = 10 * 8766 * time.Hour
-
-func (m *Monitor) newWindow(d time.Duration) (*window, error) {
-	if d <= 0 || d > longestWindow {
-		return nil, errors.New("maintenance must last longer than 0s, and at most 10y")
-	}
-	return &window{until: m.now.Mono + d}, nil
-}
-
-// StartMaintenance declares planned work on a link or a device, for d from now.
-// It replaces any that is declared on the same subject.
-func (m *Monitor) StartMaintenance(name string, d time.Duration) (model.Maintenance, error) {
-	w, err := m.newWindow(d)
+// StartMaintenance declares planned work on the link or device with an id, in place of
+// any that is declared on it. If only other daemons see the subject, the work holds
+// back this daemon's alerts alone.
+func (m *Monitor) StartMaintenance(id string, length time.Duration) (model.Maintenance, error) {
+	w, err := linkstate.NewWindow(m.clock, length)
 	if err != nil {
 		return model.Maintenance{}, err
 	}
-	n, l, err := m.lookUp(name)
-	if err != nil {
-		return model.Maintenance{}, err
-	}
-	if n != nil {
-		m.planNode(n, w)
-		return m.describeWindow(n.id, w), nil
-	}
-	m.planLink(l, w)
-	return m.describeWindow(l.id, w), nil
+	m.journal.Log("maintenance started", id, "for "+text.Duration(length))
+	m.setWindow(id, w)
+	return model.Maintenance{Subject: id, Until: w.End(m.clock)}, nil
 }
 
-// StopMaintenance ends planned work early, and returns the id of its subject.
-func (m *Monitor) StopMaintenance(name string) (string, error) {
-	n, l, err := m.lookUp(name)
-	switch {
-	case err != nil:
-		return "", err
-	case n != nil && n.window != nil:
-		m.planNode(n, nil)
-		return n.id, nil
-	case l != nil && l.window != nil:
-		m.planLink(l, nil)
-		return l.id, nil
-	}
+// StopMaintenance ends the planned work on the link or device with an id.
+func (m *Monitor) StopMaintenance(id string) error {
 	var subjects []string
-	for _, w := range m.windows() {
-		subjects = append(subjects, w.Subject)
+	for subject := range m.windows {
+		subjects = append(subjects, subject)
 	}
-	if len(subjects) == 0 {
-		return "", fmt.Errorf("no maintenance is declared on %s, or on anything else", name)
+	switch {
+	case slices.Contains(subjects, id):
+		m.endWindow(id)
+		return nil
+	case len(subjects) == 0:
+		return fmt.Errorf("no maintenance is declared on %s, or on anything else", id)
 	}
-	return "", fmt.Errorf("no maintenance is declared on %s, only on %s", name, text.List(subjects, 5))
+	return fmt.Errorf("no maintenance is declared on %s, only on %s", id, text.List(subjects, 5))
 }
 
-func (m *Monitor) planNode(n *node, w *window) {
-	n.window, n.excused = w, true
-	m.version++
-	m.saveNode(n)
-	m.noteWindow(n.id, w)
-	for _, l := range n.links() {
-		m.replan(l)
+// PlannedElsewhere reports whether work is declared here on something that only other daemons see.
+func (m *Monitor) PlannedElsewhere(id string) bool { return m.elsewhere[id] != nil }
+
+// Maintenance lists the work that is declared here.
+func (m *Monitor) Maintenance() []model.Maintenance {
+	declared := []model.Maintenance{}
+	for id, w := range m.windows {
+		declared = append(declared, model.Maintenance{Subject: id, Until: w.End(m.clock)})
 	}
+	return declared
 }
 
-func (m *Monitor) planLink(l *link, w *window) {
-	l.window = w
-	m.noteWindow(l.id, w)
-	m.replan(l)
-}
-
-// replan follows the start or end of planned work. What the ends said during the
-// work is no ground for an alert after it, so they are asked again.
-func (m *Monitor) replan(l *link) {
-	if l.planned() {
-		l.faulty = false
-	} else {
-		l.grace = max(l.grace, m.now.Mono)
-		m.ask(l.ends[0].node)
-		m.ask(l.ends[1].node)
+// RenameElsewhere follows a change of id in something that only other daemons see.
+func (m *Monitor) RenameElsewhere(from model.Subject, to string) {
+	if w := m.elsewhere[from.ID]; w != nil {
+		m.setWindowElsewhere(from.ID, nil)
+		m.setWindowElsewhere(to, w)
 	}
-	m.touch(l)
-	m.judge(l)
-}
-
-// redateWindows stores the ends of maintenance anew after the clock was set, so
-// that a restart does not take them for long past.
-func (m *Monitor) redateWindows() {
-	for _, n := range m.nodes {
-		if n.window != nil {
-			m.saveNode(n)
-		}
-	}
-	for _, l := range m.links {
-		if l.window != nil {
-			m.touch(l)
-		}
+	switch {
+	case m.inventory.Device(from.ID) != nil || m.inventory.Link(from.ID) != nil:
+		// The id has passed to one of the daemon's own, with evidence that must stay.
+	case from.IsLink:
+		m.journal.RenameLink(from.ID, to)
+	default:
+		m.journal.RenameNode(from.ID, to)
 	}
 }
 
-func (m *Monitor) noteWindow(id string, w *window) {
-	if w == nil {
-		m.note("maintenance ended", id, "")
-	} else {
-		m.note("maintenance started", id, "for "+text.Duration(w.until-m.now.Mono))
-	}
-}
-
-func (m *Monitor) describeWindow(id string, w *window) model.Maintenance {
-	return model.Maintenance{Subject: id, Until: m.wall(w.until).Round(time.Second)}
-}
-
-// windows lists the declared maintenance, devices first.
-func (m *Monitor) windows() []model.Maintenance {
-	windows := []model.Maintenance{}
-	layout := m.currentLayout()
-	for _, n := range layout.nodes {
-		if n.window != nil {
-			windows = append(windows, m.describeWindow(n.id, n.window))
+// windows yields the declared work by the id of its subject: devices, links, and then what is elsewhere.
+func (m *Monitor) windows(yield func(string, *linkstate.Window) bool) {
+	layout := m.layout()
+	for _, d := range layout.devices {
+		if d.contact.Window != nil && !yield(d.ID, d.contact.Window) {
+			return
 		}
 	}
 	for _, l := range layout.links {
-		if l.window != nil {
-			windows = append(windows, m.describeWindow(l.id, l.window))
+		if l.state.Window != nil && !yield(l.ID, l.state.Window) {
+			return
 		}
 	}
-	return windows
+	for _, id := range slices.Sorted(maps.Keys(m.elsewhere)) {
+		if !yield(id, m.elsewhere[id]) {
+			return
+		}
+	}
+}
+
+func (m *Monitor) expireWindows() {
+	for id, w := range m.windows {
+		if w.Expired(m.clock) {
+			m.endWindow(id)
+		}
+	}
+}
+
+func (m *Monitor) endWindow(id string) {
+	m.journal.Log("maintenance ended", id, "")
+	m.setWindow(id, nil)
+}
+
+// saveWindows stores the ends of maintenance anew after the clock was set, so
+// that a restart does not take them for long past.
+func (m *Monitor) saveWindows() {
+	for id, w := range m.windows {
+		m.setWindow(id, w)
+	}
+}
+
+// setWindow starts maintenance or, with nil, ends it.
+func (m *Monitor) setWindow(id string, w *linkstate.Window) {
+	if m.PlannedElsewhere(id) { // the daemon may have come to see it since
+		m.setWindowElsewhere(id, nil)
+	}
+	knownDevice := m.inventory.Device(id)
+	knownLink := m.inventory.Link(id)
+	switch {
+	case knownDevice != nil:
+		d := m.states.devices[knownDevice.Key]
+		d.contact.Window = w
+		d.router.excused = true
+		m.states.version++
+		m.states.saveDevice(d)
+		for _, known := range d.Links() {
+			m.states.replan(m.states.links[known.Key])
+		}
+	case knownLink != nil:
+		l := m.states.links[knownLink.Key]
+		l.state.Window = w
+		m.states.replan(l)
+	case w != nil:
+		m.setWindowElsewhere(id, w)
+	}
+}
+
+func (s *states) replan(l *link) {
+	l.state.Replan()
+	s.apply(l)
+}
+
+func (m *Monitor) setWindowElsewhere(id string, w *linkstate.Window) {
+	m.states.version++
+	if w == nil {
+		delete(m.elsewhere, id)
+		m.journal.Put(record.Delete(elsewhereTable, id))
+		return
+	}
+	m.elsewhere[id] = w
+	m.journal.Put(record.Put(elsewhereTable, id, w.Record(m.clock)))
 }

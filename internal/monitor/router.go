@@ -4,46 +4,53 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/inventory"
+	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
-	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/internal/observe"
 )
 
-func (n *node) subject() store.Subject { return store.Subject{Kind: store.Device, ID: n.id} }
+// A router gathers the evidence of how often a device itself fails. Silence shows
+// nothing: it is an outage only if the device then answers fresh from a restart.
+type router struct {
+	evidence estimator.Evidence
+	// excused says that the time since the last answer is no evidence: work was
+	// planned in it, or the device was out of sight.
+	excused bool
+}
 
-// Posterior returns the estimate of the node's router.
-func (n *Node) Posterior() estimator.Posterior { return n.Prior.Update(n.Evidence) }
-
-// canFail reports whether a node has a router that is taken to fail.
-func (v *View) canFail(node int) bool { return v.RouterFailures && !v.Nodes[node].Junction }
-
-// watchRouter adds the time since a device's last answer to its evidence. Silence
-// shows nothing by itself: it is an outage only if the device then answers fresh
-// from a restart.
-func (m *Monitor) watchRouter(n *node, r Reading) {
-	gap, excused := r.Began-n.answered, n.excused || n.window != nil
-	n.excused = n.window != nil
-	// A long time without any poll is one in which the daemon itself was stopped.
-	watched := n.answered > Never && r.Began-max(n.answered, n.missed) <= m.settings.longestGap()
-	switch {
-	case !watched || excused:
-	case r.Restarted && r.Uptime <= bootTime:
-		n.evidence.Fail()
-		n.evidence.Down(gap, m.settings.HalfLife)
-		n.evidence.Repair()
-		m.saveEvidence(n.subject(), n.evidence)
-	case n.misses == 0:
-		n.evidence.Up(gap, m.settings.HalfLife)
+// answer adds the time since a device's last answer to the evidence, and reports
+// whether that was an outage. The contact must not have heard of the reading yet.
+func (r *router) answer(contact *linkstate.Device, reading *observe.Reading, t linkstate.Timing) (failed bool) {
+	planned := contact.Window != nil
+	counts := !r.excused && !planned && contact.Answered > model.Never && t.Watching(contact.Polls, reading.Began)
+	r.excused = planned
+	if !counts {
+		return false
 	}
+	gap := reading.Began - contact.Answered
+	if reading.Restarted && reading.Uptime <= linkstate.BootTime {
+		r.evidence.Fail()
+		r.evidence.Down(gap, t.HalfLife)
+		r.evidence.Repair()
+		return true
+	}
+	if contact.Misses == 0 {
+		r.evidence.Up(gap, t.HalfLife)
+	}
+	return false
 }
 
 // outOfSight reports whether a device lies among silent ones, so that nobody can
 // tell for how much of its own silence it is down.
-func (m *Monitor) outOfSight(n *node) bool {
-	inSight := func(e *end) bool { return e.far().node.state != model.DeviceSilent }
-	if len(n.ends) == 0 || slices.ContainsFunc(n.ends, inSight) {
+func (m *Monitor) outOfSight(d *device) bool {
+	inSight := func(e *inventory.End) bool {
+		return m.states.devices[e.Far().Device.Key].state != model.DeviceSilent
+	}
+	if len(d.Ends) == 0 || slices.ContainsFunc(d.Ends, inSight) {
 		return false
 	}
 	// When all goes silent, the gateway through which it is polled is the likely cause.
-	y := m.currentLayout()
-	return !slices.ContainsFunc(y.gateways, func(gateway int) bool { return y.nodes[gateway] == n })
+	layout := m.layout()
+	return !slices.ContainsFunc(layout.outline.Gateways, func(gateway int) bool { return layout.devices[gateway] == d })
 }

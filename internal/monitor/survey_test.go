@@ -9,60 +9,93 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/core"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
+	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
 
-// survey builds one from links such as "a:1 b:2". Nodes a to d are polled, one
-// that begins with "seg" is a segment, a "?" marks hearsay and a "!" a declared link.
-func survey(links ...string) *monitor.SeenSurvey {
-	s := &monitor.SeenSurvey{}
+// survey builds one from links such as "a:1 b:2". Nodes a to d are polled, one that begins
+// with "seg" is a segment, a "?" marks an unverified port and a "!" a declared link.
+func survey(links ...string) *observe.Survey {
+	s := &observe.Survey{}
 	for _, id := range []string{"a", "b", "c", "d"} {
-		s.Nodes = append(s.Nodes, monitor.SeenNode{ID: id, Polled: true, Configured: true})
+		s.Devices = append(s.Devices, observe.Device{ID: id, Polled: true, Configured: true})
 	}
-	end := func(text string) monitor.SeenEnd {
-		text, hearsay := strings.CutSuffix(text, "?")
-		node, port, _ := strings.Cut(text, ":")
-		if !slices.ContainsFunc(s.Nodes, func(n monitor.SeenNode) bool { return n.ID == node }) {
-			s.Nodes = append(s.Nodes, monitor.SeenNode{ID: node, Junction: strings.HasPrefix(node, "seg")})
+	end := func(text string) observe.Endpoint {
+		text, unverified := strings.CutSuffix(text, "?")
+		id, port, _ := strings.Cut(text, ":")
+		if !slices.ContainsFunc(s.Devices, func(d observe.Device) bool { return d.ID == id }) {
+			s.Devices = append(s.Devices, observe.Device{ID: id, Junction: strings.HasPrefix(id, "seg")})
 		}
-		return monitor.SeenEnd{Node: node, Port: port, Hearsay: hearsay}
+		return observe.Endpoint{Device: id, Port: port, Unverified: unverified}
 	}
+	declared := observe.Batch{Kind: source.ConfigKind, Complete: true}
+	heard := observe.Batch{Kind: source.LLDPKind, Complete: true}
 	for _, link := range links {
-		link, static := strings.CutPrefix(link, "!")
+		link, isDeclared := strings.CutPrefix(link, "!")
 		a, b, _ := strings.Cut(link, " ")
-		s.Links = append(s.Links, monitor.SeenLink{A: end(a), B: end(b), Static: static})
+		seen := observe.Observation{Near: end(a), Far: end(b)}
+		if isDeclared {
+			declared.Seen = append(declared.Seen, seen)
+		} else {
+			heard.Seen = append(heard.Seen, seen)
+		}
 	}
+	s.Batches = []observe.Batch{declared, heard}
 	return s
 }
 
-func renaming(from, to string, s *monitor.SeenSurvey) *monitor.SeenSurvey {
-	s.Renamed = []monitor.SeenRename{{From: from, To: to}}
+func renaming(from, to string, s *observe.Survey) *observe.Survey {
+	s.Renamed = []observe.Rename{{From: from, To: to}}
 	return s
+}
+
+// portReading returns a poll that finds some ports of a device all in one state.
+func portReading(device string, at time.Duration, state observe.State, ports ...string) *observe.Reading {
+	batch := observe.Batch{Kind: source.PortKind, Complete: true}
+	for _, port := range ports {
+		batch.Seen = append(batch.Seen, observe.Observation{Near: observe.Endpoint{Port: port}, State: state})
+	}
+	return &observe.Reading{Device: device, Began: at, Ended: at, Batches: []observe.Batch{batch}}
+}
+
+// newCore returns a core with the daemon's sources, whose store holds only some evidence.
+func newCore(tb testing.TB, settings monitor.Settings, stored salvaged) *core.Core {
+	tb.Helper()
+	settings.Sources = source.Kinds(source.All())
+	c, err := core.New(core.Settings{Settings: settings}, stored, store.Instant{})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return c
+}
+
+func view(c *core.Core) *model.View {
+	c.Refresh()
+	return c.Settle().State.View
 }
 
 // watch polls every port as up for a while, so that each link has a history.
-func watch(m *monitor.Monitor) {
+func watch(c *core.Core) {
+	watched := c.Settle().Watch
 	for now := time.Second; now < 30*time.Second; now += 10 * time.Second {
-		m.Advance(store.Instant{Mono: now})
-		for id, ports := range m.Watched() {
-			r := monitor.Reading{Device: id, Began: now, Ended: now}
-			for _, port := range ports {
-				r.Ports = append(r.Ports, collector.PortStatus{Name: port, State: collector.Up})
-			}
-			m.Read(r)
+		c.Advance(store.Instant{Mono: now})
+		for id, ports := range watched {
+			c.Read(portReading(id, now, observe.Up, ports...))
 		}
 	}
-	m.Drain()
+	c.Settle()
 }
 
 func TestALinksHistoryFollowsItsPorts(t *testing.T) {
-	segment := func() *monitor.SeenSurvey { return survey("a:1 seg:a:1", "b:1 seg:b:1", "c:1 seg:c:1") }
+	segment := func() *observe.Survey { return survey("a:1 seg:a:1", "b:1 seg:b:1", "c:1 seg:c:1") }
 	tests := []struct {
 		name          string
-		first, second *monitor.SeenSurvey
+		first, second *observe.Survey
 		// want are the links' ids, with a "+" before those that have no history.
 		want []string
 	}{
@@ -73,7 +106,7 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 		{"recabled to another port", survey("a:1 b:1"), survey("a:1 b:2"), []string{"+a:1--b:2"}},
 		{"cables swapped", survey("a:1 b:1", "a:2 b:2"), survey("a:1 b:2", "a:2 b:1"), []string{"+a:1--b:2", "+a:2--b:1"}},
 		{"the far end spells its port", survey("a:1 b:Gi1?"), survey("a:1 b:gig1"), []string{"a:1--b:gig1"}},
-		{"hearsay does not respell it", survey("a:1 b:gig1"), survey("a:1 b:Gi1?"), []string{"a:1--b:gig1"}},
+		{"an unverified name does not respell it", survey("a:1 b:gig1"), survey("a:1 b:Gi1?"), []string{"a:1--b:gig1"}},
 		{"one port id on all of a switch's ports", survey("a:1 x:mac?", "b:1 x:mac?"), survey("a:1 x:mac?"), []string{"a:1--x:mac", "b:1--x:mac"}},
 		{"a neighbour gets its name", survey("a:1 x:1?"), renaming("x", "y", survey("a:1 y:1?")), []string{"a:1--y:1"}},
 		{"a neighbour is a polled device", survey("a:1 x:p?"), renaming("x", "b", survey("a:1 b:1")), []string{"a:1--b:1"}},
@@ -87,12 +120,12 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			m := monitor.New(monitor.Settings{}, store.Instant{})
+			m := newCore(t, monitor.Settings{}, nil)
 			m.Survey(test.first)
 			watch(m)
 			m.Survey(test.second)
 			var got []string
-			for _, l := range m.View().Links {
+			for _, l := range view(m).Links {
 				if l.Evidence.Observed == 0 {
 					l.ID = "+" + l.ID
 				}
@@ -101,9 +134,9 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 			if diff := cmp.Diff(test.want, got); diff != "" {
 				t.Error(diff)
 			}
-			version := m.Version()
+			version := view(m).Version
 			test.second.Renamed = nil
-			if m.Survey(test.second); m.Version() != version {
+			if m.Survey(test.second); view(m).Version != version {
 				t.Error("the same survey again changed something")
 			}
 		})
@@ -111,7 +144,7 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 }
 
 func TestSubjectsAreFoundByAnyOfTheirNames(t *testing.T) {
-	m := monitor.New(monitor.Settings{}, store.Instant{})
+	m := newCore(t, monitor.Settings{}, nil)
 	m.Survey(survey("a:eth1 b:eth1", "a:eth2 b:eth2", "b:eth3 hilltop:eth1?"))
 	for name, want := range map[string]string{
 		"a": "a", "a:eth2": "a:eth2--b:eth2", "b:eth1--a:eth1": "a:eth1--b:eth1", "hilltop--b": "b:eth3--hilltop:eth1",
@@ -125,45 +158,39 @@ func TestSubjectsAreFoundByAnyOfTheirNames(t *testing.T) {
 }
 
 func TestPriorsGoFromTheLinkToItsKind(t *testing.T) {
-	m := monitor.New(monitor.Settings{
+	m := newCore(t, monitor.Settings{
 		Priors: map[estimator.Kind]estimator.Prior{estimator.Radio: {MTTR: time.Minute}},
-		Links:  []monitor.LinkSettings{{A: "b", APort: "1", B: "a", Kind: estimator.Radio, Prior: estimator.Prior{MTBF: time.Hour}}},
-	}, store.Instant{})
+		Links:  []monitor.Declaration{{Ends: [2]observe.Endpoint{{Name: "b", Port: "1"}, {Name: "a"}}, Kind: estimator.Radio, Prior: estimator.Prior{MTBF: time.Hour}}},
+	}, nil)
 	m.Survey(survey("a:1 b:1", "a:2 b:2"))
-	links := m.View().Links
+	links := view(m).Links
 	if want := (estimator.Prior{MTBF: time.Hour, MTTR: time.Minute}); links[0].Prior != want || links[1].Prior != estimator.Other.Prior() {
 		t.Errorf("priors are %v and %v", links[0].Prior, links[1].Prior)
 	}
 }
 
-// salvaged is a store that has lost its records, and kept one link's evidence.
-type salvaged estimator.Evidence
+// salvaged is a store that has lost its records, and kept this evidence.
+type salvaged map[store.Subject]estimator.Evidence
 
-func (salvaged) Records(string) []store.Record { return nil }
-
-func (s salvaged) Evidence() map[store.Subject]estimator.Evidence {
-	return map[store.Subject]estimator.Evidence{{Kind: store.Link, ID: "a:1--b:1"}: estimator.Evidence(s)}
-}
+func (salvaged) Records(string) []store.Record                    { return nil }
+func (salvaged) LastSeq() uint64                                  { return 0 }
+func (s salvaged) Evidence() map[store.Subject]estimator.Evidence { return s }
 
 func TestEvidenceOutlivesALostRecord(t *testing.T) {
-	m := monitor.New(monitor.Settings{}, store.Instant{})
-	if err := m.Restore(salvaged{Failures: 7}); err != nil {
-		t.Fatal(err)
-	}
+	m := newCore(t, monitor.Settings{}, salvaged{{Kind: store.Link, ID: "a:1--b:1"}: {Failures: 7}})
 	m.Survey(survey("a:1 b:1", "a:2 b:2"))
-	if links := m.View().Links; links[0].Evidence.Failures != 7 || links[1].Evidence.Failures != 0 {
+	if links := view(m).Links; links[0].Evidence.Failures != 7 || links[1].Evidence.Failures != 0 {
 		t.Errorf("links are %+v", links)
 	}
 }
 
 func TestHistoryHearsWhatCutASiteOff(t *testing.T) {
-	m := monitor.New(monitor.Settings{}, store.Instant{})
+	m := newCore(t, monitor.Settings{}, nil)
 	m.Survey(survey("a:1 x:1?", "x:2? c:1"))
 	watch(m)
-	m.Read(monitor.Reading{Device: "a", Began: time.Minute, Status: collector.Status{Ports: []collector.PortStatus{{Name: "1", State: collector.Down}}}})
-	m.View()
+	m.Read(portReading("a", time.Minute, observe.Down, "1"))
 	causes := map[string][]string{}
-	for _, tr := range m.Drain().Change.Transitions {
+	for _, tr := range m.Settle().Change.Transitions {
 		if tr.Subject.Kind == store.Site && tr.State == store.Down {
 			causes[tr.Subject.ID] = tr.Cause
 		}
@@ -177,17 +204,16 @@ func TestHistoryHearsWhatCutASiteOff(t *testing.T) {
 func BenchmarkReading(b *testing.B) {
 	for _, devices := range []int{100, 10_000} {
 		b.Run(fmt.Sprint(devices, "devices"), func(b *testing.B) {
-			m := monitor.New(monitor.Settings{}, store.Instant{})
+			m := newCore(b, monitor.Settings{}, nil)
 			m.Survey(ringSurvey(devices))
 			watch(m)
-			r := monitor.Reading{Device: "0", Began: time.Minute}
-			r.Ports = []collector.PortStatus{{Name: "left", State: collector.Up}, {Name: "right", State: collector.Up}}
+			r := portReading("0", time.Minute, observe.Up, "left", "right")
 			b.ReportAllocs()
 			for b.Loop() {
 				r.Began += time.Second
 				r.Ended = r.Began
 				m.Read(r)
-				m.Drain()
+				m.Settle()
 			}
 		})
 	}
@@ -197,22 +223,27 @@ func BenchmarkReading(b *testing.B) {
 func BenchmarkView(b *testing.B) {
 	for _, devices := range []int{100, 10_000} {
 		b.Run(fmt.Sprint(devices, "devices"), func(b *testing.B) {
-			m := monitor.New(monitor.Settings{}, store.Instant{})
+			m := newCore(b, monitor.Settings{}, nil)
 			m.Survey(ringSurvey(devices))
 			watch(m)
 			for b.Loop() {
-				m.View()
+				view(m)
 			}
 		})
 	}
 }
 
-func ringSurvey(devices int) *monitor.SeenSurvey {
-	s := &monitor.SeenSurvey{}
+func ringSurvey(devices int) *observe.Survey {
+	s := &observe.Survey{}
+	heard := observe.Batch{Kind: source.LLDPKind, Complete: true}
 	for i := range devices {
 		id, next := fmt.Sprint(i), fmt.Sprint((i+1)%devices)
-		s.Nodes = append(s.Nodes, monitor.SeenNode{ID: id, Polled: true})
-		s.Links = append(s.Links, monitor.SeenLink{A: monitor.SeenEnd{Node: id, Port: "right"}, B: monitor.SeenEnd{Node: next, Port: "left"}})
+		s.Devices = append(s.Devices, observe.Device{ID: id, Polled: true})
+		heard.Seen = append(heard.Seen, observe.Observation{
+			Near: observe.Endpoint{Device: id, Port: "right"},
+			Far:  observe.Endpoint{Device: next, Port: "left"},
+		})
 	}
+	s.Batches = []observe.Batch{heard}
 	return s
 }

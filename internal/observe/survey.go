@@ -38,8 +38,6 @@ type Device struct {
 // An Identity is what other daemons can recognise a device by.
 type Identity struct {
 	ID string
-	// Name is what the device calls itself.
-	Name string
 	// Hardware holds the chassis ids and the MAC that it goes by.
 	Hardware []string
 }

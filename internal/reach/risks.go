@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/topology"
 )
 
 // Risks returns the shared risks that would each cut a node off. The caller must not change them.
@@ -24,6 +25,15 @@ func (p *Paths) NewRisks(before *Paths, node int) []int {
 		}
 	}
 	return risks
+}
+
+// Harmful returns a link's risks without those that are declared never to strike.
+func Harmful(ofLink []int, declared []topology.Risk) []int {
+	harmless := func(risk int) bool { return declared[risk].Reliability.Down == 0 }
+	if !slices.ContainsFunc(ofLink, harmless) {
+		return ofLink
+	}
+	return slices.DeleteFunc(slices.Clone(ofLink), harmless)
 }
 
 // findRisks returns Risks for every node.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -38,12 +39,13 @@ func Decode(payload []byte) (*Report, error) {
 		return nil, errors.New("it has too many nodes and links; divide that region")
 	}
 	var g struct {
-		graph
+		networkGraph
 		Version json.Number `json:"version"`
 	}
 	// The version is read even if a newer one has changed the type of another field.
 	err := json.Unmarshal(payload, &g)
-	switch stated, _ := g.Version.Float64(); {
+	stated, _ := g.Version.Float64()
+	switch {
 	case stated > version && g.Protocol == protocol:
 		return nil, fmt.Errorf("its version %v is newer than %d; upgrade reliad here", stated, version)
 	case err != nil:
@@ -58,7 +60,7 @@ func Decode(payload []byte) (*Report, error) {
 	return r, nil
 }
 
-func (g *graph) report() (*Report, error) {
+func (g *networkGraph) report() (*Report, error) {
 	p := &g.Properties
 	heartbeat, hasHeartbeat := duration(p.Heartbeat)
 	routerPrior, hasPrior := p.RouterPrior.read()
@@ -66,19 +68,24 @@ func (g *graph) report() (*Report, error) {
 		return nil, errors.New("heartbeat_seconds or router_prior_seconds is out of range")
 	}
 	r := &Report{
-		Heartbeat: heartbeat, DefaultGateway: p.DefaultGateway, RouterFailures: p.RouterFailures, RouterPrior: routerPrior,
-		Nodes: make([]Node, len(g.Nodes)), Links: make([]Link, len(g.Links)), Suspicions: p.Suspicions,
+		Heartbeat:      heartbeat,
+		DefaultGateway: p.DefaultGateway,
+		RouterFailures: p.RouterFailures,
+		RouterPrior:    routerPrior,
+		Nodes:          make([]model.Node, len(g.Nodes)),
+		Links:          make([]model.Link, len(g.Links)),
+		Suspicions:     p.Suspicions,
 	}
-	nodes, links := make(map[string]int, len(g.Nodes)), make(map[string]bool, len(g.Links))
-	for i, given := range g.Nodes {
-		n := &r.Nodes[i]
-		*n = given.Properties.Node
-		n.ID, n.Evidence = given.ID, estimator.Evidence(given.Properties.Evidence)
-		if _, twice := nodes[n.ID]; twice || !n.valid() || !given.Properties.Evidence.valid() {
+	nodes := make(map[string]int, len(g.Nodes))
+	for i := range g.Nodes {
+		given := &g.Nodes[i]
+		if _, twice := nodes[given.ID]; twice || !given.valid() {
 			return nil, fmt.Errorf("nodes[%d] needs an id of its own, a known state, and texts and evidence within range", i)
 		}
-		nodes[n.ID] = i
+		r.Nodes[i] = given.node()
+		nodes[given.ID] = i
 	}
+	links := make(map[string]bool, len(g.Links))
 	for i := range g.Links {
 		l, err := g.Links[i].link(nodes)
 		if err == nil && links[l.ID] {
@@ -87,14 +94,15 @@ func (g *graph) report() (*Report, error) {
 		if err != nil {
 			return nil, fmt.Errorf("links[%d] %w", i, err)
 		}
-		r.Links[i], links[l.ID] = l, true
+		r.Links[i] = l
+		links[l.ID] = true
 	}
 	return r, p.addRisks(r)
 }
 
 func (p *graphProperties) addRisks(r *Report) error {
 	listed := func(links []int) bool {
-		return len(links) == 0 || slices.Min(links) >= 0 && slices.Max(links) < len(r.Links)
+		return len(links) == 0 || (slices.Min(links) >= 0 && slices.Max(links) < len(r.Links))
 	}
 	for i, given := range p.Risks {
 		q := topology.Reliability{Up: given.Up, Down: given.Down, FailureRate: given.FailureRate}
@@ -118,45 +126,83 @@ func (p prior) read() (estimator.Prior, bool) {
 	return estimator.Prior{MTBF: mtbf, MTTR: mttr}, hasMTBF && hasMTTR
 }
 
-func (n *Node) valid() bool {
+func (g *graphNode) valid() bool {
+	p := &g.Properties
 	known := []model.DeviceState{model.DeviceUp, model.DeviceSilent, model.DeviceUnknown}
-	return n.ID != "" && slices.Contains(known, n.State) && len(n.Chassis) <= mostChassis && showable(n.Until) &&
-		short(n.ID, n.Name, n.Address, n.Error) && short(n.Chassis...) && !slices.Contains(n.Chassis, "")
+	saneTexts := g.ID != "" && short(g.ID, p.Name, p.Address, p.Error)
+	saneHardware := len(p.Hardware) <= mostChassis && short(p.Hardware...) && !slices.Contains(p.Hardware, "")
+	return saneTexts && saneHardware && slices.Contains(known, p.State) && showable(p.Until) && p.Evidence.valid()
 }
 
-func (g *graphLink) link(nodes map[string]int) (Link, error) {
+func (g *graphNode) node() model.Node {
+	p := &g.Properties
+	return model.Node{
+		ID:       g.ID,
+		Name:     p.Name,
+		Address:  p.Address,
+		Hardware: p.Hardware,
+		Polled:   p.Polled,
+		Junction: p.Junction,
+		Gateway:  p.Gateway,
+		State:    p.State,
+		Error:    p.Error,
+		Planned:  p.Planned,
+		Until:    p.Until,
+		Evidence: estimator.Evidence(p.Evidence),
+	}
+}
+
+func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
 	p := &g.Properties
 	a, hasA := nodes[g.Source]
 	b, hasB := nodes[g.Target]
 	prior, hasPrior := p.Prior.read()
+	condition := p.condition()
 	switch {
 	case !hasA || !hasB:
-		return Link{}, errors.New("ends at a node that is not listed")
+		return model.Link{}, errors.New("ends at a node that is not listed")
 	case p.ID == "" || !short(p.ID, p.APort, p.BPort, string(p.Kind)):
-		return Link{}, errors.New("needs a name, and texts of a sane length")
-	case !p.Condition.valid():
-		return Link{}, errors.New("has an unknown state, or one that its ports contradict")
+		return model.Link{}, errors.New("needs a name, and texts of a sane length")
+	case condition.State() != p.State || (p.Working && p.Stopped):
+		return model.Link{}, errors.New("has an unknown state, or one that its ports contradict")
 	case !hasPrior || !p.Evidence.valid() || !showable(p.Until):
-		return Link{}, errors.New("has a prior, evidence or time that is out of range")
+		return model.Link{}, errors.New("has a prior, evidence or time that is out of range")
 	}
-	return Link{
-		ID: p.ID, Ends: [2]End{{a, p.APort, p.Hearsay[0]}, {b, p.BPort, p.Hearsay[1]}}, Condition: p.Condition, Until: p.Until,
-		Kind: p.Kind, Prior: prior, Evidence: estimator.Evidence(p.Evidence),
+	return model.Link{
+		ID: p.ID,
+		Ends: [2]model.End{
+			{Node: a, Port: p.APort, Unverified: p.Unverified[0]},
+			{Node: b, Port: p.BPort, Unverified: p.Unverified[1]},
+		},
+		Kind:      p.Kind,
+		Prior:     prior,
+		Evidence:  estimator.Evidence(p.Evidence),
+		Condition: condition,
+		Until:     p.Until,
 	}, nil
 }
 
-func (c *Condition) valid() bool {
-	switch c.State {
-	case model.LinkUp:
-		return c.Working && !c.Stopped
-	case model.LinkDown:
-		return c.Stopped && !c.Working
-	case model.LinkUnknown:
-		return !c.Working && !c.Stopped
-	case model.LinkMaintenance:
-		return !c.Working || !c.Stopped
+func (p *linkProperties) condition() model.Condition {
+	c := model.Condition{
+		Disputed:     p.Disputed,
+		Faulty:       p.Faulty,
+		Flapping:     p.Flapping,
+		Muted:        p.Muted,
+		ReportedDown: p.ReportedDown,
+		Shut:         p.Shut,
+		Blamed:       p.Blamed,
 	}
-	return false
+	inMaintenance := p.State == model.LinkMaintenance
+	switch {
+	case p.Working:
+		c.Verdict = observe.Up
+	case p.Stopped && inMaintenance && p.Shut != [2]bool{}:
+		c.Verdict = observe.Shut
+	case p.Stopped:
+		c.Verdict = observe.Down
+	}
+	c.Planned = inMaintenance && c.Verdict != observe.Shut
+	return c
 }
 
 // valid allows far more than centuries of watching could give.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/model"
 )
 
 // factoryNames are too common to say, by themselves, that two devices are one.
@@ -20,8 +21,8 @@ const maxGroup = 256
 
 // A sighting is one report's node.
 type sighting struct {
-	*Node
-	Ref
+	*model.Node
+	ref
 	device *device
 }
 
@@ -32,11 +33,11 @@ type device struct {
 	index int
 }
 
-// identify returns the sightings, by source and node, each with its device. The
+// identify returns the sightings, by part and node, each with its device. The
 // surest clues go first: hardware, then names, then cabling. None of them can
 // join two nodes that one report lists separately.
-func identify(sources []Source) [][]sighting {
-	all := newSightings(sources)
+func identify(parts []Part) [][]sighting {
+	all := newSightings(parts)
 	byChassis, byName := indexSightings(all)
 	for _, group := range sortedGroups(byChassis) {
 		joinPairs(group, sameHardwareAndName)
@@ -45,21 +46,21 @@ func identify(sources []Source) [][]sighting {
 	for _, group := range sortedGroups(byName) {
 		joinAll(group, sameByName)
 	}
-	for _, group := range groupByFarPort(sources, all) {
+	for _, group := range groupByFarPort(parts, all) {
 		joinPairs(group, sameByCabling)
 	}
 	return all
 }
 
 // newSightings makes each node of each report a device of its own.
-func newSightings(sources []Source) [][]sighting {
-	all := make([][]sighting, len(sources))
-	for s, source := range sources {
-		all[s] = make([]sighting, len(source.Report.Nodes))
+func newSightings(parts []Part) [][]sighting {
+	all := make([][]sighting, len(parts))
+	for s, part := range parts {
+		all[s] = make([]sighting, len(part.Report.Nodes))
 		for i := range all[s] {
 			seen := &all[s][i]
-			seen.Node = &source.Report.Nodes[i]
-			seen.Ref = Ref{s, i}
+			seen.Node = &part.Report.Nodes[i]
+			seen.ref = ref{s, i}
 			seen.device = &device{sightings: []*sighting{seen}}
 		}
 	}
@@ -76,7 +77,7 @@ func indexSightings(all [][]sighting) (byChassis, byName map[string][]*sighting)
 			if seen.Junction {
 				continue
 			}
-			for _, chassis := range seen.Chassis {
+			for _, chassis := range seen.Hardware {
 				byChassis[chassis] = append(byChassis[chassis], seen)
 			}
 			names := []string{ident.Short(seen.ID), ident.Short(cmp.Or(seen.Name, seen.ID))}
@@ -105,16 +106,16 @@ func sortedGroups(index map[string][]*sighting) [][]*sighting {
 
 // groupByFarPort groups the sightings that one port of one device leads to in
 // several reports.
-func groupByFarPort(sources []Source, all [][]sighting) [][]*sighting {
+func groupByFarPort(parts []Part, all [][]sighting) [][]*sighting {
 	type port struct {
 		device *device
 		name   string
 	}
 	var shared []port
 	leadsTo := map[port][]*sighting{}
-	for s, source := range sources {
-		for i := range source.Report.Links {
-			ends := &source.Report.Links[i].Ends
+	for s, part := range parts {
+		for i := range part.Report.Links {
+			ends := &part.Report.Links[i].Ends
 			for side, near := range ends {
 				p := port{all[s][near.Node].device, strings.ToLower(near.Port)}
 				if len(p.device.sightings) < 2 || p.name == "" || len(leadsTo[p]) == maxGroup {
@@ -179,7 +180,7 @@ func (d *device) absorb(other *device) {
 // that they are two.
 func listedTogether(a, b *device) bool {
 	return slices.ContainsFunc(a.sightings, func(x *sighting) bool {
-		return slices.ContainsFunc(b.sightings, func(y *sighting) bool { return x.Source == y.Source })
+		return slices.ContainsFunc(b.sightings, func(y *sighting) bool { return x.Part == y.Part })
 	})
 }
 
@@ -200,7 +201,7 @@ func compareSightings(a, b *sighting) ident.Grade {
 	return ident.Compare(first, second)
 }
 
-func (s *sighting) clues() ident.Clues { return ident.Clues{Name: s.Name, Hardware: s.Chassis} }
+func (s *sighting) clues() ident.Clues { return ident.Clues{Name: s.Name, Hardware: s.Hardware} }
 
 func sameHardwareAndName(a, b *sighting) bool {
 	return compareSightings(a, b) == ident.SameHardwareAndName

@@ -10,13 +10,14 @@ import (
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 )
 
 var (
-	up      = Condition{State: model.LinkUp, Working: true}
-	down    = Condition{State: model.LinkDown, Stopped: true, Faulty: true}
-	unknown = Condition{State: model.LinkUnknown}
-	shut    = Condition{State: model.LinkMaintenance, Stopped: true}
+	up      = model.Condition{Verdict: observe.Up}
+	down    = model.Condition{Verdict: observe.Down, Faulty: true}
+	unknown = model.Condition{}
+	shut    = model.Condition{Verdict: observe.Shut}
 )
 
 // A truth is a network in which every device and link has a number, which the reports leave out.
@@ -29,26 +30,26 @@ type truth struct {
 
 // observe returns what a region would report that polls some of the devices.
 func (n *truth) observe(random *rand.Rand, polled []bool) *Report {
-	r, taken := &Report{}, names{}
+	r, taken := &Report{}, idSet{}
 	var devices, links []int
-	end := func(device, cable int) End {
+	end := func(device, cable int) model.End {
 		if !slices.Contains(devices, device) {
-			node := Node{Name: n.names[device], Chassis: []string{fmt.Sprint("chassis", device)}, Polled: polled[device]}
+			node := model.Node{Name: n.names[device], Hardware: []string{fmt.Sprint("chassis", device)}, Polled: polled[device]}
 			if node.ID = taken.unique(node.Name); node.Polled && random.IntN(3) == 0 {
 				node.ID = fmt.Sprint("configured", device)
 			}
 			devices, r.Nodes = append(devices, device), append(r.Nodes, node)
 		}
-		e := End{Node: slices.Index(devices, device), Port: fmt.Sprint("eth", cable), Hearsay: !polled[device]}
-		if e.Hearsay && random.IntN(3) == 0 && !n.parallel(cable) {
+		e := model.End{Node: slices.Index(devices, device), Port: fmt.Sprint("eth", cable), Unverified: !polled[device]}
+		if e.Unverified && random.IntN(3) == 0 && !n.parallel(cable) {
 			e.Port = "uplink" // a description in place of the name
 		}
 		return e
 	}
 	for _, cable := range random.Perm(len(n.cables)) {
 		if side := random.IntN(2); polled[n.cables[cable][0]] || polled[n.cables[cable][1]] {
-			ends := [2]End{end(n.cables[cable][side], cable), end(n.cables[cable][1-side], cable)}
-			links, r.Links = append(links, cable), append(r.Links, Link{ID: fmt.Sprint(len(links)), Ends: ends})
+			ends := [2]model.End{end(n.cables[cable][side], cable), end(n.cables[cable][1-side], cable)}
+			links, r.Links = append(links, cable), append(r.Links, model.Link{ID: fmt.Sprint(len(links)), Ends: ends})
 		}
 	}
 	n.devices, n.links = append(n.devices, devices), append(n.links, links)
@@ -72,49 +73,51 @@ func TestJoinRecoversTheNetworkThatWasDivided(t *testing.T) {
 				polled[s] = append(polled[s], s == device%len(polled) || random.IntN(5) == 0)
 			}
 		}
-		var sources []Source
+		var parts []Part
 		for s := range polled {
-			sources = append(sources, Source{Name: fmt.Sprint("region", s), Report: n.observe(random, polled[s])})
+			parts = append(parts, Part{Name: fmt.Sprint("region", s), Report: n.observe(random, polled[s])})
 		}
 		if seed%2 == 0 {
-			sources[0].Name = ""
+			parts[0].Name = ""
 		}
 
-		n.check(t, seed, sources)
+		n.check(t, seed, parts)
 	}
 }
 
-func (n *truth) check(t *testing.T, seed uint64, sources []Source) {
-	m, ids := Join(sources), map[string]bool{}
-	if len(m.Places) != len(n.names) || len(m.Ways) != len(n.cables) {
-		t.Fatalf("seed %d: %d places and %d ways, want %d and %d", seed, len(m.Places), len(m.Ways), len(n.names), len(n.cables))
+func (n *truth) check(t *testing.T, seed uint64, parts []Part) {
+	m, ids := join(parts), map[string]bool{}
+	if len(m.nodes) != len(n.names) || len(m.links) != len(n.cables) {
+		t.Fatalf("seed %d: %d nodes and %d links, want %d and %d", seed, len(m.nodes), len(m.links), len(n.names), len(n.cables))
 	}
-	device := func(r Ref) int { return n.devices[r.Source][r.Index] }
-	for _, p := range m.Places {
-		if ids[p.ID] || slices.ContainsFunc(p.Refs, func(r Ref) bool { return device(r) != device(p.Refs[0]) }) {
-			t.Fatalf("seed %d: place %+v is not one device with an id of its own", seed, p)
+	device := func(r ref) int { return n.devices[r.Part][r.Index] }
+	for _, p := range m.nodes {
+		if ids[p.id] || slices.ContainsFunc(p.refs, func(r ref) bool { return device(r) != device(p.refs[0]) }) {
+			t.Fatalf("seed %d: node %+v is not one device with an id of its own", seed, p)
 		}
-		ids[p.ID] = true
+		ids[p.id] = true
 	}
-	for _, w := range m.Ways {
-		a, b := device(m.Places[w.Ends[0].Node].Refs[0]), device(m.Places[w.Ends[1].Node].Refs[0])
-		for _, r := range w.Refs {
-			cable, first := n.links[r.Source][r.Index], Ref{r.Source, r.link(sources).Ends[0].Node}
+	for _, w := range m.links {
+		a, b := device(m.nodes[w.ends[0].Node].refs[0]), device(m.nodes[w.ends[1].Node].refs[0])
+		for _, r := range w.refs {
+			cable, first := n.links[r.Part][r.Index], ref{r.Part, r.link(parts).Ends[0].Node}
 			port := fmt.Sprint("eth", cable)
-			if n.cables[cable] != [2]int{min(a, b), max(a, b)} || w.Ends[0].Port != port || w.Ends[1].Port != port || r.Reversed != (device(first) == b) {
-				t.Fatalf("seed %d: way %+v is not cable %d", seed, w, cable)
+			if n.cables[cable] != [2]int{min(a, b), max(a, b)} || w.ends[0].Port != port || w.ends[1].Port != port || r.swapped != (device(first) == b) {
+				t.Fatalf("seed %d: link %+v is not cable %d", seed, w, cable)
 			}
 		}
 	}
 }
 
 func TestWhichSightingsAreOneDevice(t *testing.T) {
-	polled := func(name, address string, chassis ...string) Node {
-		return Node{ID: name, Name: name, Address: address, Chassis: chassis, Polled: true}
+	polled := func(name, address string, chassis ...string) model.Node {
+		return model.Node{ID: name, Name: name, Address: address, Hardware: chassis, Polled: true}
 	}
-	heard := func(name string, chassis ...string) Node { return Node{ID: name, Name: name, Chassis: chassis} }
+	heard := func(name string, chassis ...string) model.Node {
+		return model.Node{ID: name, Name: name, Hardware: chassis}
+	}
 	for name, c := range map[string]struct {
-		north, south Node
+		north, south model.Node
 		want         []string
 	}{
 		"a chassis id":               {heard("sw", "x"), polled("hill", "", "x"), []string{"hill"}},
@@ -126,8 +129,8 @@ func TestWhichSightingsAreOneDevice(t *testing.T) {
 		"clones of one image":        {polled("a", "", "x"), polled("b", "", "x"), []string{"a", "b"}},
 	} {
 		var got []string
-		for _, p := range Join([]Source{{Name: "north", Report: &Report{Nodes: []Node{c.north}}}, {Name: "south", Report: &Report{Nodes: []Node{c.south}}}}).Places {
-			got = append(got, p.ID)
+		for _, p := range join([]Part{{Name: "north", Report: &Report{Nodes: []model.Node{c.north}}}, {Name: "south", Report: &Report{Nodes: []model.Node{c.south}}}}).nodes {
+			got = append(got, p.id)
 		}
 		if diff := cmp.Diff(c.want, got); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", name, diff)
@@ -136,14 +139,14 @@ func TestWhichSightingsAreOneDevice(t *testing.T) {
 }
 
 // pair returns a report of two devices and their link.
-func pair(c Condition, observed float64) *Report {
-	node := func(id string) Node {
-		return Node{ID: id, Chassis: []string{id}, State: model.DeviceUp, Polled: true}
+func pair(c model.Condition, observed float64) *Report {
+	node := func(id string) model.Node {
+		return model.Node{ID: id, Hardware: []string{id}, State: model.DeviceUp, Polled: true}
 	}
 	return &Report{
-		Heartbeat: longestHeartbeat, RouterPrior: estimator.Router.Prior(), Nodes: []Node{node("a"), node("b")},
-		Links: []Link{{
-			ID: "a:1--b:1", Ends: [2]End{{Node: 0, Port: "1"}, {Node: 1, Port: "1"}}, Condition: c,
+		Heartbeat: longestHeartbeat, RouterPrior: estimator.Router.Prior(), Nodes: []model.Node{node("a"), node("b")},
+		Links: []model.Link{{
+			ID: "a:1--b:1", Ends: [2]model.End{{Node: 0, Port: "1"}, {Node: 1, Port: "1"}}, Condition: c,
 			Kind: estimator.Radio, Prior: estimator.Radio.Prior(), Evidence: estimator.Evidence{Failures: 1, Observed: observed},
 		}},
 	}
@@ -151,7 +154,7 @@ func pair(c Condition, observed float64) *Report {
 
 func TestWhoseWordOnALinkCounts(t *testing.T) {
 	type word struct {
-		Condition
+		model.Condition
 		Standing
 	}
 	for name, c := range map[string]struct {
@@ -167,10 +170,10 @@ func TestWhoseWordOnALinkCounts(t *testing.T) {
 		"stale alone is not known":  {word{down, Stale}, word{up, Stale}, model.LinkUnknown, 2},
 		"stale is no help to blind": {word{unknown, Current}, word{down, Stale}, model.LinkUnknown, 1},
 	} {
-		sources := []Source{{"north", pair(c.brief.Condition, 1), c.brief.Standing}, {"south", pair(c.long.Condition, 2), c.long.Standing}}
+		parts := []Part{{"north", pair(c.brief.Condition, 1), c.brief.Standing}, {"south", pair(c.long.Condition, 2), c.long.Standing}}
 		for range 2 {
-			slices.Reverse(sources)
-			if v := Join(sources).Ways[0].Verdict(sources); v.State != c.want || v.Evidence.Observed != c.observed || v.Evidence.Failures != 1 {
+			slices.Reverse(parts)
+			if v := join(parts).links[0].merge(parts); v.State() != c.want || v.Evidence.Observed != c.observed || v.Evidence.Failures != 1 {
 				t.Errorf("%s: %+v", name, v)
 			}
 		}
@@ -181,23 +184,23 @@ func TestTheSideThatKnowsMoreOfABorderLinkIsBelieved(t *testing.T) {
 	plain, knowing := pair(up, 100), pair(up, 95)
 	plain.Links[0].Kind, plain.Links[0].Prior = estimator.Other, estimator.Other.Prior()
 	knowing.Links[0].Blamed[1], knowing.Links[0].Evidence.Failures = true, 0
-	sources := []Source{{"north", plain, Current}, {"south", knowing, Current}}
+	parts := []Part{{"north", plain, Current}, {"south", knowing, Current}}
 	for range 2 {
-		slices.Reverse(sources)
-		if v := Join(sources).Ways[0].Verdict(sources); v.Prior != estimator.Radio.Prior() || v.Evidence.Failures != 0 {
+		slices.Reverse(parts)
+		if v := join(parts).links[0].merge(parts); v.Prior != estimator.Radio.Prior() || v.Evidence.Failures != 0 {
 			t.Errorf("%+v", v)
 		}
 	}
 }
 
 func TestASuspicionIsToldOnceUnlessARiskExplainsIt(t *testing.T) {
-	sources := []Source{{"north", twin(), Current}, {"south", twin(), Current}}
-	if got := Join(sources).Suspected(sources); len(got) != 0 {
+	parts := []Part{{"north", twin(), Current}, {"south", twin(), Current}}
+	if got := join(parts).suspected(parts); len(got) != 0 {
 		t.Errorf("links of one declared risk are suspected: %+v", got)
 	}
-	sources[0].Report.Links[0].Risks, sources[1].Report.Links[0].Risks = nil, nil
+	parts[0].Report.Links[0].Risks, parts[1].Report.Links[0].Risks = nil, nil
 	want := []model.SuspectedRisk{{Links: []string{"a:1--b:1", "a:2--b:2"}, Together: 3, Expected: 0.01}}
-	if diff := cmp.Diff(want, Join(sources).Suspected(sources)); diff != "" {
+	if diff := cmp.Diff(want, join(parts).suspected(parts)); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

@@ -1,9 +1,9 @@
 package region
 
 import (
-	"math"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/record"
 )
 
@@ -35,12 +35,15 @@ func (r *Roster) revive(name string, standing Standing, now time.Duration) {
 		m.standing = standing
 		r.version++
 	}
-	m.offline, m.lost, m.heard = false, "", now
+	m.offline = false
+	m.lost = ""
+	m.heard = now
 }
 
 func (r *Roster) lose(name, why string) {
 	if m := r.regions[name]; m.lost == "" {
-		m.standing, m.lost = Stale, why
+		m.standing = Stale
+		m.lost = why
 		r.version++
 		r.out.Records = append(r.out.Records, record.Put(lossTable, name, why))
 	}
@@ -54,16 +57,14 @@ func (m *member) patience() time.Duration {
 	return 3*m.report.Heartbeat + 2*time.Second
 }
 
-const noDeadline time.Duration = math.MaxInt64
-
 // due returns when a region stops being live or, if it is not, when it is lost.
 // Only a follower that can hear the broker blames a region for its silence.
 func (r *Roster) due(name string, m *member) time.Duration {
 	switch {
 	case m.live():
 		return m.heard + m.patience()
-	case m.lost != "" || !r.connected || m.report == nil && m.refused == "" && !r.names(name):
-		return noDeadline
+	case m.lost != "" || !r.connected || !r.isRegion(name, m):
+		return model.NoDeadline
 	case m.offline:
 		return max(m.heard+willWait, r.resumed+rejoinWait)
 	}
@@ -73,7 +74,7 @@ func (r *Roster) due(name string, m *member) time.Duration {
 // Advance gives up on the regions that have been silent for too long, and
 // returns when it next has something to do.
 func (r *Roster) Advance(now time.Duration) (deadline time.Duration) {
-	deadline = noDeadline
+	deadline = model.NoDeadline
 	for name, m := range r.regions {
 		if m.live() && now >= r.due(name, m) {
 			m.standing = Stale

@@ -40,12 +40,13 @@ func (r *Report) delay(sent *Report) time.Duration {
 
 type trouble struct {
 	id string
-	Condition
+	model.Condition
 }
 
 func (r *Report) troubles() (troubles []trouble) {
 	for i := range r.Links {
-		if l := &r.Links[i]; l.Stopped || l.Faulty || l.Flapping || l.State == model.LinkMaintenance {
+		l := &r.Links[i]
+		if l.Stopped() || l.Faulty || l.Flapping || l.Planned {
 			troubles = append(troubles, trouble{l.ID, l.Condition})
 		}
 	}
@@ -54,19 +55,22 @@ func (r *Report) troubles() (troubles []trouble) {
 
 // repeats reports whether r differs from an earlier report in little but its running totals.
 func (r *Report) repeats(old *Report) bool {
-	sameEnd := func(a, b time.Time) bool { return a.Sub(b).Abs() < time.Minute }
-	sameNode := func(a, b Node) bool {
-		return a.State == b.State && sameEnd(a.Until, b.Until) && a.Maintenance == b.Maintenance && sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
+	sameNode := func(a, b *model.Node) bool {
+		return a.State == b.State && a.Planned == b.Planned && sameMinute(a.Until, b.Until) &&
+			sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
 	}
-	sameLink := func(a, b Link) bool {
-		return a.Condition == b.Condition && a.Kind == b.Kind && a.Prior == b.Prior && sameEnd(a.Until, b.Until) &&
-			sameEstimate(a.Prior, a.Evidence, b.Evidence)
+	sameLink := func(a, b *model.Link) bool {
+		return a.Condition == b.Condition && sameMinute(a.Until, b.Until) &&
+			a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
 	}
-	sameSuspicion := func(a, b Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
-	return r.SameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&
-		slices.EqualFunc(r.Nodes, old.Nodes, sameNode) && slices.EqualFunc(r.Links, old.Links, sameLink) &&
-		slices.EqualFunc(r.Suspicions, old.Suspicions, sameSuspicion)
+	sameSuspicion := func(a, b *Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
+	return r.sameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&
+		allAlike(r.Nodes, old.Nodes, sameNode) &&
+		allAlike(r.Links, old.Links, sameLink) &&
+		allAlike(r.Suspicions, old.Suspicions, sameSuspicion)
 }
+
+func sameMinute(a, b time.Time) bool { return a.Sub(b).Abs() < time.Minute }
 
 func sameEstimate(prior estimator.Prior, a, b estimator.Evidence) bool {
 	near := func(x, y float64) bool { return math.Abs(x-y) <= drift*min(x, y) }
@@ -75,15 +79,32 @@ func sameEstimate(prior estimator.Prior, a, b estimator.Evidence) bool {
 		near(p.MTBF(), q.MTBF()) && near(p.MTTR(), q.MTTR()) && near(p.Unavailability(), q.Unavailability())
 }
 
-// SameShape reports whether two reports differ only in states and estimates, so
-// that a Map made for one serves the other.
-func (r *Report) SameShape(other *Report) bool {
-	sameNode := func(a, b Node) bool {
-		return a.ID == b.ID && a.Name == b.Name && a.Address == b.Address && slices.Equal(a.Chassis, b.Chassis) &&
+// sameShape reports whether two reports differ only in states and estimates, so
+// that a layout made for one serves the other.
+func (r *Report) sameShape(other *Report) bool {
+	if r == other {
+		return true
+	}
+	sameNode := func(a, b *model.Node) bool {
+		return a.ID == b.ID && a.Name == b.Name && a.Address == b.Address && slices.Equal(a.Hardware, b.Hardware) &&
 			a.Polled == b.Polled && a.Junction == b.Junction && a.Gateway == b.Gateway
 	}
-	sameLink := func(a, b Link) bool { return a.ID == b.ID && a.Ends == b.Ends && slices.Equal(a.Risks, b.Risks) }
-	return r == other || r.DefaultGateway == other.DefaultGateway && r.RouterFailures == other.RouterFailures &&
+	sameLink := func(a, b *model.Link) bool { return a.ID == b.ID && a.Ends == b.Ends && slices.Equal(a.Risks, b.Risks) }
+	return r.DefaultGateway == other.DefaultGateway && r.RouterFailures == other.RouterFailures &&
 		slices.Equal(r.Risks, other.Risks) &&
-		slices.EqualFunc(r.Nodes, other.Nodes, sameNode) && slices.EqualFunc(r.Links, other.Links, sameLink)
+		allAlike(r.Nodes, other.Nodes, sameNode) &&
+		allAlike(r.Links, other.Links, sameLink)
+}
+
+// allAlike is slices.EqualFunc without copying the elements, which are large.
+func allAlike[T any](a, b []T, alike func(a, b *T) bool) bool {
+	if len(a) != len(b) {
+		return false
+	}
+	for i := range a {
+		if !alike(&a[i], &b[i]) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,13 +1,13 @@
 package region
 
 import (
-	"encoding/json"
 	"net/url"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -17,8 +17,8 @@ const (
 	protocol = "reliad"
 )
 
-// A graph is a NetJSON NetworkGraph.
-type graph struct {
+// A networkGraph is the payload: a NetJSON NetworkGraph.
+type networkGraph struct {
 	Type       string          `json:"type"`
 	Protocol   string          `json:"protocol"`
 	Version    string          `json:"version"`
@@ -52,7 +52,17 @@ type graphNode struct {
 }
 
 type nodeProperties struct {
-	Node
+	Name     string            `json:"host_name,omitempty"`
+	Address  string            `json:"address,omitempty"`
+	Hardware []string          `json:"chassis,omitempty"`
+	Polled   bool              `json:"polled,omitempty"`
+	Junction bool              `json:"junction,omitempty"`
+	Gateway  bool              `json:"gateway,omitempty"`
+	Planned  bool              `json:"maintenance,omitempty"`
+	State    model.DeviceState `json:"state"`
+	// Error is given only for a silent device.
+	Error string    `json:"error,omitempty"`
+	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
 	Evidence evidence `json:"evidence,omitzero"`
 }
@@ -65,11 +75,23 @@ type graphLink struct {
 }
 
 type linkProperties struct {
-	ID      string  `json:"name"`
-	APort   string  `json:"a_port"`
-	BPort   string  `json:"b_port"`
-	Hearsay [2]bool `json:"hearsay,omitzero"`
-	Condition
+	ID         string  `json:"name"`
+	APort      string  `json:"a_port"`
+	BPort      string  `json:"b_port"`
+	Unverified [2]bool `json:"hearsay,omitzero"`
+
+	// State, Working and Stopped together give a condition's Verdict and Planned.
+	State        model.LinkState `json:"state"`
+	Working      bool            `json:"working,omitempty"`
+	Stopped      bool            `json:"stopped,omitempty"`
+	Disputed     bool            `json:"disputed,omitempty"`
+	Faulty       bool            `json:"faulty,omitempty"`
+	Flapping     bool            `json:"flapping,omitempty"`
+	Muted        bool            `json:"muted,omitempty"`
+	ReportedDown [2]bool         `json:"told,omitzero"`
+	Shut         [2]bool         `json:"shut,omitzero"`
+	Blamed       [2]bool         `json:"blamed,omitzero"`
+
 	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
 	Kind     estimator.Kind `json:"kind"`
@@ -117,40 +139,4 @@ type evidence struct {
 	Faded       float64 `json:"faded,omitempty"`
 	Failed      bool    `json:"-"`
 	Settling    float64 `json:"-"`
-}
-
-// Encode returns the report of the daemon of that name as NetJSON.
-func (r *Report) Encode(name string) ([]byte, error) {
-	g := graph{
-		Type: "NetworkGraph", Protocol: protocol, Version: strconv.Itoa(version), Metric: "cost", Label: name,
-		Nodes: make([]graphNode, len(r.Nodes)), Links: make([]graphLink, len(r.Links)),
-		Properties: graphProperties{
-			Heartbeat: r.Heartbeat.Seconds(), DefaultGateway: r.DefaultGateway,
-			RouterFailures: r.RouterFailures, RouterPrior: priorOf(r.RouterPrior), Suspicions: r.Suspicions,
-		},
-	}
-	for _, declared := range r.Risks {
-		q := declared.Reliability
-		g.Properties.Risks = append(g.Properties.Risks, risk{Name: declared.ID, Up: q.Up, Down: q.Down, FailureRate: q.FailureRate})
-	}
-	for i, n := range r.Nodes {
-		g.Nodes[i] = graphNode{n.ID, nodeProperties{Node: n, Evidence: evidence(n.Evidence)}}
-		if r.RouterFailures && !n.Junction {
-			g.Nodes[i].Properties.digest = digestOf(r.RouterPrior.Update(n.Evidence))
-		}
-	}
-	for i := range r.Links {
-		l := &r.Links[i]
-		a, b := l.Ends[0], l.Ends[1]
-		p := linkProperties{
-			ID: l.ID, APort: a.Port, BPort: b.Port, Hearsay: [2]bool{a.Hearsay, b.Hearsay}, Condition: l.Condition, Until: l.Until,
-			digest: digestOf(l.Prior.Update(l.Evidence)), Kind: l.Kind, Prior: priorOf(l.Prior), Evidence: evidence(l.Evidence),
-		}
-		for _, shared := range l.Risks {
-			p.Risk = strings.TrimPrefix(p.Risk+" "+riskEntry(r.Risks[shared]), " ")
-			g.Properties.Risks[shared].Links = append(g.Properties.Risks[shared].Links, i)
-		}
-		g.Links[i] = graphLink{r.Nodes[a.Node].ID, r.Nodes[b.Node].ID, 1, p}
-	}
-	return json.Marshal(g)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 	"github.com/reliad/reliad/topology/graphfile"
 )
@@ -24,11 +25,11 @@ func twin() *Report {
 	r.Nodes[0].Name, r.Nodes[0].Address, r.Nodes[0].Evidence = `<a "b">`, "192.0.2.1", estimator.Evidence{Observed: 9, UpSeconds: 9}
 	r.Risks = []topology.Risk{{ID: "old duct=1", Reliability: topology.MeanTimes(1e8, 1e4)}}
 	r.Suspicions = []Suspicion{{Links: []int{0, 1}, Together: 3, Expected: 0.01}}
-	r.Links[0].Risks, r.Links[0].Told = []int{0}, [2]bool{true, false}
+	r.Links[0].Risks, r.Links[0].ReportedDown = []int{0}, [2]bool{true, false}
 	r.Links[0].Evidence = estimator.Evidence{Failures: 3, Observed: 1e6, Faults: 2.5, Repairs: 1.5, UpSeconds: 9e5, DownSeconds: 70, DownSquares: 3e3, Faded: 0.1}
 	r.Links[0].Until, r.Nodes[1].Until = time.Unix(2e9, 0).UTC(), time.Unix(0, 0).UTC()
 	second := r.Links[0]
-	second.ID, second.Condition, second.Ends = "a:2--b:2", up, [2]End{{0, "2", false}, {1, "2", true}}
+	second.ID, second.Condition, second.Ends = "a:2--b:2", up, [2]model.End{{Node: 0, Port: "2"}, {Node: 1, Port: "2", Unverified: true}}
 	r.Links = append(r.Links, second)
 	return r
 }
@@ -106,8 +107,8 @@ func TestNoNumberThatIsTakenSpoilsAnEstimate(t *testing.T) {
 			if err != nil {
 				continue
 			}
-			sources := []Source{{"north", r, Current}}
-			Join(sources).Suspected(sources)
+			parts := []Part{{"north", r, Current}}
+			join(parts).suspected(parts)
 			for _, p := range []estimator.Posterior{r.Links[0].Prior.Update(r.Links[0].Evidence), r.RouterPrior.Update(r.Nodes[0].Evidence)} {
 				if low, high := p.Interval(); topology.MeanTimes(p.MTBF(), p.MTTR()).Validate() != nil || math.IsNaN(low+high) {
 					t.Fatalf("%s gives %+v", payload, p)

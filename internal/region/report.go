@@ -1,10 +1,11 @@
 // Package region lets daemons combine what they see into one network.
 //
 // A [Report] is what one daemon has itself observed, and travels as NetJSON. A
-// [Roster] holds the reports of the daemons that are followed, and knows which
-// are current. [Join] finds the devices and links that several reports share,
-// and the resulting [Map] gives one word on each. Nothing here does I/O or reads
-// a clock, and nothing is decided by another daemon's.
+// [Follower] keeps the reports of the daemons that it follows, knows which are
+// current, and lays them over the daemon's own view. What it hears never reaches the
+// monitor, and only the monitor's view is reported, so nothing can echo.
+//
+// Nothing here does I/O or reads a clock, and nothing is decided by another daemon's.
 package region
 
 import (
@@ -25,8 +26,9 @@ type Report struct {
 	RouterFailures bool
 	RouterPrior    estimator.Prior
 
-	Nodes []Node
-	Links []Link
+	// Nodes and Links travel without their monotonic times, which mean nothing to another daemon.
+	Nodes []model.Node
+	Links []model.Link
 	// Risks are the declared ones, and Suspicions those that history suggests.
 	Risks      []topology.Risk
 	Suspicions []Suspicion
@@ -39,69 +41,29 @@ type Suspicion struct {
 	Expected float64 `json:"expected"`
 }
 
-// A Node is a device, a neighbour that is not polled, or a shared segment.
-type Node struct {
-	ID string `json:"-"`
-	// Name is what the device calls itself, if that is known.
-	Name    string `json:"host_name,omitempty"`
-	Address string `json:"address,omitempty"`
-	// Chassis holds the hardware ids that it goes by.
-	Chassis     []string          `json:"chassis,omitempty"`
-	Polled      bool              `json:"polled,omitempty"`
-	Junction    bool              `json:"junction,omitempty"`
-	Gateway     bool              `json:"gateway,omitempty"`
-	Maintenance bool              `json:"maintenance,omitempty"`
-	State       model.DeviceState `json:"state"`
-	// Error says why a silent device's last poll failed.
-	Error string `json:"error,omitempty"`
-	// Until is when its declared maintenance ends, by its daemon's clock. It is only ever shown.
-	Until time.Time `json:"maintenance_until,omitzero"`
-	// Evidence is its router's.
-	Evidence estimator.Evidence `json:"-"`
-}
-
-// A Link is a link with its condition and the makings of its estimate.
-type Link struct {
-	ID   string
-	Ends [2]End
-	Condition
-	Kind     estimator.Kind
-	Prior    estimator.Prior
-	Evidence estimator.Evidence
-	// Until is as for a Node.
-	Until time.Time
-	// Risks index the report's.
-	Risks []int
-}
-
-// An End is one side of a link.
-type End struct {
-	// Node indexes the nodes.
-	Node int
-	Port string
-	// Hearsay says that Port is only what a neighbour or the configuration calls it.
-	Hearsay bool
-}
-
-// A Condition is how a link is doing.
-type Condition struct {
-	State model.LinkState `json:"state"`
-	// Working and Stopped are what the ports say, in maintenance too.
-	Working bool `json:"working,omitempty"`
-	Stopped bool `json:"stopped,omitempty"`
-	// Disputed says that something calls a stopped link up.
-	Disputed bool `json:"disputed,omitempty"`
-	// Faulty says that the link failed, and has not been up for two polls since.
-	Faulty bool `json:"faulty,omitempty"`
-	// Muted says that the link is Flapping, and has not settled down for good.
-	Flapping bool `json:"flapping,omitempty"`
-	Muted    bool `json:"muted,omitempty"`
-	// Told marks the ends whose own device has said that the link is down.
-	Told [2]bool `json:"told,omitzero"`
-	// Shut marks the end whose port is turned off.
-	Shut [2]bool `json:"shut,omitzero"`
-	// Blamed marks the end whose restart explained the latest outage.
-	Blamed [2]bool `json:"blamed,omitzero"`
+// NewReport returns the report of a daemon's own view, whose nodes and links it shares.
+func NewReport(own *model.View, defaultGateway bool, routerPrior estimator.Prior) *Report {
+	r := &Report{
+		Heartbeat:      HeartbeatFor(own.Interval),
+		DefaultGateway: defaultGateway,
+		RouterFailures: own.RouterFailures,
+		RouterPrior:    routerPrior,
+		Nodes:          own.Nodes,
+		Links:          own.Links,
+		Risks:          own.Risks,
+	}
+	for _, risk := range own.Suspected {
+		suspicion := Suspicion{Together: risk.Together, Expected: risk.Expected}
+		for _, id := range risk.Links {
+			if i, known := own.LinkIndex(id); known {
+				suspicion.Links = append(suspicion.Links, i)
+			}
+		}
+		if len(suspicion.Links) > 1 {
+			r.Suspicions = append(r.Suspicions, suspicion)
+		}
+	}
+	return r
 }
 
 func (r *Report) items() int { return len(r.Nodes) + len(r.Links) }
@@ -114,3 +76,32 @@ func (r *Report) polled() (count int) {
 	}
 	return count
 }
+
+// A Part is one daemon's report, as a part of the whole network.
+type Part struct {
+	// Name is the region's, and empty for the daemon's own report.
+	Name     string
+	Report   *Report
+	Standing Standing
+}
+
+// A Standing says how far a report can be trusted to be current.
+type Standing int
+
+// The standings, the weakest first.
+const (
+	// Stale is only the last word of a region that is not heard.
+	Stale Standing = iota
+	// Presumed has come from the broker, and no heartbeat has vouched for it yet.
+	Presumed
+	Current
+)
+
+func (p *Part) live() bool { return p.Standing > Stale }
+func (p *Part) own() bool  { return p.Name == "" }
+
+// A ref points to a node or a link of one part.
+type ref struct{ Part, Index int }
+
+func (r ref) node(parts []Part) *model.Node { return &parts[r.Part].Report.Nodes[r.Index] }
+func (r ref) link(parts []Part) *model.Link { return &parts[r.Part].Report.Links[r.Index] }

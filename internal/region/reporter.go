@@ -28,19 +28,23 @@ type Dispatch struct {
 // Next returns what is due, given the latest report, and takes it for sent.
 func (p *Reporter) Next(r *Report, now time.Time) (d Dispatch, err error) {
 	if r != p.weighed {
-		p.weighed, p.delay = r, r.delay(p.sent)
+		p.weighed = r
+		p.delay = r.delay(p.sent)
 	}
 	if r != p.sent && !now.Before(p.sentAt.Add(p.delay)) {
 		if d.Report, err = r.Encode(p.Name); err != nil {
 			return Dispatch{}, err
 		}
-		p.sent, p.sentAt, p.revision = r, now, revisionOf(d.Report)
+		p.sent = r
+		p.sentAt = now
+		p.revision = revisionOf(d.Report)
 	}
 	if !now.Before(p.beatenAt.Add(p.sent.Heartbeat)) {
 		p.beatenAt = now
 		d.Heartbeat, err = json.Marshal(heartbeat{p.revision})
 	}
-	if d.Wait = p.beatenAt.Add(p.sent.Heartbeat).Sub(now); r != p.sent {
+	d.Wait = p.beatenAt.Add(p.sent.Heartbeat).Sub(now)
+	if r != p.sent {
 		d.Wait = min(d.Wait, p.sentAt.Add(p.delay).Sub(now))
 	}
 	return d, err

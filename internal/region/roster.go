@@ -127,10 +127,7 @@ func (r *Roster) drop(name string) {
 // Take takes in a message.
 func (r *Roster) Take(msg Message, now time.Duration) {
 	if msg.Signal == Connected || msg.Signal == Disconnected {
-		r.connected, r.since = msg.Signal == Connected, now
-		if r.disconnected = r.disconnected || !r.connected; r.disconnected {
-			r.resumed = now
-		}
+		r.noteConnection(msg.Signal == Connected, now)
 		return
 	}
 	if !r.follows(msg.Region) {
@@ -150,7 +147,9 @@ func (r *Roster) Take(msg Message, now time.Duration) {
 		}
 		m.offline = false
 	case Offline:
-		m.offline, m.standing, m.heard = true, Stale, now
+		m.offline = true
+		m.standing = Stale
+		m.heard = now
 		r.version++
 	case Beat:
 		if !msg.Retained && msg.Revision == m.revision {
@@ -169,6 +168,15 @@ func (r *Roster) Take(msg Message, now time.Duration) {
 	}
 }
 
+func (r *Roster) noteConnection(connected bool, now time.Duration) {
+	r.connected = connected
+	r.since = now
+	r.disconnected = r.disconnected || !connected
+	if r.disconnected {
+		r.resumed = now
+	}
+}
+
 func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
 	if msg.Err == nil && r.itemsWithout(m)+msg.Report.items() > mostItems {
 		msg.Err = fmt.Errorf("the regions together would have over %s devices and links", text.Thousands(mostItems))
@@ -181,20 +189,34 @@ func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
 	if news || m.refused != "" {
 		r.version++
 	}
-	if m.refused = ""; m.report == nil {
+	m.refused = ""
+	if m.report == nil {
 		r.joined = now
 	}
-	if news && (m.report == nil || !msg.Report.repeats(m.report) || now >= m.saved+savePeriod) {
-		m.saved = now
-		r.out.Records = append(r.out.Records, store.Record{Table: reportTable, Key: msg.Region, Value: msg.packed})
-	}
 	if news {
-		m.report, m.revision = msg.Report, msg.Revision
+		if m.worthSaving(msg.Report, now) {
+			m.saved = now
+			r.out.Records = append(r.out.Records, store.Record{Table: reportTable, Key: msg.Region, Value: msg.packed})
+		}
+		m.report = msg.Report
+		m.revision = msg.Revision
 	}
+	justSent := news && !msg.Retained
 	// An old copy is believed for as long as a heartbeat could take, unless the region was lost before.
-	if !m.offline && (news && !msg.Retained || !m.live() && m.lost == "") {
+	firstSign := !m.live() && m.lost == ""
+	if !m.offline && (justSent || firstSign) {
 		r.revive(msg.Region, Presumed, now)
 	}
+}
+
+// worthSaving reports whether a new report is worth a write to flash.
+func (m *member) worthSaving(next *Report, now time.Duration) bool {
+	return m.report == nil || !next.repeats(m.report) || now >= m.saved+savePeriod
+}
+
+// isRegion tells a region from a daemon that polls nothing, and so sends no report.
+func (r *Roster) isRegion(name string, m *member) bool {
+	return m.report != nil || m.refused != "" || r.names(name)
 }
 
 func (r *Roster) itemsWithout(left *member) (items int) {
@@ -214,7 +236,7 @@ func (r *Roster) refuse(name string, err error) {
 	r.out.Refusals = append(r.out.Refusals, Refusal{name, err.Error()})
 }
 
-// Version changes whenever Sources or Status does.
+// Version changes whenever Parts or Status does.
 func (r *Roster) Version() uint64 { return r.version }
 
 // Drain returns what has come up since it was last called.
@@ -224,14 +246,14 @@ func (r *Roster) Drain() Output {
 	return out
 }
 
-// Sources returns the reports, by name.
-func (r *Roster) Sources() (sources []Source) {
+// Parts returns the reports, by name.
+func (r *Roster) Parts() (parts []Part) {
 	for _, name := range slices.Sorted(maps.Keys(r.regions)) {
 		if m := r.regions[name]; m.report != nil {
-			sources = append(sources, Source{name, m.report, m.standing})
+			parts = append(parts, Part{name, m.report, m.standing})
 		}
 	}
-	return sources
+	return parts
 }
 
 // Status describes the regions, by name.
@@ -245,11 +267,12 @@ func (r *Roster) Status() []model.Region {
 			s.State = model.RegionOnline
 		case m.lost != "":
 			s.State = model.RegionOffline
-		case m.report == nil && m.refused == "" && !r.names(name):
-			continue // a daemon that polls nothing is no region
+		case !r.isRegion(name, m):
+			continue
 		}
 		if m.report != nil {
-			s.Devices, s.Links = m.report.polled(), len(m.report.Links)
+			s.Devices = m.report.polled()
+			s.Links = len(m.report.Links)
 		}
 		regions = append(regions, s)
 	}

@@ -69,7 +69,7 @@ func TestOnlyNewsIsSentAtOnceAndStored(t *testing.T) {
 	roster, _ := NewRoster([]string{Everyone}, func(string) []store.Record { return nil }, 0)
 	for _, step := range []struct {
 		at           time.Duration
-		condition    Condition
+		condition    model.Condition
 		sent, stored bool
 	}{
 		{0, unknown, true, true},

@@ -101,7 +101,6 @@ func (r *Registry) Identities() []observe.Identity {
 	for _, n := range r.nodes.sorted() {
 		identity := observe.Identity{ID: n.id}
 		if n.device != nil {
-			identity.Name = n.device.name
 			identity.Hardware = n.device.hardware()
 		}
 		identities = append(identities, identity)

@@ -27,7 +27,7 @@ func TestStoredForm(t *testing.T) {
 	if len(records) > 0 {
 		t.Errorf("a restart alone changed %d records", len(records))
 	}
-	want := []observe.Identity{{ID: "r1", Name: "r1", Hardware: []string{"c1", "m1"}}, {ID: "seg"}}
+	want := []observe.Identity{{ID: "r1", Hardware: []string{"c1", "m1"}}, {ID: "seg"}}
 	if !reflect.DeepEqual(f.Identities(), want) {
 		t.Errorf("got identities %v", f.Identities())
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
@@ -60,15 +61,12 @@ func (w *writer) daemon(s *snapshot.Status) {
 	}
 
 	firing := map[model.AlertKind]float64{}
-	for _, alert := range s.Alerts {
-		firing[alert.Kind]++
+	for _, a := range s.Alerts {
+		firing[a.Kind]++
 	}
 	w.family("alerts_firing", "The alerts now firing.")
-	for _, kind := range []model.AlertKind{
-		model.KindSiteCutOff, model.KindRedundancyLost, model.KindLinkDown, model.KindLinkFlapping,
-		model.KindDeviceSilent, model.KindRiskHigh, model.KindStoreTrouble,
-	} {
-		w.sample(firing[kind], "kind", string(kind), "severity", string(kind.Severity()))
+	for _, kind := range alert.Kinds() {
+		w.sample(firing[kind.Name], "kind", string(kind.Name), "severity", string(kind.Severity))
 	}
 	w.family("device_silent", "1 while a polled device does not answer, other than in maintenance.")
 	for _, device := range s.Devices {

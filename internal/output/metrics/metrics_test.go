@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
@@ -32,7 +33,7 @@ func troubled() snapshot.Status {
 		Devices:  []snapshot.Device{{ID: "hill", Polled: true, State: model.DeviceSilent}, {ID: "seen"}},
 		Links:    []snapshot.Link{{ID: hostile, State: model.LinkDown, Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17}},
 		Sites:    []snapshot.Site{{ID: "hill", State: model.SiteCutOff}},
-		Alerts:   []model.Alert{{Kind: model.KindSiteCutOff}, {Kind: model.KindSiteCutOff}},
+		Alerts:   []model.Alert{{Kind: alert.SiteCutOff}, {Kind: alert.SiteCutOff}},
 		Problems: []model.Problem{{Part: "store"}, {Part: "store"}},
 		Now:      &connectivity.Report{Method: connectivity.Bounded, Error: new(1e-9), Sites: []connectivity.Site{{ID: "hill", CutOff: 1}}},
 		LongRun:  &connectivity.Report{Disconnection: 0.25, Links: []connectivity.Link{{ID: "l", Impact: 2}}},

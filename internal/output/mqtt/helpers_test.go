@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
@@ -33,7 +34,7 @@ func (q *queue) add(n int) {
 	defer q.mu.Unlock()
 	for range n {
 		q.seq++
-		q.alerts = append(q.alerts, model.Alert{Seq: q.seq, Kind: model.KindLinkDown})
+		q.alerts = append(q.alerts, model.Alert{Seq: q.seq, Kind: alert.LinkDown})
 	}
 	signal(q.queued)
 }

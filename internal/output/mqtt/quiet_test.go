@@ -41,8 +41,7 @@ func BenchmarkQuietRegion(b *testing.B) {
 }
 
 func published(b *testing.B, w *world.World, retained ledger, reporter *region.Reporter) []message {
-	view := w.Monitor.View()
-	s := view.Snapshot()
+	s := w.Snapshot()
 	var err error
 	if s.Now, err = connectivity.Analyze(b.Context(), s.Network, s.Gateways, connectivity.Options{}); err != nil {
 		b.Fatal(err)
@@ -55,7 +54,7 @@ func published(b *testing.B, w *world.World, retained ledger, reporter *region.R
 	if err != nil {
 		b.Fatal(err)
 	}
-	d, err := reporter.Next(view.Observed(), view.At.Wall)
+	d, err := reporter.Next(w.State().Own, w.Now().Wall)
 	if err != nil {
 		b.Fatal(err)
 	}

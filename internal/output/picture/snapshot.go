@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/reach"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -14,44 +16,42 @@ import (
 // daemon watches. States has one for each link, or is nil.
 func Analyze(ctx context.Context, net *topology.Network, gateways []int, states []string, options connectivity.Options) (*snapshot.Snapshot, error) {
 	s := &snapshot.Snapshot{Network: net, Gateways: gateways}
-	working, planned := *net, *net
-	working.Links, planned.Links = nil, nil
+	edges := make([]graph.Edge, len(net.Links))
 	for i, l := range net.Links {
-		var state model.LinkState
+		link := snapshot.Link{ID: l.ID, A: net.Nodes[l.A].ID, B: net.Nodes[l.B].ID}
 		if states != nil {
-			state = model.LinkState(states[i])
+			link.State = model.LinkState(states[i])
 		}
-		s.Links = append(s.Links, snapshot.Link{ID: l.ID, A: net.Nodes[l.A].ID, B: net.Nodes[l.B].ID, State: state})
-		if state != model.LinkDown {
-			planned.Links = append(planned.Links, l)
-			if state != model.LinkMaintenance {
-				working.Links = append(working.Links, l)
-			}
-		}
+		s.Links = append(s.Links, link)
+		edges[i] = graph.Edge{int32(l.A), int32(l.B)}
 	}
-	now, afterWork := reachable(&working, gateways), reachable(&planned, gateways)
+
+	notDown := func(link int) bool { return s.Links[link].State != model.LinkDown }
+	inService := func(link int) bool { return notDown(link) && s.Links[link].State != model.LinkMaintenance }
+	g := graph.New(len(net.Nodes), edges)
+	now := reach.Reachable(g, gateways, inService)
+	afterWork := reach.Reachable(g, gateways, notDown)
 	for v, node := range net.Nodes {
+		if node.Junction {
+			continue
+		}
 		site := snapshot.Site{ID: node.ID, Name: node.Name(), State: model.SiteCutOff, Gateway: slices.Contains(gateways, v)}
-		if site.Gateway || now[v] {
+		if now[v] {
 			site.State = model.SiteConnected
 		} else if afterWork[v] {
 			site.State = model.SiteMaintenance
 		}
-		if !node.Junction {
-			s.Sites = append(s.Sites, site)
+		s.Sites = append(s.Sites, site)
+	}
+
+	working := *net
+	working.Links = nil
+	for i, l := range net.Links {
+		if inService(i) {
+			working.Links = append(working.Links, l)
 		}
 	}
 	var err error
 	s.Now, err = connectivity.Analyze(ctx, &working, gateways, options)
 	return s, err
-}
-
-func reachable(net *topology.Network, gateways []int) []bool {
-	reached := make([]bool, len(net.Nodes))
-	for _, block := range net.Blocks(gateways) {
-		for _, v := range block.Nodes {
-			reached[v] = block.Reachable
-		}
-	}
-	return reached
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/region"
 )
 
@@ -23,8 +24,8 @@ const (
 )
 
 var (
-	up   = region.Condition{State: model.LinkUp, Working: true}
-	down = region.Condition{State: model.LinkDown, Stopped: true, Faulty: true, Told: [2]bool{true, true}}
+	up   = model.Condition{Verdict: observe.Up}
+	down = model.Condition{Verdict: observe.Down, Faulty: true, ReportedDown: [2]bool{true, true}}
 )
 
 // Name returns that of a region's daemon.
@@ -66,11 +67,11 @@ func Operator(regions int) []*region.Report {
 	return reports
 }
 
-func device(i, d int) region.Node {
+func device(i, d int) model.Node {
 	id := fmt.Sprintf("r%03dmast%02d", i, d)
-	return region.Node{
+	return model.Node{
 		ID: id, Name: id, Address: fmt.Sprintf("10.%d.%d.%d:161", i>>8, i&255, d+1), State: model.DeviceUnknown,
-		Chassis: []string{fmt.Sprintf("02:00:00:%02x:%02x:%02x", i>>8, i&255, d)},
+		Hardware: []string{fmt.Sprintf("02:00:00:%02x:%02x:%02x", i>>8, i&255, d)},
 	}
 }
 
@@ -83,9 +84,9 @@ func plug(r *region.Report, random *rand.Rand, a, b int) {
 		a, b = b, a
 	}
 	idA, idB := r.Nodes[a].ID, r.Nodes[b].ID
-	l := region.Link{
+	l := model.Link{
 		ID:   fmt.Sprintf("%s:to-%s--%s:to-%s", idA, idB, idB, idA),
-		Ends: [2]region.End{{Node: a, Port: "to-" + idB}, {Node: b, Port: "to-" + idA}},
+		Ends: [2]model.End{{Node: a, Port: "to-" + idB}, {Node: b, Port: "to-" + idA}},
 		Kind: estimator.Radio, Prior: estimator.Radio.Prior(), Condition: up,
 	}
 	for range random.IntN(3) {

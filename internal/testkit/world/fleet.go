@@ -38,7 +38,8 @@ func NewFleet(tb testing.TB, seed uint64, pairs ...string) *Fleet {
 // Add adds a daemon that polls some of the routers, out of band.
 func (f *Fleet) Add(name string, polled []string, follow ...string) *Member {
 	m := &Member{World: New(f.tb, f.seed<<8+uint64(len(f.Members)), f.pairs...), Name: name}
-	m.Vantage, m.Settings.Follow = nil, follow
+	m.Vantage = nil
+	m.Settings.Follow = follow
 	m.Clock = m.Clock.AddDate(m.random.IntN(100)-50, 0, 0)
 	for _, r := range m.Routers {
 		r.Unpolled = !slices.Contains(polled, r.Name)
@@ -51,7 +52,7 @@ func (f *Fleet) Add(name string, polled []string, follow ...string) *Member {
 func (f *Fleet) Start() {
 	for _, m := range f.Members {
 		m.Start()
-		m.Monitor.Hear(region.Message{Signal: region.Connected})
+		m.Core.Hear(region.Message{Signal: region.Connected})
 	}
 	f.Run(2 * Interval)
 }
@@ -81,13 +82,14 @@ func (f *Fleet) relay(from *Member) {
 		from.reporter = region.Reporter{} // a mended bridge sends what is retained
 		return
 	}
-	d, err := from.reporter.Next(from.view.Observed(), from.Now().Wall)
+	d, err := from.reporter.Next(from.state.Own, from.Now().Wall)
 	if err != nil {
 		f.tb.Fatal(err)
 	}
 	var news []region.Message
 	if d.Report != nil {
-		news, from.Reports = append(news, region.ReadReport(from.Name, d.Report)), from.Reports+1
+		news = append(news, region.ReadReport(from.Name, d.Report))
+		from.Reports++
 	}
 	if d.Heartbeat != nil {
 		news = append(news, region.ReadHeartbeat(from.Name, d.Heartbeat))
@@ -95,7 +97,7 @@ func (f *Fleet) relay(from *Member) {
 	for _, to := range f.Members {
 		for _, message := range news {
 			if to != from {
-				to.Monitor.Hear(message)
+				to.Core.Hear(message)
 			}
 		}
 	}

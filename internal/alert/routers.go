@@ -1,0 +1,73 @@
+package alert
+
+import (
+	"slices"
+
+	"github.com/reliad/reliad/internal/model"
+)
+
+// unheardSinceFailure reports whether the device at one end of a failed link has neither
+// told of the failure nor answered since.
+func (e *evaluation) unheardSinceFailure(node int, l *model.Link) bool {
+	return !l.ReportedDownBy(node) && !e.AnsweredSince(&e.Nodes[node], l.Failed)
+}
+
+// linksOfDoubtfulRouters returns the links of each router that seems to have a path, but
+// has not answered since one of the recent faults. If it is dead, they will fail too.
+func (e *evaluation) linksOfDoubtfulRouters(faults []int) []int {
+	var routers []int
+	for _, link := range faults {
+		l := &e.Links[link]
+		if e.now >= l.Failed+2*e.Lag {
+			continue
+		}
+		for _, node := range l.Nodes() {
+			if e.Nodes[node].Polled && e.Possible.Reachable(node) && e.unheardSinceFailure(node, l) {
+				routers = append(routers, node)
+			}
+		}
+	}
+	var links []int
+	for _, node := range sortedSet(routers) {
+		for _, arc := range e.Arcs(node) {
+			links = append(links, int(arc.Edge))
+		}
+	}
+	return links
+}
+
+// deadRouters returns the ends of the links that look dead.
+func (e *evaluation) deadRouters(links []int) []int {
+	var ends []int
+	for _, link := range links {
+		nodes := e.Links[link].Nodes()
+		ends = append(ends, nodes[:]...)
+	}
+	return slices.DeleteFunc(sortedSet(ends), func(node int) bool { return !e.looksDead(node) })
+}
+
+// looksDead reports whether two or more of a node's links went down together
+// after it last answered, and none of its links has been seen to work since.
+func (e *evaluation) looksDead(node int) bool {
+	if e.Nodes[node].Junction {
+		return false
+	}
+	var failed, working []*model.Link
+	death := e.now
+	for _, arc := range e.Arcs(node) {
+		l := &e.Links[arc.Edge]
+		switch {
+		case l.Working() && !l.Suspect:
+			working = append(working, l)
+		case l.Faulty && l.Stopped() && e.unheardSinceFailure(node, l):
+			failed = append(failed, l)
+			death = min(death, l.Failed)
+		}
+	}
+	if e.Nodes[node].Polled {
+		death += e.Lag // its silence is evidence enough to allow for slow agents at the far ends
+	}
+	return len(failed) >= 2 &&
+		!slices.ContainsFunc(failed, func(l *model.Link) bool { return l.WorkedAt(death) }) &&
+		!slices.ContainsFunc(working, func(l *model.Link) bool { return e.CheckedSince(l, death) })
+}

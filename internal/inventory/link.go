@@ -1,0 +1,175 @@
+package inventory
+
+import (
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/observe"
+)
+
+// A Link is one cable or radio hop, or one port's attachment to a shared segment.
+// It is one link however many sources see it. Only the inventory changes it.
+type Link struct {
+	Key Key
+	// ID spells out the two ends.
+	ID string
+	// Ends keep their order for as long as the link is known.
+	Ends      [2]End
+	Witnesses []Witness
+
+	// idle is how long the link has been down, shut or unwatched.
+	idle time.Duration
+	// surveyed says that some survey of this run has listed the link.
+	surveyed bool
+}
+
+// An End is one side of a link.
+type End struct {
+	Link *Link
+	// Side is its place in the link's Ends.
+	Side   int
+	Device *Device
+	// Port, PortType and Unverified are as in an observe.Endpoint.
+	Port       string
+	PortType   int
+	Unverified bool
+
+	// Statements are what the device's latest reading says of the link.
+	Statements []observe.Statement
+}
+
+// A Witness is a source that has listed a link, and so knows of it.
+type Witness struct {
+	Source *observe.Kind
+	// Side is the end whose device has the table, or InSurvey.
+	Side int
+	// listed says that the source's latest batch has the link.
+	listed bool
+}
+
+// InSurvey is the Side of a source that speaks of the whole network at once.
+const InSurvey = -1
+
+// A portID names one port of one device.
+type portID struct {
+	device *Device
+	name   string
+}
+
+// Far returns the link's other end.
+func (e *End) Far() *End { return &e.Link.Ends[1-e.Side] }
+
+func (e *End) port() portID { return portID{e.Device, e.Port} }
+
+func (e *End) attach(d *Device) {
+	e.Device = d
+	d.Ends = append(d.Ends, e)
+}
+
+func (e *End) named() ident.NamedEnd {
+	return ident.NamedEnd{Node: e.Device.ID, Port: e.Port, Junction: e.Device.Junction}
+}
+
+// Swapped reports whether the link's id names its second end first.
+func (l *Link) Swapped() bool { return l.Ends[0].named().ComesAfter(l.Ends[1].named()) }
+
+// Declared reports whether the link came from the operator's word.
+func (l *Link) Declared() bool { return slices.ContainsFunc(l.Witnesses, isDeclared) }
+
+func isDeclared(w Witness) bool { return w.Source.Declared }
+
+func isListed(w Witness) bool { return w.listed }
+
+// witness returns what is known of a source at one side, or nil if it has never listed the link.
+func (l *Link) witness(source *observe.Kind, side int) *Witness {
+	for i := range l.Witnesses {
+		if w := &l.Witnesses[i]; w.Source == source && w.Side == side {
+			return w
+		}
+	}
+	return nil
+}
+
+// list notes that a source lists the link, and reports whether that is the first time.
+func (l *Link) list(source *observe.Kind, side int) (first bool) {
+	l.surveyed = l.surveyed || side == InSurvey
+	if w := l.witness(source, side); w != nil {
+		w.listed = true
+		return false
+	}
+	l.Witnesses = append(l.Witnesses, Witness{Source: source, Side: side, listed: true})
+	return true
+}
+
+// duplicated reports whether another link joins the same two ports, as happens when two devices turn out to be one.
+func (l *Link) duplicated() bool {
+	for side := range l.Ends {
+		near := &l.Ends[side]
+		for _, other := range near.Device.Ends {
+			sameNear := other.Port == near.Port || other.Unverified || near.Unverified
+			if other.Link != l && sameNear && other.Far().port() == near.Far().port() {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// newLink returns a link between two endpoints whose devices are known. It has no id yet.
+func (inv *Inventory) newLink(ends [2]observe.Endpoint) *Link {
+	l := &Link{Key: inv.newKey()}
+	for side, seen := range ends {
+		l.Ends[side] = End{Link: l, Side: side, Port: seen.Port, PortType: seen.PortType, Unverified: seen.Unverified}
+		l.Ends[side].attach(inv.devices[seen.Device])
+	}
+	return l
+}
+
+// RestoreLink adds a link as it was stored. Unlike the rest, it tells the listener only of devices that it has to add.
+func (inv *Inventory) RestoreLink(id string, ends [2]observe.Endpoint, witnesses []Witness, idle time.Duration) *Link {
+	for _, end := range ends {
+		if inv.devices[end.Device] == nil {
+			inv.AddDevice(observe.Device{ID: end.Device})
+		}
+	}
+	l := inv.newLink(ends)
+	l.ID = id
+	l.Witnesses = witnesses
+	l.idle = idle
+	inv.links[id] = l
+	return l
+}
+
+// label names a link after its ends. Links with the very same ends are numbered.
+func (inv *Inventory) label(l *Link) {
+	a, b := &l.Ends[0], &l.Ends[1]
+	if l.Swapped() {
+		a, b = b, a
+	}
+	base := ident.Link(a.Device.ID, a.Port, b.Device.ID, b.Port)
+	delete(inv.links, l.ID)
+	l.ID = base
+	for n := 2; inv.links[l.ID] != nil; n++ {
+		l.ID = base + "~" + strconv.Itoa(n)
+	}
+	inv.links[l.ID] = l
+}
+
+// relabel follows any change to a link.
+func (inv *Inventory) relabel(l *Link) {
+	oldID := l.ID
+	inv.label(l)
+	inv.listener.LinkChanged(l, oldID)
+}
+
+// dropLink removes a link, and leaves its devices.
+func (inv *Inventory) dropLink(l *Link, why string) {
+	for side := range l.Ends {
+		d := l.Ends[side].Device
+		d.Ends = slices.DeleteFunc(d.Ends, func(e *End) bool { return e.Link == l })
+	}
+	delete(inv.links, l.ID)
+	inv.listener.LinkDropped(l, why)
+}

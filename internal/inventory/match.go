@@ -1,0 +1,146 @@
+package inventory
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/reliad/reliad/internal/observe"
+)
+
+// A sighting is one source's word that a link joins two endpoints.
+type sighting struct {
+	source *observe.Kind
+	ends   [2]observe.Endpoint
+	// devices describe the two ends, in case they are not known yet.
+	devices [2]observe.Device
+	// inTable says that it comes from a table of the device at ends[0], and not from a survey.
+	inTable bool
+}
+
+// witnessSide returns the Side of the sighting's witness, given the link's end that is its first.
+func (s *sighting) witnessSide(near *End) int {
+	if s.inTable {
+		return near.Side
+	}
+	return InSurvey
+}
+
+// A fit says how closely a sighting's ports must agree with a link's. The closest fits
+// are made first, so that parallel links do not take each other's place.
+type fit int
+
+const (
+	// bothPorts: both are spelt alike.
+	bothPorts fit = iota
+	// onePort: one is spelt alike, and one spelling of the other is unverified.
+	onePort
+	// noPort: at each end, only one of the two names a port. That is how a link looks
+	// in its two devices' own tables, when each knows only its own port.
+	noPort
+)
+
+func (f fit) holds(near *End, s *sighting) bool {
+	far := near.Far()
+	sameNear := near.Port == s.ends[0].Port
+	sameFar := far.Port == s.ends[1].Port
+	switch f {
+	case bothPorts:
+		return sameNear && sameFar
+	case onePort:
+		return (sameNear && far.mayBe(s.ends[1])) || (sameFar && near.mayBe(s.ends[0]))
+	default:
+		return near.Port == "" && s.ends[1].Port == ""
+	}
+}
+
+// mayBe reports whether an endpoint at the same device could be this port, spelt otherwise.
+func (e *End) mayBe(seen observe.Endpoint) bool { return e.Unverified || seen.Unverified }
+
+// match finds the known link that a sighting is of, and brings it up to date. It
+// returns the link's end that is the sighting's first, or nil.
+func (inv *Inventory) match(s *sighting, f fit) *End {
+	nearDevice := inv.devices[s.ends[0].Device]
+	farDevice := inv.devices[s.ends[1].Device]
+	if nearDevice == nil || farDevice == nil {
+		return nil
+	}
+	// Searching from the device with fewer links keeps a hub's cost linear.
+	fromFar := len(farDevice.Ends) < len(nearDevice.Ends)
+	candidates := nearDevice.Ends
+	if fromFar {
+		candidates = farDevice.Ends
+	}
+	for _, near := range candidates {
+		if fromFar {
+			near = near.Far()
+		}
+		joinsBoth := near.Device == nearDevice && near.Far().Device == farDevice
+		if joinsBoth && !s.excludedBy(near) && f.holds(near, s) {
+			inv.update(near, s)
+			return near
+		}
+	}
+	return nil
+}
+
+// excludedBy reports whether a link has been shown to be another than the sighting's.
+// A source lists each link once. And in a survey, whatever discovery saw of a declared
+// link has been folded into the declaration.
+func (s *sighting) excludedBy(near *End) bool {
+	side := s.witnessSide(near)
+	return slices.ContainsFunc(near.Link.Witnesses, func(w Witness) bool {
+		return w.listed && w.Side == side && (w.Source == s.source || w.Source.Declared)
+	})
+}
+
+// update takes in what a sighting says of the link whose end near is the sighting's first.
+func (inv *Inventory) update(near *End, s *sighting) {
+	l := near.Link
+	changed := l.list(s.source, s.witnessSide(near))
+	if !s.inTable && !s.source.Declared && l.Declared() {
+		// It was taken out of the configuration, and discovery carries it on.
+		l.Witnesses = slices.DeleteFunc(l.Witnesses, isDeclared)
+		changed = true
+	}
+	for i, e := range [2]*End{near, near.Far()} {
+		seen := s.ends[i]
+		if seen.Unverified && !e.takesSpellingFrom(s.source) {
+			continue
+		}
+		portType := cmp.Or(seen.PortType, e.PortType)
+		changed = changed || e.Port != seen.Port || e.Unverified != seen.Unverified || e.PortType != portType
+		e.Port = seen.Port
+		e.Unverified = seen.Unverified
+		e.PortType = portType
+	}
+	if changed {
+		inv.relabel(l)
+	}
+}
+
+// takesSpellingFrom reports whether a source's unverified name for the port replaces the
+// one that it has. Two sources that spell it differently must not rename the link by turns.
+func (e *End) takesSpellingFrom(source *observe.Kind) bool {
+	if !e.Unverified {
+		return false
+	}
+	if e.Port == "" || source.Declared {
+		return true
+	}
+	return !slices.ContainsFunc(e.Link.Witnesses, func(w Witness) bool { return w.Source != source })
+}
+
+// add makes a new link of a sighting, and returns its end that is the sighting's first.
+func (inv *Inventory) add(s *sighting) *End {
+	for _, seen := range s.devices {
+		if inv.devices[seen.ID] == nil {
+			inv.admit(seen)
+		}
+	}
+	l := inv.newLink(s.ends)
+	near := &l.Ends[0]
+	l.list(s.source, s.witnessSide(near))
+	inv.label(l)
+	inv.listener.LinkAdded(l)
+	return near
+}

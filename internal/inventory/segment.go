@@ -1,0 +1,51 @@
+package inventory
+
+import (
+	"slices"
+
+	"github.com/reliad/reliad/internal/observe"
+)
+
+// followSegment keeps a segment's history when its id changes with its members.
+func (inv *Inventory) followSegment(s *sighting, listed map[string]observe.Device) {
+	if !s.devices[1].Junction {
+		return
+	}
+	attachment := inv.devices[s.ends[0].Device].segmentAt(s.ends[0].Port)
+	if attachment == nil {
+		return
+	}
+	known := attachment.Far().Device
+	if _, stillListed := listed[known.ID]; !stillListed {
+		inv.rename(known.ID, s.devices[1].ID)
+	}
+}
+
+// matchSegmentRemnant recognises what is left of a segment whose other members are
+// down: two ports that see only each other.
+func (inv *Inventory) matchSegmentRemnant(s *sighting) bool {
+	a := inv.devices[s.ends[0].Device].segmentAt(s.ends[0].Port)
+	b := inv.devices[s.ends[1].Device].segmentAt(s.ends[1].Port)
+	if a == nil || b == nil {
+		return false
+	}
+	segment := a.Far().Device
+	if b.Far().Device != segment || len(segment.Ends) <= 2 {
+		return false
+	}
+	a.Link.list(s.source, InSurvey)
+	b.Link.list(s.source, InSurvey)
+	return true
+}
+
+// crossesSegment reports whether a sighting's two ends are known to be joined by a
+// shared segment. A link of their own would count that path twice.
+func (inv *Inventory) crossesSegment(s *sighting) bool {
+	attachment := inv.devices[s.ends[0].Device].segmentAt(s.ends[0].Port)
+	far := inv.devices[s.ends[1].Device]
+	if attachment == nil || far == nil {
+		return false
+	}
+	segment := attachment.Far().Device
+	return slices.ContainsFunc(far.Ends, func(e *End) bool { return e.Far().Device == segment })
+}

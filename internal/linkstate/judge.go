@@ -1,0 +1,84 @@
+package linkstate
+
+import (
+	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
+)
+
+// Judge brings the link's state up to date with its reports. The link calls it itself
+// after each poll. Its owner calls it at Deadline.
+func (l *Link) Judge() {
+	verdict := Decide(l.reports).State
+	newFailure := verdict == observe.Down && !l.outage.faulty && !l.Planned()
+	switch {
+	case newFailure && l.reports.lastSaid(observe.Down) < l.graceUntil:
+		verdict = observe.Shut // the link may still be coming up after planned work
+	case newFailure && !l.confirmFailure():
+		return
+	case l.suspicion != nil && !verdict.Stopped() && !l.Planned():
+		l.accept(observe.Down) // it was over before the far end had its say
+	}
+	l.accept(verdict)
+	if l.suspicion != nil {
+		l.suspicion = nil
+		l.Effects.Changed = true
+	}
+	l.show()
+}
+
+// accept moves the link to a verdict, and keeps count of what that means.
+func (l *Link) accept(verdict observe.State) {
+	alreadyCounted := l.outage.faulty && l.lastKnown == observe.Down
+	if verdict == observe.Down && !l.Planned() && !alreadyCounted {
+		l.fail()
+	}
+	if verdict == l.verdict {
+		return
+	}
+	l.verdict = verdict
+	l.Effects.touch()
+	if verdict == observe.Unknown || verdict == l.lastKnown {
+		return
+	}
+
+	before := l.lastKnown
+	l.lastKnown = verdict
+	if before == observe.Up {
+		l.expectLateNews()
+	}
+	switch verdict {
+	case observe.Up:
+		l.Effects.Repaired = before != observe.Unknown
+		l.graceUntil = min(l.graceUntil, l.clock.Mono)
+		l.repair()
+	case observe.Shut:
+		l.outage.faulty = false
+	default:
+	}
+}
+
+// expectLateNews notes that the sources which have not told of an outage may yet do so.
+func (l *Link) expectLateNews() {
+	l.outage.happened = true
+	l.reports.markBehind()
+}
+
+// show sets the state that is shown and logged.
+func (l *Link) show() {
+	condition := model.Condition{Verdict: l.verdict, Planned: l.Planned()}
+	state := condition.State()
+	if state == l.shown.state {
+		return
+	}
+	l.shown = period{state: state, since: l.clock.Mono}
+	if l.resumed != nil && l.resumed.state == state {
+		l.shown = *l.resumed
+	}
+	l.resumed = nil
+	l.accounted = l.clock.Mono
+	if state == model.LinkDown {
+		l.outage.count++
+	}
+	l.Effects.touch()
+	l.Effects.NewState = true
+}

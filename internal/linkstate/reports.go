@@ -1,0 +1,85 @@
+package linkstate
+
+import (
+	"slices"
+	"time"
+
+	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
+)
+
+// reportList holds a link's reports: at most one for each source and end.
+type reportList []Report
+
+// find returns a source's report from one end, or nil.
+func (list reportList) find(source *observe.Kind, side int) *Report {
+	for i := range list {
+		if list[i].Source == source && list[i].Side == side {
+			return &list[i]
+		}
+	}
+	return nil
+}
+
+// said reports whether the last word of some source at one end was state, however old that is.
+func (list reportList) said(side int, state observe.State) bool {
+	return slices.ContainsFunc(list, func(r Report) bool { return r.Side == side && r.State == state })
+}
+
+// says is like said, but only of sources that are live.
+func (list reportList) says(side int, state observe.State) bool {
+	return slices.ContainsFunc(list, func(r Report) bool { return r.Side == side && r.State == state && r.Live })
+}
+
+// holdsDown reports whether one end counts as saying that the link is down, live or not.
+func (list reportList) holdsDown(side int) bool {
+	for i := range list {
+		if list[i].Side == side && effectiveState(&list[i], list) == observe.Down {
+			return true
+		}
+	}
+	return false
+}
+
+// live reports whether any source at one end is live.
+func (list reportList) live(side int) bool {
+	return slices.ContainsFunc(list, func(r Report) bool { return r.Side == side && r.Live })
+}
+
+// heard returns when the last poll began in which one end said anything.
+func (list reportList) heard(side int) time.Duration {
+	latest := model.Never
+	for i := range list {
+		if list[i].Side == side {
+			latest = max(latest, list[i].Heard)
+		}
+	}
+	return latest
+}
+
+// lastSaid returns when the last poll began whose word, still standing, was state.
+func (list reportList) lastSaid(state observe.State) time.Duration {
+	latest := model.Never
+	for i := range list {
+		if list[i].State == state {
+			latest = max(latest, list[i].Heard)
+		}
+	}
+	return latest
+}
+
+// longestLag returns the longest that any of the sources takes to notice a change.
+func (list reportList) longestLag() time.Duration {
+	var lag time.Duration
+	for i := range list {
+		lag = max(lag, list[i].Source.Lag)
+	}
+	return lag
+}
+
+// markBehind marks the sources that have not told of the trouble that the link is in.
+func (list reportList) markBehind() {
+	for i := range list {
+		list[i].behind = !list[i].State.Stopped()
+	}
+}

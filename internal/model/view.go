@@ -1,0 +1,138 @@
+package model
+
+import (
+	"sort"
+	"strings"
+	"time"
+
+	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/reach"
+	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
+)
+
+// A View is all that is believed of a network at one moment. Nothing in it changes
+// once it has been handed on, so any goroutine may read it.
+type View struct {
+	At store.Instant
+	// Version changes whenever a state or the topology does.
+	Version uint64
+	// Shaped is when the topology last changed, and Repaired when a link last came back.
+	Shaped, Repaired time.Duration
+
+	// Interval is the time between polls, and Lag how far an agent's news may be behind.
+	Interval, Lag time.Duration
+	// RegionLag is the time within which two regions come to agree on a link.
+	RegionLag  time.Duration
+	FlapWindow time.Duration
+
+	// Nodes and Links are in the order of their ids.
+	Nodes []Node
+	Links []Link
+	// Graph joins them. Two views with the same Graph have the same nodes and links.
+	Graph    *graph.Graph
+	Gateways []int
+	// Possible holds the paths over the links that are not seen to be stopped.
+	Possible *reach.Paths
+
+	// RouterFailures says that routers are taken to fail.
+	RouterFailures bool
+	// Risks are the declared ones, and Suspected those that history suggests.
+	Risks       []topology.Risk
+	Suspected   []SuspectedRisk
+	Maintenance []Maintenance
+	// Unmatched explains each configured gateway, link of a risk and port that names no one thing.
+	Unmatched []Problem
+
+	// Regions are those that are followed. Until Gathered, some may be missing from the view.
+	Regions  []Region
+	Gathered time.Duration
+	// Discovering says that some device has yet to give its tables or to fail.
+	Discovering bool
+}
+
+// NewGraph returns the graph in which links join a number of nodes.
+func NewGraph(nodes int, links []Link) *graph.Graph {
+	edges := make([]graph.Edge, len(links))
+	for i := range links {
+		ends := &links[i].Ends
+		edges[i] = graph.Edge{int32(ends[0].Node), int32(ends[1].Node)}
+	}
+	return graph.New(nodes, edges)
+}
+
+// NodeIndex returns the place of the node with an id, if there is one.
+func (v *View) NodeIndex(id string) (int, bool) {
+	return sort.Find(len(v.Nodes), func(i int) int { return strings.Compare(id, v.Nodes[i].ID) })
+}
+
+// LinkIndex returns the place of the link with an id, if there is one.
+func (v *View) LinkIndex(id string) (int, bool) {
+	return sort.Find(len(v.Links), func(i int) int { return strings.Compare(id, v.Links[i].ID) })
+}
+
+// Arcs returns a node's links, each with the node at its other end.
+func (v *View) Arcs(node int) []graph.Arc { return v.Graph.Arcs(int32(node)) }
+
+// ShutPort returns the DEVICE:PORT at which a link was turned off, if it was.
+func (v *View) ShutPort(l *Link) string {
+	for side, end := range l.Ends {
+		if l.Shut[side] {
+			return ident.End(v.Nodes[end.Node].ID, end.Port)
+		}
+	}
+	return ""
+}
+
+// BlamedRouter returns the id of the router whose restart explained a link's latest outage, if one did.
+func (v *View) BlamedRouter(l *Link) string {
+	for side, end := range l.Ends {
+		if l.Blamed[side] {
+			return v.Nodes[end.Node].ID
+		}
+	}
+	return ""
+}
+
+// RouterCanFail reports whether a node has a router that is taken to fail.
+func (v *View) RouterCanFail(node int) bool { return v.RouterFailures && !v.Nodes[node].Junction }
+
+// Network returns the view's nodes and links, in order, with each link at its
+// estimate, and each router too if they are taken to fail.
+func (v *View) Network() *topology.Network {
+	net := &topology.Network{
+		Nodes: make([]topology.Node, len(v.Nodes)),
+		Links: make([]topology.Link, len(v.Links)),
+		Risks: v.Risks,
+	}
+	for i := range v.Nodes {
+		n := &v.Nodes[i]
+		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction || v.onlyAnAddress(i)}
+		if v.RouterCanFail(i) {
+			estimate := n.Posterior()
+			net.Nodes[i].Reliability = topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
+		}
+	}
+	for i := range v.Links {
+		l := &v.Links[i]
+		estimate := l.Posterior()
+		net.Links[i] = topology.Link{
+			ID: l.ID,
+			A:  l.Ends[0].Node, APort: l.Ends[0].Port,
+			B: l.Ends[1].Node, BPort: l.Ends[1].Port,
+			Risks:       l.Risks,
+			Reliability: topology.MeanTimes(estimate.MTBF(), estimate.MTTR()),
+		}
+	}
+	return net
+}
+
+// onlyAnAddress reports whether a node is configured, has never answered and has no
+// known link. It counts as no site: silence is no proof of a cut, and one mistyped
+// address would pin every figure at 1.
+func (v *View) onlyAnAddress(node int) bool {
+	n := &v.Nodes[node]
+	neverAnswered := n.State != DeviceUp && n.Evidence.Observed == 0
+	return n.Polled && !n.Gateway && neverAnswered && len(v.Arcs(node)) == 0
+}

@@ -1,0 +1,8 @@
+package observe
+
+// A Statement is what is left of an observation once it is known which link it is about.
+type Statement struct {
+	Source  *Kind
+	State   State
+	Flapped bool
+}

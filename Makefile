@@ -30,7 +30,7 @@ qemu.mipsle := qemu-mipsel-static
 PACKAGES ?= ./...
 BENCH ?= .
 
-.PHONY: build test test-heavy test-tagged heavy-tools lint bench dist manual tools clean FORCE
+.PHONY: build test test-heavy test-tagged heavy-tools lint record-release bench dist manual tools clean FORCE
 .PRECIOUS: bin/%/reliad
 
 # Static, so GOARCH=arm GOARM=7 make build is all that a router needs.
@@ -82,6 +82,14 @@ lint: tools
 	if [ -n "$$unformatted" ]; then echo "Run gofmt -w on:"; echo "$$unformatted"; exit 1; fi
 	TAGS=heavy $(STATIC) go vet $(PACKAGES)
 	$(STATIC) $(LINT) run --allow-parallel-runners $(PACKAGES)
+
+# Records what the tests in compat hold later versions to, and then runs them.
+record-release: tools
+	$(if $(RELEASE),,$(error Name a tag or a commit, as in make record-release RELEASE=v1.2.0))
+	git rev-parse --verify '$(RELEASE)^{commit}'
+	rm -rf 'compat/testdata/releases/$(RELEASE)'
+	go test -count=1 -parallel 8 -timeout 20m ./compat -record '$(RELEASE)'
+	go test -count=1 ./compat
 
 # One package at a time, so that benchmarks do not compete for cores.
 bench:

@@ -17,6 +17,7 @@ import (
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/sim"
 )
@@ -30,6 +31,8 @@ type rig struct {
 	log    lines
 	reload chan os.Signal
 	notify bool
+	// sources are nil for the usual ones.
+	sources []source.Source
 	// These go into the configuration.
 	name, interval, timeout string
 	stop                    func()
@@ -91,7 +94,7 @@ func (r *rig) start() {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(r.tb.Context()))
 	ready, ended := make(chan struct{}), make(chan error, 1)
 	options := daemon.Options{
-		Config: r.mustLoad(), Load: r.load, Reload: r.reload, Notify: r.notify,
+		Config: r.mustLoad(), Load: r.load, Reload: r.reload, Notify: r.notify, Sources: r.sources,
 		Logger: slog.New(slog.NewTextHandler(&r.log, nil)), Ready: func() { close(ready) },
 	}
 	go func() { ended <- daemon.Run(ctx, options) }()
@@ -183,4 +186,16 @@ func (l *lines) String() string {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.text.String()
+}
+
+// newRecordedRig returns a rig that is configured to poll one agent, which serves a recording.
+func newRecordedRig(tb testing.TB, recording string) (*rig, *sim.Agent) {
+	agent, err := sim.ServeRecording(strings.NewReader(recording))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(agent.Close)
+	r := rigOn(tb, nil, sim.Options{})
+	r.configure("  - address: " + agent.Addr())
+	return r, agent
 }

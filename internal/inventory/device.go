@@ -38,7 +38,7 @@ func (inv *Inventory) AddDevice(stored observe.Device) *Device {
 
 // admit adds a device, or brings the description of a known one up to date.
 // A name or an address that is no longer given is kept.
-func (inv *Inventory) admit(seen observe.Device) *Device {
+func (inv *Inventory) admit(seen observe.Device) {
 	d := inv.devices[seen.ID]
 	if d == nil {
 		d = inv.AddDevice(observe.Device{ID: seen.ID})
@@ -49,7 +49,6 @@ func (inv *Inventory) admit(seen observe.Device) *Device {
 		d.Device = seen
 		inv.listener.DeviceChanged(d, before)
 	}
-	return d
 }
 
 // rename gives a device a new id, and merges it with any that has that id already.

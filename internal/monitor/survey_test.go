@@ -66,7 +66,7 @@ func portReading(device string, at time.Duration, state observe.State, ports ...
 // newCore returns a core with the daemon's sources, whose store holds only some evidence.
 func newCore(tb testing.TB, settings monitor.Settings, stored salvaged) *core.Core {
 	tb.Helper()
-	settings.Sources = source.Kinds(source.All())
+	settings.Sources = append(source.Kinds(source.All()), settings.Sources...)
 	c, err := core.New(core.Settings{Settings: settings}, stored, store.Instant{})
 	if err != nil {
 		tb.Fatal(err)

@@ -125,8 +125,8 @@ func (j *joined) addLinks(parts []Part, sightings [][]sighting) {
 	}
 }
 
-func (l *joinedLink) nodePair() [2]int {
-	a, b := l.ends[0].Node, l.ends[1].Node
+func (j *joinedLink) nodePair() [2]int {
+	a, b := j.ends[0].Node, j.ends[1].Node
 	return [2]int{min(a, b), max(a, b)}
 }
 
@@ -198,10 +198,10 @@ func (j *joined) namedEnd(e model.End, parts []Part) ident.NamedEnd {
 	return ident.NamedEnd{Node: n.id, Port: e.Port, Junction: n.refs[0].node(parts).Junction}
 }
 
-func (l *joinedLink) swapEnds() {
-	slices.Reverse(l.ends[:])
-	for i := range l.refs {
-		l.refs[i].swapped = !l.refs[i].swapped
+func (j *joinedLink) swapEnds() {
+	slices.Reverse(j.ends[:])
+	for i := range j.refs {
+		j.refs[i].swapped = !j.refs[i].swapped
 	}
 }
 

@@ -46,6 +46,7 @@ func TestSamples(t *testing.T) {
 		`reliad_mqtt_connected 0`,
 		`reliad_problem{part="store"} 1`,
 		`reliad_alerts_firing{kind="site_cut_off",severity="critical"} 2`,
+		`reliad_alerts_firing{kind="region_offline",severity="warning"} 0`,
 		`reliad_device_silent{device="hill"} 1`,
 		`reliad_link_state{link="a\"b\\c\\x0a\\xff}",state="down"} 1`,
 		`reliad_link_state_timestamp_seconds{link="a\"b\\c\\x0a\\xff}"} 1.800000001e+09`,

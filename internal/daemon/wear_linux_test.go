@@ -87,7 +87,7 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 			r := &observe.Reading{Device: node.ID, Began: d.clock.now().Mono, Ended: d.clock.now().Mono, Batches: []observe.Batch{{Kind: source.PortKind}}}
 			for _, end := range ports[node.ID] {
 				state := observe.Up
-				if isDown(poll) && (end == flapper.Near || end == flapper.Far) {
+				if isDown(poll) && (sameEnd(end, flapper.Near) || sameEnd(end, flapper.Far)) {
 					state = observe.Down
 				}
 				r.Batches[0].Seen = append(r.Batches[0].Seen, observe.Observation{Near: observe.Endpoint{Port: end.Port}, State: state})
@@ -107,6 +107,8 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	}
 	return float64(bytesWritten(t)-before) / 1e6, failures
 }
+
+func sameEnd(a, b observe.Endpoint) bool { return a.Device == b.Device && a.Port == b.Port }
 
 func wearNetwork() (*observe.Survey, map[string][]observe.Endpoint) {
 	survey := &observe.Survey{}

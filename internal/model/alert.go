@@ -19,7 +19,9 @@ type Alert struct {
 	Cause []string `json:"cause"`
 	// HangsOn is the end of a redundancy_lost's Cause: the working links and routers that
 	// the sites now depend on. What comes before it has failed.
-	HangsOn []string  `json:"hangs_on"`
+	HangsOn []string `json:"hangs_on"`
+	// Reason is the source on whose word a link_down's link is down.
+	Reason  string    `json:"reason,omitempty"`
 	Message string    `json:"message"`
 	Time    time.Time `json:"time"`
 }

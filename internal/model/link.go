@@ -22,6 +22,11 @@ type Link struct {
 	// Region is the other daemon whose estimate this is, if it is another's.
 	Region string
 
+	// Sources names those that know of the link, in a fixed order.
+	Sources []string
+	// Signal is the weaker of the signals that its radios now report, in dBm, or nil.
+	Signal *float64
+
 	Condition
 	// Until is when the maintenance declared on the link itself ends. It is only ever shown.
 	Until time.Time
@@ -41,6 +46,10 @@ type End struct {
 type Condition struct {
 	// Verdict is what the link's sources say together, during planned work too.
 	Verdict observe.State
+	// Reason names the source on whose word the link is down, and is empty if it is not.
+	Reason string
+	// Loss says what that source saw, if the link failed behind ports that are up. See observe.Kind.
+	Loss string
 	// Planned says that maintenance is declared on the link or at either end.
 	Planned bool
 	// Disputed says that some source calls a stopped link up.
@@ -70,6 +79,8 @@ type Timeline struct {
 	Checked time.Duration
 	// Outages rises with each outage, so that one shows even if it fell between two views.
 	Outages uint32
+	// FailedBy is the Reason of the latest outage, which may be over.
+	FailedBy string
 	// Suspect says that one end tells of a failure, and the other is being asked.
 	Suspect bool
 

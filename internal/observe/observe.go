@@ -8,13 +8,21 @@
 // The package imports nothing of reliad's, so that both sides can depend on it.
 package observe
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // A Kind is all that the core may know of a source. The core acts on these
 // properties and never on Name. Kinds are compared by address.
 type Kind struct {
 	// Name is stored with each link that the source knows, so it must never change.
-	Name  string
+	Name string
+	// Protocol is what users call the source, if that is not Name. Several kinds may share one.
+	Protocol string
+	// Loss says, for a message, what has happened when the source calls a link down:
+	// "OSPF lost its neighbour".
+	Loss  string
 	Layer Layer
 	// Lag is how long the source may take to notice a change, over and above the
 	// time for which an agent caches its answers. A protocol's dead time is an example.
@@ -22,13 +30,28 @@ type Kind struct {
 	// AbsentIsDown says that a link which the source used to list has failed if it is
 	// missing from a complete batch. Without it, a missing row means nothing.
 	AbsentIsDown bool
-	// SharedPorts says that one port may carry many of the source's links, as an
-	// access point's radio does. Without it, a new neighbour replaces the old one.
+	// SharedPorts says that one port may carry many of the source's links, as an access
+	// point's radio does. Without it, several neighbours on a port are a shared segment.
 	SharedPorts bool
+	// Radio says that the source's links are radio hops.
+	Radio bool
+	// KnownLinksOnly says that the source's rows speak of links that others have found, and make none.
+	KnownLinksOnly bool
+	// OneSided says that only one end lists a link at a time, and that the ends may swap.
+	// So a row that goes is a failure only if the far end does not list the link either.
+	OneSided bool
+	// Advisory says that a neighbour may stop speaking the protocol and go on carrying
+	// traffic. Any other table that calls the link up outvotes it.
+	Advisory bool
+	// Derived says that the source only puts together what others say, so users are not shown it.
+	Derived bool
 	// Declared says that the source is the operator's word. It overrules discovery on
 	// the ports that it names, and its links last exactly as long as it lists them.
 	Declared bool
 }
+
+// Label returns what users call the source.
+func (k *Kind) Label() string { return cmp.Or(k.Protocol, k.Name) }
 
 // A Layer says how much of a link a source can see. A higher layer works only if
 // those beneath it do.
@@ -88,9 +111,20 @@ type Endpoint struct {
 	// Name, Hardware and Address are the clues: what the device calls itself, a
 	// chassis id or a MAC in lower case with colons, and an IP address.
 	Name, Hardware, Address string
+	// RouterID is one more clue: the id by which a routing protocol knows the device. For
+	// OSPF and BGP it is a dotted quad, which is often one of the device's addresses.
+	RouterID string
+	// IfIndex and BridgePort are clues to the port, and so is Address. Each is 0 if it is not given.
+	IfIndex, BridgePort int
 
 	// Port is empty if the source cannot tell.
 	Port string
+	// Logical says that Port rides on other ports, as a VLAN, a bridge, an aggregate or a
+	// tunnel does. Over names the physical ones, and is empty if they are not known.
+	Logical bool
+	Over    []string
+	// Tunnel says that a logical port's traffic is routed, so that it may take any path.
+	Tunnel bool
 	// PortType is the port's ifType, or 0 if that is not known.
 	PortType int
 	// Unverified says that Port is only what a neighbour or the operator calls the
@@ -100,11 +134,21 @@ type Endpoint struct {
 
 // An Observation is one row of what a source saw.
 type Observation struct {
-	// Near is at the device that was asked, if one was. A source of PortLayer leaves Far empty.
+	// Near is at the device that was asked, unless it has clues to another. A row with
+	// an empty Far speaks for whatever leaves by the near port.
 	Near, Far Endpoint
 	State     State
 	// Flapped says that the link left State and came back since the last batch.
 	Flapped bool
+	// Standby says that a link which is up is held in reserve, as by spanning tree.
+	Standby bool
+	// Optional says that the far device is a site only if it is polled, included or known
+	// already. A BGP peer may be a carrier's, and an access point's station a phone.
+	Optional bool
+	// Signal is the strength at which a radio hears the far end, in dBm, or nil.
+	Signal *float64
+	// Remote is how the table itself names the far end, for a person to read.
+	Remote string
 }
 
 // A Batch is what one source saw at one time.

@@ -18,6 +18,8 @@ type Config struct {
 	Links []observe.Observation
 	// SNMP is for the devices that the crawl finds.
 	SNMP collector.Settings
+	// Sources names those to use, by their labels. Nil stands for all.
+	Sources []string
 
 	PollInterval      time.Duration
 	DiscoveryInterval time.Duration
@@ -39,6 +41,8 @@ type Device struct {
 	// Name is the node's id. If empty, the device's own name is used.
 	Name string
 	SNMP collector.Settings
+	// Sources, unless it is nil, takes the place of the configuration's for this device.
+	Sources []string
 	// Distrust names ports whose status is wrong, so that the far end decides.
 	Distrust []string
 	// DormantIsUp counts a dormant port as working, as PPPoE links often are.

@@ -51,6 +51,21 @@ func (d *Device) Walk(ctx context.Context, column string, limit int) ([]snmp.Row
 	return d.session.Walk(ctx, column, limit)
 }
 
+// Watch is like Walk, for a column that is read at every poll, such as a table's states.
+func (d *Device) Watch(ctx context.Context, column string, limit int) ([]snmp.Row, error) {
+	return d.Walk(ctx, column, limit)
+}
+
+// Details is like Walk, for a column that changes only when the source's watched rows come or go.
+func (d *Device) Details(ctx context.Context, column string, limit int) ([]snmp.Row, error) {
+	return d.Walk(ctx, column, limit)
+}
+
+// WatchValues is like Get, for variables that are read at every poll.
+func (d *Device) WatchValues(ctx context.Context, oids ...string) ([]snmp.Value, error) {
+	return d.Get(ctx, oids...)
+}
+
 // Get returns a value for each OID.
 func (d *Device) Get(ctx context.Context, oids ...string) ([]snmp.Value, error) {
 	if d.Inventory == nil {

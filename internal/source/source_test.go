@@ -3,6 +3,7 @@ package source
 import (
 	"context"
 	"errors"
+	"reflect"
 	"testing"
 
 	"github.com/reliad/reliad/collector"
@@ -39,7 +40,7 @@ func TestOperatorsCorrections(t *testing.T) {
 	} {
 		batches := r.Read(t.Context(), nil, &collector.Status{Ports: []collector.PortStatus{test.port}})
 		want := observe.Observation{Near: observe.Endpoint{Port: test.port.Name}, State: test.want, Flapped: test.flapped}
-		if batches[0].Seen[0] != want {
+		if !reflect.DeepEqual(batches[0].Seen[0], want) {
 			t.Errorf("got %+v, want %+v", batches[0].Seen[0], want)
 		}
 	}
@@ -123,7 +124,7 @@ func TestDeclaredEnds(t *testing.T) {
 		"hill":      {Device: "hill", Port: "Ether1", Unverified: true},
 	} {
 		got := declaredEnd(observe.Endpoint{Name: name, Port: "Ether1"}, polled)
-		if got != want {
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
 		}
 	}

@@ -39,6 +39,9 @@ const (
 	Up
 	Down
 	Maintenance
+	// Silent is for a site that seems to have a path, and does not answer. It is neither
+	// up nor down, and an outage goes on through it as through Unknown.
+	Silent
 )
 
 // A Transition says that a subject is in a state. It costs nothing if it already was.
@@ -47,7 +50,8 @@ type Transition struct {
 	State   State
 	// At is when the state began, as an Instant's Mono.
 	At time.Duration
-	// Cause names what took the subject down, if that is known.
+	// Cause names what took the subject down, if that is known. The daemon gives the
+	// links that cut a site off, and the source on whose word a link is down.
 	Cause []string
 }
 

@@ -117,7 +117,8 @@ func (a *account) encode() []byte {
 		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime).
 		uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
 		float(v.UpSeconds).float(v.DownSeconds).float(v.DownSquares).float(v.LastFault).
-		float(v.Faded).bool(v.Failed).float(v.Settling)
+		float(v.Faded).bool(v.Failed).float(v.Settling).
+		duration(t.Silent)
 }
 
 func decodeAccount(key string, d decoder) *account {
@@ -132,6 +133,7 @@ func decodeAccount(key string, d decoder) *account {
 	v.Failures, v.Observed, v.Faults, v.Repairs = d.uint(), d.float(), d.float(), d.float()
 	v.UpSeconds, v.DownSeconds, v.DownSquares, v.LastFault = d.float(), d.float(), d.float(), d.float()
 	v.Faded, v.Failed, v.Settling = d.float(), d.bool(), d.float()
+	t.Silent = d.duration() // last, since the first release neither wrote nor reads it
 	return a
 }
 

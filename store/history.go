@@ -23,6 +23,7 @@ type Totals struct {
 	Outages               uint64
 	// Uptime is the one that has not ended yet.
 	Uptime Uptime
+	Silent time.Duration
 }
 
 // A Span is a stretch of time that a subject spent in one state other than Unknown.
@@ -35,7 +36,7 @@ type Span struct {
 	Open bool
 
 	// Continued marks a Down span that goes on with the subject's last outage,
-	// after unknown time or maintenance.
+	// after unknown time, silence or maintenance.
 	Continued bool
 	// Uptime came before a Down span that is not Continued.
 	Uptime Uptime

@@ -54,7 +54,7 @@ func TestHistoryAgainstAMinuteByMinuteModel(t *testing.T) {
 		var c store.Change
 		for i := range states {
 			if random.IntN(5) == 0 {
-				states[i] = store.State(random.IntN(4))
+				states[i] = store.State(random.IntN(5))
 			}
 			want[i][minute] = states[i]
 			c.Transitions = append(c.Transitions, store.Transition{Subject: link(i), State: states[i], At: r.now.Mono})
@@ -93,6 +93,8 @@ func naiveTotals(minutes []store.State) (totals store.Totals) {
 			last = state
 		case store.Maintenance:
 			totals.Maintenance += time.Minute
+		case store.Silent:
+			totals.Silent += time.Minute
 		case store.Unknown:
 		}
 	}

@@ -44,6 +44,8 @@ func (a *account) totalsAt(now position) Totals {
 		totals.Down += length
 	case Maintenance:
 		totals.Maintenance += length
+	case Silent:
+		totals.Silent += length
 	case Unknown:
 	}
 	return totals
@@ -167,7 +169,7 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 		a.totals.Uptime, a.inOutage = Uptime{FromRepair: true}, true
 	case Up:
 		a.inOutage = false
-	case Unknown, Maintenance:
+	case Unknown, Maintenance, Silent:
 	}
 	l.touched[a.subject] = true
 }

@@ -23,8 +23,9 @@ func (a *app) historyCommand() *cobra.Command {
 		Short: "Outages and measured availability, as for an SLA report",
 		Long: `Shows how much of the time each site and link was up, and their outages.
 Maintenance, unknown time and the daemon's own downtime count as neither up nor
-down. Name a link by its id, as DEVICE:PORT or as DEVICE--DEVICE. A site brings
-its links with it.`,
+down. Nor does the time in which a site seemed to have a path and did not answer,
+which is shown as silent. Name a link by its id, as DEVICE:PORT or as
+DEVICE--DEVICE. A site brings its links with it.`,
 		Example: `  reliad history --since 30d
   reliad history hill
   reliad history --since 2026-11 --until 2026-12 --csv > november.csv`,

@@ -33,7 +33,7 @@ func serveHistory(t *testing.T) (socket string) {
 		state store.State
 	}{{0, store.Up}, {time.Hour, store.Maintenance}, {10 * time.Hour, store.Down}, {690 * time.Minute, store.Up}} {
 		check(s.Commit(store.Change{At: at(step.at), Transitions: []store.Transition{
-			{Subject: link, State: step.state, At: step.at},
+			{Subject: link, State: step.state, At: step.at, Cause: []string{"ospf"}},
 			{Subject: site, State: step.state, At: step.at, Cause: []string{link.ID}},
 		}}))
 	}
@@ -54,11 +54,12 @@ func TestHistory(t *testing.T) {
 	socket := serveHistory(t)
 	for line, want := range map[string]string{
 		"":                  "90.000%",
+		"core:eth0":         "link core:eth0--=hill:eth1  ospf\n",
 		"--since 12h":       "0 link outages, 0 site outages",
-		"--json":            `"outages":[{"link":"core:eth0--=hill:eth1","start":"2026-03-01T10:00:00Z","end":"2026-03-01T11:30:00Z","seconds":5400,`,
+		"--json":            `"outages":[{"link":"core:eth0--=hill:eth1","start":"2026-03-01T10:00:00Z","end":"2026-03-01T11:30:00Z","seconds":5400,"cause":[],"reason":"ospf"}`,
 		"--json --since 1h": `"outages":[],"site_outages":[]`,
-		"--csv":             "\nsite,'=hill,2026-03-01T00:00:00Z,2026-03-02T00:00:00Z,0.9,1,5400,54000,32400\n",
-		"--csv --outages":   "\nsite,'=hill,2026-03-01T10:00:00Z,2026-03-01T11:30:00Z,5400,core:eth0--=hill:eth1\n",
+		"--csv":             "\nsite,'=hill,2026-03-01T00:00:00Z,2026-03-02T00:00:00Z,0.9,1,5400,54000,32400,0,0.9\n",
+		"--csv --outages":   ",5400,,ospf\nsite,'=hill,2026-03-01T10:00:00Z,2026-03-01T11:30:00Z,5400,core:eth0--=hill:eth1,\n",
 		"core:eth0 --json --until 2026-03-01T11:00:00Z": `"links":[{"id":"core:eth0--=hill:eth1","availability":0.5,`,
 	} {
 		got := run(t, append([]string{"history", "--socket", socket}, strings.Fields(line)...)...)

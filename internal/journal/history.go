@@ -1,7 +1,9 @@
 package journal
 
 import (
+	"cmp"
 	"sync"
+	"time"
 
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/model"
@@ -33,9 +35,14 @@ type history struct {
 }
 
 type entry struct {
-	id      string
-	state   store.State
+	id    string
+	state store.State
+	// outages is for a link, and the rest for a site.
 	outages uint32
+	// connected says that the last view showed a working path to it.
+	connected bool
+	// relayed is the time of the last view in which another daemon spoke for its device.
+	relayed time.Duration
 }
 
 // unwritten differs from every state, so that the next one is written whatever it is.
@@ -69,19 +76,67 @@ func (j *Journal) WriteHistory(v *model.View) {
 		if n.Site == model.SiteCutOff && h.sites[i].state != store.Down {
 			cause = causes()[i]
 		}
-		j.write(v, store.Site, &h.sites[i], siteStates[n.Site], cause)
+		j.writeSite(v, n, &h.sites[i], cause)
 	}
+}
+
+func (j *Journal) writeSite(v *model.View, n *model.Node, last *entry, cause []string) {
+	connected := n.Site == model.SiteConnected
+	if n.Region != "" {
+		last.relayed = v.At.Mono
+	}
+	if silentWithAPath(n) {
+		if connected && !last.connected {
+			// A mended path ends an outage, or a site whose agent is broken would only ever have one.
+			j.write(v, store.Site, last, store.Up, nil)
+		}
+		j.writeAt(silenceBegan(v, n, last), store.Site, last, store.Silent, nil)
+	} else {
+		j.write(v, store.Site, last, siteStates[n.Site], cause)
+	}
+	last.connected = connected
+}
+
+// silentWithAPath reports whether a site does not answer, and neither a cut nor planned work explains it.
+func silentWithAPath(n *model.Node) bool {
+	return n.State == model.DeviceSilent && (n.Site == model.SiteConnected || n.Site == model.SiteUnknown)
+}
+
+// silenceBegan dates a site's silence from its first missed poll, since it takes several to
+// call a device silent. That takes nothing from an outage or from maintenance, and the
+// store goes back no further than the start of the state before.
+func silenceBegan(v *model.View, n *model.Node, last *entry) time.Duration {
+	if n.Region != "" || (last.state != store.Up && last.state != store.Unknown) {
+		return v.At.Mono
+	}
+	return max(n.Polls.FirstMissed, last.relayed)
 }
 
 func (j *Journal) writeLink(v *model.View, l *model.Link, last *entry) {
 	if l.Outages > last.outages {
-		j.write(v, store.Link, last, store.Down, nil) // it may be over already
+		j.write(v, store.Link, last, store.Down, asCause(cmp.Or(l.FailedBy, l.Reason))) // it may be over already
 	}
 	last.outages = l.Outages
-	j.write(v, store.Link, last, linkStates[l.State()], nil)
+	var cause []string
+	if l.State() == model.LinkDown && last.state != store.Down {
+		cause = asCause(cmp.Or(l.Reason, l.FailedBy))
+	}
+	j.write(v, store.Link, last, linkStates[l.State()], cause)
+}
+
+// asCause returns the reason for a link's outage as the store keeps it.
+func asCause(reason string) []string {
+	if reason == "" {
+		return nil
+	}
+	return []string{reason}
 }
 
 func (j *Journal) write(v *model.View, kind store.Kind, last *entry, state store.State, cause []string) {
+	j.writeAt(v.At.Mono, kind, last, state, cause)
+}
+
+func (j *Journal) writeAt(at time.Duration, kind store.Kind, last *entry, state store.State, cause []string) {
 	if state == last.state {
 		return
 	}
@@ -89,7 +144,7 @@ func (j *Journal) write(v *model.View, kind store.Kind, last *entry, state store
 	j.change.Transitions = append(j.change.Transitions, store.Transition{
 		Subject: store.Subject{Kind: kind, ID: last.id},
 		State:   state,
-		At:      v.At.Mono,
+		At:      at,
 		Cause:   cause,
 	})
 }

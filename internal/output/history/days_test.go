@@ -13,7 +13,7 @@ func TestDaysAgainstCountingMinutes(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	var states []store.State
 	for len(states) < 12*minutes {
-		states = append(states, slices.Repeat([]store.State{store.State(random.IntN(4))}, 1+random.IntN(minutes*3/2))...)
+		states = append(states, slices.Repeat([]store.State{store.State(random.IntN(5))}, 1+random.IntN(minutes*3/2))...)
 	}
 	// A site with the link's id must not add to it.
 	h := record(t, states, link, store.Subject{Kind: store.Site, ID: link.ID})
@@ -23,6 +23,9 @@ func TestDaysAgainstCountingMinutes(t *testing.T) {
 			i := n - 1 - (len(states)-1-minute)/minutes
 			if i >= 0 && (state == store.Up || state == store.Down) {
 				want[i].ObservedSeconds += 60
+			}
+			if i >= 0 && state == store.Silent {
+				want[i].SilentSeconds += 60
 			}
 			if i >= 0 && state == store.Down {
 				want[i].DownSeconds += 60

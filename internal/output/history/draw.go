@@ -27,6 +27,9 @@ func (r *Report) Draw(page *render.Page, top int) {
 		return
 	}
 	page.Styled(render.Dim, "Availability is a share of the observed time, which leaves out maintenance and unknown time.")
+	if slices.ContainsFunc(r.Sites, func(a Availability) bool { return a.SilentSeconds > 0 }) {
+		page.Styled(render.Warn, "A silent site seemed to have a path, and did not answer. The low end of its range counts that time as down.")
+	}
 	for _, caveat := range r.Caveats() {
 		page.Styled(render.Warn, "Note: %s.", caveat)
 	}
@@ -62,10 +65,10 @@ func drawAvailability(page *render.Page, heading, noun string, rows []Availabili
 		return
 	}
 	page.Heading(heading + ", worst first")
-	table := render.NewTable(noun, ">availability", ">outages", ">down", ">observed", ">maintenance")
+	table := render.NewTable(noun, ">availability", ">outages", ">down", ">silent", ">observed", ">maintenance")
 	for _, row := range rows[:min(top, len(rows))] {
-		table.Row(row.ID, percent(row.Availability), text.Thousands(int64(row.Outages)),
-			span(row.DownSeconds), span(row.ObservedSeconds), span(row.MaintenanceSeconds))
+		table.Row(row.ID, percentRange(row), text.Thousands(int64(row.Outages)),
+			span(row.DownSeconds), span(row.SilentSeconds), span(row.ObservedSeconds), span(row.MaintenanceSeconds))
 	}
 	page.Table(table)
 	drawRest(page, len(rows), top)
@@ -77,7 +80,7 @@ func drawOutages(page *render.Page, outages []Outage, top int) {
 	}
 	slices.Reverse(outages)
 	page.Heading("Outages, latest first")
-	table := render.NewTable("start", ">down for", "what", "cause")
+	table := render.NewTable("start", ">down for", "what", "known by", "cause")
 	for _, o := range outages[:min(top, len(outages))] {
 		kind, id := o.Subject()
 		style, length := render.Plain, text.Span(o.Seconds)
@@ -86,7 +89,7 @@ func drawOutages(page *render.Page, outages []Outage, top int) {
 		} else if o.Seconds == 0 {
 			length = "under a poll"
 		}
-		table.StyledRow(style, local(o.Start), length, kind+" "+id, text.List(o.Cause, 2))
+		table.StyledRow(style, local(o.Start), length, kind+" "+id, o.KnownBy(), text.List(o.Cause, 2))
 	}
 	page.Table(table)
 	drawRest(page, len(outages), top)
@@ -96,6 +99,17 @@ func drawRest(page *render.Page, rows, top int) {
 	if rows > top {
 		page.Styled(render.Dim, "  and %s more; --top 0 shows all", text.Thousands(int64(rows-top)))
 	}
+}
+
+// percentRange gives a site that was silent the range in which its availability lies.
+func percentRange(row Availability) string {
+	switch {
+	case row.SilentSeconds == 0:
+		return percent(row.Availability)
+	case row.Availability == nil:
+		return "only silent"
+	}
+	return percent(row.LeastAvailability) + " to " + percent(row.Availability)
 }
 
 // percent rounds down, so that no figure seems to meet a target that it misses.

@@ -37,9 +37,12 @@ type Outage struct {
 	Start time.Time `json:"start"`
 	// End is nil while the outage goes on.
 	End *time.Time `json:"end"`
-	// Seconds is the time seen down, without any unknown time or maintenance between Start and End.
-	Seconds float64  `json:"seconds"`
-	Cause   []string `json:"cause"`
+	// Seconds is the time seen down, without any unknown time, silence or maintenance between Start and End.
+	Seconds float64 `json:"seconds"`
+	// Cause names the links that cut a site off.
+	Cause []string `json:"cause"`
+	// Reason is the source on whose word a link went down, or nil if that was not stored.
+	Reason *string `json:"reason"`
 }
 
 // Availability is the record of one link or site.
@@ -51,6 +54,11 @@ type Availability struct {
 	DownSeconds        float64  `json:"down_seconds"`
 	ObservedSeconds    float64  `json:"observed_seconds"`
 	MaintenanceSeconds float64  `json:"maintenance_seconds"`
+	// SilentSeconds is the time in which a site seemed to have a path, and did not answer.
+	// It is no part of the observed time, since the site may have been up or down.
+	SilentSeconds float64 `json:"silent_seconds"`
+	// LeastAvailability is what Availability would be if all the silent time was down time.
+	LeastAvailability *float64 `json:"least_availability"`
 }
 
 // Build answers a query.
@@ -90,7 +98,7 @@ func Build(h *store.History, q Query) (*Report, error) {
 
 	for subject, t := range tallies {
 		if lifelong {
-			t.totals = h.Totals[subject]
+			t.takeTotals(h.Totals[subject])
 		}
 		if row := measure(subject.ID, t.totals); subject.Kind == store.Site {
 			r.Sites = append(r.Sites, row)
@@ -107,19 +115,23 @@ func measure(id string, t store.Totals) Availability {
 	a := Availability{
 		ID: id, Outages: t.Outages, DownSeconds: t.Down.Seconds(),
 		ObservedSeconds: (t.Up + t.Down).Seconds(), MaintenanceSeconds: t.Maintenance.Seconds(),
+		SilentSeconds: t.Silent.Seconds(),
 	}
 	if a.ObservedSeconds > 0 {
 		a.Availability = new(t.Up.Seconds() / a.ObservedSeconds)
+	}
+	if watched := t.Up + t.Down + t.Silent; watched > 0 {
+		a.LeastAvailability = new(t.Up.Seconds() / watched.Seconds())
 	}
 	return a
 }
 
 func worstFirst(a, b Availability) int {
 	rank := func(a Availability) float64 {
-		if a.Availability == nil {
+		if a.LeastAvailability == nil {
 			return 2 // after all that were measured
 		}
-		return *a.Availability
+		return *a.LeastAvailability
 	}
 	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(b.Outages, a.Outages), cmp.Compare(a.ID, b.ID))
 }
@@ -137,4 +149,12 @@ func (o Outage) Subject() (kind, id string) {
 		return "site", o.Site
 	}
 	return "link", o.Link
+}
+
+// KnownBy returns the Reason, or "" if there is none.
+func (o Outage) KnownBy() string {
+	if o.Reason == nil {
+		return ""
+	}
+	return *o.Reason
 }

@@ -4,12 +4,14 @@ import (
 	"math/rand/v2"
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/store"
 )
 
@@ -70,7 +72,7 @@ func TestAnyPeriodAgainstCountingMinutes(t *testing.T) {
 	states := make([]store.State, 500)
 	for i := range states {
 		if states[i] = states[max(0, i-1)]; random.IntN(4) == 0 {
-			states[i] = store.State(random.IntN(4))
+			states[i] = store.State(random.IntN(5))
 		}
 	}
 	states[len(states)-1] = store.Down
@@ -92,7 +94,7 @@ func TestAnyPeriodAgainstCountingMinutes(t *testing.T) {
 
 func countMinutes(states []store.State, from, to int) *Report {
 	r := &Report{From: at(from).Wall, To: at(to).Wall, Outages: []Outage{}, SiteOutages: []Outage{}, Sites: []Availability{}}
-	var seconds [4]float64
+	var seconds [5]float64
 	wasUp := true
 	for minute := from; minute < to; minute++ {
 		state := states[minute]
@@ -112,6 +114,10 @@ func countMinutes(states []store.State, from, to int) *Report {
 	row := Availability{
 		ID: link.ID, Outages: uint64(len(r.Outages)), DownSeconds: seconds[store.Down],
 		ObservedSeconds: seconds[store.Up] + seconds[store.Down], MaintenanceSeconds: seconds[store.Maintenance],
+		SilentSeconds: seconds[store.Silent],
+	}
+	if watched := row.ObservedSeconds + row.SilentSeconds; watched > 0 {
+		row.LeastAvailability = new(seconds[store.Up] / watched)
 	}
 	if row.ObservedSeconds > 0 {
 		row.Availability = new(seconds[store.Up] / row.ObservedSeconds)
@@ -184,6 +190,38 @@ func TestQueries(t *testing.T) {
 		if !strings.Contains(got, want) {
 			t.Errorf("%s: got %s, want %s", query, got, want)
 		}
+	}
+}
+
+func TestSilenceNeverReadsAsACleanRecord(t *testing.T) {
+	site := store.Subject{Kind: store.Site, ID: "hill"}
+	h := record(t, []store.State{store.Up, store.Up, store.Up, store.Silent}, site)
+	for query, want := range map[string][2]string{
+		"":         {"hill 75.000% to 100.000% 0 1.0 min 3.0 min", ",1,0,0,180,0,60,0.75\n"},
+		"since=1m": {"hill only silent 0 1.0 min", ",,0,0,0,0,60,0\n"},
+	} {
+		r, err := ask(h, query)
+		must(t, err)
+		var screen, sheet strings.Builder
+		page := render.NewPage(&screen)
+		r.Draw(page, 0)
+		must(t, page.Flush())
+		if got := strings.Join(strings.Fields(screen.String()), " "); !strings.HasSuffix(got, want[0]) {
+			t.Errorf("%q: the table is %q, want %q", query, got, want[0])
+		}
+		must(t, r.WriteAvailability(&sheet))
+		if !strings.HasSuffix(sheet.String(), want[1]) {
+			t.Errorf("%q: the CSV is %q, want %q", query, sheet.String(), want[1])
+		}
+	}
+}
+
+func TestSilentTimeOutlastsTheSpansThatAreDropped(t *testing.T) {
+	states := slices.Concat([]store.State{store.Silent, store.Silent}, flapping(40_000))
+	r, err := ask(record(t, states, store.Subject{Kind: store.Site, ID: "hill"}), "")
+	must(t, err)
+	if r.DroppedBefore.IsZero() || r.Sites[0].SilentSeconds != 120 {
+		t.Errorf("dropped before %v: %+v", r.DroppedBefore, r.Sites)
 	}
 }
 

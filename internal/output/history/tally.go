@@ -35,6 +35,8 @@ func (t *tally) add(span store.Span, from, to time.Time) {
 		t.totals.Up += length
 	case store.Maintenance:
 		t.totals.Maintenance += length
+	case store.Silent:
+		t.totals.Silent += length
 	case store.Down:
 		t.totals.Down += length
 		if !span.Continued || t.last == nil {
@@ -51,13 +53,24 @@ func (t *tally) add(span store.Span, from, to time.Time) {
 
 func (t *tally) begin(span store.Span, start time.Time) {
 	t.totals.Outages++
-	t.last = &Outage{Start: start, Cause: append([]string{}, span.Cause...)}
+	t.last = &Outage{Start: start, Cause: []string{}}
 	if span.Subject.Kind == store.Site {
 		t.last.Site = span.Subject.ID
+		t.last.Cause = append(t.last.Cause, span.Cause...)
 	} else {
 		t.last.Link = span.Subject.ID
+		if len(span.Cause) > 0 {
+			t.last.Reason = &span.Cause[0]
+		}
 	}
 	t.list.add(t.last)
+}
+
+// takeTotals replaces the sums of the spans that are kept with those of the subject's whole life.
+// The first release, if it is run on the file, drops the total of silent time but keeps its spans.
+func (t *tally) takeTotals(lifelong store.Totals) {
+	lifelong.Silent = max(lifelong.Silent, t.totals.Silent)
+	t.totals = lifelong
 }
 
 // An outageList keeps the latest maxOutages.

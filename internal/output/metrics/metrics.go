@@ -28,6 +28,7 @@ func Handler(latest func() *snapshot.Snapshot) http.Handler {
 		w, s := &writer{out: bufio.NewWriter(response)}, &latest().Status
 		w.daemon(s)
 		w.links(s)
+		w.witnesses(s)
 		w.sites(s)
 		w.reports(s)
 		_ = w.out.Flush() // fails only if the client has gone
@@ -104,6 +105,22 @@ func (w *writer) links(s *snapshot.Status) {
 	each("link_unavailability_low_ratio", "The low end of the 90% credible interval.", func(l link) float64 { return l.Interval[0] })
 	each("link_unavailability_high_ratio", "The high end of the 90% credible interval.", func(l link) float64 { return l.Interval[1] })
 	each("link_mostly_prior", "1 while the estimate owes more to the prior than to observation.", func(l link) float64 { return flag(l.MostlyPrior) })
+}
+
+// witnesses has a sample only for the links that are down, and for those with a signal.
+func (w *writer) witnesses(s *snapshot.Status) {
+	w.family("link_down_info", "The source on whose word a link is down.")
+	for _, l := range s.Links {
+		if l.Reason != nil {
+			w.sample(1, "link", l.ID, "reason", *l.Reason)
+		}
+	}
+	w.family("link_signal_dbm", "The weaker of the signals that a link's radios report.")
+	for _, l := range s.Links {
+		if l.Signal != nil {
+			w.sample(*l.Signal, "link", l.ID)
+		}
+	}
 }
 
 func (w *writer) sites(s *snapshot.Status) {

@@ -30,8 +30,11 @@ func scrape(s snapshot.Status) string {
 func troubled() snapshot.Status {
 	return snapshot.Status{
 		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []model.Region{{Name: hostile}},
-		Devices:  []snapshot.Device{{ID: "hill", Polled: true, State: model.DeviceSilent}, {ID: "seen"}},
-		Links:    []snapshot.Link{{ID: hostile, State: model.LinkDown, Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17}},
+		Devices: []snapshot.Device{{ID: "hill", Polled: true, State: model.DeviceSilent}, {ID: "seen"}},
+		Links: []snapshot.Link{
+			{ID: hostile, State: model.LinkDown, Reason: new("ospf"), Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17},
+			{ID: "hop", State: model.LinkUp, Signal: new(-62.5)},
+		},
 		Sites:    []snapshot.Site{{ID: "hill", State: model.SiteCutOff}},
 		Alerts:   []model.Alert{{Kind: alert.SiteCutOff}, {Kind: alert.SiteCutOff}},
 		Problems: []model.Problem{{Part: "store"}, {Part: "store"}},
@@ -51,6 +54,8 @@ func TestSamples(t *testing.T) {
 		`reliad_link_state{link="a\"b\\c\\x0a\\xff}",state="down"} 1`,
 		`reliad_link_state_timestamp_seconds{link="a\"b\\c\\x0a\\xff}"} 1.800000001e+09`,
 		`reliad_link_unavailability_ratio{link="a\"b\\c\\x0a\\xff}"} 1e-17`,
+		`reliad_link_down_info{link="a\"b\\c\\x0a\\xff}",reason="ospf"} 1`,
+		`reliad_link_signal_dbm{link="hop"} -62.5`,
 		`# TYPE reliad_link_failures_total counter`,
 		`reliad_site_state{site="hill",state="connected"} 0`,
 		`reliad_site_cut_off_ratio{site="hill",horizon="now"} 1`,
@@ -61,6 +66,9 @@ func TestSamples(t *testing.T) {
 		if n := strings.Count(got, "\n"+want+"\n"); n != 1 {
 			t.Errorf("%s is there %d times", want, n)
 		}
+	}
+	if strings.Count(got, "\nreliad_link_signal_dbm{") != 1 || strings.Count(got, "\nreliad_link_down_info{") != 1 {
+		t.Errorf("a link has a signal or a reason that it should not:\n%s", got)
 	}
 	if blank := scrape(snapshot.Status{}); strings.Contains(blank, "horizon=") || strings.Contains(blank, "mqtt") {
 		t.Errorf("what is not known has a value:\n%s", blank)

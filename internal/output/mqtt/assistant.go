@@ -4,6 +4,8 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"iter"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/reliad/reliad/internal/output/snapshot"
@@ -73,7 +75,19 @@ var (
 		counter("failures", "Failures", "total_increasing"),
 		downtime("unavailability", "Expected downtime a year"),
 	}
+	radioEntities = append(slices.Clone(linkEntities), entity{
+		key: "signal_dbm", Platform: "sensor", Name: "Signal", DeviceClass: "signal_strength", StateClass: "measurement", Unit: "dBm",
+		Template: "{{ value_json.signal_dbm }}",
+	})
 )
+
+// entitiesOf goes by a link's sources, so that its signal's entity stays while it has faded.
+func entitiesOf(l *snapshot.Link) []entity {
+	if slices.Contains(l.Sources, "radio") {
+		return radioEntities
+	}
+	return linkEntities
+}
 
 func binarySensor(key, name, class, expression string) entity {
 	return entity{key: key, Platform: "binary_sensor", Name: name, DeviceClass: class, Template: "{{ " + expression + " }}"}
@@ -108,7 +122,7 @@ func (a *assistant) introduce(s *snapshot.Status, state iter.Seq[topic]) iter.Se
 			more = more && yield(a.device("site", site.ID, site.Name, sitesTopic+escape(site.ID), siteEntities))
 		}
 		for _, link := range s.Links {
-			more = more && yield(a.device("link", link.ID, link.ID, linksTopic+escape(link.ID), linkEntities))
+			more = more && yield(a.device("link", link.ID, link.ID, linksTopic+escape(link.ID), entitiesOf(&link)))
 		}
 	}
 }
@@ -122,7 +136,7 @@ func (a *assistant) device(model, id, name, stateTopic string, entities []entity
 	if id != "" {
 		object, via = model+"-"+slug(id), a.node+"__network"
 	}
-	return topic{name: a.configTopic(object), gist: gist{facts: name}, encode: func() ([]byte, error) {
+	return topic{name: a.configTopic(object), gist: gist{facts: join(name, strconv.Itoa(len(entities)))}, encode: func() ([]byte, error) {
 		d := discovery{StateTopic: a.base + stateTopic, AvailabilityTopic: a.base + statusTopic, Components: map[string]entity{}}
 		identifier := a.node + "__" + object
 		d.Device.Identifiers, d.Device.Name, d.Device.Model, d.Device.Via = []string{identifier}, text.Safe(name), model, via

@@ -57,3 +57,27 @@ func TestHomeAssistantIsToldOfWhatThereIs(t *testing.T) {
 		t.Errorf("%d entities, want %d; and %d other topics, want the other daemon's and the end", len(ids), want, others)
 	}
 }
+
+func TestARadioLinkKeepsItsSignalEntityThroughAFade(t *testing.T) {
+	a, l, s := &assistant{prefix: "homeassistant"}, ledger{}, network("hop")
+	describe := func() (payloads string) {
+		messages, err := l.update(a.introduce(&s.Status, func(func(topic) bool) {}))
+		check(t, err)
+		for _, m := range messages {
+			payloads += string(m.payload)
+		}
+		return payloads
+	}
+	if got := describe(); strings.Contains(got, "signal") {
+		t.Errorf("a link with no radio is described as %s", got)
+	}
+	s.Links[0].Sources = []string{"port", "radio"}
+	s.Links[0].Signal = new(-60.0)
+	if got := describe(); !strings.Contains(got, "value_json.signal_dbm") {
+		t.Errorf("a radio link is described as %q", got)
+	}
+	s.Links[0].Signal = nil
+	if got := describe(); got != "" {
+		t.Errorf("a fade describes it again, as %s", got)
+	}
+}

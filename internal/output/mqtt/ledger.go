@@ -6,6 +6,8 @@ import (
 	"iter"
 	"math"
 	"slices"
+
+	"github.com/reliad/reliad/internal/region"
 )
 
 // tolerance is the relative change in a figure that is worth a message.
@@ -18,6 +20,8 @@ type gist struct {
 	facts string
 	// figures matter when one has moved by more than the tolerance.
 	figures []float64
+	// signal matters when it comes, goes, or has more than wavered.
+	signal *float64
 	// provisional says that the figures trail the facts, and must be followed up.
 	provisional bool
 }
@@ -25,6 +29,7 @@ type gist struct {
 // covers reports whether a subscriber who has g has no need of next.
 func (g *gist) covers(next gist) bool {
 	return g != nil && g.facts == next.facts && (!g.provisional || next.provisional) &&
+		region.SameSignal(g.signal, next.signal) &&
 		slices.EqualFunc(g.figures, next.figures, func(sent, now float64) bool {
 			return math.Abs(now-sent) <= tolerance*sent && (sent == 1) == (now == 1)
 		})

@@ -42,6 +42,8 @@ func TestOnlyMaterialChangesAreSent(t *testing.T) {
 		"unseen flap":     {func(s state) { s.Links[1].Failures++ }, "links/b"},
 		"link fails":      {func(s state) { s.Links[0].State = model.LinkDown }, "links/a summary"},
 		"site is cut off": {func(s state) { s.Sites[0].State = model.SiteCutOff }, "sites/hill summary"},
+		"a new source":    {func(s state) { s.Links[0].Sources = []string{"ospf"} }, "links/a"},
+		"a new reason":    {func(s state) { s.Links[0].Reason = new("port") }, "links/a"},
 		"cut likelier":    {func(s state) { s.Now.NarrowPlaces[0].Probability *= 2 }, "narrow-places"},
 		"link recabled":   {func(s state) { *s = *network("a", "c") }, "-links/b links/c narrow-places"},
 		"analysis fails":  {func(s state) { s.Now, s.Sites[0].CutOff = nil, nil }, "-narrow-places sites/hill summary"},
@@ -64,6 +66,22 @@ func TestSlowDriftIsSentInTheEnd(t *testing.T) {
 	}
 	if sent != 20 { // 1.01^5 is the first power above 1.05
 		t.Errorf("sent %d times", sent)
+	}
+}
+
+func TestASignalIsSentOnlyWhenItMoreThanWavers(t *testing.T) {
+	l := ledger{}
+	changed(t, l, network("a"))
+	var sent []int
+	for step, signal := range []*float64{new(-60.0), new(-62.0), new(-58.0), new(-61.0), new(-64.0), new(-65.0), new(-63.0), nil, nil} {
+		s := network("a")
+		s.Links[0].Signal = signal
+		if changed(t, l, s) != "" {
+			sent = append(sent, step)
+		}
+	}
+	if want := []int{0, 5, 7}; !slices.Equal(sent, want) {
+		t.Errorf("sent at steps %v, want %v", sent, want)
 	}
 }
 

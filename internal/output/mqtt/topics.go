@@ -121,10 +121,15 @@ func narrowPlaces(now time.Time, report *connectivity.Report) topic {
 }
 
 func linkTopic(l *snapshot.Link) topic {
+	var reason string
+	if l.Reason != nil {
+		reason = *l.Reason
+	}
 	return newTopic(linksTopic+escape(l.ID), l, gist{
-		facts: join(l.A, l.APort, l.B, l.BPort, l.Kind, string(l.State),
+		facts: join(l.A, l.APort, l.B, l.BPort, l.Kind, string(l.State), reason, l.Loss, join(l.Sources...),
 			strconv.FormatBool(l.Flapping), strconv.FormatBool(l.MostlyPrior), strconv.FormatInt(l.Failures, 10)),
 		figures: []float64{l.Unavailability, l.MTBFSeconds, l.MTTRSeconds, l.Interval[0], l.Interval[1]},
+		signal:  l.Signal,
 	})
 }
 

@@ -40,6 +40,8 @@ type detail struct {
 type outage struct {
 	Start  time.Time `json:"start"`
 	Length string    `json:"length"`
+	// Reason is the source on whose word a link went down.
+	Reason string `json:"reason,omitempty"`
 }
 
 func (d *detail) fact(name, format string, args ...any) {
@@ -78,7 +80,16 @@ func (d *detail) describeLink(s *snapshot.Snapshot, l *snapshot.Link) {
 		state += " and flapping"
 	}
 	d.fact("State", "%s, for %s", state, text.Span(max(0, s.Time.Sub(l.Since).Round(time.Second).Seconds())))
+	if l.Reason != nil {
+		d.fact("Why", "%s", render.HowKnown(l))
+	}
 	d.fact("Kind", "%s", l.Kind)
+	if l.Signal != nil {
+		d.fact("Signal", "%s", render.Signal(*l.Signal))
+	}
+	if len(l.Sources) > 0 {
+		d.fact("Sources", "%s", text.List(l.Sources, len(l.Sources)))
+	}
 	d.fact("Seen", "%s in %s", text.Count(l.Failures, "failure"), text.Span(l.ObservedSeconds))
 	basis := "what was seen"
 	if l.MostlyPrior {
@@ -155,16 +166,14 @@ func (d *detail) recall(source Source, subject store.Subject) error {
 // recount adds the part of a report that is about id.
 func (d *detail) recount(id string, records []history.Availability, outages []history.Outage) {
 	i := slices.IndexFunc(records, func(a history.Availability) bool { return a.ID == id })
-	if i < 0 || records[i].Availability == nil {
-		d.History = fmt.Sprintf("It has not been seen up or down in the last %d days.", period)
-		return
+	var record history.Availability
+	if i >= 0 {
+		record = records[i]
 	}
-	record := records[i]
-	d.History = fmt.Sprintf("Watched for %s of the last %d days: %s", text.Span(record.ObservedSeconds), period, text.Count(int64(record.Outages), "outage"))
-	if record.DownSeconds > 0 {
-		d.History += ", " + text.Span(record.DownSeconds) + " in all"
+	d.History = sumUp(record)
+	if record.SilentSeconds > 0 {
+		d.History += fmt.Sprintf(" It was silent for %s: it seemed to have a path, and did not answer.", text.Span(record.SilentSeconds))
 	}
-	d.History += "."
 	for _, o := range slices.Backward(outages) {
 		if _, subject := o.Subject(); subject != id || len(d.Outages) == outagesListed {
 			continue
@@ -173,6 +182,18 @@ func (d *detail) recount(id string, records []history.Availability, outages []hi
 		if o.End == nil {
 			length += " so far"
 		}
-		d.Outages = append(d.Outages, outage{o.Start, length})
+		d.Outages = append(d.Outages, outage{o.Start, length, text.Safe(o.KnownBy())})
 	}
+}
+
+func sumUp(record history.Availability) string {
+	if record.Availability == nil {
+		return fmt.Sprintf("It has not been seen up or down in the last %d days.", period)
+	}
+	watched := record.ObservedSeconds + record.SilentSeconds
+	sum := fmt.Sprintf("Watched for %s of the last %d days: %s", text.Span(watched), period, text.Count(int64(record.Outages), "outage"))
+	if record.DownSeconds > 0 {
+		sum += ", " + text.Span(record.DownSeconds) + " in all"
+	}
+	return sum + "."
 }

@@ -24,6 +24,7 @@ const (
 	// leastRest and mostRest bound how long a view is served before it is drawn again.
 	leastRest, mostRest = 250 * time.Millisecond, 5 * time.Second
 	sitesListed         = 5
+	signalsListed       = 5
 	namesListed         = 4
 )
 
@@ -113,7 +114,7 @@ func newView(p *picture.Picture) view {
 	return view{
 		Name: text.Safe(p.Name), Verdict: verdict, Tone: tones[style], Inventory: render.Inventory(&p.Status),
 		Caveats: p.Caveats(), Map: p.Map(),
-		Sections: []section{problems(p), alerts(p), plannedWork(p), narrowPlaces(p), exposedSites(p)},
+		Sections: []section{problems(p), alerts(p), plannedWork(p), narrowPlaces(p), exposedSites(p), weakestSignals(p)},
 	}
 }
 
@@ -203,6 +204,15 @@ func exposedSites(p *picture.Picture) section {
 	slices.SortStableFunc(sites, func(a, b connectivity.Site) int { return cmp.Compare(b.CutOff, a.CutOff) })
 	for _, site := range sites[:min(sitesListed, len(sites))] {
 		s.add(item{Key: picture.SiteKey(site.ID), Lines: []string{p.Names.Node(site.ID)}, Figure: p.Precision.Downtime(site.CutOff) + " a year"})
+	}
+	return s
+}
+
+func weakestSignals(p *picture.Picture) section {
+	s := section{Title: "Weakest radio signals"}
+	links := render.WeakestFirst(&p.Status)
+	for _, l := range links[:min(signalsListed, len(links))] {
+		s.add(item{Key: picture.LinkKey(l.ID), Lines: []string{p.Names.Link(l.ID)}, Figure: render.Signal(*l.Signal)})
 	}
 	return s
 }

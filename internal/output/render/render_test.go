@@ -151,6 +151,27 @@ func TestSilenceIsAFaultUnlessSomethingExplainsIt(t *testing.T) {
 	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "north: no faults, 1 link in maintenance", "Shut ports", "core:e1 5.0 min core:e1--hill:e1")
 }
 
+func TestStatusSaysHowALinkIsKnownToBeDown(t *testing.T) {
+	s := chain()
+	s.Links[0].State = model.LinkDown
+	s.Links[0].Reason = new("port")
+	s.Links[1].State = model.LinkDown
+	s.Links[1].Reason = new("ospf")
+	s.Links[1].Loss = "OSPF lost its neighbour"
+	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }),
+		"core:e1--hill:e1 down 0 a port is down", "hill:e2--farm:e1 down 0 OSPF lost its neighbour")
+}
+
+func TestStatusListsSignalsOnlyIfThereAreAny(t *testing.T) {
+	s := chain()
+	if got := drawn(t, func(p *Page) { p.Status(s, 5) }); strings.Contains(got, "signal") {
+		t.Errorf("a network with no radios has:\n%s", got)
+	}
+	s.Links[0].Signal = new(-48.0)
+	s.Links[1].Signal = new(-71.8)
+	inOrder(t, drawn(t, func(p *Page) { p.Status(s, 5) }), "Radio signals", "hill:e2--farm:e1 -72 dBm", "core:e1--hill:e1 -48 dBm")
+}
+
 func TestStatusBeforeThereIsAnythingToSay(t *testing.T) {
 	inOrder(t, drawn(t, func(p *Page) { p.Status(&snapshot.Status{Name: "north"}, 5) }), "no links found yet")
 	s := chain()

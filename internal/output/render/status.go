@@ -40,6 +40,7 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	p.devicesNotUp(s, names, rows)
 	p.plannedWork(s, names, rows)
 	p.shutPorts(s, names, rows)
+	p.signals(s, names, rows)
 	p.suspectedRisks(s, names, rows)
 	p.liveRisk(s, names, rows)
 }
@@ -225,13 +226,13 @@ func (p *Page) linksNotUp(s *snapshot.Status, names *Names, rows int) {
 	links := slices.Concat(linksIn(s, model.LinkDown),
 		where(linksIn(s, model.LinkUp), func(l snapshot.Link) bool { return l.Flapping }),
 		unknownLinks(s, outOfSight(s)))
-	table := NewTable("link", "state", ">for", ">failures")
+	table := NewTable("link", "state", ">for", ">failures", "how it is known")
 	section(p, "Links in trouble", table, links, rows, func(link snapshot.Link) {
 		state := string(link.State)
 		if link.Flapping {
 			state += ", flapping"
 		}
-		table.Row(names.Link(link.ID), state, elapsed(link.Since, s.Time), text.Thousands(link.Failures))
+		table.Row(names.Link(link.ID), state, elapsed(link.Since, s.Time), text.Thousands(link.Failures), HowKnown(&link))
 	})
 }
 

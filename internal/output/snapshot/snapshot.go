@@ -86,6 +86,14 @@ type Link struct {
 	BPort string          `json:"b_port"`
 	Kind  string          `json:"kind"`
 	State model.LinkState `json:"state"`
+	// Sources names those that know of the link.
+	Sources []string `json:"sources"`
+	// Reason is the source on whose word the link is down, and nil in any other state.
+	Reason *string `json:"reason"`
+	// Loss says what that source saw, if the link failed behind ports that are up.
+	Loss string `json:"loss,omitempty"`
+	// Signal is the weaker of the signals that its radios report, or nil.
+	Signal *float64 `json:"signal_dbm"`
 	// ShutPort is the DEVICE:PORT that is turned off, if that is why it is in maintenance.
 	ShutPort string `json:"shut_port,omitempty"`
 	// Since is when the link entered its state, or when the daemon started. An outage

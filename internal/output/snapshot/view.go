@@ -83,7 +83,7 @@ func describeDevice(n *model.Node) Device {
 func describeLink(v *model.View, l *model.Link) Link {
 	estimate := l.Posterior()
 	low, high := estimate.Interval()
-	return Link{
+	link := Link{
 		ID:              l.ID,
 		A:               v.Nodes[l.Ends[0].Node].ID,
 		APort:           l.Ends[0].Port,
@@ -91,6 +91,8 @@ func describeLink(v *model.View, l *model.Link) Link {
 		BPort:           l.Ends[1].Port,
 		Kind:            string(l.Kind),
 		State:           l.State(),
+		Sources:         append([]string{}, l.Sources...),
+		Signal:          l.Signal,
 		ShutPort:        v.ShutPort(l),
 		Flapping:        l.Flapping,
 		Region:          l.Region,
@@ -103,6 +105,11 @@ func describeLink(v *model.View, l *model.Link) Link {
 		Interval:        [2]float64{low, high},
 		MostlyPrior:     mostlyPrior(estimate),
 	}
+	if link.State == model.LinkDown && l.Reason != "" {
+		link.Reason = new(l.Reason)
+		link.Loss = l.Loss
+	}
+	return link
 }
 
 // mostlyPrior reports whether an estimate owes more to the prior than to observation.

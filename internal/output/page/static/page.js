@@ -105,24 +105,33 @@ function light() {
   for (const button of document.querySelectorAll(".item")) button.setAttribute("aria-pressed", !!chosen() && button.dataset.key === chosen());
 }
 
-// A day is hatched, and filled as far as it was watched. Its outages stand in front, on a log scale.
+// A day is hatched, and filled as far as it was watched. Its silence and outages stand in front, on a log scale.
 function drawDays(days) {
   const bar = (kind, share) => {
     const part = element("i", kind);
     part.style.height = `${100 * share}%`;
     return part;
   };
-  const bars = days.map(({ observed_seconds: watched, down_seconds: down }) => {
+  const height = (seconds) => 0.2 + 0.8 * Math.log1p(seconds) / Math.log1p(86400);
+  const bars = days.map(({ observed_seconds: observed, down_seconds: down, silent_seconds: silent }) => {
+    const watched = observed + silent;
     const day = element("i", "");
     day.title = watched > 0 ? `Watched for ${span(Math.ceil(watched))}` : "Not watched";
     if (watched > 0) day.append(bar("watched", watched / 86400));
+    if (silent > 0) {
+      day.append(bar("silent", height(silent)));
+      day.title += `, silent for ${span(Math.ceil(silent))}`;
+    }
     if (down > 0) {
-      day.append(bar("bad", 0.2 + 0.8 * Math.log1p(down) / Math.log1p(86400)));
+      day.append(bar("bad", height(down)));
       day.title += `, down for ${span(Math.ceil(down))}`;
     }
     return day;
   });
-  const key = days.some((day) => day.observed_seconds < 0.99 * 86400) ? "hatched: not watched" : "";
+  const key = [
+    days.some((day) => day.observed_seconds + day.silent_seconds < 0.99 * 86400) && "hatched: not watched",
+    days.some((day) => day.silent_seconds > 0) && "barred: silent",
+  ].filter(Boolean).join("; ");
   return [element("div", "days", ...bars), element("div", "axis", element("span", "", `${days.length} days ago`), element("span", "", key), element("span", "", "now"))];
 }
 
@@ -142,7 +151,7 @@ async function drawDetail() {
   refill($("detail"), [
     element("h3", "", detail.title), close, drawPairs(detail.facts),
     element("h2", "", "History"), element("p", "", detail.history), ...(detail.days ? drawDays(detail.days) : []),
-    drawPairs((detail.outages ?? []).map((outage) => [when(outage.start), outage.length])),
+    drawPairs((detail.outages ?? []).map((outage) => [when(outage.start), outage.reason ? `${outage.length} (${outage.reason})` : outage.length])),
     drawSection(detail.links),
   ]);
 }

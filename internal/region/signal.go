@@ -1,0 +1,15 @@
+package region
+
+import "math"
+
+// signalStep is the change in a signal, in dB, that is worth a message. A steady
+// radio's readings waver by a decibel or two either way from one poll to the next.
+const signalStep = 5
+
+// SameSignal reports whether whoever was told one signal has no need of the other. Nil stands for none.
+func SameSignal(a, b *float64) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return math.Abs(*a-*b) < signalStep
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
 	"time"
@@ -24,6 +25,9 @@ const (
 	lldpV2LocChassis        = ".1.3.111.2.802.1.1.13.1.3.2.0"
 	cdpGlobalRun            = ".1.3.6.1.4.1.9.9.23.1.3.1.0"
 	ipAdEntIfIndex          = ".1.3.6.1.2.1.4.20.1.2"
+	ipAdEntNetMask          = ".1.3.6.1.2.1.4.20.1.3"
+
+	addressesTable = "IP addresses"
 
 	// discoveryLimit is enough for a large chassis over a slow link.
 	discoveryLimit = 2 * time.Minute
@@ -63,9 +67,7 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 	inv, t := d.inventory, newTables(c.walks)
 	t.readInterfaces(ctx, inv)
 	t.readNeighbors(ctx, inv)
-	if len(inv.Neighbors) > 0 {
-		t.readLayers(ctx, inv)
-	}
+	t.readLayers(ctx, inv)
 	t.readAddresses(ctx, inv)
 	if errors.Is(t.err, context.Canceled) || errors.Is(t.err, ErrNoAnswer) && len(inv.Interfaces) == 0 {
 		return nil, t.err
@@ -161,9 +163,36 @@ func (inv *Inventory) sortNeighbors() {
 // readAddresses finds the addresses by which neighbours may know the device, and
 // from which it may send traps.
 func (t *tables) readAddresses(ctx context.Context, inv *Inventory) {
-	for _, row := range t.rows(ctx, "IP addresses", ipAdEntIfIndex, maxNeighbors) {
-		if addr, err := netip.ParseAddr(row.Index); err == nil && addr.IsGlobalUnicast() && addr != inv.Addresses[0] {
+	rows := t.rows(ctx, addressesTable, ipAdEntIfIndex, maxNeighbors)
+	if len(rows) == 0 {
+		return
+	}
+	masks := map[string]snmp.Value{}
+	for _, row := range t.rows(ctx, addressesTable, ipAdEntNetMask, maxNeighbors) {
+		masks[row.Index] = row.Value
+	}
+	for _, row := range rows {
+		addr, err := netip.ParseAddr(row.Index)
+		if err != nil || addr.IsLoopback() || addr.IsUnspecified() {
+			continue
+		}
+		prefix := netip.PrefixFrom(addr, maskLength(masks[row.Index]))
+		inv.subnets = append(inv.subnets, Subnet{Prefix: prefix, Index: row.Value.Int()})
+		if addr.IsGlobalUnicast() && addr != inv.Addresses[0] {
 			inv.Addresses = append(inv.Addresses, addr)
 		}
 	}
+}
+
+// maskLength returns the length of an IPv4 mask, or 0 if it is none.
+func maskLength(mask snmp.Value) int {
+	addr, err := netip.ParseAddr(mask.Octets())
+	if err != nil {
+		addr, _ = netip.AddrFromSlice([]byte(mask.Octets()))
+	}
+	if !addr.Is4() {
+		return 0
+	}
+	ones, _ := net.IPMask(addr.AsSlice()).Size()
+	return ones
 }

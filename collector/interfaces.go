@@ -90,10 +90,12 @@ func (t *tables) readInterfaces(ctx context.Context, inv *Inventory) {
 // each aggregate.
 func (t *tables) readLayers(ctx context.Context, inv *Inventory) {
 	below := map[*Interface][]*Interface{}
+	inv.below = map[int][]int{}
 	for _, row := range t.rows(ctx, layersTable, ifStackStatus, 2*maxInterfaces) {
 		if parts := snmp.Parts(row.Index); len(parts) == 2 {
 			if upper, lower := inv.byIndex(parts[0]), inv.byIndex(parts[1]); upper != nil && lower != nil && upper != lower {
 				below[upper] = append(below[upper], lower)
+				inv.below[upper.Index] = append(inv.below[upper.Index], lower.Index)
 			}
 		}
 	}

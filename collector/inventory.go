@@ -26,7 +26,25 @@ type Inventory struct {
 	// shortlist holds the places in Interfaces of those that may fit each clue. It is
 	// nil where there are so few that all can be tried.
 	shortlist map[clue][]int32
+	// below holds ifStackTable, by the ifIndex of the upper interface.
+	below   map[int][]int
+	subnets []Subnet
 }
+
+// A Subnet is an address of one of the device's interfaces.
+type Subnet struct {
+	// Prefix keeps the host's bits. Its length is 0 if the device gives no mask.
+	Prefix netip.Prefix
+	// Index is the interface's ifIndex.
+	Index int
+}
+
+// Subnets returns the device's IPv4 addresses. The caller must not change them.
+func (inv *Inventory) Subnets() []Subnet { return inv.subnets }
+
+// Below returns the ifIndexes that the device's stack table puts directly beneath
+// an interface. The caller must not change them.
+func (inv *Inventory) Below(index int) []int { return inv.below[index] }
 
 // An Interface is a row of IF-MIB.
 type Interface struct {

@@ -11,6 +11,12 @@ func (inv *Inventory) mend(last *Inventory, damaged map[string]bool) {
 	if damaged[namesTable] || damaged[detailsTable] {
 		inv.mendInterfaces(last)
 	}
+	if damaged[layersTable] && len(inv.below) < len(last.below) {
+		inv.below = last.below
+	}
+	if damaged[addressesTable] && len(inv.subnets) <= len(last.subnets) {
+		inv.subnets = last.subnets
+	}
 	all := damaged[namesTable] || damaged[localPortsTable]
 	was, now := map[string][]Neighbor{}, map[string][]Neighbor{}
 	for _, n := range last.Neighbors {

@@ -25,7 +25,7 @@ type worker struct {
 	// answering says that the last poll was answered.
 	answering atomic.Bool
 	// discovered is the outcome of the last discovery that had one.
-	discovered  atomic.Pointer[collector.Inventory]
+	discovered  atomic.Pointer[source.Profile]
 	discoverNow chan struct{}
 }
 
@@ -109,13 +109,16 @@ func (w *worker) poll(ctx context.Context, s *schedule) {
 	}
 	reading.Err = err
 	if err == nil {
-		inventory := w.discovered.Load()
+		profile := w.discovered.Load()
 		if s.standby {
-			inventory = nil // its readings go nowhere, so its tables are not worth asking for
+			profile = nil // its readings go nowhere, so its tables are not worth asking for
 		}
 		reading.Uptime = status.Uptime
 		reading.Restarted = status.Restarted
-		reading.Batches = w.tables.Read(ctx, inventory, &status)
+		reading.Batches = w.tables.Read(ctx, profile, &status)
+		if w.tables.Stale() {
+			signal(w.discoverNow)
+		}
 	}
 	reading.Ended = time.Since(w.epoch)
 	w.report(ctx, result{reading: reading})
@@ -175,7 +178,7 @@ func (w *worker) discover(ctx context.Context) *collector.Inventory {
 	if err != nil {
 		return nil
 	}
-	w.discovered.Store(inventory)
+	w.discovered.Store(w.tables.Discover(ctx, inventory))
 	return inventory
 }
 

@@ -3,6 +3,7 @@ package source
 import (
 	"context"
 	"errors"
+	"maps"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -10,16 +11,20 @@ import (
 	"github.com/reliad/reliad/internal/snmp"
 )
 
-// ErrNoTable says that a device lacks a table, and need not be asked for it again
-// until its next discovery. A walk cannot tell a missing table from an empty one,
-// so a source should get some variable that is there even when there are no rows.
+// ErrNoTable says that a device lacks a table, and need not be asked for it at each
+// poll. A walk cannot tell a missing table from an empty one, so a source should
+// watch some variable that is there even when there are no rows.
 var ErrNoTable = errors.New("the device has no such table")
+
+// errNotAsked says that a request was not sent, since an earlier one went unanswered.
+var errNotAsked = errors.New("the device has stopped answering")
 
 // A Device is what a table source is given: one device that has just answered a poll.
 type Device struct {
-	// Inventory is from the device's last discovery. While it is nil, Walk and Get
-	// send nothing and return [ErrNoTable].
+	// Inventory and Profile are from the device's last discovery. While they are nil,
+	// nothing is sent, and all requests return [ErrNoTable].
 	Inventory *collector.Inventory
+	Profile   *Profile
 	// Ports is what the poll found of the ports that have links.
 	Ports []collector.PortStatus
 	// Corrections are the operator's.
@@ -28,8 +33,23 @@ type Device struct {
 	target snmp.Target
 	// session is nil until some source has a request of its own.
 	session *snmp.Session
+	// present holds those of the sources' Presence in which the device has ever had something.
+	present map[string]bool
+	// stale says that the device should be discovered again.
+	stale bool
+
+	// The rest is about the reading in progress.
+	now time.Time
+	// table is the source that is reading.
+	table *table
+	// next holds the variable that follows each OID that has been asked about.
+	next map[string]snmp.Variable
 	// deadline ends the present source's requests. It is zero until the first of them.
 	deadline time.Time
+	// hurried says that the ports have bad news, and silent that a request went unanswered.
+	hurried, silent bool
+	// rowsChanged says that some source's rows have come or gone.
+	rowsChanged bool
 }
 
 // Corrections say what the operator knows of a device's faults.
@@ -40,68 +60,80 @@ type Corrections struct {
 	DormantIsUp bool
 }
 
+// Has reports whether the device has, or has had, anything in a subtree of some
+// source's Presence. It sends nothing.
+func (d *Device) Has(subtree string) bool { return d.present[subtree] }
+
 // Walk returns up to limit rows of a column. With an error it returns the rows
 // read so far.
-func (d *Device) Walk(ctx context.Context, column string, limit int) ([]snmp.Row, error) {
-	if d.Inventory == nil {
-		return nil, ErrNoTable
-	}
-	ctx, cancel := d.begin(ctx)
-	defer cancel()
-	return d.session.Walk(ctx, column, limit)
-}
-
-// Watch is like Walk, for a column that is read at every poll, such as a table's states.
-func (d *Device) Watch(ctx context.Context, column string, limit int) ([]snmp.Row, error) {
-	return d.Walk(ctx, column, limit)
-}
-
-// Details is like Walk, for a column that changes only when the source's watched rows come or go.
-func (d *Device) Details(ctx context.Context, column string, limit int) ([]snmp.Row, error) {
-	return d.Walk(ctx, column, limit)
-}
-
-// WatchValues is like Get, for variables that are read at every poll.
-func (d *Device) WatchValues(ctx context.Context, oids ...string) ([]snmp.Value, error) {
-	return d.Get(ctx, oids...)
+func (d *Device) Walk(ctx context.Context, column string, limit int) (rows []snmp.Row, err error) {
+	err = d.request(ctx, func(ctx context.Context) error {
+		rows, err = d.session.Walk(ctx, column, limit)
+		return err
+	})
+	return rows, err
 }
 
 // Get returns a value for each OID.
-func (d *Device) Get(ctx context.Context, oids ...string) ([]snmp.Value, error) {
-	if d.Inventory == nil {
-		return nil, ErrNoTable
-	}
-	ctx, cancel := d.begin(ctx)
-	defer cancel()
-	return d.session.Get(ctx, oids)
+func (d *Device) Get(ctx context.Context, oids ...string) (values []snmp.Value, err error) {
+	err = d.request(ctx, func(ctx context.Context) error {
+		values, err = d.session.Get(ctx, oids)
+		return err
+	})
+	return values, err
 }
 
-// tableLimit is how long one table may hold up a reading, unless that would not
-// leave time for two requests to run out.
-const tableLimit = 5 * time.Second
+// askNext finds the variable that follows each OID, and adds it to next.
+func (d *Device) askNext(ctx context.Context, oids []string) error {
+	if len(oids) == 0 {
+		return nil
+	}
+	return d.request(ctx, func(ctx context.Context) error {
+		next, err := d.session.Next(ctx, oids)
+		if d.next == nil {
+			d.next = next
+		} else {
+			maps.Copy(d.next, next)
+		}
+		return err
+	})
+}
 
-// begin prepares for a request, and returns the context that bounds it.
-func (d *Device) begin(ctx context.Context) (context.Context, context.CancelFunc) {
+const (
+	// tableLimit is how long one table may hold up a reading, unless that would not
+	// leave time for a request to run out.
+	tableLimit = 3 * time.Second
+	// hurriedLimit is how long they all may, when a port has just stopped. The way to
+	// the device may be changing, and the news must not wait for that.
+	hurriedLimit = 500 * time.Millisecond
+)
+
+// request calls send within the present source's time. Once the device has failed to
+// answer, nothing more is sent in this reading, so that it waits only once.
+func (d *Device) request(ctx context.Context, send func(context.Context) error) error {
+	if d.Inventory == nil {
+		return ErrNoTable
+	}
+	if d.silent {
+		return errNotAsked
+	}
 	if d.session == nil {
 		d.session = snmp.NewSession(d.target)
 	}
 	if d.deadline.IsZero() {
-		d.deadline = time.Now().Add(max(tableLimit, 2*d.target.Timeout))
+		d.deadline = time.Now().Add(max(tableLimit, 3*d.target.Timeout/2))
 	}
-	return context.WithDeadline(ctx, d.deadline)
+	ctx, cancel := context.WithDeadline(ctx, d.deadline)
+	defer cancel()
+	err := send(ctx)
+	d.silent = ctx.Err() != nil || (errors.Is(err, snmp.ErrNoAnswer) && !errors.Is(err, snmp.ErrPartial))
+	return err
 }
 
-// Port returns the device's end of a link on the interface with an ifIndex. It
-// reports false if the last discovery found no such interface.
+// Port returns the device's end of a link on the interface with an ifIndex. If the
+// last discovery found no such interface, it reports false and sets only IfIndex.
 func (d *Device) Port(ifIndex int) (observe.Endpoint, bool) {
-	if d.Inventory == nil {
-		return observe.Endpoint{}, false
-	}
-	for i := range d.Inventory.Interfaces {
-		found := &d.Inventory.Interfaces[i]
-		if found.Index == ifIndex {
-			return observe.Endpoint{Port: found.Name, PortType: found.Type}, true
-		}
-	}
-	return observe.Endpoint{}, false
+	end := observe.Endpoint{IfIndex: max(ifIndex, 0)}
+	found := d.Profile.Locate(&end)
+	return end, found
 }

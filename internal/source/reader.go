@@ -2,7 +2,7 @@ package source
 
 import (
 	"context"
-	"errors"
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -10,28 +10,41 @@ import (
 	"github.com/reliad/reliad/internal/snmp"
 )
 
-// A Reader reads the tables of one device, and remembers which the device lacks.
-// It is not safe for concurrent use.
-type Reader struct {
-	device Device
-	tables []table
-	// outdated is an inventory from before the device's agent restarted.
-	outdated *collector.Inventory
-}
+const (
+	// bootTime is how long after its agent starts a device may still be starting its
+	// routing daemons. It is asked for new tables each time that its uptime doubles.
+	bootTime = 10 * time.Minute
+	// firstLookout is the least time between two such requests.
+	firstLookout = 5 * time.Second
+	// maxApart is the most polls for which sources are asked apart before they are tried together again.
+	maxApart = 256
+)
 
-// A table is one source's standing with one device.
-type table struct {
-	Source
-	// lacking says that the device has been found to lack it since the last discovery.
-	lacking bool
-	// everRead says that the device has had it at some time.
-	everRead bool
+// A Reader reads the tables of one device, and remembers what it found in them. Only
+// Discover may be called while another method runs.
+type Reader struct {
+	profiler profiler
+	device   Device
+	tables   []table
+	clock    func() time.Time
+	// outdated is a profile from before the device's agent restarted.
+	outdated *Profile
+	// stopped counts the ports that were not working at the last reading.
+	stopped int
+	// together paces the one request for all sources, when it goes unanswered.
+	together backoff
+	// lookout is when to look for new tables again. It is zero once that is over.
+	lookout time.Time
 }
 
 // NewReader returns a reader of those sources that are tables. It opens no socket
-// until one of them has a request of its own.
+// until there is something to ask.
 func NewReader(sources []Source, target snmp.Target, corrections Corrections) *Reader {
-	r := &Reader{device: Device{Corrections: corrections, target: target}}
+	r := &Reader{
+		profiler: profiler{sources: sources, session: snmp.NewSession(target)},
+		device:   Device{Corrections: corrections, target: target, present: map[string]bool{}},
+		clock:    time.Now,
+	}
 	for _, s := range sources {
 		if s.Read != nil {
 			r.tables = append(r.tables, table{Source: s})
@@ -41,57 +54,157 @@ func NewReader(sources []Source, target snmp.Target, corrections Corrections) *R
 }
 
 // Read returns a batch for each table of a device that has just answered a poll.
-// The inventory is that of the last discovery, and each discovery must make a new
-// one. If it is nil, the device is asked nothing.
-func (r *Reader) Read(ctx context.Context, inventory *collector.Inventory, status *collector.Status) []observe.Batch {
-	// A restart may renumber the interfaces, and a row would then be put on the wrong port.
-	if status.Restarted {
-		r.outdated = inventory
-	}
-	if inventory == r.outdated {
-		inventory = nil
-	} else if inventory != nil {
-		r.outdated = nil
-	}
-	if inventory != r.device.Inventory {
-		r.rediscovered(inventory)
-	}
+// The profile is that of the last discovery. If it is nil, the device is asked nothing.
+func (r *Reader) Read(ctx context.Context, profile *Profile, status *collector.Status) []observe.Batch {
+	d := &r.device
+	d.now = r.clock()
+	d.Ports = status.Ports
+	d.stale = false
+	d.silent = false
+	d.rowsChanged = false
+	r.adopt(profile, status)
 
-	r.device.Ports = status.Ports
-	batches := make([]observe.Batch, 0, len(r.tables))
+	d.hurried = r.portHasStopped(status.Ports)
+	if d.hurried {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, hurriedLimit)
+		defer cancel()
+	}
+	r.askTogether(ctx)
+	batches := make([]observe.Batch, 0, 1)
 	for i := range r.tables {
-		if batch, ok := r.tables[i].read(ctx, &r.device); ok {
+		if batch, ok := r.tables[i].read(ctx, d); ok {
 			batches = append(batches, batch)
 		}
 	}
-	r.device.Ports = nil
+	r.lookForTables(ctx, status.Uptime)
+
+	d.Ports = nil
+	d.next = nil
 	return batches
 }
 
-// rediscovered makes the reader ask again for all that the device has lacked.
-func (r *Reader) rediscovered(inventory *collector.Inventory) {
-	r.device.Inventory = inventory
-	for i := range r.tables {
-		r.tables[i].lacking = false
+// Stale reports whether the last reading found something that calls for a new
+// discovery, such as a table that has appeared.
+func (r *Reader) Stale() bool { return r.device.stale }
+
+// adopt makes a profile the device's, unless it is from before a restart. That may
+// renumber the interfaces, and a row would then be put on the wrong port.
+func (r *Reader) adopt(profile *Profile, status *collector.Status) {
+	if status.Restarted {
+		r.outdated = profile
+		for i := range r.tables {
+			r.tables[i].noteRestart()
+		}
 	}
-	if r.device.session != nil {
-		r.device.session.Refresh()
+	if profile == r.outdated {
+		profile = nil
+	} else if profile != nil {
+		r.outdated = nil
+	}
+	d := &r.device
+	if profile == d.Profile {
+		return
+	}
+	d.Profile = profile
+	d.Inventory = nil
+	if profile == nil {
+		return
+	}
+	d.Inventory = profile.Inventory
+	for _, subtree := range profile.present {
+		d.present[subtree] = true
+	}
+	for i := range r.tables {
+		r.tables[i].rediscovered()
+	}
+	if d.session != nil {
+		d.session.Refresh()
+	}
+	r.planLookout(status.Uptime)
+}
+
+func (r *Reader) portHasStopped(ports []collector.PortStatus) bool {
+	last := r.stopped
+	r.stopped = 0
+	for _, port := range ports {
+		if port.State == collector.Down {
+			r.stopped++
+		}
+	}
+	return r.stopped > last && r.device.session != nil
+}
+
+// askTogether asks all the sources' questions in one request. If that keeps failing,
+// one table may be stuck or the request too large, and each source asks for itself.
+func (r *Reader) askTogether(ctx context.Context) {
+	d := &r.device
+	if d.Inventory == nil || r.together.skip() {
+		return
+	}
+	var questions []string
+	for i := range r.tables {
+		if t := &r.tables[i]; t.failing.count == 0 {
+			questions = append(questions, t.watched.questions...)
+		}
+	}
+	slices.Sort(questions)
+	d.deadline = time.Time{}
+	err := d.askNext(ctx, slices.Compact(questions))
+	if err == nil {
+		r.together = backoff{}
+	} else if !d.hurried {
+		r.together.fail(maxApart)
 	}
 }
 
-// read returns the table's batch. It reports false if the device has never had the table.
-func (t *table) read(ctx context.Context, device *Device) (observe.Batch, bool) {
-	if !t.lacking {
-		device.deadline = time.Time{}
-		seen, err := t.Read(ctx, device)
-		if !errors.Is(err, ErrNoTable) {
-			t.everRead = true
-			return observe.Batch{Kind: t.Kind, Complete: err == nil, Seen: seen}, true
-		}
-		t.lacking = true
+// planLookout sets when to look for tables that the last discovery may have been too early for.
+func (r *Reader) planLookout(uptime time.Duration) {
+	d := &r.device
+	switch {
+	case uptime > 0 && uptime < bootTime:
+		r.lookout = d.now.Add(max(uptime, firstLookout))
+	case d.Profile.incomplete:
+		r.lookout = d.now.Add(time.Minute / 2)
+	default:
+		r.lookout = time.Time{}
 	}
-	// A table that has gone, as with its agent, says nothing of the rows that it had.
-	return observe.Batch{Kind: t.Kind}, t.everRead
+}
+
+// lookForTables wakes the sources that have had nothing to read, if that may have changed.
+func (r *Reader) lookForTables(ctx context.Context, uptime time.Duration) {
+	d := &r.device
+	due := d.Inventory != nil && !r.lookout.IsZero() && d.now.After(r.lookout)
+	if !due && !d.rowsChanged {
+		return
+	}
+	var unseen []string
+	for i := range r.tables {
+		t := &r.tables[i]
+		if len(t.Presence) > 0 && (due || t.Kind.Layer == observe.RoutingLayer) {
+			t.idle = false
+		}
+		for _, subtree := range t.Presence {
+			if !d.present[subtree] {
+				unseen = append(unseen, subtree)
+			}
+		}
+	}
+	if !due {
+		return
+	}
+	r.planLookout(uptime)
+	d.deadline = time.Time{}
+	if d.askNext(ctx, unseen) != nil {
+		return
+	}
+	d.stale = d.stale || d.Profile.incomplete
+	for _, subtree := range unseen {
+		if _, ok := d.next[subtree].Under(subtree); ok {
+			d.present[subtree] = true
+			d.stale = true
+		}
+	}
 }
 
 // Close frees the reader's socket, if it has one.

@@ -10,6 +10,7 @@ package source
 
 import (
 	"context"
+	"slices"
 
 	"github.com/reliad/reliad/internal/observe"
 )
@@ -37,6 +38,13 @@ type Source struct {
 	// it returns the rows that it has, which make a batch that is not complete.
 	Read func(ctx context.Context, device *Device) ([]observe.Observation, error)
 
+	// Presence holds the OIDs of subtrees. A discovery looks into them all with one
+	// request, and Read is called only for a device that has had something in one of
+	// them. [Device.Has] tells which. With no Presence, every device is tried.
+	Presence []string
+	// RouterIDs holds the OIDs of scalars, without their ".0", that give the device's own id.
+	RouterIDs []string
+
 	// Find returns the links that the source can see in a network. It is called for
 	// each survey, and must not change its argument.
 	Find func(network *Network) Findings
@@ -49,4 +57,30 @@ func Kinds(sources []Source) []*observe.Kind {
 		kinds[i] = s.Kind
 	}
 	return kinds
+}
+
+// Select returns the sources that have one of the labels, or all if labels is nil.
+// Those that are declared or derived are always kept.
+func Select(sources []Source, labels []string) []Source {
+	if labels == nil {
+		return sources
+	}
+	var selected []Source
+	for _, s := range sources {
+		if s.Kind.Declared || s.Kind.Derived || slices.Contains(labels, s.Kind.Label()) {
+			selected = append(selected, s)
+		}
+	}
+	return selected
+}
+
+// Labels returns what users call the sources, each name once.
+func Labels(sources []Source) []string {
+	var labels []string
+	for _, s := range sources {
+		if !s.Kind.Derived && !slices.Contains(labels, s.Kind.Label()) {
+			labels = append(labels, s.Kind.Label())
+		}
+	}
+	return labels
 }

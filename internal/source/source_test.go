@@ -1,8 +1,6 @@
 package source
 
 import (
-	"context"
-	"errors"
 	"reflect"
 	"testing"
 
@@ -48,61 +46,14 @@ func TestOperatorsCorrections(t *testing.T) {
 
 func TestPortsAlwaysMakeABatchAndNeedNoSession(t *testing.T) {
 	r := NewReader([]Source{port}, snmp.Target{}, Corrections{})
-	for _, inventory := range []*collector.Inventory{nil, {}} {
-		batches := r.Read(t.Context(), inventory, &collector.Status{})
+	for _, profile := range []*Profile{nil, NewProfile(&collector.Inventory{})} {
+		batches := r.Read(t.Context(), profile, &collector.Status{})
 		if len(batches) != 1 || batches[0].Kind != PortKind || !batches[0].Complete {
 			t.Errorf("got %+v", batches)
 		}
 	}
 	if r.device.session != nil {
 		t.Error("a session was made")
-	}
-}
-
-func TestWhenATableIsAsked(t *testing.T) {
-	var answer error
-	asked := false
-	read := func(_ context.Context, device *Device) ([]observe.Observation, error) {
-		if device.Inventory == nil {
-			return nil, ErrNoTable // as Walk and Get do
-		}
-		asked = true
-		return nil, answer
-	}
-	r := NewReader([]Source{{Kind: &observe.Kind{}, Read: read}}, snmp.Target{}, Corrections{})
-	var inventory *collector.Inventory
-
-	for _, step := range []struct {
-		name                  string
-		discovered, restarted bool
-		answer                error
-		asked                 bool
-		batch                 string
-	}{
-		{name: "before any discovery", batch: "none"},
-		{name: "it lacks the table", discovered: true, answer: ErrNoTable, asked: true, batch: "none"},
-		{name: "and is not asked again", batch: "none"},
-		{name: "until its next discovery", discovered: true, asked: true, batch: "complete"},
-		{name: "a failure", answer: errors.New("failed"), asked: true, batch: "partial"},
-		{name: "is tried again", asked: true, batch: "complete"},
-		{name: "a restart", restarted: true, batch: "partial"},
-		{name: "makes the interfaces doubtful", batch: "partial"},
-		{name: "until they are read again", discovered: true, asked: true, batch: "complete"},
-		{name: "the table goes", answer: ErrNoTable, asked: true, batch: "partial"},
-		{name: "and stays gone", batch: "partial"},
-	} {
-		if step.discovered {
-			inventory = &collector.Inventory{}
-		}
-		answer = step.answer
-		asked = false
-		got := "none"
-		for _, batch := range r.Read(t.Context(), inventory, &collector.Status{Restarted: step.restarted}) {
-			got = map[bool]string{true: "complete", false: "partial"}[batch.Complete]
-		}
-		if asked != step.asked || got != step.batch {
-			t.Errorf("%s: asked is %v, and the batch %s", step.name, asked, got)
-		}
 	}
 }
 

@@ -23,6 +23,9 @@ const (
 	mostObjects = MaxSize / 48
 	mostChassis = 32
 	longestText = 2048
+	mostSources = 32
+	// longestSource bounds a source's name, which history stores with each outage.
+	longestSource = 64
 )
 
 // TooLarge returns the error for a payload of a size beyond MaxSize.
@@ -167,6 +170,8 @@ func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
 		return model.Link{}, errors.New("has an unknown state, or one that its ports contradict")
 	case !hasPrior || !p.Evidence.valid() || !showable(p.Until):
 		return model.Link{}, errors.New("has a prior, evidence or time that is out of range")
+	case !p.witnesses.valid():
+		return model.Link{}, errors.New("has sources, a reason or a signal that is out of range")
 	}
 	return model.Link{
 		ID: p.ID,
@@ -177,9 +182,19 @@ func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
 		Kind:      p.Kind,
 		Prior:     prior,
 		Evidence:  estimator.Evidence(p.Evidence),
+		Sources:   p.Sources,
+		Signal:    p.Signal,
 		Condition: condition,
 		Until:     p.Until,
+		Timeline:  model.Timeline{FailedBy: p.FailedBy},
 	}, nil
+}
+
+// valid takes any name for a source, since a newer daemon may have more of them.
+func (w *witnesses) valid() bool {
+	tooLong := func(name string) bool { return len(name) > longestSource }
+	saneSources := len(w.Sources) <= mostSources && !slices.Contains(w.Sources, "") && !slices.ContainsFunc(w.Sources, tooLong)
+	return saneSources && !tooLong(w.Reason) && !tooLong(w.FailedBy) && short(w.Loss) && plausibleSignal(w.Signal)
 }
 
 func (p *linkProperties) condition() model.Condition {
@@ -200,6 +215,8 @@ func (p *linkProperties) condition() model.Condition {
 		c.Verdict = observe.Shut
 	case p.Stopped:
 		c.Verdict = observe.Down
+		c.Reason = p.Reason
+		c.Loss = p.Loss
 	}
 	c.Planned = inMaintenance && c.Verdict != observe.Shut
 	return c

@@ -81,11 +81,15 @@ func (r *Report) encodeLink(l *model.Link) graphLink {
 		ReportedDown: l.ReportedDown,
 		Shut:         l.Shut,
 		Blamed:       l.Blamed,
+		witnesses:    witnesses{Sources: l.Sources, Reason: l.Reason, Loss: l.Loss, FailedBy: l.FailedBy},
 		Until:        l.Until,
 		digest:       digestOf(l.Posterior()),
 		Kind:         l.Kind,
 		Prior:        priorOf(l.Prior),
 		Evidence:     evidence(l.Evidence),
+	}
+	if plausibleSignal(l.Signal) { // or one radio's nonsense would have the whole report refused
+		p.Signal = l.Signal
 	}
 	var risks []string
 	for _, shared := range l.Risks {

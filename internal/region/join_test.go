@@ -193,6 +193,40 @@ func TestTheSideThatKnowsMoreOfABorderLinkIsBelieved(t *testing.T) {
 	}
 }
 
+func TestHowALinkIsKnownWhenTwoRegionsSeeIt(t *testing.T) {
+	lost := model.Condition{Verdict: observe.Down, Reason: "ospf", Loss: "OSPF lost its neighbour"}
+	dark := model.Condition{Verdict: observe.Down, Reason: "port"}
+	for name, c := range map[string]struct {
+		north, south model.Condition
+		standing     Standing
+		want         model.Condition
+		signal       float64
+	}{
+		"one has only its ports":   {up, lost, Current, lost, -70},
+		"a port explains the loss": {dark, lost, Current, dark, -70},
+		"one gives no reason":      {down, lost, Current, lost, -70},
+		"the port was shut":        {shut, lost, Current, shut, -70},
+		"a lost region's word":     {up, lost, Stale, up, -60},
+	} {
+		north, south := pair(c.north, 1), pair(c.south, 1)
+		north.Links[0].Sources = []string{"port", "lldp"}
+		north.Links[0].Signal = new(-60.0)
+		south.Links[0].Sources = []string{"port", "ospf"}
+		south.Links[0].Signal = new(-70.0)
+		parts := []Part{{"north", north, Current}, {"south", south, c.standing}}
+		for range 2 {
+			slices.Reverse(parts)
+			l := join(parts).links[0].merge(parts)
+			if l.Reason != c.want.Reason || l.Loss != c.want.Loss || *l.Signal != c.signal {
+				t.Errorf("%s: reason %q, loss %q, signal %v", name, l.Reason, l.Loss, *l.Signal)
+			}
+			if got := slices.Sorted(slices.Values(l.Sources)); !slices.Equal(got, []string{"lldp", "ospf", "port"}) {
+				t.Errorf("%s: sources %q", name, l.Sources)
+			}
+		}
+	}
+}
+
 func TestASuspicionIsToldOnceUnlessARiskExplainsIt(t *testing.T) {
 	parts := []Part{{"north", twin(), Current}, {"south", twin(), Current}}
 	if got := join(parts).suspected(parts); len(got) != 0 {

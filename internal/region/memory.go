@@ -1,6 +1,7 @@
 package region
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
@@ -39,6 +40,8 @@ type linkMemory struct {
 	region   string
 	// unseenOutages counts those that were over between two reports.
 	unseenOutages uint32
+	// failedBy is the reason of the latest outage.
+	failedBy string
 }
 
 func newLinkMemory(now time.Duration) linkMemory {
@@ -65,7 +68,7 @@ func (m *linkMemory) applyGrace(l *model.Link, shared bool, v *model.View) time.
 	}
 	l.Faulty = false
 	if l.Stopped() {
-		l.Verdict = observe.Shut
+		setVerdict(&l.Condition, observe.Shut)
 	}
 	return m.graceUntil
 }
@@ -75,6 +78,7 @@ func (m *linkMemory) date(l *model.Link, v *model.View) (repaired bool) {
 	now := v.At.Mono
 	if m.missedAnOutage(l, v) {
 		m.unseenOutages++
+		m.failedBy = l.FailedBy
 	}
 	if state := l.State(); state != m.state {
 		m.state = state
@@ -83,6 +87,7 @@ func (m *linkMemory) date(l *model.Link, v *model.View) (repaired bool) {
 	failedAgain := l.Stopped() && !m.stopped
 	if l.Faulty && (!m.faulty || failedAgain) {
 		m.failed = now
+		m.failedBy = cmp.Or(l.Reason, l.FailedBy)
 	}
 	repaired = l.Working() && m.stopped
 	if l.Verdict != observe.Unknown {
@@ -95,6 +100,7 @@ func (m *linkMemory) date(l *model.Link, v *model.View) (repaired bool) {
 	l.Since = m.since
 	l.Failed = m.failed
 	l.Outages = m.unseenOutages
+	l.FailedBy = m.failedBy
 	l.Relayed = true
 	l.LastUp = model.Never
 	l.Checked = model.Never

@@ -13,7 +13,7 @@ import (
 // daemonKind makes a daemon's verdict one more report on a link.
 var daemonKind = &observe.Kind{Name: "region"}
 
-// merge returns what the parts say of a link together. Of its timeline, only Vouched and Stale are filled in.
+// merge returns what the parts say of a link together. Of its timeline, only FailedBy, Vouched and Stale are filled in.
 func (j *joinedLink) merge(parts []Part) model.Link {
 	// Two daemons have watched the same failures over the same time, so their evidence is never added.
 	informed := j.bestInformed(parts)
@@ -26,6 +26,13 @@ func (j *joinedLink) merge(parts []Part) model.Link {
 		Prior:    described.Prior,
 		Evidence: informed.link(parts).Evidence,
 		Region:   parts[informed.Part].Name,
+		Timeline: model.Timeline{FailedBy: informed.link(parts).FailedBy},
+	}
+	for _, r := range j.refs {
+		l.Sources = union(l.Sources, r.link(parts).Sources)
+		if parts[r.Part].live() {
+			l.Signal = weaker(l.Signal, r.link(parts).Signal)
+		}
 	}
 	if standing, seen := j.bestStanding(parts); seen {
 		j.mergeSeen(&l, parts, standing)
@@ -33,6 +40,19 @@ func (j *joinedLink) merge(parts []Part) model.Link {
 		j.mergeUnseen(&l, parts)
 	}
 	return l
+}
+
+// union returns the names in a, and then the rest of those in b. It changes neither.
+func union(a, b []string) []string {
+	if len(a) == 0 {
+		return b
+	}
+	for _, name := range b {
+		if !slices.Contains(a, name) {
+			a = append(slices.Clip(a), name)
+		}
+	}
+	return a
 }
 
 // bestStanding returns that of the live parts which can see the link, if any can.
@@ -56,16 +76,38 @@ func (j *joinedLink) mergeSeen(l *model.Link, parts []Part, standing Standing) {
 		}
 		reports = append(reports, linkstate.Report{Source: daemonKind, State: c.Verdict, Live: c.Verdict != observe.Unknown})
 		addFlags(&l.Condition, c)
+		if explainsMore(&c, &l.Condition) {
+			l.Reason = c.Reason
+			l.Loss = c.Loss
+		}
 		if !part.own() {
 			othersSayUp = othersSayUp || c.Working()
 			othersSayStopped = othersSayStopped || c.Stopped()
 		}
 	}
 	verdict := linkstate.Decide(reports)
-	l.Verdict = verdict.State
+	setVerdict(&l.Condition, verdict.State)
 	l.Disputed = l.Disputed || verdict.Disputed
 	l.Faulty = l.Faulty && !l.InMaintenance()
 	l.Vouched = (l.Working() && othersSayUp) || (l.Stopped() && othersSayStopped)
+}
+
+// explainsMore reports whether one daemon's reason for calling a link down is better than a
+// rival's. A port that is down explains a neighbour that the other daemon has lost.
+func explainsMore(c, rival *model.Condition) bool {
+	if c.Reason == "" {
+		return false
+	}
+	return rival.Reason == "" || (c.Loss == "" && rival.Loss != "")
+}
+
+// setVerdict drops the reason of a link that turns out not to be down.
+func setVerdict(c *model.Condition, verdict observe.State) {
+	c.Verdict = verdict
+	if verdict != observe.Down {
+		c.Reason = ""
+		c.Loss = ""
+	}
 }
 
 // mergeUnseen is for a link that no live part can see. A fault stays one until it is seen
@@ -95,7 +137,7 @@ func (r linkRef) condition(parts []Part) model.Condition {
 	return c
 }
 
-// addFlags sets in c all that is set in other, apart from the verdict.
+// addFlags sets in c all that is set in other, apart from the verdict and its reason.
 func addFlags(c *model.Condition, other model.Condition) {
 	c.Planned = c.Planned || other.Planned
 	c.Disputed = c.Disputed || other.Disputed

@@ -18,6 +18,8 @@ const (
 	// of its running totals, and a larger one more seldom, to keep the traffic level.
 	refreshPeriod = time.Hour
 	refreshLinks  = 400
+	// signalPeriod keeps a shower of rain from sending a whole report at every heartbeat.
+	signalPeriod = 5 * time.Minute
 )
 
 // HeartbeatFor returns the time between the heartbeats of a daemon that polls so often.
@@ -27,16 +29,22 @@ func HeartbeatFor(pollInterval time.Duration) time.Duration {
 
 // delay returns how long after the report that was last sent this one is due: at
 // once for a failure or a repair, and a heartbeat later for routine news, which
-// comes in bursts while a daemon starts.
+// comes in bursts while a daemon starts. A signal that has moved can wait longer.
 func (r *Report) delay(sent *Report) time.Duration {
 	switch {
 	case sent == nil || !slices.Equal(r.troubles(), sent.troubles()):
 		return 0
-	case !r.repeats(sent):
+	case !r.repeats(sent) || !allAlike(r.Links, sent.Links, bothOrNeitherHasASignal):
 		return r.Heartbeat
+	case !allAlike(r.Links, sent.Links, sameSignal):
+		return signalPeriod
 	}
 	return refreshPeriod * time.Duration(1+len(r.Links)/refreshLinks)
 }
+
+func bothOrNeitherHasASignal(a, b *model.Link) bool { return (a.Signal == nil) == (b.Signal == nil) }
+
+func sameSignal(a, b *model.Link) bool { return SameSignal(a.Signal, b.Signal) }
 
 type trouble struct {
 	id string
@@ -53,14 +61,14 @@ func (r *Report) troubles() (troubles []trouble) {
 	return troubles
 }
 
-// repeats reports whether r differs from an earlier report in little but its running totals.
+// repeats reports whether r differs from an earlier report in little but its running totals and signals.
 func (r *Report) repeats(old *Report) bool {
 	sameNode := func(a, b *model.Node) bool {
 		return a.State == b.State && a.Planned == b.Planned && sameMinute(a.Until, b.Until) &&
 			sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
 	}
 	sameLink := func(a, b *model.Link) bool {
-		return a.Condition == b.Condition && sameMinute(a.Until, b.Until) &&
+		return a.Condition == b.Condition && slices.Equal(a.Sources, b.Sources) && sameMinute(a.Until, b.Until) &&
 			a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
 	}
 	sameSuspicion := func(a, b *Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }

@@ -91,12 +91,23 @@ type linkProperties struct {
 	ReportedDown [2]bool         `json:"told,omitzero"`
 	Shut         [2]bool         `json:"shut,omitzero"`
 	Blamed       [2]bool         `json:"blamed,omitzero"`
+	witnesses
 
 	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
 	Kind     estimator.Kind `json:"kind"`
 	Prior    prior          `json:"prior_seconds"`
 	Evidence evidence       `json:"evidence"`
+}
+
+// witnesses says how a link is known. The first release neither sends nor reads it.
+type witnesses struct {
+	Sources []string `json:"sources,omitempty"`
+	Reason  string   `json:"reason,omitempty"`
+	Loss    string   `json:"loss,omitempty"`
+	// FailedBy gives its reason to an outage that was over between two reports.
+	FailedBy string   `json:"failed_by,omitempty"`
+	Signal   *float64 `json:"signal_dbm,omitempty"`
 }
 
 // A digest is what any reader of network files understands. A follower works it out from the rest.

@@ -30,6 +30,11 @@ func twin() *Report {
 	r.Links[0].Until, r.Nodes[1].Until = time.Unix(2e9, 0).UTC(), time.Unix(0, 0).UTC()
 	second := r.Links[0]
 	second.ID, second.Condition, second.Ends = "a:2--b:2", up, [2]model.End{{Node: 0, Port: "2"}, {Node: 1, Port: "2", Unverified: true}}
+	second.Sources = []string{"port", "radio"}
+	second.Signal = new(-61.5)
+	second.FailedBy = "radio"
+	r.Links[0].Reason = "ospf"
+	r.Links[0].Loss = "OSPF lost its neighbour"
 	r.Links = append(r.Links, second)
 	return r
 }
@@ -73,17 +78,21 @@ func TestBadPayloadsAreRefusedWithTheCause(t *testing.T) {
 	good := string(encode(t, twin()))
 	with := func(old, replacement string) string { return strings.Replace(good, old, replacement, 1) }
 	for payload, cause := range map[string]string{
-		"online":                       "malformed",
-		"null":                         "not a NetworkGraph",
-		with(`"reliad"`, `"olsr"`):     "not a NetworkGraph",
-		with(`"1"`, `"2"`):             "version 2 is newer",
-		with(`"id":"b"`, `"id":"a"`):   "nodes[1]",
-		with(`"target":"b"`, `"x":0`):  "links[0] ends at a node",
-		with(`"down"`, `"up"`):         "ports contradict",
-		with(`:2.5`, `:-1`):            "out of range",
-		with(`a:2--b:2`, `a:1--b:1`):   "links[1] has the name of another",
-		with(`[0,1]`, `[0,2]`):         "risks[0]",
-		with(`[0,1],"tog`, `[0],"tog`): "suspected_risks[0]",
+		"online":                                       "malformed",
+		"null":                                         "not a NetworkGraph",
+		with(`"reliad"`, `"olsr"`):                     "not a NetworkGraph",
+		with(`"1"`, `"2"`):                             "version 2 is newer",
+		with(`"id":"b"`, `"id":"a"`):                   "nodes[1]",
+		with(`"target":"b"`, `"x":0`):                  "links[0] ends at a node",
+		with(`"down"`, `"up"`):                         "ports contradict",
+		with(`:2.5`, `:-1`):                            "out of range",
+		with(`a:2--b:2`, `a:1--b:1`):                   "links[1] has the name of another",
+		with(`[0,1]`, `[0,2]`):                         "risks[0]",
+		with(`[0,1],"tog`, `[0],"tog`):                 "suspected_risks[0]",
+		with(`-61.5`, `-1e9`):                          "links[1] has sources, a reason or a signal",
+		with(`["port",`, `["",`):                       "links[1] has sources",
+		with(`ospf`, strings.Repeat("o", 65)):          "links[0] has sources, a reason",
+		with(`"port",`, strings.Repeat(`"port",`, 40)): "links[1] has sources",
 
 		`{"version":3,"protocol":"reliad","links":"new"}`: "version 3 is newer",
 		good + strings.Repeat(" ", MaxSize):               "over the limit",
@@ -95,6 +104,17 @@ func TestBadPayloadsAreRefusedWithTheCause(t *testing.T) {
 	}
 	if _, err := Decode([]byte(with(`"metric"`, `"later":[1],"metric"`))); err != nil {
 		t.Errorf("an unknown field: %v", err)
+	}
+}
+
+func TestAnAbsurdSignalDoesNotSpoilAReport(t *testing.T) {
+	for _, signal := range []float64{math.NaN(), math.Inf(-1), 65535} {
+		r := twin()
+		r.Links[1].Signal = &signal
+		got, err := Decode(encode(t, r))
+		if err != nil || got.Links[1].Signal != nil {
+			t.Errorf("%v: %+v, %v", signal, got, err)
+		}
 	}
 }
 

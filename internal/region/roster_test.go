@@ -89,3 +89,32 @@ func TestOnlyNewsIsSentAtOnceAndStored(t *testing.T) {
 		}
 	}
 }
+
+func TestASignalIsSentSeldomAndNeverStored(t *testing.T) {
+	reporter, start := Reporter{Name: "north"}, time.Now()
+	roster, _ := NewRoster([]string{Everyone}, func(string) []store.Record { return nil }, 0)
+	for i, step := range []struct {
+		at     time.Duration
+		signal *float64
+		sent   bool
+	}{
+		{0, nil, true},
+		{longestHeartbeat, new(-60.0), true},
+		{2 * signalPeriod, new(-62.0), false},
+		{3 * signalPeriod, new(-58.0), false},
+		{4 * signalPeriod, new(-66.0), true},
+		{4*signalPeriod + time.Minute, new(-75.0), false},
+		{5 * signalPeriod, new(-75.0), true},
+	} {
+		r := pair(up, 1)
+		r.Links[0].Signal = step.signal
+		d, err := reporter.Next(r, start.Add(step.at))
+		if d.Report != nil {
+			roster.Take(ReadReport("north", d.Report), step.at)
+		}
+		stored := len(roster.Drain().Records) > 0
+		if err != nil || (d.Report != nil) != step.sent || stored != (i == 0) {
+			t.Errorf("step %d: sent %d bytes, stored %t: %v", i, len(d.Report), stored, err)
+		}
+	}
+}

@@ -13,3 +13,14 @@ func SameSignal(a, b *float64) bool {
 	}
 	return math.Abs(*a-*b) < signalStep
 }
+
+// plausibleSignal reports whether a signal is absent, or one that a radio could hear.
+func plausibleSignal(dBm *float64) bool { return dBm == nil || (*dBm >= -200 && *dBm <= 100) }
+
+// weaker returns the weaker of two signals. Either may be nil.
+func weaker(a, b *float64) *float64 {
+	if a == nil || (b != nil && *b < *a) {
+		return b
+	}
+	return a
+}

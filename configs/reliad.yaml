@@ -2,13 +2,15 @@
 # A commented line shows the default, unless its note says "example".
 # Check a change with `reliad validate`, and apply it with SIGHUP.
 
-# The routers and switches to poll. Links between them are found through LLDP.
+# The routers and switches to poll. Links between them are found through LLDP,
+# routing neighbours, radios' tables and the other sources listed under discovery.
 devices:
   - address: 192.0.2.1              # host or host:port
     name: core                      # its id; default: its sysName
   - address: 192.0.2.2
     name: hill
     #snmp: {community: other}       # example: overrides snmp, key by key
+    #sources: [port, lldp]          # example: replaces discovery.sources for this device
     #distrust: [wlan0]              # example: ports that misreport their state
     #dormant_is_up: false           # true where a working port reads "dormant"
 
@@ -50,7 +52,7 @@ mqtt:
 #socket: /run/reliad/reliad.sock
 #log_level: info                    # debug, info, warn or error
 
-# Links that LLDP and CDP cannot see, or that you know more about than they do.
+# Links that no source can see, or that you know more about than the sources do.
 #links:
   #- {a: core, a_port: wg0, b: hill, b_port: wg0}   # example
   #- {a: core, a_port: eth2, b: hill, b_port: eth0, kind: radio, mtbf: 60d, mttr: 2h}   # example
@@ -61,14 +63,16 @@ mqtt:
   #- {name: bridge, links: ["core:eth1", "core:eth2"], mtbf: 10y, mttr: 2d}   # example
   #- {name: hill-mast, links: [hill], unavailability: 0.03%}   # example
 
+# The sources are port, lldp, cdp, ospf, ospfv3, isis, bgp, bfd, stp, lacp and radio.
 #discovery:
+  #sources: [port, lldp]            # example: use only these; default: all that a device has
   #interval: 5m                     # how often neighbours are read again
   #forget: 30d                      # a link that is down for this long is dropped
   #networks: [192.0.2.0/24]         # example: poll neighbours too, but only in these ranges
   #include: ["sensor-*"]            # example: count these neighbours as sites
   #ignore: ["core:eth9"]            # example: leave these out
 
-# A linkUp or linkDown trap makes reliad poll its sender at once. Off by default.
+# A port's or a routing protocol's trap makes reliad poll its sender at once. Off by default.
 #traps:
   #listen: ":162"                   # example
   #community: alarms                # example: accepted besides each device's own

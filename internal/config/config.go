@@ -88,6 +88,8 @@ type Device struct {
 	Name string
 	// SNMP is Config.SNMP with the device's own keys laid over it.
 	SNMP SNMP
+	// Sources, unless it is nil, takes the place of Discovery.Sources for this device.
+	Sources []string
 	// Distrust names ports whose status is wrong, so that the far end decides.
 	Distrust []string
 	// DormantIsUp counts a dormant port as working.
@@ -115,6 +117,8 @@ type Discovery struct {
 	Interval time.Duration
 	// Forget is how long a link stays known while it is down.
 	Forget time.Duration
+	// Sources names those to use. Nil stands for all.
+	Sources []string
 	// Networks are the only ranges in which a neighbour may be polled.
 	Networks []netip.Prefix
 	// Include and Ignore are patterns of neighbours to keep or leave out.

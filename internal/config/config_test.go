@@ -55,7 +55,7 @@ func TestEverySettingArrives(t *testing.T) {
 	got := mustParse(t, `
 devices:
   - 192.0.2.1
-  - {address: "[2001:db8::1]:1161", name: hill, distrust: wlan0, dormant_is_up: yes, snmp: {version: 3, context: red}}
+  - {address: "[2001:db8::1]:1161", name: hill, sources: Port, distrust: wlan0, dormant_is_up: yes, snmp: {version: 3, context: red}}
 name: north
 poll_interval: 1.5s
 state_dir: state
@@ -65,7 +65,7 @@ gateways: [core, hill, core]
 snmp: {version: 1, community: 007, timeout: 500ms, retries: 0, user: u,
   auth_protocol: sha-256, auth_password: 'a #b: cde', priv_protocol: AES, priv_password: 12345678}
 links: [{a: core, a_port: 1, b: hill, b_port: wg0, kind: Fiber, mtbf: 90d, mttr: 4h}]
-discovery: {interval: 1m, forget: 7d, networks: [192.0.2.9/24, "2001:db8::7"], include: [x*], ignore: ["core:9"]}
+discovery: {interval: 1m, forget: 7d, sources: [port, " LLDP "], networks: [192.0.2.9/24, "2001:db8::7"], include: [x*], ignore: ["core:9"]}
 traps: {listen: 1162}
 risks: [{name: duct, links: ["core:1", hill], mtbf: 90d, mttr: 1d}, {name: mast, links: hill, unavailability: 0.25}]
 estimates: {half_life: 30d, router_failures: true, priors: {radio: {mttr: 1h}}}
@@ -86,7 +86,7 @@ mqtt: {broker: "mqtts://Broker.lan", topic_prefix: ops/reliad/, client_id: c, us
 		LogLevel: slog.LevelWarn, Gateways: []string{"core", "hill"}, SNMP: shared,
 		Devices: []Device{
 			{Address: "192.0.2.1", SNMP: shared},
-			{Address: "[2001:db8::1]:1161", Name: "hill", SNMP: own, Distrust: []string{"wlan0"}, DormantIsUp: true},
+			{Address: "[2001:db8::1]:1161", Name: "hill", SNMP: own, Sources: []string{"port"}, Distrust: []string{"wlan0"}, DormantIsUp: true},
 		},
 		Links: []Link{{A: "core", APort: "1", B: "hill", BPort: "wg0", Kind: "fibre", Prior: Prior{90 * day, 4 * time.Hour}}},
 		Risks: []Risk{
@@ -95,6 +95,7 @@ mqtt: {broker: "mqtts://Broker.lan", topic_prefix: ops/reliad/, client_id: c, us
 		},
 		Discovery: Discovery{
 			Interval: time.Minute, Forget: 7 * day, Include: []string{"x*"}, Ignore: []string{"core:9"},
+			Sources:  []string{"port", "lldp"},
 			Networks: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::7/128")},
 		},
 		Traps:     Traps{Listen: ":1162"},
@@ -215,10 +216,13 @@ func TestSecretsHideThemselves(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	const named = "devices: [{address: a, name: core}, {address: b, name: hill}]\n"
 	for source, want := range map[string]string{
-		named + "gateways: [croe]":            `:2: gateways[0]: "croe" is not among the devices, so it is taken for a site that is not polled; did you mean "core"?`,
-		named + "links: [{a: core, b: hill}]": ":2: links[0]: has neither a_port nor b_port",
-		named + "snmp: {user: u}":             ":2: snmp.user: has no effect without version: 3",
-		"devices: [a]\ngateways: [core]":      "",
+		named + "gateways: [croe]":               `:2: gateways[0]: "croe" is not among the devices, so it is taken for a site that is not polled; did you mean "core"?`,
+		named + "links: [{a: core, b: hill}]":    ":2: links[0]: has neither a_port nor b_port",
+		named + "snmp: {user: u}":                ":2: snmp.user: has no effect without version: 3",
+		named + "discovery: {sources: [lldp]}":   ":2: discovery.sources: leaves out port",
+		"devices: [{address: a, sources: lldp}]": ":1: devices[0].sources: leaves out port",
+		named + "discovery: {sources: [port]}":   "",
+		"devices: [a]\ngateways: [core]":         "",
 	} {
 		got := strings.Join(mustParse(t, source).Warnings, "\n")
 		if !strings.Contains(got, want) || want == "" && got != "" {

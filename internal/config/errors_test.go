@@ -55,6 +55,12 @@ var mistakes = map[string]string{
 var afterDevices = map[string]string{
 	"pol_interval: 1s":                         `:2: pol_interval: unknown setting; did you mean "poll_interval"?`,
 	"colour: red":                              ":2: colour: unknown setting; the keys here are alerts, analysis,",
+	"discovery: {sources: [port, lldb]}":       `:2: discovery.sources[1]: "lldb" is not one of port, `,
+	"discovery: {sources: []}":                 ":2: discovery.sources: is empty; list those to use",
+	"discovery:\n  sources:":                   ":3: discovery.sources: is empty",
+	"discovery:\n  sources: port, lldp":        `:3: discovery.sources: "port, lldp" is not the name of one`,
+	"discovery: {sources: all}":                `:2: discovery.sources: "all" is not the name of one`,
+	"sources: [port]":                          ":2: sources: unknown setting here; it belongs under discovery or",
 	"name: a\nname: b":                         ":3: name: already given on line 2",
 	"name: \"a\\e[0m\"":                        `:2: name: "a\x1b[0m" has a control character`,
 	"poll_interval: 10":                        `:2: poll_interval: "10" needs a unit`,

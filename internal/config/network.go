@@ -14,6 +14,7 @@ func (d *Device) keys() keys {
 		"address":       parsed(&d.Address, parseAddress),
 		"name":          optional(parsed(&d.Name, parseName)),
 		"snmp":          d.SNMP.read,
+		"sources":       sources(&d.Sources),
 		"distrust":      list(&d.Distrust, parseName),
 		"dormant_is_up": parsed(&d.DormantIsUp, parseBool),
 	}

@@ -50,6 +50,7 @@ func (c *Config) keys() keys {
 		"discovery": section(keys{
 			"interval": duration(&c.Discovery.Interval, shortestPoll),
 			"forget":   duration(&c.Discovery.Forget, shortestPoll),
+			"sources":  sources(&c.Discovery.Sources),
 			"networks": list(&c.Discovery.Networks, parseNetwork),
 			"include":  list(&c.Discovery.Include, parseName),
 			"ignore":   list(&c.Discovery.Ignore, parseName),
@@ -115,6 +116,8 @@ func homeOf(key string) string {
 		return "at the top level"
 	case new(SNMP).keys()[key] != nil:
 		return "under snmp"
+	case key == "sources":
+		return "under discovery or in an entry of devices"
 	case new(Device).keys()[key] != nil:
 		return "in an entry of devices"
 	case new(MQTT).keys()[key] != nil:

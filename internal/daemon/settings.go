@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
@@ -21,6 +22,7 @@ import (
 func pollerConfig(c *config.Config) poller.Config {
 	p := poller.Config{
 		SNMP:              c.SNMP.Settings(),
+		Sources:           withDeclared(c.Discovery.Sources),
 		PollInterval:      c.PollInterval,
 		DiscoveryInterval: c.Discovery.Interval,
 		Networks:          c.Discovery.Networks,
@@ -34,6 +36,7 @@ func pollerConfig(c *config.Config) poller.Config {
 			Address:     d.Address,
 			Name:        d.Name,
 			SNMP:        d.SNMP.Settings(),
+			Sources:     withDeclared(d.Sources),
 			Distrust:    d.Distrust,
 			DormantIsUp: d.DormantIsUp,
 		})
@@ -43,6 +46,14 @@ func pollerConfig(c *config.Config) poller.Config {
 		p.Links = append(p.Links, observe.Observation{Near: ends[0], Far: ends[1]})
 	}
 	return p
+}
+
+// withDeclared completes a choice of sources: links that the operator declares always count.
+func withDeclared(chosen []string) []string {
+	if chosen == nil {
+		return nil
+	}
+	return append(slices.Clip(chosen), source.ConfigKind.Label())
 }
 
 func coreSettings(c *config.Config, sources []source.Source) core.Settings {

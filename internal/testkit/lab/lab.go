@@ -1,4 +1,4 @@
-// Package lab gives tests the real things: snmpd and lldpd in network
+// Package lab gives tests the real things: snmpd, lldpd and FRR in network
 // namespaces, Mosquitto, and the built binaries.
 //
 // Everything ends with the test that started it. Where a program or root is
@@ -19,19 +19,30 @@ const Patience = 45 * time.Second
 // Eventually waits for condition to hold, and fails the test if it does not.
 func Eventually(tb testing.TB, what string, condition func() bool) {
 	tb.Helper()
+	await(tb, what, 10*time.Millisecond, condition)
+}
+
+// AtLeisure is Eventually for a condition that is costly to check and takes seconds to come true.
+func AtLeisure(tb testing.TB, what string, condition func() bool) {
+	tb.Helper()
+	await(tb, what, 200*time.Millisecond, condition)
+}
+
+func await(tb testing.TB, what string, pause time.Duration, condition func() bool) {
+	tb.Helper()
 	deadline := time.Now().Add(Patience)
 	for !condition() {
 		if time.Now().After(deadline) {
 			tb.Fatalf("gave up waiting for %s", what)
 		}
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(pause)
 	}
 }
 
 // Need returns the path of a program that the test cannot do without.
 func Need(tb testing.TB, program string) string {
 	tb.Helper()
-	for _, candidate := range []string{program, "/usr/sbin/" + program, "/sbin/" + program} {
+	for _, candidate := range []string{program, "/usr/sbin/" + program, "/sbin/" + program, "/usr/lib/frr/" + program} {
 		if path, err := exec.LookPath(candidate); err == nil {
 			return path
 		}

@@ -2,7 +2,6 @@ package lab
 
 import (
 	"fmt"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -35,16 +34,10 @@ type Network struct {
 // router reports all its neighbours. Names have up to seven letters and digits.
 func NewNetwork(tb testing.TB, options Options, cables ...string) *Network {
 	tb.Helper()
-	for _, program := range []string{"ip", "tc", "unshare", "nsenter", "snmpd", "lldpd", "snmpbulkwalk", "snmpset"} {
-		Need(tb, program)
-	}
-	if os.Geteuid() != 0 || exec.Command("unshare", "--net", "--mount", "true").Run() != nil {
-		lacking(tb, "root, with the right to make network namespaces")
-	}
+	needNamespaces(tb, "tc", "snmpd", "lldpd", "snmpbulkwalk", "snmpset")
 	n := &Network{tb: tb, options: options, monitor: newNamespace(tb), wire: newNamespace(tb), routers: map[string]*router{}}
 	n.monitor.batch("ip", "link add name mgmt up type bridge", "addr add "+MonitorAddress+"/24 dev mgmt")
-	// With IPv6 on, the middles would speak on the cables themselves.
-	run(tb, n.wire.command("sh", "-c", `f=/proc/sys/net/ipv6/conf/default/disable_ipv6; [ ! -e $f ] || echo 1 >$f`))
+	n.wire.sysctl(noIPv6)
 	for i, cable := range cables {
 		a, b, _ := strings.Cut(cable, "-")
 		// A veth whose index equals its peer's reports a lost carrier late.
@@ -116,32 +109,4 @@ func (n *Network) Command(name string, args ...string) *exec.Cmd {
 func (n *Network) Mosquitto(conf ...string) *Broker {
 	n.tb.Helper()
 	return startBroker(n.tb, n.Command, conf)
-}
-
-// A namespace has no name, and lasts only as long as the process that holds it,
-// so a test that is killed leaves none behind.
-type namespace struct {
-	tb  testing.TB
-	pid int
-}
-
-func newNamespace(tb testing.TB) namespace {
-	tb.Helper()
-	holder := startFixture(tb, Command("unshare", "--net", "sh", "-c", "echo ready; exec sleep 86400"))
-	holder.AwaitOutput("ready")
-	ns := namespace{tb, holder.Pid()}
-	ns.batch("ip", "link set lo up")
-	return ns
-}
-
-func (ns namespace) command(name string, args ...string) *exec.Cmd {
-	return Command("nsenter", append([]string{fmt.Sprintf("--net=/proc/%d/ns/net", ns.pid), name}, args...)...)
-}
-
-// batch runs commands of ip or tc.
-func (ns namespace) batch(program string, lines ...string) {
-	ns.tb.Helper()
-	cmd := ns.command(Need(ns.tb, program), "-batch", "-")
-	cmd.Stdin = strings.NewReader(strings.Join(lines, "\n") + "\n")
-	run(ns.tb, cmd)
 }

@@ -58,6 +58,8 @@ type Process struct {
 	cmd    *exec.Cmd
 	output transcript
 	ended  chan struct{}
+	// dismissed says that the test stopped a fixture on purpose.
+	dismissed bool
 }
 
 // Start starts cmd. It is killed when the test ends, and its output is shown if
@@ -83,7 +85,7 @@ func start(tb testing.TB, cmd *exec.Cmd, underTest bool) *Process {
 		_ = cmd.Wait() // Wait gives the exit code
 	}()
 	tb.Cleanup(func() {
-		telling := underTest || p.Ended()
+		telling := underTest || (p.Ended() && !p.dismissed)
 		p.Stop(os.Kill)
 		if output := p.Output(); tb.Failed() && telling && output != "" {
 			tb.Logf("%v wrote:\n%s", cmd, output[max(0, len(output)-4000):])

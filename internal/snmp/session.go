@@ -106,7 +106,8 @@ func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
 		if err := s.connect(ctx, client, s.target.Host); err != nil {
 			return nil, err
 		}
-		s.conn, s.user = &witness{Conn: client.Conn}, client.SecurityParameters
+		s.conn = &witness{Conn: &socket{Conn: client.Conn}}
+		s.user = client.SecurityParameters
 		s.remote, _ = netip.ParseAddrPort(client.Conn.RemoteAddr().String())
 	} else if !idle {
 		// Only Connect gives a client its buffer.
@@ -169,7 +170,7 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 		_ = conn.SetDeadline(time.Time{}) // or it would wake the process when it passes
 		return response, nil
 	}
-	// A new socket resolves the name and picks a source address anew.
+	// A new socket resolves the name anew.
 	s.Close()
 	return nil, conn.explain(s.target.flags()&gosnmp.AuthPriv == gosnmp.AuthPriv)
 }

@@ -9,20 +9,6 @@ import (
 	"github.com/gosnmp/gosnmp"
 )
 
-const snmpTrapOID = ".1.3.6.1.6.3.1.1.4.1.0"
-
-// linkNews lists the notifications after which a port may be in another state.
-var linkNews = []string{
-	".1.3.6.1.6.3.1.1.5.1",  // coldStart
-	".1.3.6.1.6.3.1.1.5.2",  // warmStart
-	".1.3.6.1.6.3.1.1.5.3",  // linkDown
-	".1.3.6.1.6.3.1.1.5.4",  // linkUp
-	".1.0.8802.1.1.2.0.0.1", // lldpRemTablesChange
-}
-
-// lastLinkTrap is linkUp in version 1, whose generic traps 0 to 3 are the first four above.
-const lastLinkTrap = 3
-
 // engineID is ours, as the receiver of version 3 informs: RFC 3411's format 5.
 var engineID = sync.OnceValue(func() string { return "\x80\x00\x00\x00\x05" + rand.Text()[:12] })
 
@@ -40,9 +26,7 @@ func ReadTrap(t Target, packet []byte) (news bool, reply []byte) {
 		return false, nil
 	}
 	switch trap.PDUType {
-	case gosnmp.Trap:
-		return trap.GenericTrap >= 0 && trap.GenericTrap <= lastLinkTrap, nil
-	case gosnmp.SNMPv2Trap:
+	case gosnmp.Trap, gosnmp.SNMPv2Trap:
 		return isLinkNews(trap), nil
 	case gosnmp.InformRequest:
 		return isLinkNews(trap), answer(trap, gosnmp.GetResponse)
@@ -74,12 +58,6 @@ func authentic(t Target, packet []byte) *gosnmp.SnmpPacket {
 		return nil
 	}
 	return trap
-}
-
-func isLinkNews(trap *gosnmp.SnmpPacket) bool {
-	return slices.ContainsFunc(trap.Variables, func(v gosnmp.SnmpPDU) bool {
-		return v.Name == snmpTrapOID && slices.Contains(linkNews, valueOf(v).Octets())
-	})
 }
 
 // introduce tells the sender of a version 3 inform our engine ID (RFC 3414, section 4).

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"net/url"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -240,4 +241,72 @@ func TestTheDocumentLooksTheSameAlone(t *testing.T) {
 	if dashes := eval[string](b, `getComputedStyle(document.querySelector(".down .line")).strokeDasharray`); dashes == "none" {
 		t.Error("the document has lost its styles")
 	}
+}
+
+// remembering is a frozen daemon with a history.
+type remembering struct {
+	frozen
+	history *store.History
+}
+
+func (r remembering) History() (*store.History, error) { return r.history, nil }
+
+// troubledWeek returns a history of seven days, in which a link failed once and a site was silent twice.
+func troubledWeek(t *testing.T, link, site store.Subject) *store.History {
+	s, err := store.Open(filepath.Join(t.TempDir(), "reliad.db"), store.Options{})
+	check(t, err)
+	t.Cleanup(func() { check(t, s.Close()) })
+	start := time.Date(2026, time.March, 1, 0, 0, 0, 0, time.UTC)
+	at := func(hour int) store.Instant {
+		elapsed := time.Duration(hour) * time.Hour
+		return store.Instant{Wall: start.Add(elapsed), Mono: elapsed}
+	}
+	for _, step := range []struct {
+		hour       int
+		link, site store.State
+	}{
+		{0, store.Up, store.Up}, {30, store.Up, store.Silent}, {32, store.Up, store.Up},
+		{100, store.Up, store.Silent}, {101, store.Down, store.Down}, {104, store.Up, store.Up},
+	} {
+		now := at(step.hour)
+		check(t, s.Commit(store.Change{At: now, Transitions: []store.Transition{
+			{Subject: link, State: step.link, At: now.Mono, Cause: []string{"radio"}},
+			{Subject: site, State: step.site, At: now.Mono},
+		}}))
+	}
+	h, err := s.History(at(7 * 24))
+	check(t, err)
+	return h
+}
+
+func TestThePageSaysHowLinksAreKnown(t *testing.T) {
+	s := region(t, 24)
+	for i := range s.Links[:4] {
+		s.Links[i].Kind = "radio"
+		s.Links[i].Sources = []string{"port", "ospf", "radio"}
+		s.Links[i].Signal = new(-55 - 9*float64(i))
+	}
+	faded := &s.Links[3]
+	faded.Reason = new("ospf")
+	faded.Loss = "OSPF lost its neighbour"
+	history := troubledWeek(t, store.Subject{Kind: store.Link, ID: faded.ID}, store.Subject{Kind: store.Site, ID: "site-4"})
+
+	server, err := page.Listen(config.HTTP{Listen: anyPort})
+	check(t, err)
+	var serving sync.WaitGroup
+	serving.Go(func() {
+		if err := server.Serve(t.Context(), remembering{frozen{s}, history}); err != nil {
+			t.Error(err)
+		}
+	})
+	t.Cleanup(serving.Wait)
+	b := open(t, server.URL())
+	b.click(itemWith("-82 dBm"))
+	b.inspect("signals")
+	b.await(says("detail", faded.Loss) + "&&" + says("detail", "port, ospf and radio") + "&&" + says("detail", "3.0 h (radio)"))
+	b.inspect("faded")
+
+	b.do(chromedp.SendKeys("#find", "site-4\r"))
+	b.await(says("detail", "silent for 3.0 h") + `&& document.querySelectorAll(".days .silent").length == 2`)
+	b.inspect("silent")
 }

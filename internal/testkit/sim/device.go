@@ -13,8 +13,11 @@ const (
 	sysUpTime = ".1.3.6.1.2.1.1.3.0"
 	ifEntry   = ".1.3.6.1.2.1.2.2.1."
 	lldp      = ".1.0.8802.1.1.2.1."
+	linkDown  = ".1.3.6.1.6.3.1.1.5.3"
+	linkUp    = ".1.3.6.1.6.3.1.1.5.4"
 
-	ethernet = 6
+	ethernet  = 6
+	ieee80211 = 71
 	// bridgeAndRouter is an LLDP capability map.
 	bridgeAndRouter = "\x28\x00"
 	// bootTime is the uptime at which a new network's devices start, so that a
@@ -40,26 +43,38 @@ type Device struct {
 }
 
 type port struct {
-	device     *Device
-	name       string
-	number     int // from 1; also its LLDP port number
-	kind       int
-	peer       *port
-	cut, shut  bool
-	up         bool
-	lastChange uint32
+	device  *Device
+	name    string
+	number  int // from 1; also its LLDP port number
+	kind    int
+	peer    *port
+	address netip.Addr
+	radio   radioRole
+	signal  int // in dBm
+
+	cut, shut, faded bool
+	// up is the port's status, and carrying says that traffic gets to its peer.
+	up, carrying bool
+	lastChange   uint32
 }
 
 // index is the port's ifIndex. Each boot moves every port on by one, so that an
 // old index names another port.
 func (p *port) index() int { return p.number + p.device.boots }
 
-func (p *port) works() bool {
-	usable := func(p *port) bool { return p != nil && !p.cut && !p.shut && !p.device.off }
-	return usable(p) && usable(p.peer)
+func (p *port) usable() bool { return p != nil && !p.cut && !p.shut && !p.device.off }
+
+// hasCarrier reports whether the port is up. A radio's does not depend on the far device.
+func (p *port) hasCarrier() bool {
+	if p.radio != noRadio {
+		return p.usable() && p.peer != nil && !p.peer.cut
+	}
+	return p.usable() && p.peer.usable()
 }
 
-// PowerOff silences the device and takes its neighbours' ports down.
+func (p *port) carries() bool { return p.usable() && p.peer.usable() && !p.faded && !p.peer.faded }
+
+// PowerOff silences the device and takes its neighbours' ports down, unless they are radios.
 func (d *Device) PowerOff() { d.network.change(func() { d.off = true }) }
 
 // PowerOn boots a device that was off.
@@ -108,17 +123,31 @@ func (d *Device) freePort(peer string) *port {
 	return p
 }
 
-// settle brings the ports' states up to date and reports those that changed.
-func (d *Device) settle() (changed []*port) {
+// settle brings the ports' states up to date and returns the traps that are due.
+func (d *Device) settle() (notices []notice) {
 	for _, p := range d.ports {
-		if up := p.works(); up != p.up {
+		if p.carries() != p.carrying {
+			p.carrying = !p.carrying
+			d.objects = nil
+			if d.network.options.OSPF {
+				notices = append(notices, notice{p, ospfNbrStateChange})
+			}
+		}
+		if up := p.hasCarrier(); up != p.up {
 			// Two changes within one tick must still be told apart.
 			p.up, p.lastChange = up, max(d.uptime(), p.lastChange+1)
 			d.neighborsMove, d.objects = max(d.uptime(), d.neighborsMove+1), nil
-			changed = append(changed, p)
+			notices = append(notices, p.statusNotice())
 		}
 	}
-	return changed
+	return notices
+}
+
+func (p *port) statusNotice() notice {
+	if p.up {
+		return notice{p, linkUp}
+	}
+	return notice{p, linkDown}
 }
 
 func (d *Device) currentView() mib {
@@ -139,17 +168,33 @@ func (d *Device) build() mib {
 	m.add(ticks(sysUpTime, 0))
 	m.add(octets(".1.3.6.1.2.1.1.5.0", d.name))
 	m.add(integer(".1.3.6.1.2.1.2.1.0", len(d.ports)))
+	for _, p := range d.ports {
+		p.describe(&m)
+		p.describeRadio(&m)
+	}
+	if !d.network.options.NoLLDP {
+		d.describeLLDP(&m)
+	}
+	if d.network.options.OSPF {
+		d.describeOSPF(&m)
+	}
+	return m.sorted()
+}
+
+func (d *Device) describeLLDP(m *mib) {
 	m.add(ticks(lldp+"2.1.0", d.neighborsMove))
 	m.add(integer(lldp+"3.1.0", 4))
 	m.add(octets(lldp+"3.2.0", d.mac(0)))
 	m.add(octets(lldp+"3.3.0", d.name))
 	for _, p := range d.ports {
-		p.describe(&m)
+		number := strconv.Itoa(p.number)
+		m.add(integer(lldp+"3.7.1.2."+number, 5))
+		m.add(octets(lldp+"3.7.1.3."+number, p.name))
+		m.add(octets(lldp+"3.7.1.4."+number, p.name))
 		if p.up {
-			p.describeNeighbor(&m)
+			p.describeNeighbor(m)
 		}
 	}
-	return m.sorted()
 }
 
 func status(up bool) int {
@@ -160,7 +205,7 @@ func status(up bool) int {
 }
 
 func (p *port) describe(m *mib) {
-	index, number := strconv.Itoa(p.index()), strconv.Itoa(p.number)
+	index := strconv.Itoa(p.index())
 	m.add(integer(ifEntry+"1."+index, p.index()))
 	m.add(octets(ifEntry+"2."+index, p.name))
 	m.add(integer(ifEntry+"3."+index, p.kind))
@@ -169,9 +214,6 @@ func (p *port) describe(m *mib) {
 	m.add(integer(ifEntry+"8."+index, status(p.up)))
 	m.add(ticks(ifEntry+"9."+index, p.lastChange))
 	m.add(octets(".1.3.6.1.2.1.31.1.1.1.1."+index, p.name))
-	m.add(integer(lldp+"3.7.1.2."+number, 5))
-	m.add(octets(lldp+"3.7.1.3."+number, p.name))
-	m.add(octets(lldp+"3.7.1.4."+number, p.name))
 }
 
 func (p *port) describeNeighbor(m *mib) {
@@ -189,21 +231,24 @@ func (p *port) describeNeighbor(m *mib) {
 	}
 }
 
-// sendTrap announces the port's state with a v2c linkUp or linkDown.
-func (p *port) sendTrap(to netip.AddrPort) {
-	d, kind := p.device, ".1.3.6.1.6.3.1.1.5.3"
+// A notice is a trap that is due about a port.
+type notice struct {
+	port *port
+	oid  string
+}
+
+// send sends the trap in version 2c, if the device can.
+func (n notice) send(to netip.AddrPort) {
+	d, index := n.port.device, n.port.index()
 	if d.off || d.unreachable || d.silent.Load() {
 		return
-	}
-	if p.up {
-		kind = ".1.3.6.1.6.3.1.1.5.4"
 	}
 	d.send(&gosnmp.SnmpPacket{
 		Version: gosnmp.Version2c, Community: d.community, PDUType: gosnmp.SNMPv2Trap,
 		Variables: []gosnmp.SnmpPDU{
 			ticks(sysUpTime, d.uptime()),
-			{Name: ".1.3.6.1.6.3.1.1.4.1.0", Type: gosnmp.ObjectIdentifier, Value: kind},
-			integer(ifEntry+"1."+strconv.Itoa(p.index()), p.index()),
+			objectID(".1.3.6.1.6.3.1.1.4.1.0", n.oid),
+			integer(ifEntry+"1."+strconv.Itoa(index), index),
 		},
 	}, to)
 }

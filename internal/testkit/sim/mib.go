@@ -44,6 +44,14 @@ func octets(oid, v string) gosnmp.SnmpPDU {
 	return gosnmp.SnmpPDU{Name: oid, Type: gosnmp.OctetString, Value: []byte(v)}
 }
 
+func objectID(oid, v string) gosnmp.SnmpPDU {
+	return gosnmp.SnmpPDU{Name: oid, Type: gosnmp.ObjectIdentifier, Value: v}
+}
+
+func ipAddress(oid, v string) gosnmp.SnmpPDU {
+	return gosnmp.SnmpPDU{Name: oid, Type: gosnmp.IPAddress, Value: v}
+}
+
 func ticks(oid string, v uint32) gosnmp.SnmpPDU {
 	return gosnmp.SnmpPDU{Name: oid, Type: gosnmp.TimeTicks, Value: v}
 }

@@ -1,5 +1,6 @@
-// Package sim simulates routers that speak real SNMP on loopback, with IF-MIB
-// and LLDP-MIB, for the demo, tests and benchmarks.
+// Package sim simulates routers that speak real SNMP on loopback, for the demo, tests
+// and benchmarks. They have IF-MIB and LLDP-MIB, and can have MikroTik's wireless
+// tables and OSPF's neighbours.
 //
 // Its methods panic when told of a device or cable that does not exist.
 package sim
@@ -19,15 +20,24 @@ import (
 type Cable struct {
 	A, APort string
 	B, BPort string
-	// Type is the ports' ifType. The default is Ethernet.
+	// Type is the ports' ifType. The default is Ethernet, or 802.11 for a Radio.
 	Type int
+	// Radio makes it a hop between radios that are built into the devices. A is the
+	// access point and B its station. Each lists the other for as long as it hears
+	// it, and its port stays up when it does not.
+	Radio bool
 }
 
-// Cables makes a cable of each "a-b".
+// Cables makes a cable of each "a-b", and a radio hop of each "a~b".
 func Cables(pairs ...string) []Cable {
 	cables := make([]Cable, len(pairs))
 	for i, pair := range pairs {
-		cables[i].A, cables[i].B, _ = strings.Cut(pair, "-")
+		cables[i].Radio = strings.Contains(pair, "~")
+		separator := "-"
+		if cables[i].Radio {
+			separator = "~"
+		}
+		cables[i].A, cables[i].B, _ = strings.Cut(pair, separator)
 	}
 	return cables
 }
@@ -42,6 +52,11 @@ type Options struct {
 	// OwnAddresses gives each device its own address in 127.0.0.0/8, which it
 	// advertises, and all the same port. Otherwise they share 127.0.0.1.
 	OwnAddresses bool
+	// OSPF makes every cable a point-to-point link, whose neighbour is lost as soon as
+	// it carries nothing. Its addresses are from 198.18.0.0/15, and answer nothing.
+	OSPF bool
+	// NoLLDP leaves out LLDP-MIB.
+	NoLLDP bool
 }
 
 // A Network is a set of running devices. It is safe for concurrent use.
@@ -52,6 +67,8 @@ type Network struct {
 	devices []*Device
 	byName  map[string]*Device
 	traps   netip.AddrPort
+	// laid counts the cables that have ever been plugged in.
+	laid int
 }
 
 // Start runs a device for each name in cables.
@@ -139,6 +156,20 @@ func (n *Network) Mend(a, b string) {
 	n.changePort(a, b, func(p *port) { p.cut, p.peer.cut = false, false })
 }
 
+// Fade stops a link's traffic and leaves its ports up. LLDP goes on listing the
+// neighbour, as it would for its hold time, so only a Radio or OSPF tells of it.
+func (n *Network) Fade(a, b string) { n.changePort(a, b, func(p *port) { p.faded = true }) }
+
+// Clear ends a fade.
+func (n *Network) Clear(a, b string) {
+	n.changePort(a, b, func(p *port) { p.faded, p.peer.faded = false, false })
+}
+
+// SetSignal sets the strength at which a's radio hears b's.
+func (n *Network) SetSignal(a, b string, dBm int) {
+	n.changePort(a, b, func(p *port) { p.signal = dBm })
+}
+
 // Shut turns a's port off as an operator would. The far end goes down.
 func (n *Network) Shut(a, b string) { n.changePort(a, b, func(p *port) { p.shut = true }) }
 
@@ -149,14 +180,16 @@ func (n *Network) Unshut(a, b string) { n.changePort(a, b, func(p *port) { p.shu
 func (n *Network) Unplug(a, b string) {
 	n.changePort(a, b, func(p *port) {
 		far := p.peer
-		p.peer, p.cut, far.peer, far.cut = nil, false, nil, false
+		p.peer, p.cut, p.faded = nil, false, false
+		far.peer, far.cut, far.faded = nil, false, false
 	})
 }
 
 // Plug adds a cable between two devices of the network.
 func (n *Network) Plug(c Cable) { n.change(func() { n.plug(c) }) }
 
-// SendTraps makes every device send linkUp and linkDown to an ip:port.
+// SendTraps makes every device send linkUp and linkDown to an ip:port, and
+// ospfNbrStateChange if it runs OSPF.
 func (n *Network) SendTraps(addr string) (err error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -180,11 +213,25 @@ func (n *Network) plug(c Cable) {
 		} else if p = d.port(name); p.peer != nil {
 			panic(fmt.Sprintf("sim: port %q of %q is taken", name, device))
 		}
-		p.kind, d.objects = cmp.Or(c.Type, ethernet), nil
+		p.kind, d.objects = c.ifType(), nil
 		return p
 	}
 	a, b := end(c.A, c.APort, c.B), end(c.B, c.BPort, c.A)
 	a.peer, b.peer = b, a
+	a.radio, b.radio = noRadio, noRadio
+	if c.Radio {
+		a.radio, b.radio = accessPoint, station
+		a.signal, b.signal = usualSignal, usualSignal
+	}
+	a.address, b.address = linkAddresses(n.laid)
+	n.laid++
+}
+
+func (c Cable) ifType() int {
+	if c.Radio {
+		return cmp.Or(c.Type, ieee80211)
+	}
+	return cmp.Or(c.Type, ethernet)
 }
 
 func (n *Network) changePort(a, b string, edit func(*port)) {
@@ -213,16 +260,16 @@ func (n *Network) change(edit func()) {
 
 // settle works out what follows from a change: ports, reachability and traps.
 func (n *Network) settle() {
-	var changed []*port
+	var notices []notice
 	for _, d := range n.devices {
-		changed = append(changed, d.settle()...)
+		notices = append(notices, d.settle()...)
 	}
 	if root := n.byName[n.options.Monitor]; root != nil {
 		n.reachFrom(root)
 	}
 	if n.traps.IsValid() {
-		for _, p := range changed {
-			p.sendTrap(n.traps)
+		for _, notice := range notices {
+			notice.send(n.traps)
 		}
 	}
 }
@@ -233,7 +280,7 @@ func (n *Network) reachFrom(root *Device) {
 	}
 	for queue := []*Device{root}; len(queue) > 0; queue = queue[1:] {
 		for _, p := range queue[0].ports {
-			if p.up && p.peer.device.unreachable {
+			if p.carrying && p.peer.device.unreachable {
 				p.peer.device.unreachable = false
 				queue = append(queue, p.peer.device)
 			}

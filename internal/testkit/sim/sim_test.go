@@ -74,3 +74,38 @@ func TestBadRecordingNamesItsLine(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestFadeLeavesThePortsUp(t *testing.T) {
+	network := start(t, sim.Options{OSPF: true}, "a~b", "a-c")
+	read := func() string {
+		var values []string
+		for _, column := range []string{
+			".1.3.6.1.2.1.2.2.1.8",           // ifOperStatus
+			".1.3.6.1.2.1.14.10.1.3",         // ospfNbrRtrId
+			".1.3.6.1.4.1.14988.1.1.1.2.1.3", // mtxrWlRtabStrength
+		} {
+			cmd := lab.Command(lab.Need(t, "snmpwalk"), "-v2c", "-c", "public", "-t", "20", "-CI", "-Oqv", network.Device("a").Addr(), column)
+			cmd.Env = lab.NetSNMPEnv(t)
+			output, err := cmd.Output()
+			if err != nil {
+				t.Fatal(err)
+			}
+			values = append(values, strings.Fields(string(output))...)
+		}
+		return strings.Join(values, " ")
+	}
+	for i, step := range []struct {
+		do   func()
+		want string
+	}{
+		{func() { network.SetSignal("a", "b", -71) }, "1 1 198.18.0.2 198.18.0.3 -71"},
+		{func() { network.Fade("b", "a") }, "1 1 198.18.0.3"},
+		{func() { network.Clear("a", "b"); network.Fade("a", "c") }, "1 1 198.18.0.2 -71"},
+		{func() { network.Device("b").PowerOff(); network.Device("c").PowerOff() }, "1 2"},
+	} {
+		step.do()
+		if got := read(); got != step.want {
+			t.Errorf("step %d: got %s, want %s", i, got, step.want)
+		}
+	}
+}

@@ -62,6 +62,19 @@ func (s *Session) Get(ctx context.Context, oids []string) ([]Value, error) {
 	return values, nil
 }
 
+// GetLong returns one variable that may be a long string. One that the agent cannot
+// send is missing.
+func (s *Session) GetLong(ctx context.Context, oid string) (Value, error) {
+	response, err := s.getBatch(ctx, []string{oid}, []int{0})
+	if err != nil {
+		return Value{}, err
+	}
+	if response.Error != gosnmp.NoError || len(response.Variables) == 0 || response.Variables[0].Name != oid {
+		return Value{}, nil
+	}
+	return valueUpTo(response.Variables[0], maxLongOctets), nil
+}
+
 // Refresh makes Get ask again for the variables that the agent has lacked.
 func (s *Session) Refresh() { s.lacks = nil }
 

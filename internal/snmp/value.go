@@ -8,8 +8,12 @@ import (
 	"github.com/gosnmp/gosnmp"
 )
 
-// maxOctets is the longest string that the MIBs read here allow.
-const maxOctets = 255
+const (
+	// maxOctets is the longest string that the MIBs read here allow.
+	maxOctets = 255
+	// maxLongOctets is for the exception, OSPF's advertisements. It holds 680 links.
+	maxLongOctets = 8192
+)
 
 type kind uint8
 
@@ -56,14 +60,16 @@ func (v Value) Octets() string {
 }
 
 // valueOf copies what it keeps, so that no packet stays in memory.
-func valueOf(pdu gosnmp.SnmpPDU) Value {
+func valueOf(pdu gosnmp.SnmpPDU) Value { return valueUpTo(pdu, maxOctets) }
+
+func valueUpTo(pdu gosnmp.SnmpPDU, longest int) Value {
 	switch v := pdu.Value.(type) {
 	case int, uint, uint32, uint64:
 		return Value{kind: number, number: gosnmp.ToBigInt(v).Int64()}
 	case []byte:
-		return Value{kind: octets, octets: string(v[:min(len(v), maxOctets)])}
+		return Value{kind: octets, octets: string(v[:min(len(v), longest)])}
 	case string:
-		return Value{kind: octets, octets: strings.Clone(v[:min(len(v), maxOctets)])}
+		return Value{kind: octets, octets: strings.Clone(v[:min(len(v), longest)])}
 	}
 	return Value{}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,8 +16,8 @@ import (
 const (
 	// firstRepetitions is modest because agents fail on large GETBULKs in many ways.
 	firstRepetitions = 16
-	// maxIndex is the longest index kept, in characters: an IPv6 address and its row fit.
-	maxIndex = 128
+	// maxIndex is the longest index kept, in characters: two IPv6 addresses fit.
+	maxIndex = 192
 )
 
 // ErrPartial marks a walk that ended early although the agent still answers.
@@ -32,7 +33,18 @@ type Row struct {
 // Walk returns up to limit rows of a column, in the agent's order. With an error
 // it returns the rows read so far.
 func (s *Session) Walk(ctx context.Context, column string, limit int) ([]Row, error) {
-	w := walk{prefix: column + ".", last: column, limit: limit, seen: map[string]bool{}}
+	return s.walk(ctx, column, walk{limit: limit, longest: maxOctets, bytesLeft: math.MaxInt})
+}
+
+// WalkLong is like Walk, for a column of long strings that may hold maxBytes in all.
+func (s *Session) WalkLong(ctx context.Context, column string, limit, maxBytes int) ([]Row, error) {
+	return s.walk(ctx, column, walk{limit: limit, longest: maxLongOctets, bytesLeft: maxBytes})
+}
+
+func (s *Session) walk(ctx context.Context, column string, w walk) ([]Row, error) {
+	w.prefix = column + "."
+	w.last = column
+	w.seen = map[string]bool{}
 	repetitions, lasting := s.repetitions, false
 	if s.target.Version == gosnmp.Version1 {
 		repetitions = 0
@@ -79,8 +91,10 @@ func (s *Session) next(ctx context.Context, oid string, repetitions uint32) (*go
 type walk struct {
 	prefix, last string
 	limit        int
-	rows         []Row
-	seen         map[string]bool
+	// longest is where a string is cut, and bytesLeft how much more they may hold together.
+	longest, bytesLeft int
+	rows               []Row
+	seen               map[string]bool
 }
 
 // take adds a response's rows. They may come in any order, but only once.
@@ -102,7 +116,12 @@ func (w *walk) take(variables []gosnmp.SnmpPDU) (done bool, err error) {
 			return true, fmt.Errorf("%w: an index is too long", ErrPartial)
 		}
 		w.seen[index], w.last = true, v.Name
-		if value := valueOf(v); value.Exists() {
+		value := valueUpTo(v, w.longest)
+		w.bytesLeft -= len(value.octets)
+		if w.bytesLeft < 0 {
+			return true, fmt.Errorf("%w: it is too large", ErrPartial)
+		}
+		if value.Exists() {
 			w.rows = append(w.rows, Row{index, value})
 		}
 	}

@@ -83,3 +83,9 @@ func byIndex(rows []snmp.Row) map[string]snmp.Value {
 	}
 	return values
 }
+
+// addressOf returns the address that some text spells, if it does.
+func addressOf(text string) netip.Addr {
+	addr, _ := netip.ParseAddr(text)
+	return addr
+}

@@ -95,6 +95,7 @@ func (r *Reader) adopt(profile *Profile, status *collector.Status) {
 		r.outdated = profile
 		for i := range r.tables {
 			r.tables[i].noteRestart()
+			r.tables[i].routing.forgetPorts()
 		}
 	}
 	if profile == r.outdated {
@@ -207,8 +208,34 @@ func (r *Reader) lookForTables(ctx context.Context, uptime time.Duration) {
 	}
 }
 
-// Close frees the reader's socket, if it has one.
+// Pending returns a channel that is closed when a table that was too long for the last
+// reading has been fetched, so that the next will have it. It is nil if there is none.
+func (r *Reader) Pending() <-chan struct{} {
+	for i := range r.tables {
+		if db := r.tables[i].database; db != nil && db.running != nil {
+			return db.running.done
+		}
+	}
+	return nil
+}
+
+// Missed tells the reader that the device has not answered a poll, so that what it was
+// reading for others is taken over at once. Otherwise that takes two poll intervals.
+func (r *Reader) Missed() {
+	for i := range r.tables {
+		if db := r.tables[i].database; db != nil {
+			db.rota.leave(db)
+		}
+	}
+}
+
+// Close frees the reader's sockets, if it has any.
 func (r *Reader) Close() {
+	for i := range r.tables {
+		if db := r.tables[i].database; db != nil {
+			db.close()
+		}
+	}
 	if r.device.session != nil {
 		r.device.session.Close()
 	}

@@ -21,6 +21,12 @@ func All() []Source {
 		port,
 		config,
 		lldp,
+		ospf,
+		newOSPFDatabase(),
+		ospfv3,
+		isis,
+		bgp,
+		bfd,
 	}
 }
 

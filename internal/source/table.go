@@ -19,10 +19,21 @@ const (
 	minSettling = 30 * time.Second
 )
 
+// Two outcomes of a source's Read that are no failures.
+var (
+	// errUnfinished makes a batch that is not complete.
+	errUnfinished = errors.New("the table has yet to be read whole")
+	// errLeftToAnother makes no batch, since another device gives the same.
+	errLeftToAnother = errors.New("the table is read from another device")
+)
+
 // A table is one source's standing with one device.
 type table struct {
 	Source
 	watched watchList
+	// routing and database are what the sources of those names remember.
+	routing  routingMemory
+	database *database
 
 	// everRead says that the device has had the table at some time.
 	everRead bool
@@ -76,8 +87,12 @@ func (t *table) read(ctx context.Context, d *Device) (observe.Batch, bool) {
 	case errors.Is(err, ErrNoTable):
 		t.lose(d)
 		return observe.Batch{Kind: t.Kind}, t.everRead
+	case errors.Is(err, errLeftToAnother):
+		*t = table{Source: t.Source, watched: t.watched, database: t.database}
+		return batch, false
 	case err == nil:
 		t.failing = backoff{}
+	case errors.Is(err, errUnfinished):
 	case d.silent:
 		t.watched.questions = questions
 		if !wasSilent && !d.hurried {

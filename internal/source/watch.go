@@ -159,10 +159,10 @@ func (d *Device) WatchFirst(ctx context.Context, subtree string) (snmp.Variable,
 	if !answered {
 		return first, snmp.ErrMalformed
 	}
+	d.table.watched.questions = append(d.table.watched.questions, subtree)
 	if _, ok := first.Under(subtree); !ok {
 		return snmp.Variable{}, ErrNoTable
 	}
-	d.table.watched.questions = append(d.table.watched.questions, subtree)
 	return first, nil
 }
 
@@ -180,10 +180,15 @@ func (d *Device) Details(ctx context.Context, column string, limit int) ([]snmp.
 	rows, err := d.Walk(ctx, column, limit)
 	// A column that is too long will be so the next time.
 	if err == nil || (errors.Is(err, snmp.ErrPartial) && len(rows) == limit) {
-		if w.details == nil {
-			w.details = map[string]detail{}
-		}
-		w.details[column] = detail{rows, err}
+		w.keep(column, detail{rows, err})
 	}
 	return rows, err
+}
+
+// keep records what was read under an OID, until the watched rows change.
+func (w *watchList) keep(oid string, read detail) {
+	if w.details == nil {
+		w.details = map[string]detail{}
+	}
+	w.details[oid] = read
 }

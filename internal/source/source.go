@@ -27,6 +27,9 @@ func All() []Source {
 		isis,
 		bgp,
 		bfd,
+		radio,
+		stp,
+		lacp,
 	}
 }
 

@@ -93,6 +93,9 @@ func (s *starter) probe(ctx context.Context, snmp *snmpFlags) error {
 			ctx, cancel := context.WithTimeout(ctx, limit)
 			defer cancel()
 			d.inventory, d.err = snmp.discover(ctx, d.Address)
+			if d.err == nil {
+				d.tables, d.err = snmp.readTables(ctx, d.Address, d.inventory)
+			}
 			return nil // one device's failure is no reason to stop
 		})
 	}
@@ -112,8 +115,9 @@ type initReport struct {
 	Devices []*starterDevice `json:"devices"`
 	Links   int              `json:"links"`
 	// Neighbors are sites that the devices hear, but that were not named.
-	Neighbors []string `json:"neighbors"`
-	Warnings  []string `json:"warnings"`
+	Neighbors []string  `json:"neighbors"`
+	Area      *ospfArea `json:"ospf_area"`
+	Warnings  []string  `json:"warnings"`
 }
 
 // identify names the devices, drops any that is another under a second address,
@@ -139,23 +143,43 @@ func (s *starter) identify() *initReport {
 	s.devices = r.Devices
 
 	pairing := collector.Pair(answered, collector.Rules{})
-	r.Links = len(pairing.Links)
+	for _, neighbor := range pairing.Devices[len(answered):] {
+		r.Neighbors = append(r.Neighbors, neighbor.ID)
+	}
+	links := r.addAdjacencies(pairing.Links)
+	r.Links = len(links)
 	for _, d := range r.Devices {
-		for _, l := range pairing.Links {
+		for _, l := range links {
 			if l.A.Node == d.id() || l.B.Node == d.id() {
 				d.Links++
 			}
 		}
-		if d.Answered && (d.Links == 0 || len(d.inventory.Neighbors) == 0) {
-			if advice := newProbeReport(d.Address, d.inventory, collector.Rules{}).Advice; advice != "" {
-				r.Warnings = append(r.Warnings, d.Address+": "+advice)
-			}
+		if d.Answered {
+			r.addArea(d.tables.Area)
+			r.addAdvice(d)
 		}
 	}
-	for _, neighbor := range pairing.Devices[len(answered):] {
-		r.Neighbors = append(r.Neighbors, neighbor.ID)
-	}
 	return r
+}
+
+// addArea keeps the largest of the devices' OSPF databases, whose links the daemon will all watch.
+func (r *initReport) addArea(area *ospfArea) {
+	if area != nil && (r.Area == nil || area.Links > r.Area.Links) {
+		r.Area = area
+		r.Links = max(r.Links, area.Links)
+	}
+}
+
+// addAdvice warns of a device that has no link, or that knows nothing of its links.
+func (r *initReport) addAdvice(d *starterDevice) {
+	informed := len(d.inventory.Neighbors) > 0 || len(d.tables.Tables) > 0
+	if d.Links > 0 && informed {
+		return
+	}
+	report := newProbeReport(d.Address, d.inventory, d.tables, collector.Rules{})
+	if report.Advice != "" {
+		r.Warnings = append(r.Warnings, d.Address+": "+report.Advice)
+	}
 }
 
 func (r *initReport) draw(page *render.Page, c *config.Config) {
@@ -174,7 +198,14 @@ func (r *initReport) draw(page *render.Page, c *config.Config) {
 	}
 	page.Table(table)
 	page.Blank()
-	if len(r.Neighbors) > 0 && len(c.Discovery.Networks) == 0 {
+	crawls := len(c.Discovery.Networks) > 0
+	switch {
+	case r.Area != nil:
+		page.Line("%s. All of them are watched, polled or not.", r.Area)
+		if !crawls && r.Area.Routers > len(r.Devices) {
+			page.Line("To see the other routers' names and ports too, add their range to discovery.networks.")
+		}
+	case len(r.Neighbors) > 0 && !crawls:
 		page.Line("Heard but not polled: %s.", text.Clip(strings.Join(r.Neighbors, ", "), 200))
 		page.Line("To see the links beyond, add them to devices, or their range to discovery.networks.")
 	}

@@ -34,6 +34,7 @@ type starterDevice struct {
 	Links    int    `json:"links"`
 
 	inventory *collector.Inventory
+	tables    *probedTables
 	err       error
 }
 

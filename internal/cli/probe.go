@@ -84,11 +84,15 @@ func (f *snmpFlags) discover(ctx context.Context, address string) (*collector.In
 	return nil, fmt.Errorf("%s, %v: %w%s", address, f.settings, err, hint)
 }
 
-// A probeReport is an inventory, with what the daemon would make of each neighbour.
+// A probeReport is an inventory, with what the daemon would make of each neighbour,
+// and the device's other tables.
 type probeReport struct {
 	Address string `json:"address"`
 	*collector.Inventory
 	Neighbors []probedNeighbor `json:"neighbors"`
+	*probedTables
+	// Problems are the inventory's and the tables'.
+	Problems []string `json:"problems"`
 	// Advice says what to check if the device is of no use as it is.
 	Advice string `json:"advice,omitempty"`
 }
@@ -124,7 +128,11 @@ func (a *app) probeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			r := newProbeReport(args[0], inventory, rules)
+			tables, err := snmp.readTables(ctx, args[0], inventory)
+			if err != nil {
+				return err
+			}
+			r := newProbeReport(args[0], inventory, tables, rules)
 			return report(a, r, func(page *render.Page) { r.draw(page, all) })
 		},
 	}
@@ -136,27 +144,16 @@ func (a *app) probeCommand() *cobra.Command {
 	return cmd
 }
 
-func newProbeReport(address string, inv *collector.Inventory, rules collector.Rules) *probeReport {
-	r := &probeReport{Address: address, Inventory: inv, Neighbors: []probedNeighbor{}}
+func newProbeReport(address string, inv *collector.Inventory, tables *probedTables, rules collector.Rules) *probeReport {
+	r := &probeReport{Address: address, Inventory: inv, Neighbors: []probedNeighbor{}, probedTables: tables}
+	r.Problems = append(append([]string{}, inv.Problems...), tables.problems...)
 	device := collector.Device{ID: cmp.Or(inv.Name, address), Inventory: inv}
 	doubtful := false
 	for _, v := range collector.Pair([]collector.Device{device}, rules).Verdicts {
 		r.Neighbors = append(r.Neighbors, probedNeighbor{v.Neighbor, v.Kept, v.Reason})
-		doubtful = doubtful || v.Doubtful && (v.Neighbor.PossibleRoles.Forwards() || v.Neighbor.PossibleRoles == 0)
+		mayForward := v.Neighbor.PossibleRoles.Forwards() || v.Neighbor.PossibleRoles == 0
+		doubtful = doubtful || (v.Doubtful && mayForward)
 	}
-	switch {
-	case len(inv.Problems) > 0:
-		r.Advice = "Some tables were not read whole, so this may not be all. Try a longer --timeout or --time-limit, or --snmp-version 1."
-	case len(inv.Interfaces) == 0:
-		r.Advice = "The device shows no interfaces. Let these credentials read .1.3.6.1.2.1 and, for LLDP, .1.0.8802."
-	case len(inv.Protocols) == 0:
-		r.Advice = "LLDP is not exposed over SNMP. Turn it on (on Linux: lldpd -x, and \"master agentx\" in snmpd.conf)\n" +
-			"and let these credentials read .1.0.8802. Or list the device's links in the configuration."
-	case len(inv.Neighbors) == 0:
-		r.Advice = "The device hears no neighbours. Check that LLDP is on at the far end of each link."
-	case doubtful:
-		r.Advice = "A neighbour that does not call itself a router or bridge counts once it is listed under devices\n" +
-			"or discovery.include. On Linux, lldpd says \"router\" only while IP forwarding is on."
-	}
+	r.Advice = r.advise(doubtful)
 	return r
 }

@@ -89,3 +89,8 @@ func addressOf(text string) netip.Addr {
 	addr, _ := netip.ParseAddr(text)
 	return addr
 }
+
+// namesAHost reports whether an address means one device, wherever it is used.
+func namesAHost(addr netip.Addr) bool {
+	return addr.IsGlobalUnicast() && (addr.Is6() || addr.As4()[0] != 0)
+}

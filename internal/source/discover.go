@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -59,7 +60,7 @@ func (f *profiler) discover(ctx context.Context, inventory *collector.Inventory)
 		moreSubnets: last.moreSubnets,
 		ids:         map[string]string{},
 	}
-	first, err := f.session.Next(ctx, probesOf(f.sources))
+	first, err := f.probe(ctx)
 	p.incomplete = err != nil
 	for _, s := range f.sources {
 		p.noteTables(s, first, last)
@@ -84,9 +85,31 @@ func sameDevice(a, b *collector.Inventory) bool {
 	return a.Name == b.Name || (a.Chassis != "" && a.Chassis == b.Chassis)
 }
 
+// probe finds what follows each OID that tells of a table. If an agent that still answers
+// fails to, one subtree may be stuck or the request too large, and it is asked source by source.
+func (f *profiler) probe(ctx context.Context) (map[string]snmp.Variable, error) {
+	first, err := f.session.Next(ctx, append(probesOf(f.sources), dot1dBaseBridgeAddress))
+	if err == nil {
+		return first, nil
+	}
+	if _, err := f.session.Get(ctx, []string{snmp.SysUpTime}); err != nil {
+		return nil, err
+	}
+	first = map[string]snmp.Variable{}
+	ask := func(oids []string) {
+		some, _ := f.session.Next(ctx, oids)
+		maps.Copy(first, some)
+	}
+	ask([]string{dot1dBaseBridgeAddress})
+	for i := range f.sources {
+		ask(probesOf(f.sources[i : i+1]))
+	}
+	return first, ctx.Err()
+}
+
 // probesOf returns the OIDs whose successors tell which tables a device has.
 func probesOf(sources []Source) []string {
-	oids := []string{dot1dBaseBridgeAddress}
+	var oids []string
 	for _, s := range sources {
 		oids = append(oids, s.Presence...)
 		oids = append(oids, s.RouterIDs...)

@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strconv"
 	"time"
 
@@ -94,6 +95,10 @@ func (r *routingRead) ospfProcess(ctx context.Context, rows []snmp.Row, id, admi
 	}
 	self := routerID(values[0])
 	r.noteCounter(values[2])
+	if self != r.table.routing.self {
+		r.table.routing.self = self
+		r.stale = r.stale || (self != "" && !slices.Contains(r.Profile.RouterIDs, self))
+	}
 	disabled := len(rows) == 0 && values[1].Int() == ospfDisabled
 	if disabled || (self == "" && r.neverUsed(rows)) {
 		r.note(ErrNoTable)

@@ -29,7 +29,8 @@ type advertisement struct {
 	// withdrawn says that it is as good as gone. It then has no links or members.
 	withdrawn bool
 	links     []routerLink
-	// members holds the ids of the routers on a network.
+	// mask is a network's, and members holds the ids of the routers on it.
+	mask    uint32
 	members []uint32
 }
 
@@ -65,6 +66,7 @@ func parseAdvertisement(raw string) (advertisement, bool) {
 	}
 	body := b[advertisementHeader:length]
 	if a.kind == networkAdvertisement {
+		a.mask = binary.BigEndian.Uint32(body)
 		for rest := body[4:]; len(rest) >= 4; rest = rest[4:] {
 			a.members = append(a.members, binary.BigEndian.Uint32(rest))
 		}

@@ -25,6 +25,9 @@ const (
 	// change. More are so at most once in refetchInterval, unless the routes were worked out anew.
 	smallDatabase   = 64
 	refetchInterval = 5 * time.Minute
+	// electionTime is how long a change of designated router may keep the links in doubt.
+	// A router advertises at most once in five seconds (RFC 2328, appendix B).
+	electionTime = 15 * time.Second
 	// cutOffMemory is how long a link is still listed after the advertisements of both its
 	// ends have aged out behind a cut. Nothing says that it has failed.
 	cutOffMemory = 24 * time.Hour
@@ -64,6 +67,8 @@ type database struct {
 	// markers is as it was when the latest fetch began, at fetchedAt. That is zero if it failed.
 	markers   databaseMarkers
 	fetchedAt time.Time
+	// electedBy is when the election that last shows should be over.
+	electedBy time.Time
 	// rows is made from last. cutOff holds those of them that cannot be reached, and since when.
 	rows   []observe.Observation
 	cutOff map[areaLink]time.Time
@@ -148,6 +153,8 @@ func (db *database) read(ctx context.Context, device *Device) ([]observe.Observa
 	case fresh && !db.takeTurn(markers.self, areas, device.now):
 		db.close()
 		return nil, errLeftToAnother
+	case db.last.electing && device.now.Before(db.electedBy):
+		return nil, errUnfinished
 	case db.last.err != nil:
 		return slices.Clone(db.rows), errUnfinished
 	}
@@ -206,6 +213,9 @@ func (db *database) collect(ctx context.Context, limit time.Duration, now time.T
 	if f.err != nil && !errors.Is(f.err, snmp.ErrPartial) {
 		db.fetchedAt = time.Time{}
 		return false, f.err
+	}
+	if db.last != nil && !db.last.electing {
+		db.electedBy = now.Add(electionTime)
 	}
 	db.makeRows(f, now)
 	db.last = f

@@ -30,6 +30,8 @@ type fetch struct {
 	// links is sorted, and reachable holds the routers to which they lead from this one.
 	links     []areaLink
 	reachable map[uint32]bool
+	// electing says that some network is changing its designated router.
+	electing bool
 	// size counts the advertisements.
 	size int
 	// err is ErrPartial if the links are right, but may not be all.
@@ -76,7 +78,9 @@ func (f *fetch) run(ctx context.Context, session *snmp.Session, self uint32, are
 				advertisements = append(advertisements, a)
 			}
 		}
-		f.links = append(f.links, linksOfArea(advertisements)...)
+		links, electing := linksOfArea(advertisements)
+		f.links = append(f.links, links...)
+		f.electing = f.electing || electing
 	}
 	slices.SortFunc(f.links, compareAreaLinks)
 	f.links = slices.Compact(f.links)

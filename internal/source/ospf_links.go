@@ -50,10 +50,15 @@ type claimedPort struct {
 
 // linksOfArea returns the links of one area's advertisements. As in OSPF's own
 // calculation, a link counts only if both ends list it (RFC 2328, section 16.1).
-func linksOfArea(advertisements []advertisement) []areaLink {
+//
+// It also reports whether some shared network is changing its designated router. Its
+// members then move to a new advertisement one by one, and seem to leave it meanwhile.
+func linksOfArea(advertisements []advertisement) (links []areaLink, electing bool) {
 	// Both are keyed by a router's id and what its link leads to.
 	ports := map[[2]uint32][]claimedPort{}
 	attachments := map[[2]uint32]uint32{}
+	// transit holds each router's addresses on shared networks.
+	transit := map[uint32][]uint32{}
 	for _, a := range advertisements {
 		for _, link := range a.links {
 			key := [2]uint32{a.router, link.id}
@@ -63,11 +68,11 @@ func linksOfArea(advertisements []advertisement) []areaLink {
 				ports[key] = append(ports[key], claimedPort{areaEnd{a.router, link.data}, a.maskAround(link.data)})
 			case link.kind == transitLink:
 				attachments[key] = link.data
+				transit[a.router] = append(transit[a.router], link.data)
 			}
 		}
 	}
 
-	var links []areaLink
 	for key, near := range ports {
 		if key[0] < key[1] {
 			links = append(links, pairPorts(near, ports[[2]uint32{key[1], key[0]}])...)
@@ -75,16 +80,21 @@ func linksOfArea(advertisements []advertisement) []areaLink {
 	}
 	for _, a := range advertisements {
 		var members []areaEnd
+		moved := false
+		onNetwork := func(address uint32) bool { return address&a.mask == a.id&a.mask }
 		for _, id := range slices.Compact(slices.Sorted(slices.Values(a.members))) {
 			if address, ok := attachments[[2]uint32{id, a.id}]; ok {
 				members = append(members, areaEnd{id, address})
+			} else if slices.ContainsFunc(transit[id], onNetwork) {
+				moved = true
 			}
 		}
+		electing = electing || (moved && len(members) > 1)
 		for i := 1; i < len(members); i++ {
 			links = append(links, areaLink{members[0], members[i]})
 		}
 	}
-	return links
+	return links, electing
 }
 
 func (a *advertisement) maskAround(address uint32) uint32 {

@@ -113,10 +113,23 @@ func (p *Profile) find(end *observe.Endpoint) *layeredPort {
 func (p *Profile) connected(neighbor netip.Addr) (collector.Subnet, bool) {
 	var best collector.Subnet
 	for _, subnet := range p.subnets {
-		longer := subnet.Prefix.Bits() > max(best.Prefix.Bits(), 0)
+		if subnet.Prefix.Bits() == 0 {
+			subnet.Prefix = guessSubnet(subnet.Prefix.Addr(), neighbor)
+		}
+		longer := subnet.Prefix.Bits() > best.Prefix.Bits()
 		if longer && subnet.Prefix.Contains(neighbor) && p.belongsToOnePort(subnet) {
 			best = subnet
 		}
 	}
 	return best, best.Prefix.IsValid()
+}
+
+// guessSubnet is for an address without a mask. It assumes no more than a link between
+// two routers has: room for two addresses, or else for four.
+func guessSubnet(own, neighbor netip.Addr) netip.Prefix {
+	pair := netip.PrefixFrom(own, own.BitLen()-1)
+	if pair.Contains(neighbor) {
+		return pair
+	}
+	return netip.PrefixFrom(own, own.BitLen()-2)
 }

@@ -49,7 +49,8 @@ type routingMemory struct {
 	mib string
 	// counter is the last value of one that starts with the routing daemon.
 	counter int64
-	// unnumbered is for OSPF.
+	// self, the router's own id, and unnumbered are for OSPF.
+	self       string
 	unnumbered unnumberedLinks
 }
 
@@ -200,7 +201,7 @@ func (r *routingRead) observations(ctx context.Context, found []adjacency, optio
 		row := &seen[i]
 		*row = observe.Observation{State: a.state, Standby: a.standby, Optional: optional, Remote: a.remote}
 		row.Far.RouterID = a.routerID
-		if a.address.IsGlobalUnicast() {
+		if namesAHost(a.address) {
 			row.Far.Address = a.address.String()
 		}
 		// A row with a port and no far end would speak for all that leaves by the port.

@@ -14,7 +14,7 @@ const (
 	maxRest = 8
 	// A table that has gone is asked for again after a quarter of the time for which it
 	// has been away, and at least this often.
-	maxAbsence = 5 * time.Minute
+	maxAbsence = time.Minute
 	// minSettling is the least time that a routing daemon is given to find its neighbours again.
 	minSettling = 30 * time.Second
 )
@@ -102,13 +102,16 @@ func (t *table) read(ctx context.Context, d *Device) (observe.Batch, bool) {
 		t.failing.fail(maxRest)
 	}
 	t.everRead = t.everRead || err == nil || len(batch.Seen) > 0
-	t.lostAt = time.Time{}
+	if err == nil && !t.lostAt.IsZero() {
+		t.lostAt = time.Time{}
+		d.rowsChanged = true
+	}
 	batch.Complete = err == nil
 	if batch.Complete && t.Kind.Layer == observe.RoutingLayer && t.settling(d.now, batch.Seen) {
 		batch.Complete = false
 		batch.Seen = slices.DeleteFunc(batch.Seen, func(row observe.Observation) bool { return row.State == observe.Down })
 	}
-	return batch, true
+	return batch, t.everRead || !d.silent
 }
 
 // due reports whether the source is to be called at this poll.

@@ -12,12 +12,24 @@ import (
 	"github.com/reliad/reliad/internal/observe"
 )
 
+var neighborSources = []Source{ospf, ospfv3, isis, bgp, bfd}
+
+// An expectedAdjacency is a row of the file beside a recording.
+type expectedAdjacency struct {
+	Protocol, Remote, State string
+	IfIndex                 *int `json:"local_if_index"`
+}
+
+func (want expectedAdjacency) fits(row observe.Observation) bool {
+	onPort := want.IfIndex == nil || row.Near.IfIndex == *want.IfIndex
+	return onPort && row.Remote == want.Remote && (row.State == observe.Up) == (want.State == "up")
+}
+
 func TestRoutingNeighboursOfRealDevices(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join("..", "..", "..", "shared", "devices", "adjacencies", "*.snmprec"))
 	if len(paths) == 0 {
 		t.Skip("no recordings of real devices in ../shared/devices")
 	}
-	sources := []Source{ospf, ospfv3, isis, bgp, bfd}
 	for _, path := range paths {
 		recording, err := os.ReadFile(path)
 		if err != nil {
@@ -27,41 +39,36 @@ func TestRoutingNeighboursOfRealDevices(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var expected struct {
-			Adjacencies []struct {
-				Protocol, Remote, State string
-				IfIndex                 *int `json:"local_if_index"`
-			}
-		}
+		var expected struct{ Adjacencies []expectedAdjacency }
 		if err := json.Unmarshal(raw, &expected); err != nil {
 			t.Fatal(err)
 		}
 		for _, version := range []string{"1", "2c"} {
 			t.Run(filepath.Base(path)+"/"+version, func(t *testing.T) {
-				batches := newTestRouter(t, sources, version, string(recording)).poll()
-				left := 0
-				for _, batch := range batches {
-					left += len(batch.Seen)
-				}
-				for _, want := range expected.Adjacencies {
-					if !slices.Contains(Labels(sources), want.Protocol) {
-						continue
-					}
-					left--
-					batch := batches[want.Protocol]
-					fits := func(row observe.Observation) bool {
-						onPort := want.IfIndex == nil || row.Near.IfIndex == *want.IfIndex
-						return onPort && row.Remote == want.Remote && (row.State == observe.Up) == (want.State == "up")
-					}
-					if !batch.Complete || !slices.ContainsFunc(batch.Seen, fits) {
-						t.Errorf("%+v is not in %+v", want, batch)
-					}
-				}
-				if left != 0 {
-					t.Errorf("%d rows too many", left)
-				}
+				newTestRouter(t, neighborSources, version, string(recording)).expectAdjacencies(expected.Adjacencies)
 			})
 		}
+	}
+}
+
+func (r *testRouter) expectAdjacencies(expected []expectedAdjacency) {
+	batches := r.poll()
+	left := 0
+	for _, batch := range batches {
+		left += len(batch.Seen)
+	}
+	for _, want := range expected {
+		if !slices.Contains(Labels(neighborSources), want.Protocol) {
+			continue
+		}
+		left--
+		batch := batches[want.Protocol]
+		if !batch.Complete || !slices.ContainsFunc(batch.Seen, want.fits) {
+			r.t.Errorf("%+v is not in %+v", want, batch)
+		}
+	}
+	if left != 0 {
+		r.t.Errorf("%d rows too many", left)
 	}
 }
 

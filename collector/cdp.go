@@ -49,6 +49,7 @@ func (t *tables) cdpNeighbors(ctx context.Context, inv *Inventory) []Neighbor {
 		}
 		if index := snmp.Parts(key.Index)[0]; n.Name != "" {
 			neighbors = append(neighbors, n.at(placement{inv.byIndex(index), "ifIndex"}, index))
+			t.neighborRows = append(t.neighborRows, neighborRow{index, cdpCacheEntry + strconv.Itoa(cdpDeviceID) + "." + key.Index})
 		}
 	}
 	return neighbors

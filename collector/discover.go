@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/reliad/reliad/internal/ident"
@@ -23,6 +24,8 @@ const (
 	lldpLocSysName          = ".1.0.8802.1.1.2.1.3.3.0"
 	lldpV2LocChassisSubtype = ".1.3.111.2.802.1.1.13.1.3.1.0"
 	lldpV2LocChassis        = ".1.3.111.2.802.1.1.13.1.3.2.0"
+	lldpAgeouts             = ".1.0.8802.1.1.2.1.2.5.0"
+	lldpV2Ageouts           = ".1.3.111.2.802.1.1.13.1.2.5.0"
 	cdpGlobalRun            = ".1.3.6.1.4.1.9.9.23.1.3.1.0"
 	ipAdEntIfIndex          = ".1.3.6.1.2.1.4.20.1.2"
 	ipAdEntNetMask          = ".1.3.6.1.2.1.4.20.1.3"
@@ -42,6 +45,11 @@ type discovery struct {
 	// idle counts the discoveries in a row after which the neighbours' markers
 	// had moved although the neighbours had not.
 	idle int
+	// rows are those of the neighbours, and rowMissed says that a poll has not found one. shifts counts
+	// the discoveries in a row before which that happened although the neighbours were the same.
+	rows      []neighborRow
+	rowMissed atomic.Bool
+	shifts    int
 	// clock is as it was when the markers were read.
 	clock clock
 	// unsettled says that a change just after that may not have moved them.
@@ -73,6 +81,7 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 		return nil, t.err
 	}
 	inv.Problems = t.problems
+	d.rows = t.neighborRows
 
 	if last := c.latest.Load(); last != nil && last.inventory.Chassis == inv.Chassis {
 		inv.mend(last.inventory, t.damaged)
@@ -88,7 +97,7 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 // walks is not missed.
 func (c *Client) readSystem(ctx context.Context) (*discovery, error) {
 	oids := slices.Concat([]string{
-		snmp.SysUpTime, sysName, sysDescr, lldpLocSysName, cdpGlobalRun,
+		snmp.SysUpTime, sysName, sysDescr, lldpLocSysName, cdpGlobalRun, lldpAgeouts, lldpV2Ageouts,
 		lldpLocChassisSubtype, lldpLocChassis, lldpV2LocChassisSubtype, lldpV2LocChassis,
 	}, markerOIDs[:])
 	c.walks.Refresh()
@@ -109,6 +118,7 @@ func (c *Client) readSystem(ctx context.Context) (*discovery, error) {
 		Addresses: []netip.Addr{c.walks.Remote().Addr().Unmap()},
 		Protocols: []string{},
 	}
+	d.inventory.ageouts, d.inventory.countsAgeouts = cmp.Or(get(lldpAgeouts), get(lldpV2Ageouts)).Number()
 	d.inventory.expose(protocolLLDP, get(lldpLocChassis).Exists())
 	d.inventory.expose(protocolV2, get(lldpV2LocChassis).Exists())
 	d.inventory.expose(protocolCDP, get(cdpGlobalRun).Int() == 1)

@@ -29,7 +29,14 @@ type Inventory struct {
 	// below holds ifStackTable, by the ifIndex of the upper interface.
 	below   map[int][]int
 	subnets []Subnet
+
+	ageouts       int64
+	countsAgeouts bool
 }
+
+// Ageouts returns how many LLDP neighbours have aged out since the device's agent
+// started. It reports false if the device does not say.
+func (inv *Inventory) Ageouts() (count int64, ok bool) { return inv.ageouts, inv.countsAgeouts }
 
 // A Subnet is an address of one of the device's interfaces.
 type Subnet struct {

@@ -65,6 +65,8 @@ type remoteRow struct {
 	Neighbor
 	// port and serial are the index's port number and its last part.
 	port, serial int
+	// oid is that of one of its variables.
+	oid string
 }
 
 // A column finds a row's value. The time mark that leads an index can move
@@ -90,10 +92,12 @@ func (t *tables) readLLDP(ctx context.Context, table lldpTable) []remoteRow {
 	read := func(number int) []snmp.Row {
 		return t.rows(ctx, table.protocol, table.remote+".1.1."+strconv.Itoa(number+table.shift), maxNeighbors)
 	}
-	keys := read(remChassis)
+	keyColumn := remChassis
+	keys := read(keyColumn)
 	columns := map[int]column{remChassis: newColumn(keys)}
 	if len(keys) == 0 {
-		if keys = read(remName); len(keys) == 0 {
+		keyColumn = remName
+		if keys = read(keyColumn); len(keys) == 0 {
 			return nil
 		}
 	}
@@ -118,6 +122,7 @@ func (t *tables) readLLDP(ctx context.Context, table lldpTable) []remoteRow {
 		}
 		row := remoteRow{Neighbor: lldpNeighbor(func(number int) snmp.Value { return columns[number][index] })}
 		row.Protocols, row.Addresses = []string{table.protocol}, addresses[index]
+		row.oid = table.remote + ".1.1." + strconv.Itoa(keyColumn+table.shift) + "." + key.Index
 		row.port, row.serial = splitRemoteIndex(key.Index)
 		if row.Chassis != "" || row.Name != "" || row.Port != "" {
 			rows = append(rows, row)
@@ -204,6 +209,7 @@ func (t *tables) lldpNeighbors(ctx context.Context, inv *Inventory, table lldpTa
 	for i := range rows {
 		p := place(&rows[i])
 		neighbors[i] = rows[i].at(p, rows[i].port)
+		t.neighborRows = append(t.neighborRows, neighborRow{neighbors[i].LocalIndex, rows[i].oid})
 	}
 	return neighbors
 }

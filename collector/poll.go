@@ -144,7 +144,7 @@ type answers struct {
 	ports [][]snmp.Value
 	// stranger says that the device is not called what it was when discovered.
 	stranger bool
-	stale    func(now time.Time) bool
+	stale    func(now time.Time) (stale, agentGone bool)
 }
 
 func (p *pollState) ask(ctx context.Context, names []string) (*answers, error) {
@@ -153,7 +153,7 @@ func (p *pollState) ask(ctx context.Context, names []string) (*answers, error) {
 	for _, name := range names {
 		q.add(p.ports[name].oids...)
 	}
-	a := &answers{ports: make([][]snmp.Value, len(names)), stale: func(time.Time) bool { return true }}
+	a := &answers{ports: make([][]snmp.Value, len(names)), stale: func(time.Time) (bool, bool) { return true, false }}
 	if p.discovery != nil {
 		a.stale = p.lookout.ask(q, p.discovery, func(index int) bool {
 			return slices.ContainsFunc(names, func(name string) bool { return p.ports[name].index == index })
@@ -225,7 +225,8 @@ func (p *pollState) conclude(names []string, a *answers) Status {
 			p.lookout.expect(now) // the cable may lead somewhere else now
 		}
 	}
-	status.Stale = a.stale(now) || a.stranger || p.restarted
+	status.Stale, status.NeighborAgentGone = a.stale(now)
+	status.Stale = status.Stale || a.stranger || p.restarted
 	p.clock, p.restarted = a.clock, false
 	return status
 }

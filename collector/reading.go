@@ -55,5 +55,8 @@ type Status struct {
 	// Stale says that the device's interfaces or neighbours have changed since
 	// they were last discovered.
 	Stale bool
-	Ports []PortStatus
+	// NeighborAgentGone says that the device answers, but no longer with its neighbour
+	// table, as while lldpd is stopped. Not every device lets that be seen.
+	NeighborAgentGone bool
+	Ports             []PortStatus
 }

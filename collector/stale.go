@@ -31,6 +31,8 @@ const (
 	maxIdle = 3
 	// maxSpares is how many unlinked ports a poll may look at.
 	maxSpares = 12
+	// maxRows is how many neighbours' rows it may. With eight ports, that still makes one request.
+	maxRows = 8
 	// settleTime is how long a neighbour may take to be heard: CDP speaks once a minute.
 	settleTime = 90 * time.Second
 )
@@ -42,6 +44,26 @@ func (d *discovery) countIdle(last *discovery) {
 	if same && d.markers != last.markers {
 		d.idle = min(last.idle+1, maxIdle)
 	}
+	if same {
+		d.shifts = last.shifts + count(last.rowMissed.Load())
+	}
+}
+
+// A neighborRow is the OID of a neighbour's row, and the ifIndex of its port.
+type neighborRow struct {
+	index int
+	oid   string
+}
+
+// rowsOn returns the OIDs of the neighbours' rows on some ports, so that a poll can see one age out.
+func (d *discovery) rowsOn(watched func(index int) bool) []string {
+	var oids []string
+	for _, row := range d.rows {
+		if d.shifts < maxIdle && len(oids) < maxRows && watched(row.index) {
+			oids = append(oids, row.oid)
+		}
+	}
+	return oids
 }
 
 // mayHideChange reports whether a marker has just moved that counts whole seconds,
@@ -69,7 +91,7 @@ func (d *discovery) announcesNeighbors() bool {
 
 // A lookout decides when a device should be discovered again. It asks for the
 // markers with each poll. Where they are missing or useless, it asks after a few
-// ports that have no link instead, in turn.
+// ports that have no link instead, in turn, and after the rows of those that have one.
 type lookout struct {
 	// spareUp holds the unlinked ports by ifIndex, and whether each was up.
 	spareUp map[int]bool
@@ -97,7 +119,7 @@ func (l *lookout) reset(inv *Inventory) {
 }
 
 // ask adds the lookout's questions to a poll, and returns what reads the answers.
-func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (stale func(now time.Time) bool) {
+func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) func(now time.Time) (stale, agentGone bool) {
 	var marks, spares []int
 	for at, value := range d.markers {
 		if value.Exists() && (at < firstNeighborMarker || d.idle < maxIdle) {
@@ -118,12 +140,18 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (sta
 	for _, index := range spares {
 		q.add(ifOperStatus + "." + strconv.Itoa(index))
 	}
+	var rows []string
+	if !announces {
+		rows = d.rowsOn(watched)
+	}
+	q.add(rows...)
 
-	return func(now time.Time) (moved bool) {
+	return func(now time.Time) (moved, agentGone bool) {
 		moved = d.unsettled && now.Sub(d.clock.answered) > time.Second
 		for i, at := range marks {
 			value := q.values[first+i]
 			moved = moved || value.Exists() && value != d.markers[at]
+			agentGone = agentGone || (at >= firstNeighborMarker && !value.Exists())
 		}
 		for i, index := range spares {
 			if q.values[first+len(marks)+i].Int() == statusUp {
@@ -131,7 +159,13 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) (sta
 				l.expect(now)
 			}
 		}
-		return l.due(now) && !announces || moved
+		for i := range rows {
+			if !agentGone && !q.values[first+len(marks)+len(spares)+i].Exists() {
+				d.rowMissed.Store(true)
+				moved = true
+			}
+		}
+		return (l.due(now) && !announces) || moved, agentGone
 	}
 }
 

@@ -24,6 +24,8 @@ type tables struct {
 	// damaged names the tables that were not read whole.
 	damaged  map[string]bool
 	problems []string
+	// neighborRows are those of the neighbours that have been read.
+	neighborRows []neighborRow
 	// err is why nothing more can be read.
 	err error
 }

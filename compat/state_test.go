@@ -46,12 +46,18 @@ func checkStored(t *testing.T, s *restored) {
 // failure is counted twice, no alert is raised anew, and each outage keeps its age.
 func checkResumed(t *testing.T, s *restored) {
 	for _, d := range []*daemon{s.north, s.south} {
-		started := time.Now()
 		d.start(t)
 		s.await(t, "state/"+d.name+"-resumed.txt", func() facts {
 			now := d.status(t)
 			f := now.conclusions()
 			maps.Copy(f, s.storedAlerts(t, now))
+			// A link that is up has been so only since the daemon started.
+			started := time.Now()
+			for _, l := range now.Links {
+				if l.State == "up" && l.Since.Before(started) {
+					started = l.Since
+				}
+			}
 			for _, l := range now.Links {
 				if l.State == "down" && l.Since.Before(started) {
 					f["age of the outage of "+l.ID] = present

@@ -98,7 +98,9 @@ func (e *evaluation) confirmed(a *candidate) bool {
 
 	polled := e.now >= due && c.await(e, e.unchecked(a.mustBeStopped, slices.Concat(a.shouldWork, inDoubt), due), due)
 	farEndsHadTime := !several || e.now >= c.since+disputeWait
-	if polled && farEndsHadTime && !e.awaitsRouter(faults, c) {
+	// That sites are cut off is too urgent to wait minutes for a better cause.
+	causeIsKnown := !e.awaitsRouter(faults, c) && !e.awaitsWitness(faults, a.kind != SiteCutOff)
+	if polled && farEndsHadTime && causeIsKnown {
 		return true
 	}
 	c.lookAgain(e, due)

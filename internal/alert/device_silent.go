@@ -41,13 +41,18 @@ func (r *deviceSilent) raise(e *evaluation) {
 		if seen[node] || !e.Nodes[node].Missing() {
 			continue
 		}
-		missing, overdue := r.unexplained(e, silentAreaAround(e, node, seen), excusedUntil)
+		area := silentAreaAround(e, node, seen)
+		missing, overdue := r.unexplained(e, area, excusedUntil)
+		link := area.likelyLink(e)
 		switch {
-		case missing < manySilent:
+		case missing == 1 || (missing < manySilent && link == nil):
 			for _, device := range overdue {
-				e.fire(r.alertForOne(&e.Nodes[device]))
+				e.fire(r.alertForOne(&e.Nodes[device], link))
 			}
-		case len(overdue) >= missing:
+		case missing == 0 || len(overdue) < missing:
+		case link != nil:
+			e.fire(r.alertForLink(e, sortedSet(overdue), link))
+		default:
 			e.fire(r.alertForMany(e, sortedSet(overdue)))
 		}
 	}
@@ -73,20 +78,29 @@ func (r *deviceSilent) unexplained(e *evaluation, area silentArea, excusedUntil 
 			mayYetReturn = !e.MissedSince(n, excusedUntil[n.ID]+returnTime(e))
 		}
 		// The cut that explains the silence may be news that a neighbour has yet to bring.
-		mayYetBeExplained := area.borderHeard < n.Polls.FirstMissed+e.Lag
+		mayYetBeExplained := area.borderHeard < n.Polls.FirstMissed+e.Lag+area.witnessLag
 
 		if n.Missing() {
 			missing++
 		}
 		switch {
 		case n.State != model.DeviceSilent:
-		case mayYetReturn || mayYetBeExplained:
+		case mayYetReturn || mayYetBeExplained || n.Returning || e.converging(n):
 			e.wake(e.now + min(e.Interval, time.Second))
 		default:
 			overdue = append(overdue, member)
 		}
 	}
 	return missing, overdue
+}
+
+// converging reports whether a device fell silent as a link of some ring stopped or came back, and routes or
+// spanning tree may still be finding the way to it. Further changes cannot put that off for long.
+func (e *evaluation) converging(n *model.Node) bool {
+	const helloTime = 2 * time.Second // spanning tree moves a port at the first BPDU
+	withTheChange := n.Region == "" && n.EverAnswered() && n.Polls.FirstMissed <= e.rerouted()+e.Interval+e.Lag+helloTime
+	until := min(e.rerouted(), n.Polls.FirstMissed+2*model.ConvergenceTime) + model.ConvergenceTime
+	return withTheChange && !e.MissedSince(n, until)
 }
 
 // A silentArea is a stretch of the network in which no device answers.
@@ -97,6 +111,23 @@ type silentArea struct {
 	// beyondCut says that a cut parts it from every device that answers, as when
 	// the daemon is itself on the side that has lost the gateways.
 	beyondCut bool
+	// border holds its links to the devices that answer.
+	border []int
+	// witnessLag is the longest that a source may take to tell of a failure behind its links' ports.
+	witnessLag time.Duration
+}
+
+// likelyLink returns the one link behind which the area lies, if nothing but its port says that it works.
+func (area *silentArea) likelyLink(e *evaluation) *model.Link {
+	neverAnswered := func(node int) bool { return e.Nodes[node].Polled && !e.Nodes[node].EverAnswered() }
+	if len(area.border) != 1 || slices.ContainsFunc(area.members, neverAnswered) {
+		return nil
+	}
+	l := &e.Links[area.border[0]]
+	if l.WitnessLag > 0 {
+		return nil
+	}
+	return l
 }
 
 func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
@@ -106,6 +137,12 @@ func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
 	for _, member := range area.members {
 		for _, arc := range e.Arcs(member) {
 			l, far := &e.Links[arc.Edge], &e.Nodes[arc.To]
+			if isTrusted(l) {
+				area.witnessLag = max(area.witnessLag, l.WitnessLag)
+			}
+			if isTrusted(l) && far.Answering() {
+				area.border = append(area.border, int(arc.Edge))
+			}
 			switch {
 			case l.Suspect:
 				area.borderHeard = model.Never
@@ -125,7 +162,8 @@ func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
 	return area
 }
 
-func (*deviceSilent) alertForOne(n *model.Node) model.Alert {
+// alertForOne also names the link behind which the device lies, unless that is nil.
+func (*deviceSilent) alertForOne(n *model.Node, behind *model.Link) model.Alert {
 	device := names([]string{n.ID})
 	if n.Address != "" && n.Address != n.ID {
 		device += " at " + text.Safe(n.Address)
@@ -134,12 +172,31 @@ func (*deviceSilent) alertForOne(n *model.Node) model.Alert {
 	if !n.EverAnswered() {
 		advice = "check its address, the SNMP credentials and any firewall"
 	}
+	cause := []string{n.ID}
+	if behind != nil {
+		advice = "check that it is running, its SNMP settings, and whether link " + text.Safe(behind.ID) + " passes traffic although its port is up"
+		cause = append(cause, behind.ID)
+	}
 	return model.Alert{
 		Kind:    DeviceSilent,
 		Subject: n.ID,
 		Sites:   []string{n.ID},
-		Cause:   []string{n.ID},
+		Cause:   cause,
 		Message: fmt.Sprintf("Device %s has missed three polls, and no failed link explains it: %s.", device, advice),
+	}
+}
+
+// alertForLink blames the one link behind which several devices fell silent.
+func (*deviceSilent) alertForLink(e *evaluation, nodes []int, l *model.Link) model.Alert {
+	sites := e.nodeIDs(nodes)
+	nearest := sites[max(0, slices.IndexFunc(nodes, l.Touches))]
+	return model.Alert{
+		Kind:    DeviceSilent,
+		Subject: nearest,
+		Sites:   sites,
+		Cause:   []string{l.ID},
+		Message: fmt.Sprintf("Devices %s have all missed three polls, and link %s is the likely cause although its port stays up: "+
+			"check the radios, or whatever else lies on it, and the power at %s.", names(sites), text.Safe(l.ID), text.Safe(nearest)),
 	}
 }
 
@@ -165,6 +222,9 @@ func (*deviceSilent) alertForMany(e *evaluation, nodes []int) model.Alert {
 }
 
 func (r *deviceSilent) ending(e *evaluation, f *firing) (message string, over bool) {
+	if r.explained(e, f) {
+		return fmt.Sprintf("The silence of %s is now explained by a link that is down.", names(f.Sites)), true
+	}
 	if len(f.Sites) > 1 {
 		return r.endingForMany(e, f)
 	}
@@ -181,6 +241,20 @@ func (r *deviceSilent) ending(e *evaluation, f *firing) (message string, over bo
 		return "", false
 	}
 	return fmt.Sprintf("Device %s %s.", text.Safe(f.Subject), how), true
+}
+
+// explained reports whether a slow source has since shown that an alert's devices were cut off all along.
+func (*deviceSilent) explained(e *evaluation, f *firing) bool {
+	for _, id := range f.Sites {
+		node, known := e.NodeIndex(id)
+		if !known || !e.Nodes[node].Missing() || e.Possible.Reachable(node) {
+			return false
+		}
+	}
+	return slices.ContainsFunc(e.Links, func(l model.Link) bool {
+		cutsSomethingOff := e.Possible.Reachable(l.Ends[0].Node) != e.Possible.Reachable(l.Ends[1].Node)
+		return isFault(&l) && l.Loss != "" && l.LastUp <= f.since && cutsSomethingOff
+	})
 }
 
 // endingForMany gives the rest time to follow the first device that answers. Any

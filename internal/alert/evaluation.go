@@ -30,6 +30,8 @@ type evaluation struct {
 	trusted func() *reach.Paths
 	// mended is what will be trusted once the links that are up again have stayed up.
 	mended func() *reach.Paths
+	// rerouted is lastRerouting, worked out once.
+	rerouted func() time.Duration
 }
 
 // A topic is something that an alert of one kind can be about.
@@ -42,7 +44,7 @@ func newEvaluation(t *Tracker, in Input) *evaluation {
 	search := func(usable func(*model.Link) bool) func() *reach.Paths {
 		return sync.OnceValue(func() *reach.Paths { return in.View.Paths(usable) })
 	}
-	return &evaluation{
+	e := &evaluation{
 		View:      in.View,
 		input:     in,
 		now:       in.View.At.Mono,
@@ -53,6 +55,27 @@ func newEvaluation(t *Tracker, in Input) *evaluation {
 		trusted:   search(isTrusted),
 		mended:    search(func(l *model.Link) bool { return isTrusted(l) || l.Working() }),
 	}
+	e.rerouted = sync.OnceValue(e.lastRerouting)
+	return e
+}
+
+// lastRerouting returns when a link last stopped or came back to which there is another way round.
+func (e *evaluation) lastRerouting() time.Duration {
+	wired := e.Paths(func(*model.Link) bool { return true })
+	isBridge := make([]bool, len(e.Links))
+	for node := range e.Nodes {
+		for bridge := range wired.Bridges(node) {
+			isBridge[bridge] = true
+			break // the rest are some other node's first
+		}
+	}
+	latest := model.Never
+	for i := range e.Links {
+		if !isBridge[i] {
+			latest = max(latest, e.Links[i].Moved)
+		}
+	}
+	return latest
 }
 
 func isIntended(l *model.Link) bool { return !l.InMaintenance() || l.Working() }
@@ -66,11 +89,12 @@ func (e *evaluation) wake(at time.Duration) {
 	e.tracker.out.Deadline = min(e.tracker.out.Deadline, at)
 }
 
-// poll asks for the devices at both ends of a link to be polled at once.
+// poll asks for the devices that speak of a link to be polled at once.
 func (e *evaluation) poll(l *model.Link) {
 	for _, node := range l.Nodes() {
 		e.tracker.out.Poll = append(e.tracker.out.Poll, e.Nodes[node].ID)
 	}
+	e.tracker.out.Poll = append(e.tracker.out.Poll, l.Reporters...)
 }
 
 // cover notes what a firing alert speaks for.

@@ -43,10 +43,11 @@ func (e *evaluation) recovery(f *firing, inTrouble condition) (r recovery, over 
 	}
 
 	// An ending names the sites that are still in trouble, and no later message would
-	// take that back. So it waits for any that will be well within two polls, and for
-	// news of any other repair that was made at the same time.
+	// take that back. So it waits for any that will be well within two polls or have yet
+	// to be heard, and for news of any other repair that was made at the same time.
 	healing := slices.ContainsFunc(r.bad, func(node int) bool { return !inTrouble(e.mended(), node) })
-	if healing {
+	unheard := slices.ContainsFunc(r.well, func(node int) bool { return e.Nodes[node].Returning })
+	if healing || unheard {
 		return r, false
 	}
 	repaired := len(r.well) > 0 || slices.ContainsFunc(e.blamedLinks(f), (*model.Link).Working)

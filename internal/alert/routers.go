@@ -36,6 +36,33 @@ func (e *evaluation) linksOfDoubtfulRouters(faults []int) []int {
 	return links
 }
 
+// awaitsWitness reports whether a router that fell silent with one of some faults still seems to
+// have a path, by a link whose failure would not be known yet. If the router is dead,
+// the ports at the far end of a radio hop stay up, and its neighbour is missed only later.
+func (e *evaluation) awaitsWitness(faults []int, advisoryToo bool) bool {
+	for _, link := range faults {
+		fault := &e.Links[link]
+		for _, node := range fault.Nodes() {
+			n := &e.Nodes[node]
+			answeredUntilThen := n.Region == "" && n.Polled && n.Polls.Answered >= fault.LastUp-e.Interval-e.Lag
+			if !answeredUntilThen || !e.Possible.Reachable(node) || !e.unheardSinceFailure(node, fault) {
+				continue
+			}
+			for _, arc := range e.Arcs(node) {
+				l := &e.Links[arc.Edge]
+				lag := l.WitnessLag
+				if lag == 0 && advisoryToo {
+					lag = l.AdvisoryLag
+				}
+				if lag > 0 && !l.Stopped() && e.now < fault.Failed+lag+e.Interval+e.Lag {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
 // deadRouters returns the ends of the links that look dead.
 func (e *evaluation) deadRouters(links []int) []int {
 	var ends []int
@@ -69,5 +96,5 @@ func (e *evaluation) looksDead(node int) bool {
 	}
 	return len(failed) >= 2 &&
 		!slices.ContainsFunc(failed, func(l *model.Link) bool { return l.WorkedAt(death) }) &&
-		!slices.ContainsFunc(working, func(l *model.Link) bool { return e.CheckedSince(l, death) })
+		!slices.ContainsFunc(working, func(l *model.Link) bool { return e.CheckedSince(l, death+max(l.WitnessLag, l.AdvisoryLag)) })
 }

@@ -34,7 +34,7 @@ func (r siteCutOff) raise(e *evaluation) {
 
 func (siteCutOff) isNews(e *evaluation, node int) bool {
 	n := &e.Nodes[node]
-	return n.Site == model.SiteCutOff && !n.Junction && !e.isCovered(SiteCutOff, n.ID)
+	return n.Site == model.SiteCutOff && !n.Returning && !n.Junction && !e.isCovered(SiteCutOff, n.ID)
 }
 
 func (r siteCutOff) candidate(e *evaluation, members []int) *candidate {
@@ -98,5 +98,10 @@ func (siteCutOff) ending(e *evaluation, f *firing) (message string, over bool) {
 	if len(r.well) == 0 {
 		return e.endingWithoutRecovery(f, r, trouble), true
 	}
-	return fmt.Sprintf("%s connected again%s%s.", sitesAre(e.nodeIDs(r.well)), e.aftermath(f), butStill(e.nodeIDs(r.bad), trouble)), true
+	rest := butStill(e.nodeIDs(r.bad), trouble)
+	silent := slices.DeleteFunc(slices.Clone(r.well), func(node int) bool { return !e.Nodes[node].Missing() })
+	if len(silent) > 0 {
+		return fmt.Sprintf("%s a path again%s%s%s.", sitesHave(e.nodeIDs(r.well)), e.aftermath(f), butStill(e.nodeIDs(silent), "silent"), rest), true
+	}
+	return fmt.Sprintf("%s connected again%s%s.", sitesAre(e.nodeIDs(r.well)), e.aftermath(f), rest), true
 }

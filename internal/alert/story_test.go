@@ -206,11 +206,11 @@ func TestManySilentNeighboursAreOneAlert(t *testing.T) {
 		}
 		w.Start()
 		mute(true, "c", "d", "e", "f", "g") // as behind a radio that is up and passes nothing
-		tells(t, w, "+device_silent c,d,e,f,g<c")
+		tells(t, w, "+device_silent c,d,e,f,g<b-c")
 		w.Kill(time.Minute)
 		tells(t, w.Start())
 		mute(false, "c", "d", "e", "f")
-		alerts := tells(t, w, "-device_silent c", "+device_silent g<g")
+		alerts := tells(t, w, "-device_silent c", "+device_silent g<g,f-g")
 		if want := "Devices c, d, e and f answer again, but g is still silent."; alerts[0].Message != want {
 			t.Errorf("message %q, want %q", alerts[0].Message, want)
 		}
@@ -232,7 +232,7 @@ func TestADeviceThatStaysSilentAfterARepairIsReported(t *testing.T) {
 	w.Router("b").Mute = true
 	tells(t, w, "+link_down <a-b", "+site_cut_off b<a-b")
 	w.Mend("a-b")
-	tells(t, w, "-link_down a-b", "-site_cut_off b", "+device_silent b<b")
+	tells(t, w, "-link_down a-b", "-site_cut_off b", "+device_silent b<b,a-b")
 }
 
 func TestALinkAlertIsPromptAndResolvesAfterTwoPolls(t *testing.T) {
@@ -322,7 +322,7 @@ func TestARestartRepeatsNothingAndResolvesWhatHealed(t *testing.T) {
 	inEveryOrder(t, append(ring, "a-e", "a-f"), func(t *testing.T, w *world.World) {
 		w.Start().Cut("b-c", "a-e")
 		w.Router("f").Mute = true
-		tells(t, w, "+link_down <b-c", "+redundancy_lost b,c,d<b-c", "+link_down <a-e", "+site_cut_off e<a-e", "+device_silent f<f")
+		tells(t, w, "+link_down <b-c", "+redundancy_lost b,c,d<b-c", "+link_down <a-e", "+site_cut_off e<a-e", "+device_silent f<f,a-f")
 		w.Kill(time.Hour)
 		tells(t, w.Start())
 		w.Kill(time.Hour)

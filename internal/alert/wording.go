@@ -60,6 +60,9 @@ func (e *evaluation) routersCalled(nodes []int) string {
 func (e *evaluation) reason(routers, links []int) string {
 	faults := sortedSet(e.faults(links))
 	reason := fmt.Sprintf("%s %s down", e.linksCalled(faults), agree(len(faults), "is", "are"))
+	if loss := e.commonLoss(faults); loss != "" {
+		reason += " (" + text.Safe(loss) + ")"
+	}
 	planned := slices.DeleteFunc(slices.Clone(links), func(link int) bool { return e.Links[link].Faulty })
 	if len(planned) > 0 {
 		reason += fmt.Sprintf(" while %s %s in maintenance", e.linkNames(planned), agree(len(planned), "is", "are"))
@@ -68,6 +71,18 @@ func (e *evaluation) reason(routers, links []int) string {
 		return reason
 	}
 	return fmt.Sprintf("%s %s probably lost power or crashed, since %s", e.routersCalled(routers), agree(len(routers), "has", "have"), reason)
+}
+
+// commonLoss returns how some links are known to have failed behind their ports, if that is so of them all.
+func (e *evaluation) commonLoss(links []int) string {
+	if len(links) == 0 {
+		return ""
+	}
+	loss := e.Links[links[0]].Loss
+	if slices.ContainsFunc(links, func(link int) bool { return e.Links[link].Loss != loss }) {
+		return ""
+	}
+	return loss
 }
 
 // aftermath says how long an alert lasted and what caused it, where those are known.

@@ -43,10 +43,13 @@ type Core struct {
 	settings Settings
 	now      store.Instant
 
-	journal  *journal.Journal
-	monitor  *monitor.Monitor
-	follower *region.Follower
-	tracker  *alert.Tracker
+	journal   *journal.Journal
+	monitor   *monitor.Monitor
+	follower  *region.Follower
+	tracker   *alert.Tracker
+	returning returning
+	// polls are the devices that the core itself wants polled.
+	polls []string
 
 	// view is the latest, and own the part of it that the daemon has seen for itself.
 	view *model.View

@@ -61,7 +61,8 @@ func (c *Core) Settle() Outcome {
 	}
 
 	out.Requests = c.monitor.Flush()
-	out.Poll = append(out.Poll, raised.Poll...)
+	out.Poll = slices.Concat(out.Poll, raised.Poll, c.polls)
+	c.polls = nil
 	slices.Sort(out.Poll)
 	out.Poll = slices.Compact(out.Poll)
 	out.Refusals = c.follower.Flush()
@@ -85,6 +86,7 @@ func (c *Core) updateView() {
 	c.own = region.NewReport(own, len(c.settings.Gateways) == 0, c.settings.RouterPrior())
 	c.view = c.follower.Merge(own, c.own)
 	c.view.Version = c.version()
+	c.polls = append(c.polls, c.returning.hold(c.view)...)
 	c.viewDue = false
 	c.unsettled = true
 }

@@ -75,7 +75,11 @@ func (t *trouble) noteUnmatched(v *model.View) {
 		return
 	}
 	for _, problem := range v.Unmatched {
-		if !slices.Contains(t.unmatched, problem) {
+		switch {
+		case slices.Contains(t.unmatched, problem):
+		case problem.Part == model.NeighborsPart:
+			t.log.Warn("a neighbour is lost", "detail", problem.Message)
+		default:
 			t.log.Warn("a name in the configuration matches nothing", "detail", problem.Message)
 		}
 	}

@@ -119,7 +119,7 @@ func wearNetwork() (*observe.Survey, map[string][]observe.Endpoint) {
 		ports[id] = append(ports[id], end)
 		return end
 	}
-	found := observe.Batch{Kind: source.LLDPKind, Complete: true}
+	found := observe.Batch{Kind: source.PairingKind, Complete: true}
 	for site := range wearSites {
 		for step := range wearSpokes {
 			found.Seen = append(found.Seen, observe.Observation{Near: plug(site), Far: plug(site + step + 1)})

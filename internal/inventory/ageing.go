@@ -36,8 +36,8 @@ func (inv *Inventory) DropIfWithdrawn(l *Link, declarations Declarations) {
 	if !l.Declared() || l.inLatestSurvey() || mayYetBeFound || declarations.Declares(l) {
 		return
 	}
-	if slices.ContainsFunc(l.Witnesses, isListed) {
-		l.Witnesses = slices.DeleteFunc(l.Witnesses, isDeclared)
+	if slices.ContainsFunc(l.Adjacencies, (*Adjacency).makesLinks) {
+		l.Witnesses = nil
 		inv.relabel(l)
 		return
 	}
@@ -50,8 +50,9 @@ func (inv *Inventory) DropIfWithdrawn(l *Link, declarations Declarations) {
 // goes on advertising a link for ever, so one that the latest survey lists is kept
 // dormant, and is found again only once one of its ports is seen up.
 func (inv *Inventory) Forget(l *Link, why string) {
+	inv.adjacencies.drop(func(a *Adjacency) bool { return a.Route.has(l) })
 	inv.dropLink(l, why)
-	advertiser := slices.IndexFunc(l.Witnesses, func(w Witness) bool { return w.listed && w.Side == InSurvey })
+	advertiser := slices.IndexFunc(l.Witnesses, isListed)
 	for side := range l.Ends {
 		e := &l.Ends[side]
 		if advertiser >= 0 && e.Device.Polled {
@@ -65,7 +66,7 @@ func (l *Link) asSighting(source *observe.Kind) sighting {
 	s := sighting{source: source}
 	for side := range l.Ends {
 		e := &l.Ends[side]
-		s.ends[side] = observe.Endpoint{Device: e.Device.ID, Port: e.Port, PortType: e.PortType, Unverified: e.Unverified}
+		s.ends[side] = e.Endpoint()
 		s.devices[side] = e.Device.Device
 		s.devices[side].Polled = false // if it has to be added again, the next survey will say
 	}

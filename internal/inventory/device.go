@@ -3,6 +3,7 @@ package inventory
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/reliad/reliad/internal/observe"
 )
@@ -14,6 +15,11 @@ type Device struct {
 	observe.Device
 	// Ends are the ends of links that are at this device.
 	Ends []*End
+
+	// adjacencies have their first end at the device, and reported are those that its tables speak of.
+	adjacencies, reported []*Adjacency
+	// lastComplete is when each of its one-sided tables was last read whole.
+	lastComplete map[*observe.Kind]time.Duration
 }
 
 // Links returns the device's links, each once.
@@ -71,6 +77,7 @@ func (inv *Inventory) rename(oldID, newID string) {
 		inv.devices[newID] = d
 	}
 	inv.listener.DeviceRenamed(d, survivor, oldID)
+	inv.adjacencies.followRename(d, survivor)
 
 	for _, l := range links {
 		if merging && l.duplicated() {
@@ -91,6 +98,7 @@ func (inv *Inventory) prune(d *Device) {
 // DropDevice drops a device that has no links, if it has not gone already.
 func (inv *Inventory) DropDevice(d *Device) {
 	if inv.devices[d.ID] == d {
+		inv.adjacencies.drop(func(a *Adjacency) bool { return a.touches(d) || a.Reporter == d })
 		delete(inv.devices, d.ID)
 		inv.listener.DeviceDropped(d)
 	}

@@ -6,6 +6,9 @@
 // only a label, which changes when a device gets its name or a port is spelt anew.
 // Package registry decides what a device is called; this one decides the rest.
 //
+// Links come from two places. A survey lists them outright. A device's tables list
+// adjacencies, and one of those makes a link only where no other links explain it.
+//
 // When in doubt, it prefers fewer links. A missing link makes a site look worse than
 // it is, and is reported. An invented one is false redundancy, and hides an outage.
 package inventory
@@ -30,7 +33,10 @@ type Inventory struct {
 	// first is the first configured device.
 	first *Device
 	// dormant holds the forgotten links that a device may still advertise.
-	dormant map[portID]sighting
+	dormant     map[portID]sighting
+	adjacencies adjacencySet
+	// discovering says that the latest survey may lack links.
+	discovering bool
 	// portRows is scratch space for one reading.
 	portRows map[string]int
 }
@@ -49,16 +55,24 @@ type Listener interface {
 	// LinkChanged says that the link's ends or sources have changed, and perhaps its id.
 	LinkChanged(l *Link, oldID string)
 	LinkDropped(l *Link, why string)
+	// LinkRetired says that a link which only adjacencies showed is gone, since none needs it now.
+	LinkRetired(l *Link)
+	// LinkRerouted says that the link's Adjacencies, or their routes, may have changed.
+	LinkRerouted(l *Link)
+
+	// AdjacenciesChanged says that what is stored of the device's adjacencies is out of date.
+	AdjacenciesChanged(d *Device)
 }
 
 // New returns an empty inventory.
 func New(listener Listener) *Inventory {
 	return &Inventory{
-		listener: listener,
-		devices:  map[string]*Device{},
-		links:    map[string]*Link{},
-		dormant:  map[portID]sighting{},
-		portRows: map[string]int{},
+		listener:    listener,
+		adjacencies: adjacencySet{listener: listener},
+		devices:     map[string]*Device{},
+		links:       map[string]*Link{},
+		dormant:     map[portID]sighting{},
+		portRows:    map[string]int{},
 	}
 }
 
@@ -88,8 +102,10 @@ func (inv *Inventory) Devices() []*Device {
 
 // Links returns the links in the order of their ids.
 func (inv *Inventory) Links() []*Link {
-	return slices.SortedFunc(maps.Values(inv.links), func(a, b *Link) int { return cmp.Compare(a.ID, b.ID) })
+	return slices.SortedFunc(maps.Values(inv.links), compareLinks)
 }
+
+func compareLinks(a, b *Link) int { return cmp.Compare(a.ID, b.ID) }
 
 // Watched returns the ports that must be polled, by the id of each device that has a link.
 func (inv *Inventory) Watched() map[string][]string {

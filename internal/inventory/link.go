@@ -16,8 +16,10 @@ type Link struct {
 	// ID spells out the two ends.
 	ID string
 	// Ends keep their order for as long as the link is known.
-	Ends      [2]End
-	Witnesses []Witness
+	Ends [2]End
+	// Witnesses are the sources whose surveys have listed it, and Adjacencies the rows that run over it.
+	Witnesses   []Witness
+	Adjacencies []*Adjacency
 
 	// idle is how long the link has been down, shut or unwatched.
 	idle time.Duration
@@ -29,28 +31,19 @@ type Link struct {
 type End struct {
 	Link *Link
 	// Side is its place in the link's Ends.
-	Side   int
-	Device *Device
-	// Port, PortType and Unverified are as in an observe.Endpoint.
-	Port       string
-	PortType   int
-	Unverified bool
+	Side int
+	Attachment
 
 	// Statements are what the device's latest reading says of the link.
 	Statements []observe.Statement
 }
 
-// A Witness is a source that has listed a link, and so knows of it.
+// A Witness is a source that has listed a link in a survey, and so knows of it.
 type Witness struct {
 	Source *observe.Kind
-	// Side is the end whose device has the table, or InSurvey.
-	Side int
 	// listed says that the source's latest batch has the link.
 	listed bool
 }
-
-// InSurvey is the Side of a source that speaks of the whole network at once.
-const InSurvey = -1
 
 // A portID names one port of one device.
 type portID struct {
@@ -78,14 +71,25 @@ func (l *Link) Swapped() bool { return l.Ends[0].named().ComesAfter(l.Ends[1].na
 // Declared reports whether the link came from the operator's word.
 func (l *Link) Declared() bool { return slices.ContainsFunc(l.Witnesses, isDeclared) }
 
+// Derived reports whether only adjacencies show the link.
+func (l *Link) Derived() bool { return len(l.Witnesses) == 0 }
+
+// endAt returns the link's end at a device, which must be at one of them.
+func (l *Link) endAt(d *Device) *End {
+	if l.Ends[0].Device == d {
+		return &l.Ends[0]
+	}
+	return &l.Ends[1]
+}
+
 func isDeclared(w Witness) bool { return w.Source.Declared }
 
 func isListed(w Witness) bool { return w.listed }
 
-// witness returns what is known of a source at one side, or nil if it has never listed the link.
-func (l *Link) witness(source *observe.Kind, side int) *Witness {
+// witness returns what is known of a source, or nil if it has never listed the link.
+func (l *Link) witness(source *observe.Kind) *Witness {
 	for i := range l.Witnesses {
-		if w := &l.Witnesses[i]; w.Source == source && w.Side == side {
+		if w := &l.Witnesses[i]; w.Source == source {
 			return w
 		}
 	}
@@ -93,13 +97,13 @@ func (l *Link) witness(source *observe.Kind, side int) *Witness {
 }
 
 // list notes that a source lists the link, and reports whether that is the first time.
-func (l *Link) list(source *observe.Kind, side int) (first bool) {
-	l.surveyed = l.surveyed || side == InSurvey
-	if w := l.witness(source, side); w != nil {
+func (l *Link) list(source *observe.Kind) (first bool) {
+	l.surveyed = true
+	if w := l.witness(source); w != nil {
 		w.listed = true
 		return false
 	}
-	l.Witnesses = append(l.Witnesses, Witness{Source: source, Side: side, listed: true})
+	l.Witnesses = append(l.Witnesses, Witness{Source: source, listed: true})
 	return true
 }
 
@@ -121,7 +125,7 @@ func (l *Link) duplicated() bool {
 func (inv *Inventory) newLink(ends [2]observe.Endpoint) *Link {
 	l := &Link{Key: inv.newKey()}
 	for side, seen := range ends {
-		l.Ends[side] = End{Link: l, Side: side, Port: seen.Port, PortType: seen.PortType, Unverified: seen.Unverified}
+		l.Ends[side] = End{Link: l, Side: side, Attachment: attachmentOf(nil, &seen)}
 		l.Ends[side].attach(inv.devices[seen.Device])
 	}
 	return l
@@ -139,6 +143,7 @@ func (inv *Inventory) RestoreLink(id string, ends [2]observe.Endpoint, witnesses
 	l.Witnesses = witnesses
 	l.idle = idle
 	inv.links[id] = l
+	inv.adjacencies.routesOutdated = true
 	return l
 }
 
@@ -149,6 +154,7 @@ func (inv *Inventory) label(l *Link) {
 		a, b = b, a
 	}
 	base := ident.Link(a.Device.ID, a.Port, b.Device.ID, b.Port)
+	inv.adjacencies.routesOutdated = true
 	delete(inv.links, l.ID)
 	l.ID = base
 	for n := 2; inv.links[l.ID] != nil; n++ {
@@ -166,10 +172,15 @@ func (inv *Inventory) relabel(l *Link) {
 
 // dropLink removes a link, and leaves its devices.
 func (inv *Inventory) dropLink(l *Link, why string) {
+	inv.detach(l)
+	inv.listener.LinkDropped(l, why)
+}
+
+func (inv *Inventory) detach(l *Link) {
+	inv.adjacencies.routesOutdated = true
 	for side := range l.Ends {
 		d := l.Ends[side].Device
 		d.Ends = slices.DeleteFunc(d.Ends, func(e *End) bool { return e.Link == l })
 	}
 	delete(inv.links, l.ID)
-	inv.listener.LinkDropped(l, why)
 }

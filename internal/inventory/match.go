@@ -13,16 +13,6 @@ type sighting struct {
 	ends   [2]observe.Endpoint
 	// devices describe the two ends, in case they are not known yet.
 	devices [2]observe.Device
-	// inTable says that it comes from a table of the device at ends[0], and not from a survey.
-	inTable bool
-}
-
-// witnessSide returns the Side of the sighting's witness, given the link's end that is its first.
-func (s *sighting) witnessSide(near *End) int {
-	if s.inTable {
-		return near.Side
-	}
-	return InSurvey
 }
 
 // A fit says how closely a sighting's ports must agree with a link's. The closest fits
@@ -34,23 +24,16 @@ const (
 	bothPorts fit = iota
 	// onePort: one is spelt alike, and one spelling of the other is unverified.
 	onePort
-	// noPort: at each end, only one of the two names a port. That is how a link looks
-	// in its two devices' own tables, when each knows only its own port.
-	noPort
 )
 
 func (f fit) holds(near *End, s *sighting) bool {
 	far := near.Far()
 	sameNear := near.Port == s.ends[0].Port
 	sameFar := far.Port == s.ends[1].Port
-	switch f {
-	case bothPorts:
+	if f == bothPorts {
 		return sameNear && sameFar
-	case onePort:
-		return (sameNear && far.mayBe(s.ends[1])) || (sameFar && near.mayBe(s.ends[0]))
-	default:
-		return near.Port == "" && s.ends[1].Port == ""
 	}
+	return (sameNear && far.mayBe(s.ends[1])) || (sameFar && near.mayBe(s.ends[0]))
 }
 
 // mayBe reports whether an endpoint at the same device could be this port, spelt otherwise.
@@ -84,20 +67,19 @@ func (inv *Inventory) match(s *sighting, f fit) *End {
 }
 
 // excludedBy reports whether a link has been shown to be another than the sighting's.
-// A source lists each link once. And in a survey, whatever discovery saw of a declared
+// A source lists each link once. And whatever discovery saw of a declared
 // link has been folded into the declaration.
 func (s *sighting) excludedBy(near *End) bool {
-	side := s.witnessSide(near)
 	return slices.ContainsFunc(near.Link.Witnesses, func(w Witness) bool {
-		return w.listed && w.Side == side && (w.Source == s.source || w.Source.Declared)
+		return w.listed && (w.Source == s.source || w.Source.Declared)
 	})
 }
 
 // update takes in what a sighting says of the link whose end near is the sighting's first.
 func (inv *Inventory) update(near *End, s *sighting) {
 	l := near.Link
-	changed := l.list(s.source, s.witnessSide(near))
-	if !s.inTable && !s.source.Declared && l.Declared() {
+	changed := l.list(s.source)
+	if !s.source.Declared && l.Declared() {
 		// It was taken out of the configuration, and discovery carries it on.
 		l.Witnesses = slices.DeleteFunc(l.Witnesses, isDeclared)
 		changed = true
@@ -107,11 +89,10 @@ func (inv *Inventory) update(near *End, s *sighting) {
 		if seen.Unverified && !e.takesSpellingFrom(s.source) {
 			continue
 		}
-		portType := cmp.Or(seen.PortType, e.PortType)
-		changed = changed || e.Port != seen.Port || e.Unverified != seen.Unverified || e.PortType != portType
-		e.Port = seen.Port
-		e.Unverified = seen.Unverified
-		e.PortType = portType
+		now := attachmentOf(e.Device, &seen)
+		now.PortType = cmp.Or(seen.PortType, e.PortType)
+		changed = changed || !e.equal(&now)
+		e.Attachment = now
 	}
 	if changed {
 		inv.relabel(l)
@@ -130,17 +111,15 @@ func (e *End) takesSpellingFrom(source *observe.Kind) bool {
 	return !slices.ContainsFunc(e.Link.Witnesses, func(w Witness) bool { return w.Source != source })
 }
 
-// add makes a new link of a sighting, and returns its end that is the sighting's first.
-func (inv *Inventory) add(s *sighting) *End {
+// add makes a new link of a sighting.
+func (inv *Inventory) add(s *sighting) {
 	for _, seen := range s.devices {
 		if inv.devices[seen.ID] == nil {
 			inv.admit(seen)
 		}
 	}
 	l := inv.newLink(s.ends)
-	near := &l.Ends[0]
-	l.list(s.source, s.witnessSide(near))
+	l.list(s.source)
 	inv.label(l)
 	inv.listener.LinkAdded(l)
-	return near
 }

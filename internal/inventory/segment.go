@@ -1,8 +1,6 @@
 package inventory
 
 import (
-	"slices"
-
 	"github.com/reliad/reliad/internal/observe"
 )
 
@@ -33,19 +31,7 @@ func (inv *Inventory) matchSegmentRemnant(s *sighting) bool {
 	if b.Far().Device != segment || len(segment.Ends) <= 2 {
 		return false
 	}
-	a.Link.list(s.source, InSurvey)
-	b.Link.list(s.source, InSurvey)
+	a.Link.list(s.source)
+	b.Link.list(s.source)
 	return true
-}
-
-// crossesSegment reports whether a sighting's two ends are known to be joined by a
-// shared segment. A link of their own would count that path twice.
-func (inv *Inventory) crossesSegment(s *sighting) bool {
-	attachment := inv.devices[s.ends[0].Device].segmentAt(s.ends[0].Port)
-	far := inv.devices[s.ends[1].Device]
-	if attachment == nil || far == nil {
-		return false
-	}
-	segment := attachment.Far().Device
-	return slices.ContainsFunc(far.Ends, func(e *End) bool { return e.Far().Device == segment })
 }

@@ -42,6 +42,9 @@ func (inv *Inventory) Survey(s *observe.Survey, declarations Declarations) {
 		}
 		inv.prune(d)
 	}
+	inv.discovering = s.Undiscovered
+	inv.adjacencies.routesOutdated = inv.adjacencies.routesOutdated || len(inv.adjacencies.all) > 0
+	inv.Reroute()
 }
 
 // surveySighting returns a sighting with any segment as its second end. A segment has no ports.
@@ -64,9 +67,7 @@ func surveySighting(source *observe.Kind, seen observe.Observation, listed map[s
 func (inv *Inventory) takeSightings(sightings []*sighting, declarations Declarations) {
 	for _, l := range inv.links {
 		for i := range l.Witnesses {
-			if l.Witnesses[i].Side == InSurvey {
-				l.Witnesses[i].listed = false
-			}
+			l.Witnesses[i].listed = false
 		}
 	}
 	claims := inv.portClaims(sightings)
@@ -110,13 +111,13 @@ func (inv *Inventory) portClaims(sightings []*sighting) portClaims {
 // ports leads somewhere else. Only the operator, or a source that knew the link, can say
 // so. Any other may be seeing a second link on the port, while this one is merely down.
 func (claims portClaims) displace(l *Link) bool {
-	if l.inLatestSurvey() {
+	if l.inLatestSurvey() || l.Derived() {
 		return false
 	}
 	sharesPorts := slices.ContainsFunc(l.Witnesses, func(w Witness) bool { return w.Source.SharedPorts })
 	for side := range l.Ends {
 		for _, source := range claims[l.Ends[side].port()] {
-			knewIt := l.witness(source, InSurvey) != nil
+			knewIt := l.witness(source) != nil
 			if !sharesPorts && (knewIt || source.Declared) {
 				return true
 			}
@@ -126,5 +127,5 @@ func (claims portClaims) displace(l *Link) bool {
 }
 
 func (l *Link) inLatestSurvey() bool {
-	return slices.ContainsFunc(l.Witnesses, func(w Witness) bool { return w.listed && w.Side == InSurvey })
+	return slices.ContainsFunc(l.Witnesses, isListed)
 }

@@ -29,6 +29,8 @@ func (l *Link) fail() {
 	l.outage.faulty = true
 	l.outage.blamed = [2]bool{}
 	l.outage.failed = l.clock.Mono
+	l.outage.reason = l.reason
+	l.outage.lag = l.reports.lagOf(l.reason)
 	if l.suspicion != nil {
 		l.outage.failed = l.suspicion.since
 	}
@@ -61,12 +63,12 @@ func (l *Link) countFailure() {
 }
 
 func (l *Link) newIncident() *incident {
-	in := &incident{began: l.outage.failed, before: l.Evidence, flappingBefore: l.flaps.flapping}
+	in := &incident{began: l.outage.failed, lag: l.outage.lag, before: l.Evidence, flappingBefore: l.flaps.flapping}
 	for side, end := range l.ends {
 		device := end.Device
 		in.unheard[side] = device.Polled && device.Answered < in.began && !l.reports.said(side, observe.Down)
 		// A quick restart may be known before the failure that it caused.
-		if device.restarted > model.Never && device.restarted >= l.outage.lastUp-l.clock.Settling() {
+		if device.restarted > model.Never && device.restarted >= l.outage.lastUp-l.outage.lag-l.clock.Settling() {
 			in.restart = &restart{side: side, at: device.restarted}
 		}
 	}
@@ -85,11 +87,13 @@ func (l *Link) repair() {
 }
 
 // countUnseenOutage counts an outage that began and ended between two polls.
-func (l *Link) countUnseenOutage() {
+func (l *Link) countUnseenOutage(source *observe.Kind) {
 	if l.suspicion != nil || l.shown.state == model.LinkMaintenance {
 		return // the far end has told of it already, or it was planned
 	}
 	l.outage.failed = l.clock.Mono
+	l.outage.reason = source
+	l.outage.lag = 0
 	l.outage.blamed = [2]bool{}
 	l.expectLateNews()
 	l.countFailure()

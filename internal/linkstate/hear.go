@@ -23,7 +23,27 @@ func (l *Link) Hear(side int, r *observe.Reading, statements []observe.Statement
 	for _, s := range statements {
 		l.take(l.report(s.Source, side), s, r)
 	}
+	l.conclude(side, r)
+}
 
+// HearElsewhere takes in what a poll of some other device says of the link.
+func (l *Link) HearElsewhere(r *observe.Reading, s observe.Statement) {
+	l.account(r.Ended)
+	l.take(l.report(s.Source, Elsewhere), s, r)
+	l.conclude(Elsewhere, r)
+}
+
+// MissElsewhere notes that a source which speaks from elsewhere has fallen silent.
+func (l *Link) MissElsewhere(source *observe.Kind, began time.Duration) {
+	if report := l.reports.find(source, Elsewhere); report != nil {
+		report.miss(began)
+		l.Judge()
+	}
+}
+
+// conclude judges the link after an answered poll.
+func (l *Link) conclude(side int, r *observe.Reading) {
+	l.excuse(func(r *Report) bool { return l.reports.farAgentStopped(r, l.ends) })
 	sawItWork := l.reports.heard(side) == r.Began && l.reports.says(side, observe.Up) && !l.reports.holdsDown(side)
 	if sawItWork && l.suspicion == nil && l.lastKnown != observe.Down {
 		l.outage.lastUp = max(l.outage.lastUp, r.Began)
@@ -49,15 +69,36 @@ func (r *Report) miss(began time.Duration) {
 	r.Missed = began
 }
 
-// SetEnds says which devices the link joins. Call it again when one of them starts or stops being polled.
-func (l *Link) SetEnds(ends [2]End) {
+// SetEnds says which devices the link joins, and whether some other device that is polled
+// speaks of it. Call it again when one of them starts or stops being polled.
+func (l *Link) SetEnds(ends [2]End, watchedElsewhere bool) {
 	l.ends = ends
+	l.watchedElsewhere = watchedElsewhere
 	for i := range l.reports {
 		r := &l.reports[i]
-		r.Retired = !ends[r.Side].Device.Polled
+		r.Retired = !l.polled(r.Side)
 		r.Live = r.Live && !r.Retired
 	}
 	l.Judge()
+}
+
+func (l *Link) polled(side int) bool {
+	if side == Elsewhere {
+		return l.watchedElsewhere
+	}
+	return l.ends[side].Device.Polled
+}
+
+// KeepReports drops the reports of the sources that no longer speak of the link.
+func (l *Link) KeepReports(speaks func(source *observe.Kind, side int) bool) {
+	before := len(l.reports)
+	l.reports = slices.DeleteFunc(l.reports, func(r Report) bool { return !speaks(r.Source, r.Side) })
+	if len(l.reports) != before {
+		l.Effects.touch()
+		l.Effects.NewSources = true
+		l.suspicion = nil
+		l.Judge()
+	}
 }
 
 // report returns a source's report from one end, and adds it if it is the first.
@@ -68,7 +109,9 @@ func (l *Link) report(source *observe.Kind, side int) *Report {
 	l.reports = append(l.reports, Report{
 		Source:  source,
 		Side:    side,
-		Retired: !l.ends[side].Device.Polled,
+		Retired: !l.polled(side),
+		Lag:     source.Lag,
+		Since:   model.Never,
 		Heard:   model.Never,
 		Missed:  model.Never,
 		UpSince: model.Never,
@@ -80,6 +123,10 @@ func (l *Link) report(source *observe.Kind, side int) *Report {
 // take applies one statement to its source's report, unless it is old news.
 func (l *Link) take(report *Report, s observe.Statement, r *observe.Reading) {
 	state := s.State
+	report.Lag = s.Lag
+	if report.Excused && state != observe.Up {
+		state = observe.Unknown
+	}
 	if state == observe.Absent {
 		state = observe.Down
 		if l.lastKnown == observe.Unknown { // the port may never have existed
@@ -89,14 +136,14 @@ func (l *Link) take(report *Report, s observe.Statement, r *observe.Reading) {
 
 	// An outage is counted once. A slow agent may tell of it only when it is over:
 	// as down, from its cache, or as a change between two polls.
-	caughtUpBy := l.outage.recovered + l.clock.Lag() + s.Source.Lag
+	caughtUpBy := l.outage.recovered + l.clock.Lag() + s.Lag
 	late := report.behind && l.lastKnown == observe.Up && report.Heard < caughtUpBy
 	if late && state == observe.Down && r.Began < caughtUpBy {
 		return
 	}
 	if s.Flapped && state == observe.Up && l.lastKnown == observe.Up {
-		if !late && report.Heard >= l.graceUntil {
-			l.countUnseenOutage()
+		if !late && report.Heard >= l.grace.until {
+			l.countUnseenOutage(s.Source)
 		}
 		report.behind = false
 	}
@@ -106,7 +153,8 @@ func (l *Link) take(report *Report, s observe.Statement, r *observe.Reading) {
 	}
 	if report.State == observe.Shut && state != observe.Shut {
 		// The link may take a while to come up after the work.
-		l.graceUntil = r.Ended + l.clock.Settling() + l.reports.longestLag()
+		l.grace.until = r.Ended + l.clock.Settling()
+		l.grace.reforming = true
 	}
 	l.record(report, state, r)
 }
@@ -116,9 +164,11 @@ func (l *Link) record(report *Report, state observe.State, r *observe.Reading) {
 	wasUp := report.Live && report.State == observe.Up
 	if state == observe.Up && !wasUp {
 		report.UpSince = r.Ended
-		far := 1 - report.Side
-		if l.reports.said(far, observe.Down) || l.reports.said(far, observe.Shut) {
-			l.Effects.Poll[far] = true // the link is up only once that end agrees
+		report.Excused = false
+		for far := range l.ends {
+			if far != report.Side && (l.reports.said(far, observe.Down) || l.reports.said(far, observe.Shut)) {
+				l.Effects.Poll[far] = true // the link is up only once that end agrees
+			}
 		}
 	}
 	if state.Stopped() {
@@ -126,6 +176,8 @@ func (l *Link) record(report *Report, state observe.State, r *observe.Reading) {
 	}
 	if report.State != state {
 		l.Effects.Unsaved = true
+		l.Effects.NewSources = l.Effects.NewSources || state == observe.Unknown || report.State == observe.Unknown
+		report.Since = r.Began
 	}
 	report.State = state
 	report.Heard = r.Began

@@ -8,10 +8,15 @@ import (
 // Judge brings the link's state up to date with its reports. The link calls it itself
 // after each poll. Its owner calls it at Deadline.
 func (l *Link) Judge() {
-	verdict := Decide(l.reports).State
+	decided := Decide(l.reports)
+	verdict := decided.State
+	if verdict == observe.Down && decided.Reason != l.reason {
+		l.reason = decided.Reason
+		l.Effects.Changed = true
+	}
 	newFailure := verdict == observe.Down && !l.outage.faulty && !l.Planned()
 	switch {
-	case newFailure && l.reports.lastSaid(observe.Down) < l.graceUntil:
+	case newFailure && l.grace.covers(l.reports, l.reason):
 		verdict = observe.Shut // the link may still be coming up after planned work
 	case newFailure && !l.confirmFailure():
 		return
@@ -28,6 +33,9 @@ func (l *Link) Judge() {
 
 // accept moves the link to a verdict, and keeps count of what that means.
 func (l *Link) accept(verdict observe.State) {
+	if verdict == observe.Up {
+		l.grace.reforming = false
+	}
 	alreadyCounted := l.outage.faulty && l.lastKnown == observe.Down
 	if verdict == observe.Down && !l.Planned() && !alreadyCounted {
 		l.fail()
@@ -43,13 +51,16 @@ func (l *Link) accept(verdict observe.State) {
 
 	before := l.lastKnown
 	l.lastKnown = verdict
+	if before == observe.Up || (before.Stopped() && verdict == observe.Up) {
+		l.moved = l.clock.Mono
+	}
 	if before == observe.Up {
 		l.expectLateNews()
 	}
 	switch verdict {
 	case observe.Up:
 		l.Effects.Repaired = before != observe.Unknown
-		l.graceUntil = min(l.graceUntil, l.clock.Mono)
+		l.grace.until = min(l.grace.until, l.clock.Mono)
 		l.repair()
 	case observe.Shut:
 		l.outage.faulty = false

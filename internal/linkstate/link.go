@@ -16,19 +16,24 @@ type Link struct {
 	// Effects gathers what the link wants done. Its owner acts on them, and clears them, after each call.
 	Effects Effects
 
-	clock   *Clock
-	ends    [2]End
-	reports reportList
+	clock *Clock
+	ends  [2]End
+	// watchedElsewhere says that some polled device other than the two ends speaks of the link.
+	watchedElsewhere bool
+	reports          reportList
+	// reason is the source on whose word the link was last down.
+	reason *observe.Kind
 	// verdict is the last that was accepted, and lastKnown the last that was not Unknown.
 	verdict, lastKnown observe.State
 	// shown is the verdict overlaid with maintenance. resumed is the outage or maintenance
 	// that the daemon's last run left the link in, until this run knows its state.
 	shown   period
 	resumed *period
+	// moved is when the link last stopped or came back.
+	moved time.Duration
 	// suspicion is nil unless a failure waits for word from the far end.
 	suspicion *suspicion
-	// graceUntil is the end of planned work. Only a later poll can show a fault.
-	graceUntil time.Duration
+	grace     grace
 
 	outage outage
 	// accounted is the time up to which Evidence is complete.
@@ -62,6 +67,9 @@ type outage struct {
 	// failed is when it was first seen, lastUp when the link was last seen working
 	// before that, and recovered when the link last came up.
 	failed, lastUp, recovered time.Duration
+	// reason is the source that first told of it, and lag how late that source's news may have been.
+	reason *observe.Kind
+	lag    time.Duration
 	// blamed marks the end whose router's restart explained it.
 	blamed [2]bool
 }
@@ -72,6 +80,8 @@ type Effects struct {
 	Changed, Unsaved bool
 	// NewState says that the state in which the link is shown has changed.
 	NewState bool
+	// NewSources says that some source has begun or ceased to speak of it.
+	NewSources bool
 	// Repaired says that the link has come back up.
 	Repaired bool
 	// Poll marks the ends whose device to poll at once, and PollNeighbors those whose neighbours.
@@ -97,10 +107,11 @@ func (e *Effects) note(what string) { e.Notes = append(e.Notes, Note{What: what}
 // NewLink returns a link of which nothing has been heard. Call SetEnds or Restore before any other method.
 func NewLink(clock *Clock) Link {
 	return Link{
-		clock:      clock,
-		shown:      period{state: model.LinkUnknown, since: clock.Mono},
-		graceUntil: model.Never,
-		outage:     outage{failed: model.Never, lastUp: model.Never, recovered: model.Never},
+		clock:  clock,
+		moved:  model.Never,
+		shown:  period{state: model.LinkUnknown, since: clock.Mono},
+		grace:  grace{until: model.Never},
+		outage: outage{failed: model.Never, lastUp: model.Never, recovered: model.Never},
 	}
 }
 
@@ -109,8 +120,8 @@ func (l *Link) Planned() bool {
 	return l.Window != nil || l.ends[0].Device.Window != nil || l.ends[1].Device.Window != nil
 }
 
-// Watched reports whether the device at either end is polled.
-func (l *Link) Watched() bool { return l.ends[0].Device.Polled || l.ends[1].Device.Polled }
+// Watched reports whether some device that speaks of the link is polled.
+func (l *Link) Watched() bool { return l.polled(0) || l.polled(1) || l.polled(Elsewhere) }
 
 // LastKnown returns the latest verdict that was not Unknown, if there has been one.
 func (l *Link) LastKnown() observe.State { return l.lastKnown }
@@ -131,6 +142,10 @@ func (l *Link) Condition() model.Condition {
 		c.Disputed = latest.Disputed
 		c.Shut = latest.Shut
 	}
+	if c.State() == model.LinkDown && l.reason != nil {
+		c.Reason = l.reason.Label()
+		c.Loss = l.reason.Loss
+	}
 	return c
 }
 
@@ -140,14 +155,24 @@ func (l *Link) Timeline() model.Timeline {
 	if l.verdict.Stopped() {
 		checked = max(l.reports.lastSaid(observe.Down), l.reports.lastSaid(observe.Shut))
 	}
-	return model.Timeline{
+	t := model.Timeline{
 		Since:   l.shown.since,
 		Failed:  l.outage.failed,
 		LastUp:  l.outage.lastUp,
+		Moved:   l.moved,
 		Checked: checked,
 		Outages: l.outage.count,
 		Suspect: l.suspicion != nil,
+
+		PortUp:      l.reports.portsUp(),
+		WitnessLag:  l.reports.witnessLag(false),
+		AdvisoryLag: l.reports.witnessLag(true),
 	}
+	if l.outage.reason != nil {
+		t.FailedBy = l.outage.reason.Label()
+		t.LastUp -= l.outage.lag
+	}
+	return t
 }
 
 // Replan follows the start or end of planned work on the link or at one of its ends.
@@ -156,7 +181,8 @@ func (l *Link) Replan() {
 	if l.Planned() {
 		l.outage.faulty = false
 	} else {
-		l.graceUntil = max(l.graceUntil, l.clock.Mono+l.reports.longestLag())
+		l.grace.until = max(l.grace.until, l.clock.Mono)
+		l.grace.reforming = l.verdict != observe.Up
 		l.Effects.Poll = [2]bool{true, true}
 	}
 	l.Effects.touch()

@@ -69,11 +69,12 @@ func (r *Record) Ages() bool {
 func (l *Link) Reports() []Report { return l.reports }
 
 // Restore takes up where an earlier run left off, on a new link between two ends.
-// Only the Source, Side and State of the reports are used. The link's state is
+// Only the Source, Side, State and Excused of the reports are used. The link's state is
 // unknown until it is polled.
 func (l *Link) Restore(ends [2]End, r Record, reports []Report) {
 	now := l.clock.Mono
 	l.ends = ends
+	l.watchedElsewhere = true // until SetEnds says otherwise
 	l.lastKnown = observe.ParseState(r.LastKnown)
 	l.outage.faulty = r.Faulty
 	l.onsets = r.Onsets
@@ -89,7 +90,9 @@ func (l *Link) Restore(ends [2]End, r Record, reports []Report) {
 		l.incident = &incident{began: now - in.Age, before: in.Before, flappingBefore: r.Flapping, unheard: in.Unheard}
 	}
 	for _, stored := range reports {
-		l.report(stored.Source, stored.Side).State = stored.State
+		report := l.report(stored.Source, stored.Side)
+		report.State = stored.State
+		report.Excused = stored.Excused
 	}
 	if l.lastKnown.Stopped() {
 		l.expectLateNews()

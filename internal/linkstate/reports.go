@@ -68,11 +68,48 @@ func (list reportList) lastSaid(state observe.State) time.Duration {
 	return latest
 }
 
-// longestLag returns the longest that any of the sources takes to notice a change.
-func (list reportList) longestLag() time.Duration {
+// lastSaidBy is like lastSaid, for one source.
+func (list reportList) lastSaidBy(source *observe.Kind, state observe.State) time.Duration {
+	latest := model.Never
+	for i := range list {
+		if list[i].Source == source && list[i].State == state {
+			latest = max(latest, list[i].Heard)
+		}
+	}
+	return latest
+}
+
+// portsUp marks the ends whose port is up, by the last poll.
+func (list reportList) portsUp() (up [2]bool) {
+	for i := range list {
+		if r := &list[i]; r.Source.Layer == observe.PortLayer && r.State == observe.Up && r.Live {
+			up[r.Side] = true
+		}
+	}
+	return up
+}
+
+// lagOf returns the longest that a source takes to notice a change, at any end.
+func (list reportList) lagOf(source *observe.Kind) time.Duration {
 	var lag time.Duration
 	for i := range list {
-		lag = max(lag, list[i].Source.Lag)
+		if list[i].Source == source {
+			lag = max(lag, list[i].Lag)
+		}
+	}
+	return lag
+}
+
+// witnessLag returns how soon a failure behind ports that stay up would be told, or 0 if
+// it would not be. A source may have missed the last poll, and is still worth waiting for.
+func (list reportList) witnessLag(advisory bool) time.Duration {
+	var lag time.Duration
+	for i := range list {
+		r := &list[i]
+		isWitness := r.Source.Layer > observe.PortLayer && r.Source.Advisory == advisory && r.State == observe.Up
+		if isWitness && !r.Retired && !r.Source.OneSided && (lag == 0 || r.Lag < lag) {
+			lag = max(r.Lag, time.Nanosecond)
+		}
 	}
 	return lag
 }

@@ -40,7 +40,8 @@ func (l *Link) confirmFailure() bool {
 	if l.reports.says(0, observe.Down) {
 		far = 1
 	}
-	if l.reports.holdsDown(far) || !l.ends[far].canBeAsked() {
+	toldByAnEnd := l.reports.says(1-far, observe.Down)
+	if !toldByAnEnd || l.reports.holdsDown(far) || !l.ends[far].canBeAsked() {
 		return true
 	}
 	if l.suspicion == nil {
@@ -51,6 +52,9 @@ func (l *Link) confirmFailure() bool {
 	}
 
 	answered := l.reports.heard(far) >= l.suspicion.since
+	if l.reason.Layer != observe.PortLayer {
+		return answered || l.suspicion.farEndHadTime(l.ends[far].Device, l.reason, l.clock)
+	}
 	cacheExpires := l.suspicion.since + l.clock.Lag()
 	switch {
 	case answered && !l.reports.live(far):
@@ -66,6 +70,17 @@ func (l *Link) confirmFailure() bool {
 	}
 	l.Effects.Poll[far] = true
 	return false
+}
+
+// farEndHadTime reports whether a lost neighbour can be announced without the far end's answer. The loss
+// is as old as the source's dead time, so there is no cache to wait for. An advisory source
+// waits for the poll to fail, since only the far end can say that its agent has stopped.
+func (s *suspicion) farEndHadTime(far *Device, source *observe.Kind, clock *Clock) bool {
+	s.next = s.since + farEndWait
+	if source.Advisory && far.Answered < s.since {
+		s.next += clock.Timeout
+	}
+	return clock.Mono >= s.next
 }
 
 // canBeAsked reports whether a poll of the end is likely to say anything of the link.

@@ -9,7 +9,7 @@ import (
 // A Report is the last thing that one source said of a link, from one of its ends.
 type Report struct {
 	Source *observe.Kind
-	// Side is the end whose device was asked: 0 or 1.
+	// Side is the end whose device was asked, 0 or 1, or else Elsewhere.
 	Side  int
 	State observe.State
 	// Live says that the source gave that state the last time that it was asked.
@@ -21,6 +21,13 @@ type Report struct {
 	Heard, Missed time.Duration
 	// UpSince is when the source first said Up after anything else, silence included.
 	UpSince time.Duration
+	// Since is when the poll began that first gave the state.
+	Since time.Duration
+	// Lag is how long the source may take to notice a change.
+	Lag time.Duration
+	// Excused says that the source has lost the neighbour for a reason that is no failure of
+	// the link. Its word counts for nothing until it hears the neighbour again.
+	Excused bool
 
 	// upPolls counts the times that it has said Up since the link came back.
 	upPolls int
@@ -28,13 +35,17 @@ type Report struct {
 	behind bool
 }
 
+// Elsewhere is the Side of a report that comes from neither end: from a routing
+// database, or from an adjacency over a chain of links.
+const Elsewhere = 2
+
 // A Verdict is what a link's reports say together.
 type Verdict struct {
 	// State is Up, Down, Shut or Unknown.
 	State observe.State
 	// Reason is the source on whose word a link is down or shut.
 	Reason *observe.Kind
-	// Disputed says that a source which sees as much as Reason does calls the link up.
+	// Disputed says that a source of the same layer as Reason calls the link up.
 	Disputed bool
 	// Shut marks the ends that were turned off.
 	Shut [2]bool
@@ -53,14 +64,17 @@ type Verdict struct {
 // is the reason, since the others follow from it.
 func Decide(reports []Report) Verdict {
 	var (
-		verdict            Verdict
-		shut, down, up     *observe.Kind
+		verdict    Verdict
+		shut, down *observe.Kind
+		// upAt marks the layers that call the link up.
+		upAt               [observe.RoutingLayer + 1]bool
 		anyLive, silentBad bool
 	)
 	for i := range reports {
 		r := &reports[i]
-		anyLive = anyLive || r.Live
-		switch effectiveState(r, reports) {
+		state := effectiveState(r, reports)
+		anyLive = anyLive || (r.Live && state != observe.Unknown)
+		switch state {
 		case observe.Shut:
 			shut = lower(shut, r.Source)
 			verdict.Shut[r.Side] = true
@@ -71,7 +85,7 @@ func Decide(reports []Report) Verdict {
 				silentBad = true
 			}
 		case observe.Up:
-			up = higher(up, r.Source)
+			upAt[r.Source.Layer] = upAt[r.Source.Layer] || !r.Source.Advisory
 		default:
 		}
 	}
@@ -89,7 +103,7 @@ func Decide(reports []Report) Verdict {
 	default:
 		return Verdict{State: observe.Up}
 	}
-	verdict.Disputed = up != nil && up.Layer >= verdict.Reason.Layer
+	verdict.Disputed = upAt[verdict.Reason.Layer]
 	return verdict
 }
 
@@ -97,6 +111,9 @@ func Decide(reports []Report) Verdict {
 // or shut stays so while that source does not answer. Otherwise one lost poll would
 // mend a fault that only one end can see.
 func effectiveState(r *Report, all []Report) observe.State {
+	if r.State == observe.Down && r.Source.Advisory && outvoted(r, all) {
+		return observe.Unknown
+	}
 	if r.Live {
 		return r.State
 	}
@@ -106,13 +123,26 @@ func effectiveState(r *Report, all []Report) observe.State {
 	return r.State
 }
 
+// outvoted reports whether another table hears the neighbour that an advisory source has lost.
+func outvoted(r *Report, all []Report) bool {
+	for i := range all {
+		other := &all[i]
+		seesNeighbor := other.Source.Layer > observe.PortLayer && !other.Source.Advisory
+		if seesNeighbor && other.State == observe.Up && (other.Live || other.Heard >= r.Since) {
+			return true
+		}
+	}
+	return false
+}
+
 // superseded reports whether a silent source's bad news is out of date: the far end
 // has come up since, and the source has been asked again and still does not answer.
 // The far end must see as much as the source did, so a port cannot speak for a radio.
+// An advisory source's loss is too weak to outlast even that.
 func superseded(r *Report, all []Report) bool {
 	for i := range all {
 		far := &all[i]
-		seesAsMuch := far.Side != r.Side && far.Source.Layer >= r.Source.Layer
+		seesAsMuch := far.Side != r.Side && (far.Source.Layer >= r.Source.Layer || r.Source.Advisory)
 		cameUpSince := far.Live && far.State == observe.Up && far.UpSince > r.Heard
 		if seesAsMuch && cameUpSince && r.Missed > far.UpSince {
 			return true
@@ -124,14 +154,6 @@ func superseded(r *Report, all []Report) bool {
 // lower returns the source of the lower layer. The first may be nil.
 func lower(a, b *observe.Kind) *observe.Kind {
 	if a == nil || b.Layer < a.Layer {
-		return b
-	}
-	return a
-}
-
-// higher returns the source of the higher layer. The first may be nil.
-func higher(a, b *observe.Kind) *observe.Kind {
-	if a == nil || b.Layer > a.Layer {
 		return b
 	}
 	return a

@@ -3,6 +3,8 @@ package linkstate
 import (
 	"errors"
 	"time"
+
+	"github.com/reliad/reliad/internal/observe"
 )
 
 // A Window is declared maintenance, which lasts until a monotonic time. Its methods
@@ -56,4 +58,22 @@ func (r *WindowRecord) Restore(c *Clock) *Window {
 		return nil
 	}
 	return &Window{until: c.Mono + left}
+}
+
+// A grace follows planned work, while the link may still be coming up.
+type grace struct {
+	// until is the end of the work. Only a later poll can show a fault.
+	until time.Duration
+	// reforming says that the link has not been up since.
+	reforming bool
+}
+
+// covers reports whether a source's word that the link is down may be left over from the work.
+// An adjacency takes about as long to form again as it does to be missed.
+func (g grace) covers(reports reportList, source *observe.Kind) bool {
+	until := g.until
+	if g.reforming {
+		until += reports.lagOf(source)
+	}
+	return reports.lastSaidBy(source, observe.Down) < until
 }

@@ -24,6 +24,8 @@ type Link struct {
 
 	// Sources names those that know of the link, in a fixed order.
 	Sources []string
+	// Reporters are the ids of the devices that speak of it from elsewhere than its ends.
+	Reporters []string
 	// Signal is the weaker of the signals that its radios now report, in dBm, or nil.
 	Signal *float64
 
@@ -73,14 +75,21 @@ type Timeline struct {
 	Since time.Duration
 	// Failed is when its latest fault was first seen, or first heard of.
 	Failed time.Duration
-	// LastUp is when the last poll began that saw it working before that.
+	// LastUp is the latest time at which it is known to have worked before that.
 	LastUp time.Duration
+	// Moved is when it last stopped or came back, so that traffic had to find another way.
+	Moved time.Duration
 	// Checked is when the last poll began that bore out its Verdict.
 	Checked time.Duration
 	// Outages rises with each outage, so that one shows even if it fell between two views.
 	Outages uint32
 	// FailedBy is the Reason of the latest outage, which may be over.
 	FailedBy string
+	// WitnessLag is how soon it would be known if the link failed behind ports that stay up,
+	// or 0 if it would not. AdvisoryLag is the same for the sources that can be outvoted.
+	WitnessLag, AdvisoryLag time.Duration
+	// PortUp marks the ends whose device has just said that its port is up.
+	PortUp [2]bool
 	// Suspect says that one end tells of a failure, and the other is being asked.
 	Suspect bool
 

@@ -4,10 +4,13 @@ import "time"
 
 // A Problem is something that keeps the daemon from doing all of its job.
 type Problem struct {
-	// Part is "analysis", "store", "config", "gateways", "links" or "risks".
+	// Part is "analysis", "store", "config", "gateways", "links", "neighbors" or "risks".
 	Part    string `json:"part"`
 	Message string `json:"message"`
 }
+
+// NeighborsPart is the Part of a problem with a lost neighbour for which no one link can be blamed.
+const NeighborsPart = "neighbors"
 
 // A SuspectedRisk is links that have failed together far more often than chance allows.
 type SuspectedRisk struct {

@@ -14,3 +14,7 @@ const (
 	// NoDeadline is later than any other time.
 	NoDeadline time.Duration = math.MaxInt64
 )
+
+// ConvergenceTime is how long a network is given to carry traffic again after a link stops or comes
+// back. At their usual timers, spanning tree takes up to 50 s, and so does OSPF on a broadcast link.
+const ConvergenceTime = time.Minute

@@ -42,7 +42,8 @@ type View struct {
 	Risks       []topology.Risk
 	Suspected   []SuspectedRisk
 	Maintenance []Maintenance
-	// Unmatched explains each configured gateway, link of a risk and port that names no one thing.
+	// Unmatched explains each configured gateway, link of a risk and port that names no one
+	// thing, and each lost neighbour that points to no one link.
 	Unmatched []Problem
 
 	// Regions are those that are followed. Until Gathered, some may be missing from the view.

@@ -1,6 +1,8 @@
 package monitor
 
 import (
+	"slices"
+
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
@@ -51,6 +53,8 @@ func (m *Monitor) miss(d *device, r *observe.Reading) {
 		l.state.Miss(e.Side, r)
 		m.states.apply(l)
 	}
+	d.Silence()
+	m.relay.pass(d, r)
 }
 
 func (m *Monitor) answer(d *device, r *observe.Reading) {
@@ -67,11 +71,18 @@ func (m *Monitor) answer(d *device, r *observe.Reading) {
 	}
 	m.states.setDeviceState(d, model.DeviceUp)
 
-	m.inventory.Read(d.Device, r.Batches)
+	m.inventory.Read(d.Device, r)
 	for _, e := range d.Ends {
 		l := m.states.links[e.Link.Key]
+		if len(r.Unused) > 0 {
+			l.state.KeepReports(func(source *observe.Kind, side int) bool { return side != e.Side || !slices.Contains(r.Unused, source) })
+		}
 		l.state.Hear(e.Side, r, e.Statements)
 		m.states.apply(l)
+	}
+	m.relay.pass(d, r)
+	for _, e := range d.Ends {
+		m.checkAnswersOver(m.states.links[e.Link.Key])
 	}
 }
 
@@ -99,5 +110,13 @@ func (s *states) startOrStopPolling(d *device) {
 	s.setDeviceState(d, model.DeviceUnknown)
 	for _, known := range d.Links() {
 		s.connect(s.links[known.Key])
+	}
+	d.Silence()
+	for _, a := range d.Reported() {
+		for known := range a.Route.Links {
+			if l := s.links[known.Key]; l != nil {
+				s.connect(l)
+			}
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/inventory"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -36,7 +37,13 @@ func (m *Monitor) Forget(id string) ([]string, error) {
 		dropped = append(dropped, id)
 		m.inventory.DropDevice(d)
 	}
+	m.inventory.Reroute()
 	return dropped, nil
+}
+
+// outOfSight reports whether a link between two devices that are not polled has gone from all the tables.
+func (l *link) outOfSight() bool {
+	return !l.Ends[0].Device.Polled && !l.Ends[1].Device.Polled && l.state.Condition().Verdict == observe.Unknown
 }
 
 // ageOut forgets a link that has been of no use for long enough.
@@ -45,7 +52,7 @@ func (m *Monitor) ageOut(l *link, elapsed time.Duration) {
 	case l.Declared():
 		m.inventory.DropIfWithdrawn(l.Link, m.declarations())
 	case l.state.Planned():
-	case l.state.LastKnown().Stopped() || !l.state.Watched():
+	case l.state.LastKnown().Stopped() || !l.state.Watched() || l.outOfSight():
 		if l.AddIdle(elapsed) >= m.settings.Forget {
 			m.inventory.Forget(l.Link, "not seen up for "+text.Duration(m.settings.Forget))
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/store"
 )
 
@@ -14,6 +15,12 @@ import (
 type link struct {
 	*inventory.Link
 	state linkstate.Link
+	// sources names those that know of the link, and is nil when it has to be made again.
+	sources []string
+	// reporters names the polled devices that speak of it from elsewhere than its ends.
+	reporters []string
+	// radio says that some source knows it for a radio hop.
+	radio bool
 }
 
 func (l *link) subject() store.Subject { return store.Subject{Kind: store.Link, ID: l.ID} }
@@ -36,7 +43,14 @@ func (s *states) endsOf(l *link) (ends [2]linkstate.End) {
 
 // connect brings a link's state up to date with the devices and ports at its ends.
 func (s *states) connect(l *link) {
-	l.state.SetEnds(s.endsOf(l))
+	l.sources = nil
+	l.reporters = nil
+	for _, a := range l.Adjacencies {
+		if !a.AtOwnEnd() && a.Reporter.Polled && !slices.Contains(l.reporters, a.Reporter.ID) {
+			l.reporters = append(l.reporters, a.Reporter.ID)
+		}
+	}
+	l.state.SetEnds(s.endsOf(l), len(l.reporters) > 0)
 	s.apply(l)
 }
 
@@ -46,6 +60,9 @@ func (s *states) apply(l *link) {
 	l.state.Effects = linkstate.Effects{}
 	if effects.Unsaved {
 		s.unsaved[l] = struct{}{}
+	}
+	if effects.NewSources {
+		l.sources = nil
 	}
 	if effects.Repaired {
 		s.repaired = s.clock.Mono
@@ -77,6 +94,36 @@ func (s *states) apply(l *link) {
 	}
 }
 
+// knownTo returns the labels of those of the sources that know of the link.
+func (l *link) knownTo(sources []*observe.Kind) []string {
+	if l.sources != nil {
+		return l.sources
+	}
+	l.sources = []string{}
+	for _, source := range sources {
+		lists := slices.ContainsFunc(l.Witnesses, func(w inventory.Witness) bool { return w.Source == source })
+		crosses := slices.ContainsFunc(l.Adjacencies, func(a *inventory.Adjacency) bool { return a.Source == source })
+		speaks := slices.ContainsFunc(l.state.Reports(), func(r linkstate.Report) bool { return r.Source == source && r.State != observe.Unknown })
+		if (lists || crosses || speaks) && !source.Derived && !slices.Contains(l.sources, source.Label()) {
+			l.sources = append(l.sources, source.Label())
+		}
+	}
+	return l.sources
+}
+
+// signal returns the weakest that the link's radios now report, or nil. Of a way across a
+// segment, it is the far device's own link that the signal describes.
+func (l *link) signal() *float64 {
+	var weakest *float64
+	for _, a := range l.Adjacencies {
+		describesIt := a.Direct() || (l.Ends[0].Device != a.Reporter && l.Ends[1].Device != a.Reporter)
+		if a.Live && a.Signal != nil && describesIt && (weakest == nil || *a.Signal < *weakest) {
+			weakest = a.Signal
+		}
+	}
+	return weakest
+}
+
 func (s *states) requestPoll(d *inventory.Device) {
 	if d.Polled {
 		s.requests.Poll = append(s.requests.Poll, d.ID)
@@ -97,6 +144,9 @@ func (s *states) logState(l *link) {
 	detail := ""
 	if side := slices.Index(condition.Shut[:], true); side >= 0 {
 		detail = "port " + ident.End(l.Ends[side].Device.ID, l.Ends[side].Port) + " is shut"
+	}
+	if condition.Loss != "" {
+		detail = condition.Loss
 	}
 	s.journal.Log("link "+string(condition.State()), l.ID, detail)
 }

@@ -29,6 +29,7 @@ type Monitor struct {
 	journal   *journal.Journal
 	inventory *inventory.Inventory
 	states    *states
+	relay     *relay
 	// elsewhere is the maintenance declared here on what only other daemons see, by id.
 	elsewhere map[string]*linkstate.Window
 
@@ -64,6 +65,7 @@ func New(settings Settings, now store.Instant, j *journal.Journal) *Monitor {
 		swept:     now.Mono,
 		saved:     now.Mono,
 	}
+	m.relay = &relay{states: m.states, settings: &m.settings, lost: map[*inventory.Adjacency]*loss{}}
 	m.inventory = inventory.New(m.states)
 	m.Configure(settings)
 	return m
@@ -153,6 +155,9 @@ func (m *Monitor) sweep() {
 		m.states.apply(l)
 		m.ageOut(l, elapsed)
 	}
+	m.inventory.AgeAdjacencies(m.clock.Mono - m.settings.Forget)
+	m.inventory.Reroute()
+	m.relay.forgetLosses()
 	m.suspectRisks()
 }
 
@@ -164,6 +169,7 @@ func (m *Monitor) Flush() Requests {
 		m.journal.PutEvidence(l.subject(), l.state.Evidence)
 	}
 	clear(m.states.unsaved)
+	m.saveAdjacencies()
 
 	requests := m.states.requests
 	m.states.requests = Requests{}

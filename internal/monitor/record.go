@@ -3,16 +3,17 @@ package monitor
 import (
 	"time"
 
-	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/record"
 	"github.com/reliad/reliad/store"
 )
 
 // The monitor's tables in the store. Each is keyed by id.
 const (
-	nodeTable = "nodes"
-	linkTable = "links"
+	nodeTable      = "nodes"
+	linkTable      = "links"
+	adjacencyTable = "adjacencies"
 	// elsewhereTable holds the maintenance declared on what only other daemons see.
 	elsewhereTable = "followed-maintenance"
 )
@@ -26,50 +27,126 @@ type nodeRecord struct {
 
 type linkRecord struct {
 	Ends [2]endRecord `json:"ends"`
-	// Sources are those whose surveys have listed the link. See impliedSource for a record without any.
+	// Sources are those whose surveys have listed the link, and Derived says that none has.
+	// See impliedSource for a record that says neither.
 	Sources  []string      `json:"sources,omitempty"`
+	Derived  bool          `json:"derived,omitempty"`
 	Declared bool          `json:"static,omitempty"`
 	Idle     time.Duration `json:"idle,omitempty"`
+	// Elsewhere holds the last word of each source that speaks from neither end.
+	Elsewhere lastWords `json:"elsewhere,omitempty"`
 	linkstate.Record
 }
 
 type endRecord struct {
-	Node       string `json:"node"`
-	Port       string `json:"port,omitempty"`
-	PortType   int    `json:"type,omitempty"`
-	Unverified bool   `json:"hearsay,omitempty"`
-	// PortState is the last word of the port's own status.
-	PortState string `json:"said,omitempty"`
-	// Tables holds the last word of each other source at this end, by the source's name.
-	Tables map[string]string `json:"tables,omitempty"`
+	portRecord
+	// PortState is the last word of the port's own status, and Tables that of each other source at this end.
+	PortState string    `json:"said,omitempty"`
+	Tables    lastWords `json:"tables,omitempty"`
+}
+
+type portRecord struct {
+	Node       string   `json:"node"`
+	Port       string   `json:"port,omitempty"`
+	PortType   int      `json:"type,omitempty"`
+	Unverified bool     `json:"hearsay,omitempty"`
+	Logical    bool     `json:"logical,omitempty"`
+	Tunnel     bool     `json:"tunnel,omitempty"`
+	Over       []string `json:"over,omitempty"`
+}
+
+func newPortRecord(e observe.Endpoint) portRecord {
+	return portRecord{e.Device, e.Port, e.PortType, e.Unverified, e.Logical, e.Tunnel, e.Over}
+}
+
+func (r *portRecord) endpoint() observe.Endpoint {
+	return observe.Endpoint{
+		Device:     r.Node,
+		Port:       r.Port,
+		PortType:   r.PortType,
+		Unverified: r.Unverified,
+		Logical:    r.Logical,
+		Tunnel:     r.Tunnel,
+		Over:       r.Over,
+	}
+}
+
+// lastWords holds the name of a state, or excused, by the name of a source.
+type lastWords map[string]string
+
+const excused = "excused"
+
+func (words *lastWords) add(report *linkstate.Report) {
+	if *words == nil {
+		*words = lastWords{}
+	}
+	word := report.State.String()
+	if report.Excused {
+		word = excused
+	}
+	(*words)[report.Source.Name] = word
 }
 
 func (r *linkRecord) stored(id string) store.Record { return record.Put(linkTable, id, r) }
 
 func (m *Monitor) linkRecord(l *link) *linkRecord {
-	r := &linkRecord{Declared: l.Declared(), Idle: l.Idle(), Record: l.state.Record()}
+	r := &linkRecord{Derived: l.Derived(), Declared: l.Declared(), Idle: l.Idle(), Record: l.state.Record()}
 	for side := range l.Ends {
-		e := &l.Ends[side]
-		r.Ends[side] = endRecord{Node: e.Device.ID, Port: e.Port, PortType: e.PortType, Unverified: e.Unverified}
+		r.Ends[side].portRecord = newPortRecord(l.Ends[side].Endpoint())
 	}
 	for _, w := range l.Witnesses {
-		if w.Side == inventory.InSurvey {
-			r.Sources = append(r.Sources, w.Source.Name)
-		}
+		r.Sources = append(r.Sources, w.Source.Name)
 	}
 	portSource := m.settings.firstSource(readsPorts)
 	for _, report := range l.state.Reports() {
-		end := &r.Ends[report.Side]
-		if report.Source == portSource {
-			end.PortState = report.State.String()
-			continue
+		switch {
+		case report.Side == linkstate.Elsewhere:
+			r.Elsewhere.add(&report)
+		case report.Source == portSource:
+			r.Ends[report.Side].PortState = report.State.String()
+		default:
+			r.Ends[report.Side].Tables.add(&report)
 		}
-		if end.Tables == nil {
-			end.Tables = map[string]string{}
-		}
-		end.Tables[report.Source.Name] = report.State.String()
 	}
 	return r
+}
+
+// An adjacencyRecord is one of the list that is stored under the id of its first end.
+type adjacencyRecord struct {
+	Source   string        `json:"source"`
+	Reporter string        `json:"reporter"`
+	Ends     [2]portRecord `json:"ends"`
+	Clues    [2]string     `json:"clues,omitzero"`
+	Beyond   [2]bool       `json:"beyond,omitzero"`
+	Relayed  bool          `json:"relayed,omitempty"`
+	InDoubt  bool          `json:"in_doubt,omitempty"`
+}
+
+func (m *Monitor) saveAdjacencies() {
+	for d := range m.states.unsavedAdjacencies {
+		if m.inventory.Device(d.ID) != d {
+			continue // its record went with it
+		}
+		var records []adjacencyRecord
+		for _, a := range d.Adjacencies() {
+			stored := a.Stored()
+			records = append(records, adjacencyRecord{
+				Source:   stored.Source.Name,
+				Reporter: stored.Reporter,
+				Ends:     [2]portRecord{newPortRecord(stored.Ends[0]), newPortRecord(stored.Ends[1])},
+				Clues:    stored.Clues,
+				Beyond:   stored.Beyond,
+				Relayed:  stored.Relayed,
+				InDoubt:  stored.InDoubt,
+			})
+		}
+		if len(records) == 0 {
+			m.journal.Put(record.Delete(adjacencyTable, d.ID))
+		} else {
+			m.journal.Put(record.Put(adjacencyTable, d.ID, records))
+		}
+	}
+	clear(m.states.unsavedAdjacencies)
 }
 
 func (s *states) deviceRecord(d *device) store.Record {

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
@@ -21,15 +22,19 @@ type Stored interface {
 // Restore takes up where an earlier monitor left off. Every state is unknown
 // until it is polled. A record that makes no sense is skipped, and reported.
 func (m *Monitor) Restore(stored Stored) error {
-	m.states.orphans = stored.Evidence()
-	defer m.states.reshape()
-	return errors.Join(
+	maps.Copy(m.states.orphans, stored.Evidence())
+	err := errors.Join(
 		record.Each(stored.Records(nodeTable), m.restoreDevice),
 		record.Each(stored.Records(linkTable), m.restoreLink),
+		record.Each(stored.Records(adjacencyTable), m.restoreAdjacencies),
 		record.Each(stored.Records(elsewhereTable), func(id string, r linkstate.WindowRecord) {
 			m.setWindowElsewhere(id, r.Restore(m.clock))
 		}),
 	)
+	clear(m.states.unsavedAdjacencies)
+	m.inventory.Reroute()
+	m.states.reshape()
+	return err
 }
 
 func (m *Monitor) restoreDevice(id string, r nodeRecord) {
@@ -40,12 +45,30 @@ func (m *Monitor) restoreDevice(id string, r nodeRecord) {
 func (m *Monitor) restoreLink(id string, r linkRecord) {
 	var ends [2]observe.Endpoint
 	for side, e := range r.Ends {
-		ends[side] = observe.Endpoint{Device: e.Node, Port: e.Port, PortType: e.PortType, Unverified: e.Unverified}
+		ends[side] = e.endpoint()
 	}
 	witnesses, reports := r.sources(&m.settings)
 	l := m.states.newLink(m.inventory.RestoreLink(id, ends, witnesses, r.Idle))
 	l.state.Restore(m.states.endsOf(l), r.Record, reports)
 	m.states.apply(l)
+}
+
+func (m *Monitor) restoreAdjacencies(_ string, records []adjacencyRecord) {
+	for _, r := range records {
+		source := m.settings.firstSource(func(source *observe.Kind) bool { return source.Name == r.Source })
+		if source == nil {
+			continue
+		}
+		m.inventory.RestoreAdjacency(&inventory.StoredAdjacency{
+			Source:   source,
+			Reporter: r.Reporter,
+			Ends:     [2]observe.Endpoint{r.Ends[0].endpoint(), r.Ends[1].endpoint()},
+			Clues:    r.Clues,
+			Beyond:   r.Beyond,
+			Relayed:  r.Relayed,
+			InDoubt:  r.InDoubt,
+		})
+	}
 }
 
 // sources returns who knew of a stored link, and their last words. A source that is no longer in use is left out.
@@ -54,18 +77,15 @@ func (r *linkRecord) sources(settings *Settings) (witnesses []inventory.Witness,
 	implied := r.impliedSource(settings)
 	for _, source := range settings.Sources {
 		if source == implied || slices.Contains(r.Sources, source.Name) {
-			witnesses = append(witnesses, inventory.Witness{Source: source, Side: inventory.InSurvey})
+			witnesses = append(witnesses, inventory.Witness{Source: source})
 		}
-		for side, end := range r.Ends {
-			said, spoke := end.Tables[source.Name]
-			if spoke && !readsPorts(source) {
-				witnesses = append(witnesses, inventory.Witness{Source: source, Side: side})
-			}
-			if source == portSource {
-				said = end.PortState
-			}
-			if said != "" {
-				reports = append(reports, linkstate.Report{Source: source, Side: side, State: observe.ParseState(said)})
+		words := [...]string{r.Ends[0].Tables[source.Name], r.Ends[1].Tables[source.Name], r.Elsewhere[source.Name]}
+		if source == portSource {
+			words = [...]string{r.Ends[0].PortState, r.Ends[1].PortState, ""}
+		}
+		for side, word := range words {
+			if word != "" {
+				reports = append(reports, linkstate.Report{Source: source, Side: side, State: observe.ParseState(word), Excused: word == excused})
 			}
 		}
 	}
@@ -75,11 +95,11 @@ func (r *linkRecord) sources(settings *Settings) (witnesses []inventory.Witness,
 // impliedSource returns the source of a record that names none. Such a record is from
 // a release in which a link was either declared or found in the neighbour tables.
 func (r *linkRecord) impliedSource(settings *Settings) *observe.Kind {
-	if len(r.Sources)+len(r.Ends[0].Tables)+len(r.Ends[1].Tables) > 0 {
+	if len(r.Sources) > 0 || r.Derived {
 		return nil
 	}
 	return settings.firstSource(func(source *observe.Kind) bool {
-		return source.Layer == observe.NeighborLayer && source.Declared == r.Declared
+		return (r.Declared && source.Declared) || (!r.Declared && source.Derived)
 	})
 }
 

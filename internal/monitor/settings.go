@@ -62,9 +62,13 @@ func (s *Settings) SweepPeriod() time.Duration {
 }
 
 // describe returns a link's kind and prior.
-func (s *Settings) describe(l *inventory.Link) (estimator.Kind, estimator.Prior) {
-	declared, _ := s.declaration(l)
-	kind := cmp.Or(declared.Kind, estimator.KindOf(l.Ends[0].PortType, l.Ends[1].PortType))
+func (s *Settings) describe(l *link) (estimator.Kind, estimator.Prior) {
+	kind := estimator.KindOf(l.Ends[0].PortType, l.Ends[1].PortType)
+	if l.radio {
+		kind = estimator.Radio
+	}
+	declared, _ := s.declaration(l.Link)
+	kind = cmp.Or(declared.Kind, kind)
 	return kind, s.prior(kind, declared.Prior)
 }
 

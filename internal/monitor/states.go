@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
@@ -26,6 +27,8 @@ type states struct {
 	suspects map[*link]struct{}
 	// unsaved are the links whose records are out of date.
 	unsaved map[*link]struct{}
+	// unsavedAdjacencies are the devices whose adjacencies' records are.
+	unsavedAdjacencies map[*inventory.Device]struct{}
 	// orphans is stored evidence that has yet to find its link or device. If the record
 	// was lost to damage, it goes to whatever is next found under the same id.
 	orphans map[store.Subject]estimator.Evidence
@@ -50,8 +53,11 @@ func newStates(clock *linkstate.Clock, j *journal.Journal) *states {
 		links:    map[inventory.Key]*link{},
 		suspects: map[*link]struct{}{},
 		unsaved:  map[*link]struct{}{},
+		orphans:  map[store.Subject]estimator.Evidence{},
 		shaped:   clock.Mono,
-		repaired: clock.Mono,
+
+		unsavedAdjacencies: map[*inventory.Device]struct{}{},
+		repaired:           clock.Mono,
 	}
 }
 
@@ -105,6 +111,9 @@ func (s *states) DeviceRenamed(from, to *inventory.Device, oldID string) {
 		survivor.router.evidence = cmp.Or(survivor.router.evidence, merged.router.evidence)
 	}
 	s.journal.Put(record.Delete(nodeTable, oldID))
+	if len(from.Adjacencies()) > 0 {
+		s.journal.Put(record.Delete(adjacencyTable, oldID))
+	}
 	s.journal.RenameNode(oldID, to.ID)
 	s.journal.Log("device renamed", to.ID, "it was "+oldID)
 	s.saveDevice(survivor)
@@ -115,6 +124,9 @@ func (s *states) DeviceRenamed(from, to *inventory.Device, oldID string) {
 func (s *states) DeviceDropped(d *inventory.Device) {
 	delete(s.devices, d.Key)
 	s.journal.Put(record.Delete(nodeTable, d.ID))
+	if _, changed := s.unsavedAdjacencies[d]; changed {
+		s.journal.Put(record.Delete(adjacencyTable, d.ID))
+	}
 	s.journal.ForgetNode(d.ID)
 	s.requests.Forget = append(s.requests.Forget, d.ID)
 	s.reshape()
@@ -144,12 +156,45 @@ func (s *states) LinkChanged(known *inventory.Link, oldID string) {
 
 // LinkDropped implements inventory.Listener.
 func (s *states) LinkDropped(known *inventory.Link, why string) {
+	s.remove(s.links[known.Key])
+	s.journal.ForgetLink(known.ID)
+	s.journal.Log("link forgotten", known.ID, why)
+}
+
+// LinkRetired implements inventory.Listener. Nobody asked for the link to go, so any history
+// worth having stays in the store, and is the link's again if it comes back.
+func (s *states) LinkRetired(known *inventory.Link) {
+	const why = "other links explain its neighbours, or it has none left"
 	l := s.links[known.Key]
+	if l.state.Evidence.Failures == 0 && l.state.Evidence.Observed < time.Hour.Seconds() {
+		s.LinkDropped(known, why)
+		return
+	}
+	s.remove(l)
+	s.orphans[l.subject()] = l.state.Evidence
+	s.journal.PutEvidence(l.subject(), l.state.Evidence)
+	s.journal.Log("link retired", l.ID, why)
+}
+
+func (s *states) remove(l *link) {
 	delete(s.links, l.Key)
 	delete(s.suspects, l)
 	delete(s.unsaved, l)
 	s.journal.Put(record.Delete(linkTable, l.ID))
-	s.journal.ForgetLink(l.ID)
-	s.journal.Log("link forgotten", l.ID, why)
 	s.reshape()
 }
+
+// LinkRerouted implements inventory.Listener.
+func (s *states) LinkRerouted(known *inventory.Link) {
+	l := s.links[known.Key]
+	radio := slices.ContainsFunc(l.Adjacencies, func(a *inventory.Adjacency) bool { return a.Source.Radio })
+	if radio != l.radio {
+		l.radio = radio
+		s.invalidate()
+	}
+	l.state.KeepReports(l.speaksOf)
+	s.connect(l)
+}
+
+// AdjacenciesChanged implements inventory.Listener.
+func (s *states) AdjacenciesChanged(d *inventory.Device) { s.unsavedAdjacencies[d] = struct{}{} }

@@ -34,7 +34,7 @@ func survey(links ...string) *observe.Survey {
 		return observe.Endpoint{Device: id, Port: port, Unverified: unverified}
 	}
 	declared := observe.Batch{Kind: source.ConfigKind, Complete: true}
-	heard := observe.Batch{Kind: source.LLDPKind, Complete: true}
+	heard := observe.Batch{Kind: source.PairingKind, Complete: true}
 	for _, link := range links {
 		link, isDeclared := strings.CutPrefix(link, "!")
 		a, b, _ := strings.Cut(link, " ")
@@ -235,7 +235,7 @@ func BenchmarkView(b *testing.B) {
 
 func ringSurvey(devices int) *observe.Survey {
 	s := &observe.Survey{}
-	heard := observe.Batch{Kind: source.LLDPKind, Complete: true}
+	heard := observe.Batch{Kind: source.PairingKind, Complete: true}
 	for i := range devices {
 		id, next := fmt.Sprint(i), fmt.Sprint((i+1)%devices)
 		s.Devices = append(s.Devices, observe.Device{ID: id, Polled: true})

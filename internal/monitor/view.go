@@ -52,7 +52,7 @@ func (m *Monitor) newLayout() *layout {
 		y.links = append(y.links, m.states.links[l.Key])
 		shown := &v.Links[i]
 		shown.ID = l.ID
-		shown.Kind, shown.Prior = m.settings.describe(l)
+		shown.Kind, shown.Prior = m.settings.describe(m.states.links[l.Key])
 		for side := range l.Ends {
 			e := &l.Ends[side]
 			shown.Ends[side] = model.End{Node: index[e.Device.Key], Port: e.Port, Unverified: e.Unverified}
@@ -82,7 +82,7 @@ func (m *Monitor) View() *model.View {
 	v.Discovering = m.discovering
 	v.Suspected = m.suspected.risks
 	v.Maintenance = m.Maintenance()
-	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts())
+	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts(), m.relay.unplacedLosses())
 
 	v.Nodes = slices.Clone(v.Nodes)
 	for i, d := range layout.devices {
@@ -98,12 +98,16 @@ func (m *Monitor) View() *model.View {
 	v.Links = slices.Clone(v.Links)
 	for i, l := range layout.links {
 		shown := &v.Links[i]
+		shown.Sources = l.knownTo(m.settings.Sources)
+		shown.Reporters = l.reporters
+		shown.Signal = l.signal()
 		shown.Evidence = l.state.Evidence
 		shown.Condition = l.state.Condition()
 		shown.Until = l.state.Window.End(m.clock)
 		shown.Timeline = l.state.Timeline()
 		if l.Swapped() {
 			shown.SwapEnds()
+			slices.Reverse(shown.PortUp[:])
 		}
 	}
 	v.JudgeSites()

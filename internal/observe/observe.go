@@ -145,6 +145,11 @@ type Observation struct {
 	// Optional says that the far device is a site only if it is polled, included or known
 	// already. A BGP peer may be a carrier's, and an access point's station a phone.
 	Optional bool
+	// Relayed says that Near is not the device that was asked, or need not be: the table describes
+	// a whole network. Ignored says that the operator has ruled the row out. The poller sets both.
+	Relayed, Ignored bool
+	// Lag, unless it is 0, is this row's own in place of its kind's, such as a configured dead time.
+	Lag time.Duration
 	// Signal is the strength at which a radio hears the far end, in dBm, or nil.
 	Signal *float64
 	// Remote is how the table itself names the far end, for a person to read.

@@ -17,4 +17,6 @@ type Reading struct {
 	// Batches holds what each source that the device has saw of the device's links.
 	// They are judged together, so their order means nothing.
 	Batches []Batch
+	// Unused lists the sources that are turned off for the device.
+	Unused []*Kind
 }

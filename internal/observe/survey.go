@@ -12,9 +12,9 @@ type Survey struct {
 	Batches []Batch
 	// Identities describes every device that is remembered, listed above or not.
 	Identities []Identity
-	// Discovering says that some device has yet to give its tables or to fail, so
-	// that links may be missing which will soon be found.
-	Discovering bool
+	// Undiscovered says that some device has yet to be discovered or to fail, so that the survey may
+	// lack links. Discovering says that, or that some device's tables have yet to be read.
+	Undiscovered, Discovering bool
 }
 
 // A Rename says that the device known as From is now To. If To is known already,

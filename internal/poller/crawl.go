@@ -8,6 +8,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/observe"
 )
 
 // maxCandidates bounds the addresses that are tried at once on neighbours' word.
@@ -45,7 +46,7 @@ func (p *pool) crawl(ctx context.Context, verdicts []*collector.Verdict, polled 
 		if candidates >= maxCandidates || len(p.targets) >= registry.MaxNodes {
 			return
 		}
-		t := p.start(ctx, Device{Address: addr.String(), SNMP: p.config.SNMP}, false, 0)
+		t := p.start(ctx, Device{Address: addr.String(), SNMP: p.config.SNMP, Sources: p.config.Sources}, false, 0)
 		t.advertisedAsSite = untried[addr]
 		candidates++
 	}
@@ -66,7 +67,44 @@ func (p *pool) advertisedAddresses(verdicts []*collector.Verdict, polled map[str
 			}
 		}
 	}
+	p.followLeads(addresses)
 	return addresses
+}
+
+// A lead holds the addresses at which a table's neighbour may answer, and that may be polled. Either may be missing.
+type lead struct{ routerID, onLink netip.Addr }
+
+func (c *Config) leadTo(end *observe.Endpoint) lead {
+	allowed := func(text string) netip.Addr {
+		addr, err := netip.ParseAddr(text)
+		if err != nil || !c.allows(addr) {
+			return netip.Addr{}
+		}
+		return addr
+	}
+	return lead{routerID: allowed(end.RouterID), onLink: allowed(end.Address)}
+}
+
+// followLeads adds the addresses that the devices' tables give. A router id is usually a loopback's
+// address, which outlives any one link, so the link's own is tried only if that is not answered.
+func (p *pool) followLeads(addresses map[netip.AddrPort]bool) {
+	silent := map[netip.AddrPort]bool{}
+	for _, t := range p.targets {
+		if t.agent.Silent {
+			silent[t.endpoint()] = true
+		}
+	}
+	for _, t := range p.targets {
+		for _, l := range t.leads {
+			byID := netip.AddrPortFrom(l.routerID, t.endpoint().Port())
+			if l.routerID.IsValid() {
+				addresses[byID] = true
+			}
+			if l.onLink.IsValid() && (!l.routerID.IsValid() || silent[byID]) {
+				addresses[netip.AddrPortFrom(l.onLink, byID.Port())] = true
+			}
+		}
+	}
 }
 
 // needsAddress reports whether to look for a neighbour, given the target that

@@ -24,7 +24,7 @@ func (d *dispatcher) dispatch(ctx context.Context, r result) {
 		return
 	}
 	if r.reading.Err == nil && t.agent.ID() != "" {
-		t.named = d.admit(t, r.reading.Batches)
+		d.admit(t, r.reading.Batches)
 	}
 	unannounced := slices.ContainsFunc(t.named, func(id string) bool { return !d.surveyor.announced[id] })
 	if unannounced {
@@ -48,80 +48,140 @@ func (d *dispatcher) release(ctx context.Context) {
 	d.held = nil
 }
 
-// admit returns the ids of the devices that a target's tables name by their clues,
-// and introduces those that are new. It introduces none while some device has yet
-// to be discovered, since that may well be the one.
-func (d *dispatcher) admit(t *target, batches []observe.Batch) []string {
-	var named []string
-	admit := func(end *observe.Endpoint) {
-		if !hasClues(end) {
-			return
+// admit notes which devices a target's tables name, and where the crawl might find them.
+func (d *dispatcher) admit(t *target, batches []observe.Batch) {
+	var leads []lead
+	t.named = t.named[:0]
+	for _, batch := range batches {
+		if batch.Kind.KnownLinksOnly || batch.Kind.Layer == observe.PortLayer {
+			continue
 		}
-		ids := d.pool.registry.Resolve(t.agent, *end)
-		if len(ids) == 1 {
-			named = append(named, ids[0])
-		}
-		if len(ids) == 0 && !d.pool.discovering() {
-			if id, ok := d.pool.registry.Introduce(t.agent, *end); ok {
-				named = append(named, id)
+		for _, row := range batch.Seen {
+			if offLink(batch.Kind, &row) {
+				continue
+			}
+			d.recognise(t, batch.Kind, &row)
+			if d.pool.config.ruledOut(&row) {
+				continue
+			}
+			for _, end := range []*observe.Endpoint{&row.Near, &row.Far} {
+				if hasClues(end) {
+					leads = d.admitEnd(t, &row, end, leads)
+				}
 			}
 		}
 	}
-	for _, batch := range batches {
-		for i := range batch.Seen {
-			admit(&batch.Seen[i].Near)
-			admit(&batch.Seen[i].Far)
-		}
+	if !slices.Equal(leads, t.leads) {
+		t.leads = leads
+		d.pool.changed = true
 	}
-	return named
 }
 
-func hasClues(end *observe.Endpoint) bool {
-	return end.Name != "" || end.Hardware != "" || end.Address != ""
+// recognise fills in the ids of a row's devices where they are known, and has the registry remember their clues.
+func (d *dispatcher) recognise(t *target, kind *observe.Kind, row *observe.Observation) {
+	d.resolve(t, row)
+	if kind.Layer == observe.RoutingLayer && d.pool.polled[row.Far.Device] == nil && !hasClues(&row.Near) {
+		if n := sameNeighbor(t.inventory, row); n != nil {
+			ids := d.pool.registry.Resolve(t.agent, observe.Endpoint{Name: n.Name, Hardware: n.Chassis})
+			if len(ids) == 1 {
+				row.Far.Device = ids[0]
+			}
+		}
+	}
+	for _, end := range []*observe.Endpoint{&row.Near, &row.Far} {
+		if hasClues(end) && d.pool.registry.Recognise(end.Device, end) {
+			d.pool.changed = true
+		}
+	}
+}
+
+// admitEnd introduces a row's device if it is new, and adds its lead if it has one. It introduces
+// none while some device has yet to be discovered, since that may well be the one.
+func (d *dispatcher) admitEnd(t *target, row *observe.Observation, end *observe.Endpoint, leads []lead) []lead {
+	isSite := !row.Optional || matches(d.pool.config.Include, row)
+	isNew := end.Device == "" && row.State == observe.Up && len(d.pool.registry.Resolve(t.agent, *end)) == 0
+	if isNew && isSite && !d.pool.discovering() {
+		end.Device, _ = d.pool.registry.Introduce(t.agent, *end)
+	}
+	if end.Device != "" {
+		t.named = append(t.named, end.Device)
+	}
+	if row.State != observe.Up || !needsAddress(d.pool.polled[end.Device]) {
+		return leads
+	}
+	if l := d.pool.config.leadTo(end); l != (lead{}) && len(leads) < maxCandidates {
+		leads = append(leads, l)
+	}
+	return leads
 }
 
 // send fills in a reading's ids and sends it. That is done last, because a survey
 // for which the reading was held may have changed them.
 func (d *dispatcher) send(ctx context.Context, r result) {
 	t := r.target
-	if !t.reportable() {
-		return
+	if t.reportable() {
+		r.reading.Device = t.agent.ID()
+		for i := range r.reading.Batches {
+			d.fillIn(t, &r.reading.Batches[i])
+		}
+		send(ctx, d.events, Event{Reading: r.reading})
 	}
-	r.reading.Device = t.agent.ID()
-	for i := range r.reading.Batches {
-		d.fillIn(t, &r.reading.Batches[i])
+	if t.tablesUnread && (r.reading.Err != nil || (r.hadProfile && !d.surveyor.heldBack)) {
+		t.tablesUnread = false
+		d.pool.changed = true
 	}
-	send(ctx, d.events, Event{Reading: r.reading})
 }
 
-// fillIn puts ids in a batch's rows. A row whose device is unknown or in doubt is
-// left out, and the batch is then not complete.
+// fillIn puts ids and ports in a batch's rows. A row whose device is in doubt, or has yet to be
+// announced, is left out, and the batch is then not complete.
 func (d *dispatcher) fillIn(t *target, batch *observe.Batch) {
+	if batch.Kind.Layer == observe.PortLayer {
+		for i := range batch.Seen {
+			batch.Seen[i].Near.Device = t.agent.ID()
+		}
+		return
+	}
 	kept := batch.Seen[:0]
 	for _, row := range batch.Seen {
-		row.Near.Device = t.agent.ID()
-		if !d.resolve(t, &row.Near) || !d.resolve(t, &row.Far) {
-			batch.Complete = false
+		if offLink(batch.Kind, &row) {
 			continue
 		}
-		// A device that hears itself has no link.
-		if row.Near.Device != row.Far.Device {
-			kept = append(kept, row)
+		inDoubt := d.resolve(t, &row)
+		row.Relayed = hasClues(&row.Near)
+		row.Ignored = d.pool.config.ruledOut(&row)
+		announced := func(end *observe.Endpoint) bool { return !hasClues(end) || d.surveyor.announced[end.Device] }
+		mayBeNoSite := row.Optional || row.Ignored || batch.Kind.KnownLinksOnly || row.State != observe.Up
+		switch {
+		case announced(&row.Near) && announced(&row.Far):
+			if row.Near.Device != row.Far.Device { // a device that hears itself has no link
+				kept = append(kept, row)
+			}
+		case inDoubt || !mayBeNoSite:
+			batch.Complete = false
 		}
 	}
 	batch.Seen = kept
 }
 
-// resolve sets the Device of an endpoint that has clues. It reports false unless
-// they fit exactly one device, which a survey has announced.
-func (d *dispatcher) resolve(t *target, end *observe.Endpoint) bool {
-	if !hasClues(end) {
-		return true
+// resolve sets the Device of each end of a row that fits exactly one, and finds the port there
+// if that device is polled. It reports whether some end fits several.
+func (d *dispatcher) resolve(t *target, row *observe.Observation) (inDoubt bool) {
+	if !hasClues(&row.Near) {
+		row.Near.Device = t.agent.ID()
 	}
-	ids := d.pool.registry.Resolve(t.agent, *end)
-	if len(ids) != 1 || !d.surveyor.announced[ids[0]] {
-		return false
+	for _, end := range []*observe.Endpoint{&row.Near, &row.Far} {
+		if !hasClues(end) {
+			continue
+		}
+		ids := d.pool.registry.Resolve(t.agent, *end)
+		inDoubt = inDoubt || len(ids) > 1
+		if len(ids) != 1 {
+			continue
+		}
+		end.Device = ids[0]
+		if polled := d.pool.polled[end.Device]; polled != nil {
+			polled.profile.Locate(end)
+		}
 	}
-	end.Device = ids[0]
-	return true
+	return inDoubt
 }

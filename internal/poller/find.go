@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -116,12 +117,28 @@ func (s *surveyor) knownDevices(declared []observe.Batch) []collector.Device {
 
 // describe returns what polling has shown of the target's device.
 func (t *target) describe() collector.Device {
-	d := collector.Device{ID: t.agent.ID(), Inventory: t.inventory, Silent: t.agent.Silent, Down: t.down}
+	d := collector.Device{ID: t.agent.ID(), Inventory: t.usedNeighbors(), Silent: t.agent.Silent, Down: t.down}
 	addr := t.endpoint().Addr()
 	if addr.IsValid() {
 		d.Addresses = []netip.Addr{addr}
 	}
 	return d
+}
+
+// usedNeighbors returns the target's inventory, without the neighbours of any protocol that is turned off.
+func (t *target) usedNeighbors() *collector.Inventory {
+	if t.inventory == nil || t.device.Sources == nil {
+		return t.inventory
+	}
+	isUsed := func(protocol string) bool {
+		family, _, _ := strings.Cut(protocol, "-")
+		return slices.Contains(t.device.Sources, family)
+	}
+	inventory := *t.inventory
+	inventory.Neighbors = slices.DeleteFunc(slices.Clone(inventory.Neighbors), func(n collector.Neighbor) bool {
+		return !slices.ContainsFunc(n.Protocols, isUsed)
+	})
+	return &inventory
 }
 
 // linksIn yields the links of all the batches.

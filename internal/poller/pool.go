@@ -38,6 +38,8 @@ type pool struct {
 	began time.Time
 	// targets begins with the configured devices, in order.
 	targets []*target
+	// polled holds those that the last survey listed, by their ids.
+	polled map[string]*target
 	// started counts the targets that there have ever been.
 	started int
 	// changed says that the survey must be made again.
@@ -57,6 +59,9 @@ func (p *pool) configure(ctx context.Context, config Config) {
 
 	var added []*registry.Agent
 	keepOrStart := func(d Device, configured bool) {
+		if d.Sources == nil {
+			d.Sources = config.Sources
+		}
 		at := slices.IndexFunc(old, func(t *target) bool {
 			return t.agent.Configured == configured && reflect.DeepEqual(t.device, d)
 		})
@@ -137,6 +142,11 @@ func (p *pool) discovering() bool {
 	return slices.ContainsFunc(p.targets, func(t *target) bool { return t.pending })
 }
 
+// awaitsTables reports whether some device's tables may yet show links.
+func (p *pool) awaitsTables() bool {
+	return slices.ContainsFunc(p.targets, func(t *target) bool { return t.tablesUnread && t.agent.ID() != "" })
+}
+
 // update notes what a result says of its target.
 func (p *pool) update(r result) {
 	t := r.target
@@ -151,11 +161,18 @@ func (p *pool) update(r result) {
 		t.pending = false
 		p.changed = true
 	}
-	if r.inventory != nil && !reflect.DeepEqual(r.inventory, t.inventory) {
-		t.inventory = r.inventory
-		p.changed = true
-		p.identify(t)
+	if r.profile == nil || reflect.DeepEqual(r.profile, t.profile) {
+		return
 	}
+	if t.profile == nil {
+		t.tablesUnread = len(r.profile.Tables) > 0
+	} else {
+		signal(t.pollNow) // a neighbour that has come or gone is told with the next reading
+	}
+	t.profile = r.profile
+	t.inventory = r.profile.Inventory
+	p.changed = true
+	p.identify(t)
 }
 
 // noteReading notes whether a device answers, and which of its ports are down.
@@ -188,6 +205,10 @@ func (p *pool) noteReading(t *target, reading *observe.Reading) {
 // identify has the registry decide which device a target is, from its inventory.
 func (p *pool) identify(t *target) {
 	answer := answerOf(t.inventory)
+	answer.RouterIDs = t.profile.RouterIDs
+	if t.profile.BridgeMAC != "" {
+		answer.PortMACs = append(answer.PortMACs, t.profile.BridgeMAC)
+	}
 	answer.IsSite = t.advertisedAsSite || relays(t.inventory)
 	superseded := p.registry.Identify(t.agent, answer)
 	at := slices.IndexFunc(p.targets, func(other *target) bool { return other.agent == superseded })

@@ -27,6 +27,8 @@ type surveyor struct {
 	last *observe.Survey
 	// announced holds the ids of its devices.
 	announced map[string]bool
+	// heldBack says that some device had yet to be discovered, so that no new neighbour was admitted.
+	heldBack bool
 }
 
 func newSurveyor(p *pool, sources []source.Source, log *slog.Logger) *surveyor {
@@ -46,6 +48,7 @@ func (s *surveyor) survey(ctx context.Context, now time.Time) (event Event, chan
 			polled[t.announcedAs] = t
 		}
 	}
+	s.pool.polled = polled
 	found := s.find(now)
 	s.mergeNeighbors(found)
 	s.pool.crawl(ctx, found.verdicts, polled)
@@ -78,10 +81,16 @@ func (s *surveyor) mergeNeighbors(found *findings) {
 // describe makes a survey of what was found, and has the registry remember what
 // the survey lists.
 func (s *surveyor) describe(found *findings, polled map[string]*target, now time.Time) *observe.Survey {
-	survey := &observe.Survey{Discovering: s.pool.discovering(), Devices: s.polledDevices(polled)}
+	s.noteDiscovering()
+	survey := &observe.Survey{Devices: s.polledDevices(polled), Undiscovered: s.heldBack}
+	survey.Discovering = s.heldBack || s.pool.awaitsTables()
 	survey.Batches = found.batches
 	applyDeclared(survey.Batches)
-	newAdmission(s.registry, polled, survey.Discovering).holdBack(survey.Batches)
+	newAdmission(s.registry, polled, s.heldBack).holdBack(survey.Batches)
+	for link := range linksIn(survey.Batches) {
+		describeLayers(&link.Near, polled)
+		describeLayers(&link.Far, polled)
+	}
 
 	seen := s.seenDevices(survey.Batches)
 	for _, d := range found.devices {
@@ -102,11 +111,37 @@ func (s *surveyor) describe(found *findings, polled map[string]*target, now time
 			s.registry.NoteSegment(segmentToRemember(segment), now)
 		}
 	}
-	if !survey.Discovering {
+	if !s.heldBack {
 		s.registry.Prune(seen)
 	}
 	survey.Identities = s.registry.Identities()
 	return survey
+}
+
+// noteDiscovering has the tables read again once the last device has been discovered. Until
+// then, their rows could make no links.
+func (s *surveyor) noteDiscovering() {
+	wasHeldBack := s.heldBack
+	s.heldBack = s.pool.discovering()
+	if !wasHeldBack || s.heldBack {
+		return
+	}
+	for _, t := range s.pool.targets {
+		if t.tablesUnread || len(t.leads) > 0 {
+			signal(t.pollNow)
+		}
+	}
+}
+
+// describeLayers says what a link's port rides on, if its device is polled.
+func describeLayers(end *observe.Endpoint, polled map[string]*target) {
+	t := polled[end.Device]
+	located := observe.Endpoint{Port: end.Port}
+	if t != nil && !end.Unverified && t.profile.Locate(&located) {
+		end.Logical = located.Logical
+		end.Tunnel = located.Tunnel
+		end.Over = located.Over
+	}
 }
 
 // seenDevices returns the ids at the ends of the links that were found, and those

@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/source"
 )
 
 // A target is an address that is polled.
@@ -25,11 +26,17 @@ type target struct {
 	stop  context.CancelFunc
 	// announcedAs is the id under which the last survey listed it.
 	announcedAs string
-	inventory   *collector.Inventory
+	// profile and its inventory are from the last discovery, and are nil before the first.
+	profile   *source.Profile
+	inventory *collector.Inventory
 	// down names the ports that were not working at the last answered poll.
 	down []string
 	// named holds the ids of the devices that its tables named at that poll.
 	named []string
+	// leads say where those of them might answer that are not polled.
+	leads []lead
+	// tablesUnread says that it has tables which may show links, and that they have yet to be heard in full.
+	tablesUnread bool
 	// held says that a reading of it waits for the next survey.
 	held bool
 	// pending says that it has yet to be discovered or to fail.

@@ -2,6 +2,7 @@ package poller
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -22,6 +23,9 @@ type worker struct {
 	// tables belongs to the goroutine that polls.
 	tables *source.Reader
 
+	// unused lists the sources that are turned off for the device.
+	unused []*observe.Kind
+
 	// answering says that the last poll was answered.
 	answering atomic.Bool
 	// discovered is the outcome of the last discovery that had one.
@@ -31,9 +35,11 @@ type worker struct {
 
 // A result holds a reading, or else ends a discovery, which may have failed.
 type result struct {
-	target    *target
-	reading   *observe.Reading
-	inventory *collector.Inventory
+	target  *target
+	reading *observe.Reading
+	// hadProfile says that the device had been discovered when the reading was made.
+	hadProfile bool
+	profile    *source.Profile
 }
 
 func newWorker(t *target, sources []source.Source, epoch time.Time, results chan<- result) (*worker, error) {
@@ -51,12 +57,15 @@ func newWorker(t *target, sources []source.Source, epoch time.Time, results chan
 		return nil, err
 	}
 	corrections := source.Corrections{Distrust: d.Distrust, DormantIsUp: d.DormantIsUp}
+	used := source.Select(sources, d.Sources)
+	unused := slices.DeleteFunc(source.Kinds(sources), func(kind *observe.Kind) bool { return slices.Contains(source.Kinds(used), kind) })
 	return &worker{
+		unused:      unused,
 		target:      t,
 		client:      client,
 		results:     results,
 		epoch:       epoch,
-		tables:      source.NewReader(sources, agent, corrections),
+		tables:      source.NewReader(used, agent, corrections),
 		discoverNow: make(chan struct{}, 1),
 	}, nil
 }
@@ -108,11 +117,12 @@ func (w *worker) poll(ctx context.Context, s *schedule) {
 		signal(w.discoverNow)
 	}
 	reading.Err = err
+	profile := w.discovered.Load()
 	if err == nil {
-		profile := w.discovered.Load()
 		if s.standby {
 			profile = nil // its readings go nowhere, so its tables are not worth asking for
 		}
+		reading.Unused = w.unused
 		reading.Uptime = status.Uptime
 		reading.Restarted = status.Restarted
 		reading.Batches = w.tables.Read(ctx, profile, &status)
@@ -121,7 +131,7 @@ func (w *worker) poll(ctx context.Context, s *schedule) {
 		}
 	}
 	reading.Ended = time.Since(w.epoch)
-	w.report(ctx, result{reading: reading})
+	w.report(ctx, result{reading: reading, hadProfile: profile != nil})
 }
 
 // discoverLoop discovers the device when a poll finds that it has changed, and
@@ -142,10 +152,10 @@ func (w *worker) discoverLoop(ctx context.Context, wait time.Duration) {
 		began := time.Now()
 		complete := false
 		if w.answering.Load() {
-			inventory := w.discover(ctx)
-			complete = inventory != nil && len(inventory.Problems) == 0
+			profile := w.discover(ctx)
+			complete = profile != nil && len(profile.Inventory.Problems) == 0
 			overdue.Stop()
-			w.report(ctx, result{inventory: inventory})
+			w.report(ctx, result{profile: profile})
 		}
 		took := time.Since(began)
 
@@ -166,8 +176,8 @@ func (w *worker) discoverLoop(ctx context.Context, wait time.Duration) {
 	}
 }
 
-// discover returns the device's inventory, or nil if it could not be read.
-func (w *worker) discover(ctx context.Context) *collector.Inventory {
+// discover returns the device's profile, or nil if it could not be read.
+func (w *worker) discover(ctx context.Context) *source.Profile {
 	inventory, err := w.client.Discover(ctx)
 	// Polls during the walk compared the device with the last inventory, so their
 	// calls for a discovery are void.
@@ -178,8 +188,9 @@ func (w *worker) discover(ctx context.Context) *collector.Inventory {
 	if err != nil {
 		return nil
 	}
-	w.discovered.Store(w.tables.Discover(ctx, inventory))
-	return inventory
+	profile := w.tables.Discover(ctx, inventory)
+	w.discovered.Store(profile)
+	return profile
 }
 
 func (w *worker) report(ctx context.Context, r result) {

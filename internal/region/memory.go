@@ -102,6 +102,7 @@ func (m *linkMemory) date(l *model.Link, v *model.View) (repaired bool) {
 	l.Outages = m.unseenOutages
 	l.FailedBy = m.failedBy
 	l.Relayed = true
+	l.Moved = model.Never
 	l.LastUp = model.Never
 	l.Checked = model.Never
 	return repaired
@@ -118,6 +119,10 @@ func (m *linkMemory) missedAnOutage(l *model.Link, v *model.View) bool {
 // addOwnPolls gives a link the times of the daemon's own polls of it, as far as they bear it out.
 func addOwnPolls(l, own *model.Link, shared bool) {
 	l.Suspect = own.Suspect
+	l.Moved = own.Moved
+	l.Reporters = own.Reporters
+	l.WitnessLag = own.WitnessLag
+	l.AdvisoryLag = own.AdvisoryLag
 	if own.Stopped() == l.Stopped() {
 		l.Checked = own.Checked
 	}

@@ -82,11 +82,12 @@ func (f *Follower) mergeLink(v *model.View, i int) {
 	}
 	if parts[refs[0].Part].own() {
 		addOwnPolls(l, refs[0].link(parts), shared)
+		l.PortUp = refs[0].link(parts).PortUp // the daemon's own links keep their ends' order
 	}
 }
 
 // problemsWithLinks returns the problems of the daemon's own view that hold for the
 // whole too. Gateways and risks have been looked for again, in the whole.
 func problemsWithLinks(own *model.View) []model.Problem {
-	return slices.DeleteFunc(slices.Clone(own.Unmatched), func(p model.Problem) bool { return p.Part != "links" })
+	return slices.DeleteFunc(slices.Clone(own.Unmatched), func(p model.Problem) bool { return p.Part != "links" && p.Part != model.NeighborsPart })
 }

@@ -37,9 +37,13 @@ type Device struct {
 	present map[string]bool
 	// stale says that the device should be discovered again.
 	stale bool
+	// neighbors holds what is remembered of its LLDP and CDP tables.
+	neighbors map[*observe.Kind]*neighborTable
 
 	// The rest is about the reading in progress.
 	now time.Time
+	// neighborAgentGone is from the poll.
+	neighborAgentGone bool
 	// table is the source that is reading.
 	table *table
 	// next holds the variable that follows each OID that has been asked about.

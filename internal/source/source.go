@@ -20,7 +20,9 @@ func All() []Source {
 	return []Source{
 		port,
 		config,
+		pairing,
 		lldp,
+		cdp,
 		ospf,
 		newOSPFDatabase(),
 		ospfv3,

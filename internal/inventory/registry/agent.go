@@ -20,8 +20,8 @@ type Agent struct {
 	node *node
 	// duplicateOf is set if the agent's device is polled at another address too.
 	duplicateOf *node
-	// portMACs and addresses are from its last answer.
-	portMACs  []string
+	// ids and addresses are from its last answer. The ids are its ports' MACs and its router ids.
+	ids       []string
 	addresses []netip.Addr
 }
 

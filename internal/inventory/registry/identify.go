@@ -19,6 +19,8 @@ type Answer struct {
 	EthernetMAC string
 	PortMACs    []string
 	Addresses   []netip.Addr
+	// RouterIDs are its ids in the routing protocols.
+	RouterIDs []string
 	// IsSite says that the device is worth an id even if it is neither configured nor
 	// remembered. The crawl also tries addresses that turn out to be mere hosts.
 	IsSite bool
@@ -81,7 +83,10 @@ func setOf(ids []string) map[string]bool {
 // over from one that the crawl had found, that one is returned, and should no
 // longer be polled.
 func (r *Registry) Identify(a *Agent, answer Answer) (superseded *Agent) {
-	a.portMACs = answer.PortMACs
+	a.ids = slices.Clone(answer.PortMACs)
+	for _, id := range answer.RouterIDs {
+		a.ids = append(a.ids, routerKey(id))
+	}
 	a.addresses = answer.Addresses
 	r.index = nil
 
@@ -273,6 +278,7 @@ func (nodes nodeSet) remember(n *node, answered *device, answer *Answer) {
 	old := n.device
 	if old != nil && (old.fingerprint == answered.fingerprint || answer.couldGoBy(old.chassis)) {
 		answered.chassis = old.chassis
+		answered.aliases = old.aliases
 	}
 	n.device = answered
 	n.segment = nil

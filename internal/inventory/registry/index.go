@@ -14,6 +14,7 @@ type index struct {
 	byHardware map[string][]*entry
 	byName     map[string][]*entry
 	byAddress  map[netip.Addr][]*entry
+	byAlias    map[string]*node
 }
 
 type entry struct {
@@ -26,6 +27,7 @@ func newIndex(nodes nodeSet) *index {
 		byHardware: map[string][]*entry{},
 		byName:     map[string][]*entry{},
 		byAddress:  map[netip.Addr][]*entry{},
+		byAlias:    map[string]*node{},
 	}
 	for _, n := range nodes {
 		// A duplicate with a name of its own would put its device in doubt.
@@ -39,6 +41,11 @@ func newIndex(nodes nodeSet) *index {
 
 func (x *index) add(n *node) {
 	e := &entry{node: n, clues: n.clues()}
+	if n.device != nil {
+		for _, alias := range n.device.aliases {
+			x.byAlias[alias] = n
+		}
+	}
 	for _, id := range e.clues.Hardware {
 		x.byHardware[id] = append(x.byHardware[id], e)
 	}

@@ -64,6 +64,8 @@ type device struct {
 	fingerprint string
 	// chassis holds the chassis ids that it has gone by.
 	chassis []string
+	// aliases are the clues by which other devices' tables have named it. See aliasOf.
+	aliases []string
 	// crawled says that its address came from a neighbour, and is still its own.
 	crawled bool
 

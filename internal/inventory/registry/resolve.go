@@ -13,10 +13,36 @@ import (
 // agent's table. None means that the device is new, and several that it is in doubt.
 func (r *Registry) Resolve(reporter *Agent, end observe.Endpoint) []string {
 	var ids []string
-	for _, n := range r.bestFits(cluesOf(end), reporter.ID()) {
+	for _, n := range r.resolve(reporter.ID(), &end) {
 		ids = append(ids, n.id)
 	}
 	return ids
+}
+
+// resolve trusts what polled devices say of themselves above what is remembered, since ids and radios get moved.
+func (r *Registry) resolve(reporter string, end *observe.Endpoint) []*node {
+	var fits []*node
+	if end.RouterID != "" {
+		fits = r.indexed().routerFits(end)
+	} else {
+		fits = r.bestFits(cluesOf(*end), reporter)
+	}
+	if len(fits) == 1 && isPolled(fits[0]) {
+		return fits
+	}
+	if known := r.indexed().byAlias[aliasOf(end)]; known != nil {
+		return []*node{known}
+	}
+	if len(fits) > 0 || end.RouterID == "" {
+		return fits
+	}
+	// A router that is not polled may advertise its id as its address, or be known by the MAC of its port.
+	for _, clue := range []observe.Endpoint{{Address: end.RouterID}, {Hardware: end.Hardware}, {Address: end.Address}} {
+		if len(fits) == 0 {
+			fits = r.bestFits(cluesOf(clue), reporter)
+		}
+	}
+	return fits
 }
 
 // Introduce remembers a device that only an agent's table has named, and returns
@@ -30,7 +56,10 @@ func (r *Registry) Introduce(reporter *Agent, end observe.Endpoint) (id string, 
 		address = d.advertised.String()
 	}
 	hardware := ident.Text(end.Hardware)
-	name := cmp.Or(clues.Name, hardware, address)
+	name := cmp.Or(clues.Name, ident.Text(end.RouterID), hardware, address)
+	if alias := aliasOf(&end); alias != "" {
+		d.aliases = []string{alias}
+	}
 	if name == "" || r.Room() == 0 {
 		return "", false
 	}
@@ -55,6 +84,9 @@ func (r *Registry) MergeIntroduced() {
 			continue
 		}
 		fits := r.bestFitsAmong(n.clues(), n.device.introducedBy.current().id, isPolled)
+		if router := n.device.asRouter(); router.RouterID != "" {
+			fits = r.indexed().routerFits(&router)
+		}
 		if len(fits) == 1 {
 			merges = append(merges, merge{n, fits[0]})
 		}
@@ -78,12 +110,9 @@ func (r *Registry) bestFits(clues ident.Clues, reporter string) []*node {
 
 // bestFitsAmong returns, of the eligible nodes that fit, those of the highest grade.
 func (r *Registry) bestFitsAmong(clues ident.Clues, reporter string, eligible func(*node) bool) []*node {
-	if r.index == nil {
-		r.index = newIndex(r.nodes)
-	}
 	var fits []*node
 	var best ident.Grade
-	for _, candidate := range r.index.candidates(clues) {
+	for _, candidate := range r.indexed().candidates(clues) {
 		grade := ident.Compare(clues, candidate.clues)
 		if grade < best || !eligible(candidate.node) || !candidate.fits(clues, grade, reporter) {
 			continue
@@ -136,7 +165,7 @@ func (n *node) clues() ident.Clues {
 	}
 	if n.agent != nil {
 		clues.Alias = n.agent.Name
-		clues.PortMACs = setOf(n.agent.portMACs)
+		clues.PortMACs = setOf(n.agent.ids)
 		clues.Addresses = append(clues.Addresses, n.agent.knownAddresses()...)
 	}
 	return clues

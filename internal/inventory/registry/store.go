@@ -21,6 +21,7 @@ type storedNode struct {
 	Address      string     `json:"address,omitempty"`
 	Fingerprint  string     `json:"fingerprint,omitempty"`
 	Chassis      []string   `json:"chassis,omitempty"`
+	Aliases      []string   `json:"aliases,omitempty"`
 	Crawled      bool       `json:"crawled,omitempty"`
 	IntroducedBy string     `json:"introduced_by,omitempty"`
 	Advertised   netip.Addr `json:"advertised,omitzero"`
@@ -49,6 +50,7 @@ func (r *Registry) restore(id string, stored storedNode) {
 		address:     stored.Address,
 		fingerprint: stored.Fingerprint,
 		chassis:     stored.Chassis,
+		aliases:     stored.Aliases,
 		crawled:     stored.Crawled,
 		advertised:  stored.Advertised,
 	}
@@ -67,6 +69,7 @@ func (n *node) toStore() storedNode {
 		Address:     n.device.address,
 		Fingerprint: n.device.fingerprint,
 		Chassis:     n.device.chassis,
+		Aliases:     n.device.aliases,
 		Crawled:     n.device.crawled,
 		Advertised:  n.device.advertised,
 	}

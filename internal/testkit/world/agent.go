@@ -76,7 +76,7 @@ func (w *World) survey() *observe.Survey {
 		s.Devices = append(s.Devices, observe.Device{ID: r.Name, Name: r.Name, Polled: !r.Unpolled, Configured: !r.Unpolled})
 		s.Identities = append(s.Identities, observe.Identity{ID: r.Name, Hardware: []string{"chassis-" + r.Name}})
 	}
-	neighbors := observe.Batch{Kind: source.LLDPKind, Complete: true}
+	neighbors := observe.Batch{Kind: source.PairingKind, Complete: true}
 	for _, c := range w.Cables {
 		if c.Works() && c.watched() {
 			neighbors.Seen = append(neighbors.Seen, observe.Observation{Near: c.Ends[0].endpoint(), Far: c.Ends[1].endpoint()})

@@ -1,0 +1,31 @@
+package monitor
+
+import (
+	"slices"
+
+	"github.com/reliad/reliad/internal/reach"
+)
+
+// checkAnswersOver ends the wait for a lost neighbour on a link whose ports are up again, if a device
+// that fell silent with the link now answers, and has no other way to do so.
+func (m *Monitor) checkAnswersOver(l *link) {
+	if !l.state.AwaitsNeighbor() {
+		return
+	}
+	for side := range l.Ends {
+		d := m.states.devices[l.Ends[side].Device.Key]
+		returned := d.contact.Misses == 0 && d.contact.Missed > l.state.Timeline().Failed
+		if returned && !m.hasPath(d) {
+			l.state.ExcuseLostNeighbors()
+			m.states.apply(l)
+			return
+		}
+	}
+}
+
+// hasPath reports whether links that are not seen to be stopped join a device to a gateway.
+func (m *Monitor) hasPath(d *device) bool {
+	layout := m.layout()
+	usable := func(link int) bool { return !layout.links[link].state.LastKnown().Stopped() }
+	return reach.Reachable(layout.outline.Graph, layout.outline.Gateways, usable)[slices.Index(layout.devices, d)]
+}

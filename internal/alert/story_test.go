@@ -210,7 +210,7 @@ func TestManySilentNeighboursAreOneAlert(t *testing.T) {
 		w.Kill(time.Minute)
 		tells(t, w.Start())
 		mute(false, "c", "d", "e", "f")
-		alerts := tells(t, w, "-device_silent c", "+device_silent g<g,f-g")
+		alerts := tells(t, w, "-device_silent c", "+device_silent g<g")
 		if want := "Devices c, d, e and f answer again, but g is still silent."; alerts[0].Message != want {
 			t.Errorf("message %q, want %q", alerts[0].Message, want)
 		}

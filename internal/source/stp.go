@@ -123,9 +123,14 @@ func (b *bridge) neighbors(ctx context.Context, device *Device, linked map[strin
 		if !hearsItsBridge(state, values[2*i+1]) {
 			continue
 		}
+		far := observe.Endpoint{Hardware: port.designated}
+		// The far end is likely to run the same agent, where the number would mean another port.
+		if !b.renumbers {
+			far.BridgePort = port.designatedPort
+		}
 		seen = append(seen, observe.Observation{
 			Near:    port.near,
-			Far:     observe.Endpoint{Hardware: port.designated, BridgePort: port.designatedPort},
+			Far:     far,
 			State:   observe.Up,
 			Standby: state == stpBlocking,
 			Remote:  port.designated,

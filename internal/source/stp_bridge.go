@@ -40,7 +40,9 @@ type bridge struct {
 	// one that is no row's.
 	rootPort int
 	isRoot   bool
-	ports    []bridgePort
+	// renumbers says that the agent's port numbers are not those of the protocol.
+	renumbers bool
+	ports     []bridgePort
 }
 
 // A bridgePort is a row of dot1dStpPortTable.
@@ -80,12 +82,21 @@ func (b *bridge) readPorts(ctx context.Context, device *Device) error {
 	if err != nil {
 		return err
 	}
+	ifIndexes, err := b.portNumbering(ctx, device, bridges)
+	if err != nil {
+		return err
+	}
+	// A new numbering has dropped the rows that were kept. Otherwise this sends nothing.
+	bridges, err = device.Details(ctx, dot1dStpPortDesignatedBridge, maxBridgePorts)
+	if err != nil {
+		return err
+	}
 	stateRows, err := device.Details(ctx, dot1dStpPortState, maxBridgePorts)
 	if err != nil {
 		return err
 	}
 	states := byIndex(stateRows)
-	rows := withIdlePorts(bridges, device.Profile)
+	rows := withIdlePorts(bridges, ifIndexes)
 	b.ports = make([]bridgePort, len(rows))
 	for i, row := range rows {
 		port := &b.ports[i]
@@ -94,8 +105,7 @@ func (b *bridge) readPorts(ctx context.Context, device *Device) error {
 		port.state = states[row.Index].Int()
 		port.designated = bridgeMAC(row.Value)
 		port.foreign = port.designated != "" && !isOwnMAC(device, port.designated)
-		port.near, _ = device.Port(device.Profile.bridgePorts[port.number])
-		port.near.BridgePort = port.number
+		port.near, _ = device.Port(ifIndexes[port.number])
 	}
 	// With the protocol off, agents call every port disabled, or let it forward and name no bridge.
 	if !slices.ContainsFunc(b.ports, func(p bridgePort) bool { return p.designated != "" && takesPart(p.state) }) {
@@ -111,12 +121,29 @@ func (b *bridge) readPorts(ctx context.Context, device *Device) error {
 	return nil
 }
 
+// portNumbering returns the ifIndex of each bridge port.
+//
+// net-snmp's snmp-bridge-mib numbers a Linux bridge's ports at random, and afresh each
+// minute. It is known by its ids, which are text, and by having no scalars that end in 0.
+func (b *bridge) portNumbering(ctx context.Context, device *Device, bridges []snmp.Row) (map[int]int, error) {
+	b.renumbers = b.root == "" && len(bridges) > 0 && len(bridges[0].Value.Octets()) == len("8000.020000000001")
+	if !b.renumbers {
+		return device.Profile.bridgePorts, nil
+	}
+	rows, err := device.WatchStates(ctx, dot1dBasePortIfIndex, maxBridgePorts)
+	ifIndexes := make(map[int]int, len(rows))
+	for _, row := range rows {
+		ifIndexes[lastPart(row.Index)] = row.Value.Int()
+	}
+	return ifIndexes, err
+}
+
 // withIdlePorts adds an empty row for each bridge port that has none. Cisco lists
 // only the ports that are up, and the others must be looked for.
-func withIdlePorts(rows []snmp.Row, profile *Profile) []snmp.Row {
+func withIdlePorts(rows []snmp.Row, ifIndexes map[int]int) []snmp.Row {
 	listed := byIndex(rows)
 	rows = slices.Clone(rows)
-	for _, number := range slices.Sorted(maps.Keys(profile.bridgePorts)) {
+	for _, number := range slices.Sorted(maps.Keys(ifIndexes)) {
 		index := strconv.Itoa(number)
 		if !listed[index].Exists() {
 			rows = append(rows, snmp.Row{Index: index})

@@ -125,3 +125,14 @@ func TestEightLinksOnALargeSwitchCostOneRequest(t *testing.T) {
 	}
 	b.expectCost(1)
 }
+
+func TestAnAgentThatRenumbersItsPorts(t *testing.T) {
+	numbered := func(first, second int) string {
+		return fmt.Sprintf(`M.17.1.4.1.2.%[1]d|2|3; M.17.2.15.1.3.%[1]d|2|5; M.17.2.15.1.8.%[1]d|4|1000.0a0000000001; M.17.2.15.1.9.%[1]d|4|32770
+			M.17.1.4.1.2.%[2]d|2|4; M.17.2.15.1.3.%[2]d|2|5; M.17.2.15.1.8.%[2]d|4|8000.020000000003; M.17.2.15.1.9.%[2]d|4|32770`, first, second)
+	}
+	b := newBench(t, stp, "2c", upPort(3, "eth0", 6)+upPort(4, "eth1", 6)+numbered(1, 2))
+	b.expect("eth0 up " + peerA)
+	b.update(numbered(2, 1))
+	b.expect("eth0 up " + peerA)
+}

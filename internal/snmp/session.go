@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/gosnmp/gosnmp"
@@ -90,6 +91,9 @@ func (s *Session) connect(ctx context.Context, client *gosnmp.GoSNMP, host strin
 	if err := client.Connect(); err != nil {
 		if dns, ok := errors.AsType[*net.DNSError](err); ok {
 			return fmt.Errorf("%w: cannot resolve %q: %s", ErrNoAnswer, host, dns.Err)
+		}
+		if errno, ok := errors.AsType[syscall.Errno](err); ok {
+			err = errno // such as "network is unreachable", as a request on an open socket would say
 		}
 		return fmt.Errorf("%w: %w", ErrNoAnswer, err)
 	}

@@ -2,7 +2,6 @@ package snmp
 
 import (
 	"errors"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -88,7 +87,9 @@ func TestNetworkErrorsStayClearAfterTheRouteMoves(t *testing.T) {
 		t.Fatal(err)
 	}
 	n.IP("a", "route del 198.18.0.2")
-	if err := n.poll(); !errors.Is(err, ErrNoAnswer) || !strings.HasSuffix(err.Error(), "network is unreachable") {
-		t.Errorf("with no route: %v", err)
+	for _, socket := range []string{"the old socket", "a new one"} {
+		if err := n.poll(); !errors.Is(err, ErrNoAnswer) || err.Error() != "no answer: network is unreachable" {
+			t.Errorf("with no route, on %s: %v", socket, err)
+		}
 	}
 }

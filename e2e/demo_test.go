@@ -35,10 +35,18 @@ func TestDemo(t *testing.T) {
 	if hints == nil {
 		t.Fatal("the demo does not say how to reach it")
 	}
+	subscriber := lab.Subscribe(t, hints[2]+":"+hints[3], "reliad/#")
 	if said, err := exec.Command(lab.Binary(t, "cmd/reliad"), "status", "--socket", hints[1]).Output(); err != nil || !strings.HasPrefix(string(said), "demo: ") {
 		t.Errorf("reliad status: %v\n%s", err, said)
 	}
-	lab.Subscribe(t, hints[2]+":"+hints[3], "reliad/#").AwaitTopic("reliad/demo/summary")
+	subscriber.AwaitTopic("reliad/demo/summary")
+	subscriber.Await(func(m lab.Message) bool {
+		if m.Topic != "reliad/demo/alerts" {
+			return false
+		}
+		a := lab.Decode[alert](t, m)
+		return a.Kind == "link_down" && a.Subject == "mast:wlan0--ridge:wlan2" && a.Reason == "radio"
+	})
 	page, err := http.Get(regexp.MustCompile(`http://127\.0\.0\.1:\d+/`).FindString(demo.Output()) + "view")
 	if err != nil {
 		t.Fatal(err)

@@ -22,6 +22,8 @@ type alert struct {
 	Kind     string   `json:"kind"`
 	State    string   `json:"state"`
 	Severity string   `json:"severity"`
+	Subject  string   `json:"subject"`
+	Reason   string   `json:"reason"`
 	Sites    []string `json:"sites"`
 	Cause    []string `json:"cause"`
 	Message  string   `json:"message"`
@@ -32,9 +34,15 @@ func (a alert) String() string {
 }
 
 type link struct {
-	ID       string `json:"id"`
-	State    string `json:"state"`
-	Failures int    `json:"failures"`
+	ID       string   `json:"id"`
+	State    string   `json:"state"`
+	A        string   `json:"a"`
+	APort    string   `json:"a_port"`
+	B        string   `json:"b"`
+	BPort    string   `json:"b_port"`
+	Sources  []string `json:"sources"`
+	Reason   string   `json:"reason"`
+	Failures int      `json:"failures"`
 }
 
 type status struct {

@@ -1,6 +1,6 @@
 // Command reliad-demo shows reliad at work without a network to point it at. It
 // runs simulated routers, an MQTT broker and the real daemon on loopback, cuts
-// and mends links, and prints what a subscriber receives.
+// cables, fades a radio hop, and prints what a subscriber receives.
 package main
 
 import (

@@ -52,7 +52,7 @@ func (s *screen) introduce(stage *stage) {
 	s.page.Heading("reliad demo")
 	s.page.Blank()
 	s.paragraph(render.Plain, "", fmt.Sprintf(
-		"The real daemon is polling %d simulated routers over SNMP, and has found their %d links through LLDP: "+
+		"The real daemon is polling %d simulated routers over SNMP, and has found their %d links through LLDP and the radios' tables: "+
 			"a ring, a wheel of cables round the gateway %s, and a wheel of radio links.",
 		len(stage.routers.Names()), len(cables()), gateway))
 	for line := range strings.SplitSeq(drawing, "\n") {

@@ -17,29 +17,23 @@ const drawing = `
         '- clinic -'    '-- south --'    '--- dam --'
 `
 
-// Values of ifType, from which the daemon picks a link's prior.
-const (
-	ethernet = 6
-	wireless = 71
-)
-
 // cables returns the network in the drawing, with ports named as on Linux.
 func cables() []sim.Cable {
 	var all []sim.Cable
 	used := map[string]int{}
-	lay := func(ifType int, prefix, pairs string) {
+	lay := func(prefix, pairs string) {
 		port := func(device string) string {
 			used[device+prefix]++
 			return fmt.Sprint(prefix, used[device+prefix]-1)
 		}
 		for _, cable := range sim.Cables(strings.Fields(pairs)...) {
-			cable.Type, cable.APort, cable.BPort = ifType, port(cable.A), port(cable.B)
+			cable.APort, cable.BPort = port(cable.A), port(cable.B)
 			all = append(all, cable)
 		}
 	}
-	lay(ethernet, "eth", "core-north core-east core-south core-west north-east east-south south-west west-north")
-	lay(wireless, "wlan", "ridge-east ridge-mill ridge-mast ridge-dam east-mill mill-mast mast-dam dam-east")
-	lay(ethernet, "eth", "west-farm farm-school school-clinic clinic-west")
+	lay("eth", "core-north core-east core-south core-west north-east east-south south-west west-north")
+	lay("wlan", "ridge~east ridge~mill ridge~mast ridge~dam east~mill mill~mast mast~dam dam~east")
+	lay("eth", "west-farm farm-school school-clinic clinic-west")
 	return all
 }
 
@@ -54,8 +48,12 @@ var story = []step{
 	{"Before it is mended, the cable from school to clinic fails too.", func(n *sim.Network) { n.Cut("school", "clinic") }},
 	{"The cable from school to clinic is mended.", func(n *sim.Network) { n.Mend("school", "clinic") }},
 	{"The cable from west to farm is mended.", func(n *sim.Network) { n.Mend("west", "farm") }},
-	{"Wind turns the dish from ridge to mast. In a wheel, that leaves two ways round.", func(n *sim.Network) { n.Cut("ridge", "mast") }},
-	{"The dish is put right.", func(n *sim.Network) { n.Mend("ridge", "mast") }},
+	{
+		"Wind turns the dish from ridge to mast, and the signal fades. Both ports stay up, so only the radios' " +
+			"tables tell of it. In a wheel, that leaves two ways round.",
+		func(n *sim.Network) { n.Fade("ridge", "mast") },
+	},
+	{"The dish is put right.", func(n *sim.Network) { n.Clear("ridge", "mast") }},
 	{"The router at dam loses power.", func(n *sim.Network) { n.Device("dam").PowerOff() }},
 	{"Power returns to dam.", func(n *sim.Network) { n.Device("dam").PowerOn() }},
 }

@@ -65,10 +65,11 @@ test: lint
 test-heavy:
 	@$(MAKE) --no-print-directory --jobs=2 --output-sync heavy-tools dist test-armv7 test-arm64 test-mipsle test-tagged
 
-# The tests in files tagged heavy, and no others in their packages.
+# The tests in files tagged heavy, and no others in their packages. Those against FRR
+# mostly wait for its timers, so more of them run at once than there are cores.
 TAGGED = $(shell grep -rl --include='*_test.go' '^//go:build heavy' .)
 test-tagged: heavy-tools dist
-	@TAGS=heavy $(STATIC) go test -vet=off -count=1 \
+	@TAGS=heavy $(STATIC) go test -vet=off -count=1 -parallel 8 \
 		-run '^($(shell sed -n 's/^func \(Test[A-Za-z0-9_]*\).*/\1/p' $(TAGGED) | paste -sd '|'))$$' $(sort $(dir $(TAGGED)))
 
 # The engine and the store on 32 bits, with fused multiply-add, and without floating point.
@@ -93,7 +94,7 @@ record-release: tools
 
 # One package at a time, so that benchmarks do not compete for cores.
 bench:
-	@scripts/install-test-packages
+	@scripts/install-test-packages bench
 	go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 2h $(PACKAGES)
 
 tools: $(LINT)

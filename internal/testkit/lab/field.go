@@ -67,6 +67,8 @@ type Field struct {
 	wire  namespace
 	sites []*site
 	links []*fieldLink
+	// events is what the test has done to the network, and when.
+	events []string
 }
 
 type fieldLink struct {
@@ -97,6 +99,7 @@ func NewField(tb testing.TB, options FieldOptions, links ...string) *Field {
 	}
 	f.setCarriers()
 	f.boot(f.sites...)
+	tb.Cleanup(f.showIfFailed)
 	if options.Protocol != Static {
 		f.AwaitSettled()
 	}

@@ -4,7 +4,25 @@ import (
 	"fmt"
 	"strings"
 	"syscall"
+	"time"
 )
+
+func (f *Field) note(event string) {
+	f.events = append(f.events, time.Now().Format("15:04:05.000 ")+event)
+}
+
+// showIfFailed logs what was done to the network, and what its routing daemons made of it.
+func (f *Field) showIfFailed() {
+	if !f.tb.Failed() {
+		return
+	}
+	f.tb.Logf("the faults were:\n%s", strings.Join(f.events, "\n"))
+	for _, s := range f.sites {
+		if daemon := s.daemons[string(f.options.Protocol)+"d"]; daemon != nil {
+			f.tb.Logf("FRR at %s wrote:\n%s", s.name, daemon.Output())
+		}
+	}
+}
 
 // link returns the link between two sites, and which of its ends was named first.
 func (f *Field) link(name string) (l *fieldLink, first int) {
@@ -26,6 +44,7 @@ func (f *Field) Cut(link string) {
 	f.tb.Helper()
 	l, _ := f.link(link)
 	l.cut = true
+	f.note("cut " + link)
 	f.setCarriers()
 }
 
@@ -34,6 +53,7 @@ func (f *Field) Mend(link string) {
 	f.tb.Helper()
 	l, _ := f.link(link)
 	l.cut = false
+	f.note("mend " + link)
 	f.setCarriers()
 }
 
@@ -63,6 +83,7 @@ func (f *Field) Clear(link string) { f.tb.Helper(); f.Lose(link, 0, 0) }
 func (f *Field) Lose(link string, out, back int) {
 	f.tb.Helper()
 	l, first := f.link(link)
+	f.note(fmt.Sprintf("lose %d%% and %d%% on %s", out, back, link))
 	var rules strings.Builder
 	rules.WriteString("add table bridge air\n")
 	for end, percent := range map[int]int{first: out, 1 - first: back} {
@@ -81,6 +102,7 @@ func (f *Field) PowerOff(name string) {
 	f.tb.Helper()
 	s := f.site(name)
 	s.off = true
+	f.note("power off " + name)
 	f.setCarriers()
 	for program := range s.daemons {
 		s.stop(program, syscall.SIGKILL)
@@ -93,6 +115,7 @@ func (f *Field) PowerOn(name string) {
 	f.tb.Helper()
 	s := f.site(name)
 	s.off = false
+	f.note("power on " + name)
 	f.setCarriers()
 	f.boot(s)
 }
@@ -100,11 +123,13 @@ func (f *Field) PowerOn(name string) {
 // StopLLDP ends a site's lldpd. SIGTERM lets it tell its neighbours, and SIGKILL does not.
 func (f *Field) StopLLDP(name string, signal syscall.Signal) {
 	f.tb.Helper()
+	f.note(fmt.Sprintf("lldpd at %s %v", name, signal))
 	f.site(name).stop("lldpd", signal)
 }
 
 // StartLLDP undoes StopLLDP.
 func (f *Field) StartLLDP(name string) {
 	f.tb.Helper()
+	f.note("start lldpd at " + name)
 	f.site(name).startLLDP()
 }

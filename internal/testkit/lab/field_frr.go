@@ -38,7 +38,7 @@ const bgpPortConf = ` neighbor %[1]s remote-as external
 func (s *site) startZebra() {
 	s.tb.Helper()
 	sockets := filepath.Join(s.dir, "frr")
-	must(s.tb, os.Mkdir(sockets, 0o700))
+	must(s.tb, os.MkdirAll(sockets, 0o700)) // snmpd keeps its state there too
 	must(s.tb, os.Chmod(sockets, 0o777))
 	s.write("frr.conf", "agentXSocket /run/agentx\n") // for net-snmp's library in each daemon
 	s.startFRR("zebra", "")
@@ -99,4 +99,15 @@ func (s *site) show(daemon, command string) string {
 	vtysh := Command(Need(s.tb, "vtysh"), "--vty_socket", filepath.Join(s.dir, "frr"), "--config_dir", s.dir, "-d", daemon, "-c", command)
 	output, _ := vtysh.Output()
 	return string(output)
+}
+
+// AdjacencyChanges counts the times that the running OSPF daemons have logged the start
+// or the end of an adjacency.
+func (f *Field) AdjacencyChanges() (n int) {
+	for _, s := range f.sites {
+		if ospfd := s.daemons["ospfd"]; ospfd != nil {
+			n += strings.Count(ospfd.Output(), "AdjChg")
+		}
+	}
+	return n
 }

@@ -41,6 +41,16 @@ func (f *Field) AwaitSettled() {
 	}
 }
 
+// AwaitReachable waits until every site answers the gateway.
+func (f *Field) AwaitReachable() {
+	f.tb.Helper()
+	for _, s := range f.sites {
+		AtLeisure(f.tb, s.name+" to answer", s.answers)
+	}
+}
+
+func (s *site) answers() bool { return s.rows(sysName, anyText) == 1 }
+
 func (s *site) settled() bool {
 	options := s.field.options
 	if options.BFD && strings.Count(s.show("bfdd", "show bfd peers"), bfdSessionIsUp) < len(s.ports) {
@@ -52,7 +62,7 @@ func (s *site) settled() bool {
 	case BGP:
 		return s.rows(bgpPeerState, bgpEstablished) >= len(s.ports)
 	default:
-		return !s.treeIsForming() && s.rows(sysName, anyText) == 1
+		return !s.treeIsForming() && s.answers()
 	}
 }
 

@@ -149,7 +149,8 @@ func (s *site) start(program string, args ...string) {
 		"--uts", "--mount", "--pid", "--kill-child", "--time", "--boottime", "-" + s.bootedAt,
 		"sh", "-c", prepare, s.name, s.dir, Need(s.tb, program),
 	}, args...)
-	cmd := s.command("unshare", args...)
+	// On a loaded machine, a hello that is sent late would look like a fade.
+	cmd := s.command("nice", append([]string{"-n", "-15", "unshare"}, args...)...)
 	cmd.Env = append(os.Environ(), "MIBS=", "SNMPCONFPATH=/run", "SNMP_PERSISTENT_DIR=/run/frr/snmp")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	s.daemons[program] = startFixture(s.tb, cmd)

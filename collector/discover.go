@@ -42,6 +42,8 @@ type discovery struct {
 	// sysName is empty if the device has none.
 	sysName string
 	markers markers
+	// vanished marks those that an earlier discovery found, and this one did not.
+	vanished [len(markerOIDs)]bool
 	// idle counts the discoveries in a row after which the neighbours' markers
 	// had moved although the neighbours had not.
 	idle int
@@ -86,6 +88,9 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 	if last := c.latest.Load(); last != nil && last.inventory.Chassis == inv.Chassis {
 		inv.mend(last.inventory, t.damaged)
 		d.countIdle(last)
+	}
+	if last := c.latest.Load(); last != nil {
+		d.noteVanished(last)
 	}
 	inv.reindex()
 	d.unsettled = d.mayHideChange(c.latest.Load())

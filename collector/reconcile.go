@@ -3,6 +3,9 @@ package collector
 import (
 	"cmp"
 	"slices"
+	"strings"
+
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A claimSet indexes the claims that still stand.
@@ -146,12 +149,20 @@ func (s *claimSet) dropSevered() {
 	}
 }
 
+// namesOnePort reports whether a neighbour's name for its port is plainly that of one socket, and
+// not a MAC or a bridge that all its ports may give. Ports that all hear one socket share a segment.
+func namesOnePort(name string) bool {
+	lower := strings.ToLower(name)
+	logical := slices.ContainsFunc([]string{"br", "vl", "bond", "lag", "switch"}, func(prefix string) bool { return strings.HasPrefix(lower, prefix) })
+	return !logical && ident.ParseMAC(name) == "" && !ident.IsNumber(name) && strings.ContainsAny(name, "0123456789")
+}
+
 // partParallel tells parallel cables apart when the far device gives all its
 // ports one id.
 func (s *claimSet) partParallel() {
 	var alike []*claim
 	for _, c := range s.all {
-		if c.far.Hearsay && len(s.at[c.near]) == 1 && len(filter(s.of(c.from, c.to), func(o *claim) bool { return o.far == c.far })) > 1 {
+		if c.far.Hearsay && !namesOnePort(c.far.Port) && len(s.at[c.near]) == 1 && len(filter(s.of(c.from, c.to), func(o *claim) bool { return o.far == c.far })) > 1 {
 			alike = append(alike, c)
 		}
 	}

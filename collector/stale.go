@@ -37,6 +37,13 @@ const (
 	settleTime = 90 * time.Second
 )
 
+// noteVanished remembers the neighbour markers that the device used to have, so that a poll sees their agent return.
+func (d *discovery) noteVanished(last *discovery) {
+	for at := firstNeighborMarker; at < len(d.markers); at++ {
+		d.vanished[at] = !d.markers[at].Exists() && (last.markers[at].Exists() || last.vanished[at])
+	}
+}
+
 func (d *discovery) countIdle(last *discovery) {
 	same := slices.EqualFunc(d.inventory.Neighbors, last.inventory.Neighbors, func(a, b Neighbor) bool {
 		return a.LocalPort == b.LocalPort && a.Chassis == b.Chassis && a.Name == b.Name && a.Port == b.Port
@@ -122,7 +129,7 @@ func (l *lookout) reset(inv *Inventory) {
 func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) func(now time.Time) (stale, agentGone bool) {
 	var marks, spares []int
 	for at, value := range d.markers {
-		if value.Exists() && (at < firstNeighborMarker || d.idle < maxIdle) {
+		if (value.Exists() || d.vanished[at]) && (at < firstNeighborMarker || d.idle < maxIdle) {
 			marks = append(marks, at)
 		}
 	}
@@ -151,7 +158,7 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) func
 		for i, at := range marks {
 			value := q.values[first+i]
 			moved = moved || value.Exists() && value != d.markers[at]
-			agentGone = agentGone || (at >= firstNeighborMarker && !value.Exists())
+			agentGone = agentGone || (at >= firstNeighborMarker && !value.Exists() && !d.vanished[at])
 		}
 		for i, index := range spares {
 			if q.values[first+len(marks)+i].Int() == statusUp {

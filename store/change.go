@@ -53,6 +53,8 @@ type Transition struct {
 	// Cause names what took the subject down, if that is known. The daemon gives the
 	// links that cut a site off, and the source on whose word a link is down.
 	Cause []string
+	// Corrects has Cause replace that of the outage which the subject is in already.
+	Corrects bool
 }
 
 // A Rename moves a subject's evidence and history to a new id. If that id is

@@ -114,6 +114,10 @@ func (l *ledger) apply(c Change) (changed bool) {
 		changed = l.forget(subject) || changed
 	}
 	for _, t := range c.Transitions {
+		if a := l.accounts[t.Subject]; t.Corrects && a != nil && a.state == Down {
+			a.onset.cause = boundedCause(t.Cause)
+			l.touched[a.subject] = true
+		}
 		if t.State != Unknown || l.accounts[t.Subject] != nil {
 			changed = l.enter(l.account(t.Subject), t.State, l.timeline.position(t.At), t.Cause) || changed
 		}
@@ -161,7 +165,7 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 	switch state {
 	case Down:
 		l.down++
-		a.onset = onset{continued: a.inOutage, cause: slices.Clone(cause[:min(len(cause), maxCauses)])}
+		a.onset = onset{continued: a.inOutage, cause: boundedCause(cause)}
 		if !a.inOutage {
 			a.onset.uptime = a.totals.Uptime
 			a.totals.Outages++
@@ -176,6 +180,8 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 
 // maxCauses bounds the size of a span.
 const maxCauses = 8
+
+func boundedCause(cause []string) []string { return slices.Clone(cause[:min(len(cause), maxCauses)]) }
 
 func (l *ledger) rename(r Rename) bool {
 	a, now := l.accounts[r.From], l.timeline.run.to

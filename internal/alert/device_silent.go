@@ -78,7 +78,7 @@ func (r *deviceSilent) unexplained(e *evaluation, area silentArea, excusedUntil 
 			mayYetReturn = !e.MissedSince(n, excusedUntil[n.ID]+returnTime(e))
 		}
 		// The cut that explains the silence may be news that a neighbour has yet to bring.
-		mayYetBeExplained := area.borderHeard < n.Polls.FirstMissed+e.Lag+area.witnessLag
+		mayYetBeExplained := area.borderHeard < max(n.Polls.FirstMissed+area.witnessLag, area.witnessesDue)+e.Lag
 
 		if n.Missing() {
 			missing++
@@ -114,7 +114,8 @@ type silentArea struct {
 	// border holds its links to the devices that answer.
 	border []int
 	// witnessLag is the longest that a source may take to tell of a failure behind its links' ports.
-	witnessLag time.Duration
+	// witnessesDue is when they have had that long since any of those links last came back.
+	witnessLag, witnessesDue time.Duration
 }
 
 // likelyLink returns the one link behind which the area lies, if nothing but its port says that it works.
@@ -131,7 +132,7 @@ func (area *silentArea) likelyLink(e *evaluation) *model.Link {
 }
 
 func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
-	area := silentArea{borderHeard: model.NoDeadline}
+	area := silentArea{borderHeard: model.NoDeadline, witnessesDue: model.Never}
 	area.members = e.group(node, seen, func(far int, by *model.Link) bool { return isTrusted(by) && !e.Nodes[far].Answering() })
 	var acrossACut, joined bool
 	for _, member := range area.members {
@@ -139,6 +140,7 @@ func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
 			l, far := &e.Links[arc.Edge], &e.Nodes[arc.To]
 			if isTrusted(l) {
 				area.witnessLag = max(area.witnessLag, l.WitnessLag)
+				area.witnessesDue = max(area.witnessesDue, l.Moved+l.WitnessLag)
 			}
 			if isTrusted(l) && far.Answering() {
 				area.border = append(area.border, int(arc.Edge))

@@ -30,7 +30,7 @@ type trial struct {
 	seq     uint64
 }
 
-func newTrial(t *testing.T, seed uint64) *trial {
+func newTrial(t *testing.T, seed uint64, routed bool) *trial {
 	random := rand.New(rand.NewPCG(seed, 2))
 	nodes := 3 + random.IntN(8)
 	var pairs []string
@@ -53,6 +53,10 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		tr.Routers[random.IntN(nodes)].Cache = 3 * time.Second
 	}
 	tr.Settings.RouterFailures = seed%5 < 2
+	tr.Routed = routed
+	for _, c := range tr.Cables {
+		c.Radio = routed && random.IntN(2) == 0
+	}
 	tr.OnAlert = tr.check
 	t.Log(pairs, "out of band:", tr.Vantage == nil)
 	tr.Start()
@@ -76,7 +80,10 @@ func (tr *trial) check(a model.Alert) {
 	}
 	for _, site := range a.Sites {
 		// No poll can know of a repair that came after it began.
-		const oldestNews = world.Interval + 2*world.Timeout
+		oldestNews := world.Interval + 2*world.Timeout
+		if tr.Routed { // news of two links may be a dead time apart
+			oldestNews += world.DeadTime + world.FormTime
+		}
 		if last, ever := tr.cutOff[site]; a.Kind == alert.SiteCutOff && (!ever || tr.clock-last > oldestNews) {
 			tr.t.Fatalf("%s has a path, but: %s", site, a.Message)
 		}
@@ -87,8 +94,9 @@ func (tr *trial) check(a model.Alert) {
 }
 
 func (tr *trial) run(d time.Duration) {
-	reached := tr.Reach(tr.Routers[0], nil)
+	tr.Run(0)
 	for ; d > 0; d -= time.Second {
+		reached := tr.Reach(tr.Routers[0], nil)
 		step := min(d, time.Second)
 		tr.clock += step
 		for _, r := range tr.Routers {
@@ -104,8 +112,10 @@ func (tr *trial) meddle() {
 	cable, router := tr.Cables[tr.random.IntN(len(tr.Cables))], tr.Routers[1+tr.random.IntN(len(tr.Routers)-1)]
 	switch n := tr.random.IntN(28); {
 	case n < 7:
-		cable.Cut = true
+		cable.Faded = cable.Radio
+		cable.Cut = !cable.Radio
 	case n < 15:
+		cable.Faded = false
 		cable.Cut = false
 	case n < 16:
 		router.Off = true
@@ -115,6 +125,7 @@ func (tr *trial) meddle() {
 		tr.Clock = tr.Clock.AddDate(tr.random.IntN(21)-10, 0, 0)
 	case n > 21: // a fault moves, so that old news of one link and new of another make a false cut
 		for _, c := range tr.Cables {
+			c.Faded = false
 			c.Cut = c == cable
 		}
 	case n == 20:
@@ -216,9 +227,9 @@ func (tr *trial) wired(r *world.Router, pass func(*world.Cable) bool) bool {
 }
 
 func TestRandomFaultsAgainstASearchOfTheTrueNetwork(t *testing.T) {
-	for seed := range *trials {
+	for seed := range 2 * *trials {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
-			tr := newTrial(t, seed)
+			tr := newTrial(t, seed/2, seed%2 == 1)
 			for range 4 {
 				for range 1 + tr.random.IntN(10) {
 					tr.meddle()
@@ -228,6 +239,7 @@ func TestRandomFaultsAgainstASearchOfTheTrueNetwork(t *testing.T) {
 			}
 			for _, c := range tr.Cables {
 				c.Cut = false
+				c.Faded = false
 				tr.plan(c, false)
 			}
 			for _, r := range tr.Routers {

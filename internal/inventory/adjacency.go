@@ -33,9 +33,9 @@ type Adjacency struct {
 
 	// found is when it was first listed.
 	found time.Duration
-	// listed says that the batch that is being read has it.
-	listed bool
-	// unconfirmed is when the row of a one-sided source went, or never if it has not.
+	// listed says that the latest batch has it, and portInDoubt is from that row.
+	listed, portInDoubt bool
+	// unconfirmed is when its row was first missed in a way that has to be confirmed, or never.
 	unconfirmed time.Duration
 }
 

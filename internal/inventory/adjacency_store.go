@@ -27,7 +27,6 @@ func (a *Adjacency) Stored() StoredAdjacency {
 }
 
 // RestoreAdjacency adds an adjacency as it was stored, unless one of its devices is unknown.
-// Call Reroute after the last.
 func (inv *Inventory) RestoreAdjacency(stored *StoredAdjacency) {
 	a := &Adjacency{
 		Source:   stored.Source,

@@ -37,6 +37,8 @@ type Inventory struct {
 	adjacencies adjacencySet
 	// discovering says that the latest survey may lack links.
 	discovering bool
+	// surveyed says that there has been one.
+	surveyed bool
 	// portRows is scratch space for one reading.
 	portRows map[string]int
 }

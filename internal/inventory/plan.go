@@ -1,6 +1,7 @@
 package inventory
 
 import (
+	"cmp"
 	"slices"
 )
 
@@ -42,6 +43,7 @@ func newPlan(inv *Inventory, finder *routeFinder, unexplained []*Adjacency) *pla
 	if len(unexplained) == 0 {
 		return p
 	}
+	slices.SortFunc(unexplained, compareAdjacencies)
 	terminals := newTerminals(finder)
 	for _, a := range unexplained {
 		p.spans = append(p.spans, &span{adjacency: a, ends: [2]*terminal{terminals.of(a, 0), terminals.of(a, 1)}})
@@ -56,6 +58,17 @@ func newPlan(inv *Inventory, finder *routeFinder, unexplained []*Adjacency) *pla
 	}
 	p.links = withoutDoubtfulSpares(inv, finder, wanted)
 	return p
+}
+
+// compareAdjacencies gives them an order that does not depend on which was heard first, so that a restart changes no link.
+func compareAdjacencies(a, b *Adjacency) int {
+	for side := range a.Ends {
+		x, y := &a.Ends[side], &b.Ends[side]
+		if order := cmp.Or(cmp.Compare(x.Device.ID, y.Device.ID), cmp.Compare(x.Port, y.Port)); order != 0 {
+			return order
+		}
+	}
+	return cmp.Compare(a.Source.Name, b.Source.Name)
 }
 
 // isHalf reports whether a span is one device's word, and says nothing certain of the far port.
@@ -180,11 +193,21 @@ func (m *medium) plan(finder *routeFinder, segments map[*Device]bool) {
 		hub.Device = m.formerSegment(finder, segments)
 		segments[hub.Device] = true
 	}
+	mayRepeat := m.mayRepeatAnother()
 	for _, t := range m.members {
 		if t != hub {
-			m.links = append(m.links, &plannedLink{ends: [2]*Attachment{&t.Attachment, &hub.Attachment}, doubtful: t.doubtful || hub.doubtful})
+			doubtful := t.doubtful || hub.doubtful || (mayRepeat && !t.verified())
+			m.links = append(m.links, &plannedLink{ends: [2]*Attachment{&t.Attachment, &hub.Attachment}, doubtful: doubtful})
 		}
 	}
+}
+
+// mayRepeatAnother reports whether the medium could be a second VLAN on another's wires: some
+// member is in doubt, and none is a physical port.
+func (m *medium) mayRepeatAnother() bool {
+	isDoubtful := func(t *terminal) bool { return t.doubtful }
+	isPhysical := func(t *terminal) bool { return t.verified() && !t.doubtful }
+	return slices.ContainsFunc(m.members, isDoubtful) && !slices.ContainsFunc(m.members, isPhysical)
 }
 
 // formerSegment returns the segment that an earlier plan made for some of the members, or nil.

@@ -46,6 +46,7 @@ func (d *Device) Silence() {
 	for _, a := range d.reported {
 		a.Live = false
 		a.listed = false
+		a.portInDoubt = false
 	}
 }
 
@@ -54,11 +55,12 @@ func (e *End) hearAdjacency(a *Adjacency) {
 	for i := range e.Statements {
 		if s := &e.Statements[i]; s.Source == a.Source {
 			s.State = moreTelling(s.State, a.State)
+			s.PortInDoubt = s.PortInDoubt || a.portInDoubt
 			s.Lag = max(s.Lag, a.Lag)
 			return
 		}
 	}
-	e.Statements = append(e.Statements, observe.Statement{Source: a.Source, State: a.State, Lag: a.Lag})
+	e.Statements = append(e.Statements, observe.Statement{Source: a.Source, State: a.State, PortInDoubt: a.portInDoubt, Lag: a.Lag})
 }
 
 // readPorts applies each port's state to every link that leaves by that port.

@@ -8,9 +8,10 @@ import (
 
 // Reroute works out anew which links each adjacency runs over, if that may have changed, and
 // keeps one link for each path that only adjacencies show. It takes the layers from the
-// lowest up, so that a path is one link however many layers see it.
+// lowest up, so that a path is one link however many layers see it. It waits for the first
+// survey, which says which devices are polled.
 func (inv *Inventory) Reroute() {
-	if !inv.adjacencies.routesOutdated {
+	if !inv.adjacencies.routesOutdated || !inv.surveyed {
 		return
 	}
 	inv.adjacencies.dropRecabled()
@@ -66,7 +67,17 @@ func (r *rerouting) explain(a *Adjacency) (explained bool) {
 		}
 	}
 	a.Route, explained = r.finder.find(a)
-	return explained
+	return explained || r.isAlias(a)
+}
+
+// isAlias reports whether a bridge that nothing else knows of is on a port whose neighbour is known. It
+// is then that neighbour under another MAC, as a switch may use one for LLDP and one for spanning tree.
+func (r *rerouting) isAlias(a *Adjacency) bool {
+	far := a.Ends[1].Device
+	if !isOtherNeighbor(a) || a.Relayed || far == nil || far.Polled || r.finder.beyond(&a.Ends[0]) == nil {
+		return false
+	}
+	return !slices.ContainsFunc(far.Ends, func(e *End) bool { return r.finder.usable(e.Link) })
 }
 
 // retireUnsettled removes the links that no adjacency needs any longer, and the devices that were known only for them.

@@ -42,6 +42,7 @@ func (inv *Inventory) Survey(s *observe.Survey, declarations Declarations) {
 		}
 		inv.prune(d)
 	}
+	inv.surveyed = true
 	inv.discovering = s.Undiscovered
 	inv.adjacencies.routesOutdated = inv.adjacencies.routesOutdated || len(inv.adjacencies.all) > 0
 	inv.Reroute()

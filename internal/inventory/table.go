@@ -84,8 +84,9 @@ func (inv *Inventory) readRow(d *Device, source *observe.Kind, seen *observe.Obs
 		inv.adjacencies.changed(a)
 	}
 	a.listed = true
+	a.portInDoubt = seen.PortInDoubt
 	a.unconfirmed = never
-	a.Lag = cmp.Or(seen.Lag, source.Lag)
+	a.Lag = cmp.Or(seen.Lag, a.Lag, source.Lag)
 	inv.adjacencies.say(a, seen.State, began)
 	a.Signal = seen.Signal
 }
@@ -120,7 +121,7 @@ func (inv *Inventory) admits(row *Adjacency, seen *observe.Observation, devicesK
 	case devicesKnown:
 		return true
 	}
-	// A bridge that nothing else knows of, on a port whose neighbour is known, is that neighbour under another MAC.
+	// The row would be set aside at once: see isAlias.
 	seesNeighbors := row.Source.Layer == observe.NeighborLayer && !row.Source.SharedPorts && !row.Relayed
 	return !seesNeighbors || !slices.ContainsFunc(row.Reporter.Ends, func(e *End) bool {
 		return e.Link.inLatestSurvey() && e.shares(&row.Ends[0].Attachment)
@@ -208,10 +209,19 @@ func (set *adjacencySet) takeOver(d *Device, source *observe.Kind, inReach map[*
 // missRelayed handles a link that has gone from a table of the whole network. If both its
 // devices have gone too, the table knows nothing of it.
 func (set *adjacencySet) missRelayed(a *Adjacency, inReach map[*Device]bool, began time.Duration) {
-	if inReach[a.Ends[0].Device] || inReach[a.Ends[1].Device] {
-		set.say(a, observe.Down, began)
-	} else {
+	if !inReach[a.Ends[0].Device] && !inReach[a.Ends[1].Device] {
+		a.unconfirmed = never
 		set.say(a, observe.Unknown, began)
+		return
+	}
+	if a.unconfirmed == never {
+		a.unconfirmed = began
+	}
+	// A router that has just come back in sight may have restarted, and have yet to find its other neighbours.
+	if a.State == observe.Unknown && began < a.unconfirmed+2*a.Lag {
+		set.say(a, observe.Unknown, began)
+	} else {
+		set.say(a, observe.Down, began)
 	}
 }
 

@@ -37,8 +37,9 @@ type history struct {
 type entry struct {
 	id    string
 	state store.State
-	// outages is for a link, and the rest for a site.
-	outages uint32
+	// outages and failedBy are for a link, and the rest for a site.
+	outages  uint32
+	failedBy string
 	// connected says that the last view showed a working path to it.
 	connected bool
 	// relayed is the time of the last view in which another daemon spoke for its device.
@@ -113,6 +114,17 @@ func silenceBegan(v *model.View, n *model.Node, last *entry) time.Duration {
 }
 
 func (j *Journal) writeLink(v *model.View, l *model.Link, last *entry) {
+	sameOutage := l.Outages == last.outages && last.state == store.Down
+	if sameOutage && last.failedBy != "" && l.FailedBy != last.failedBy {
+		j.change.Transitions = append(j.change.Transitions, store.Transition{
+			Subject:  store.Subject{Kind: store.Link, ID: last.id},
+			State:    store.Down,
+			At:       v.At.Mono,
+			Cause:    asCause(l.FailedBy),
+			Corrects: true,
+		})
+	}
+	last.failedBy = l.FailedBy
 	if l.Outages > last.outages {
 		j.write(v, store.Link, last, store.Down, asCause(cmp.Or(l.FailedBy, l.Reason))) // it may be over already
 	}

@@ -53,6 +53,45 @@ func TestHistoryHearsOfEachChangeOnce(t *testing.T) {
 	expect("a link that leaves the view", viewOf("z", observe.Up, 0), link("y", store.Unknown), link("z", store.Up))
 }
 
+func TestAnOutagesReasonCanBeCorrected(t *testing.T) {
+	s, err := store.Open(filepath.Join(t.TempDir(), "db"), store.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	var j journal.Journal
+	now := store.Instant{Wall: time.Now()}
+	for _, step := range []struct {
+		verdict observe.State
+		reason  string
+	}{{observe.Down, "bgp"}, {observe.Down, "port"}, {observe.Up, "port"}} {
+		now.Mono += time.Second
+		now.Wall = now.Wall.Add(time.Second)
+		v := viewOf("x", step.verdict, 1)
+		v.At = now
+		v.Links[0].FailedBy = step.reason
+		j.WriteHistory(v)
+		change, _ := j.Take(now)
+		if err := s.Commit(change); err != nil {
+			t.Fatal(err)
+		}
+	}
+	history, err := s.History(now)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var reasons []string
+	for span := range history.Spans() {
+		if span.Subject.Kind != store.Link {
+			continue
+		}
+		reasons = append(reasons, span.Cause...)
+	}
+	if !slices.Equal(reasons, []string{"port"}) {
+		t.Errorf("the outages' reasons are %q", reasons)
+	}
+}
+
 func TestARenameMayTakeAnIDThatWasJustForgotten(t *testing.T) {
 	s, err := store.Open(filepath.Join(t.TempDir(), "db"), store.Options{})
 	if err != nil {

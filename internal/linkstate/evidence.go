@@ -92,6 +92,7 @@ func (l *Link) countUnseenOutage(source *observe.Kind) {
 		return // the far end has told of it already, or it was planned
 	}
 	l.outage.failed = l.clock.Mono
+	l.moved = l.clock.Mono
 	l.outage.reason = source
 	l.outage.lag = 0
 	l.outage.blamed = [2]bool{}

@@ -6,7 +6,7 @@ import (
 
 // farAgentStopped reports whether an advisory source lost its neighbour only because the
 // neighbour's own agent stopped, as when lldpd is restarted.
-func (list reportList) farAgentStopped(r *Report, ends [2]End) bool {
+func (list reportList) farAgentStopped(r *Report, ends [2]End, clock *Clock) bool {
 	if !r.Source.Advisory || r.Side == Elsewhere {
 		return false
 	}
@@ -14,10 +14,10 @@ func (list reportList) farAgentStopped(r *Report, ends [2]End) bool {
 	if far == nil {
 		return false
 	}
-	device := ends[far.Side].Device
-	answersWithoutIt := device.Misses == 0 && device.Answered >= r.Since && !far.Live && !far.Retired
-	hearsAnew := far.Live && far.State == observe.Up && far.UpSince > r.Since
-	return answersWithoutIt || hearsAnew
+	justLost := clock.Mono <= r.Since+clock.Settling()+clock.Timeout
+	answersWithoutIt := ends[far.Side].Device.Misses == 0 && far.Missed > far.Heard && !far.Retired
+	hearsAnew := far.Live && far.State == observe.Up && far.Since > r.Since
+	return (justLost && answersWithoutIt) || hearsAnew
 }
 
 // AwaitsNeighbor reports whether the link's ports have come up again after a failure, and it

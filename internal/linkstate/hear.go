@@ -43,7 +43,7 @@ func (l *Link) MissElsewhere(source *observe.Kind, began time.Duration) {
 
 // conclude judges the link after an answered poll.
 func (l *Link) conclude(side int, r *observe.Reading) {
-	l.excuse(func(r *Report) bool { return l.reports.farAgentStopped(r, l.ends) })
+	l.excuse(func(r *Report) bool { return l.reports.farAgentStopped(r, l.ends, l.clock) })
 	sawItWork := l.reports.heard(side) == r.Began && l.reports.says(side, observe.Up) && !l.reports.holdsDown(side)
 	if sawItWork && l.suspicion == nil && l.lastKnown != observe.Down {
 		l.outage.lastUp = max(l.outage.lastUp, r.Began)
@@ -115,7 +115,9 @@ func (l *Link) report(source *observe.Kind, side int) *Report {
 		Heard:   model.Never,
 		Missed:  model.Never,
 		UpSince: model.Never,
-		behind:  l.outage.happened,
+
+		portDoubted: model.Never,
+		behind:      l.outage.happened,
 	})
 	return &l.reports[len(l.reports)-1]
 }
@@ -124,6 +126,9 @@ func (l *Link) report(source *observe.Kind, side int) *Report {
 func (l *Link) take(report *Report, s observe.Statement, r *observe.Reading) {
 	state := s.State
 	report.Lag = s.Lag
+	if s.PortInDoubt {
+		report.portDoubted = r.Ended
+	}
 	if report.Excused && state != observe.Up {
 		state = observe.Unknown
 	}

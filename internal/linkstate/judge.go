@@ -13,6 +13,11 @@ func (l *Link) Judge() {
 	if verdict == observe.Down && decided.Reason != l.reason {
 		l.reason = decided.Reason
 		l.Effects.Changed = true
+		// A routing daemon hears at once that a carrier is lost, and the port's agent may say so only later.
+		portWasLate := l.reason.Layer == observe.PortLayer && l.clock.Mono <= l.outage.failed+l.clock.Settling()
+		if portWasLate && l.outage.faulty {
+			l.outage.reason = l.reason
+		}
 	}
 	newFailure := verdict == observe.Down && !l.outage.faulty && !l.Planned()
 	switch {

@@ -89,6 +89,17 @@ func (list reportList) portsUp() (up [2]bool) {
 	return up
 }
 
+// portDoubted returns when some source at one end last suspected that the port had lost its carrier.
+func (list reportList) portDoubted(side int) time.Duration {
+	latest := model.Never
+	for i := range list {
+		if list[i].Side == side {
+			latest = max(latest, list[i].portDoubted)
+		}
+	}
+	return latest
+}
+
 // lagOf returns the longest that a source takes to notice a change, at any end.
 func (list reportList) lagOf(source *observe.Kind) time.Duration {
 	var lag time.Duration

@@ -1,6 +1,7 @@
 package linkstate
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
@@ -35,13 +36,15 @@ func (l *Link) Deadline() time.Duration {
 // first. It is given a moment if it does not answer, and as long as an agent's cache
 // lasts if it says that the link is up.
 func (l *Link) confirmFailure() bool {
+	if l.reason.Layer != observe.PortLayer {
+		return l.confirmLoss()
+	}
 	now := l.clock.Mono
 	far := 0
 	if l.reports.says(0, observe.Down) {
 		far = 1
 	}
-	toldByAnEnd := l.reports.says(1-far, observe.Down)
-	if !toldByAnEnd || l.reports.holdsDown(far) || !l.ends[far].canBeAsked() {
+	if l.reports.holdsDown(far) || !l.ends[far].canBeAsked() {
 		return true
 	}
 	if l.suspicion == nil {
@@ -52,9 +55,6 @@ func (l *Link) confirmFailure() bool {
 	}
 
 	answered := l.reports.heard(far) >= l.suspicion.since
-	if l.reason.Layer != observe.PortLayer {
-		return answered || l.suspicion.farEndHadTime(l.ends[far].Device, l.reason, l.clock)
-	}
 	cacheExpires := l.suspicion.since + l.clock.Lag()
 	switch {
 	case answered && !l.reports.live(far):
@@ -72,15 +72,42 @@ func (l *Link) confirmFailure() bool {
 	return false
 }
 
-// farEndHadTime reports whether a lost neighbour can be announced without the far end's answer. The loss
-// is as old as the source's dead time, so there is no cache to wait for. An advisory source
-// waits for the poll to fail, since only the far end can say that its agent has stopped.
-func (s *suspicion) farEndHadTime(far *Device, source *observe.Kind, clock *Clock) bool {
-	s.next = s.since + farEndWait
-	if source.Advisory && far.Answered < s.since {
-		s.next += clock.Timeout
+// confirmLoss is confirmFailure for a neighbour that is lost behind ports that seem to be up. The
+// loss is as old as the source's dead time, so each end is asked only once, unless the source
+// suspects a port. An advisory source waits for the poll to fail, since only the far end can say
+// that its agent has stopped.
+func (l *Link) confirmLoss() bool {
+	now := l.clock.Mono
+	isNew := l.suspicion == nil
+	s := cmp.Or(l.suspicion, &suspicion{since: now, next: now})
+	limit := s.since + farEndWait
+	if l.reason.Advisory {
+		limit += l.clock.Timeout
 	}
-	return clock.Mono >= s.next
+	askAgain := now >= s.next
+	next := model.NoDeadline
+	for side, end := range l.ends {
+		hasSpoken := l.reports.holdsDown(side) || (!isNew && end.Device.Answered >= s.since)
+		cacheExpires := l.reports.portDoubted(side) + l.clock.Lag()
+		switch {
+		case !end.canBeAsked():
+		case now < cacheExpires+farEndWait:
+			next = min(next, now+askAgainAfter/2, cacheExpires+farEndWait)
+			l.Effects.Poll[side] = askAgain
+		case !hasSpoken && now < limit:
+			next = min(next, limit)
+			l.Effects.Poll[side] = isNew
+		}
+	}
+	if next == model.NoDeadline {
+		return true
+	}
+	if askAgain {
+		s.next = next
+	}
+	l.Effects.Changed = l.Effects.Changed || isNew
+	l.suspicion = s
+	return false
 }
 
 // canBeAsked reports whether a poll of the end is likely to say anything of the link.

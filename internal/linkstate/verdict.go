@@ -31,6 +31,8 @@ type Report struct {
 
 	// upPolls counts the times that it has said Up since the link came back.
 	upPolls int
+	// portDoubted is when it last suspected the port of having lost its carrier.
+	portDoubted time.Duration
 	// behind says that it has yet to tell of the link's latest outage.
 	behind bool
 }
@@ -138,11 +140,10 @@ func outvoted(r *Report, all []Report) bool {
 // superseded reports whether a silent source's bad news is out of date: the far end
 // has come up since, and the source has been asked again and still does not answer.
 // The far end must see as much as the source did, so a port cannot speak for a radio.
-// An advisory source's loss is too weak to outlast even that.
 func superseded(r *Report, all []Report) bool {
 	for i := range all {
 		far := &all[i]
-		seesAsMuch := far.Side != r.Side && (far.Source.Layer >= r.Source.Layer || r.Source.Advisory)
+		seesAsMuch := far.Side != r.Side && far.Source.Layer >= r.Source.Layer
 		cameUpSince := far.Live && far.State == observe.Up && far.UpSince > r.Heard
 		if seesAsMuch && cameUpSince && r.Missed > far.UpSince {
 			return true

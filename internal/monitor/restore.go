@@ -32,7 +32,6 @@ func (m *Monitor) Restore(stored Stored) error {
 		}),
 	)
 	clear(m.states.unsavedAdjacencies)
-	m.inventory.Reroute()
 	m.states.reshape()
 	return err
 }

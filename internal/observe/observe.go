@@ -140,6 +140,9 @@ type Observation struct {
 	State     State
 	// Flapped says that the link left State and came back since the last batch.
 	Flapped bool
+	// PortInDoubt says that the source has lost its interface along with the neighbour. The port
+	// has then most likely lost its carrier, although its agent's cache may still call it up.
+	PortInDoubt bool
 	// Standby says that a link which is up is held in reserve, as by spanning tree.
 	Standby bool
 	// Optional says that the far device is a site only if it is polled, included or known

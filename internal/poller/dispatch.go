@@ -105,6 +105,7 @@ func (d *dispatcher) admitEnd(t *target, row *observe.Observation, end *observe.
 	}
 	if end.Device != "" {
 		t.named = append(t.named, end.Device)
+		t.everNamed = true
 	}
 	if row.State != observe.Up || !needsAddress(d.pool.polled[end.Device]) {
 		return leads

@@ -33,6 +33,8 @@ type target struct {
 	down []string
 	// named holds the ids of the devices that its tables named at that poll.
 	named []string
+	// everNamed says that they have at some time named one.
+	everNamed bool
 	// leads say where those of them might answer that are not polled.
 	leads []lead
 	// tablesUnread says that it has tables which may show links, and that they have yet to be heard in full.

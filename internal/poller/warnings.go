@@ -88,7 +88,7 @@ func (t *target) inventoryWarnings(config *Config) []warning {
 			warnings = append(warnings, warning{"configured port not found", id, name})
 		}
 	}
-	if len(t.inventory.Protocols) == 0 && len(t.profile.Tables) == 0 && len(declared) == 0 {
+	if len(t.inventory.Protocols) == 0 && !t.everNamed && !t.tablesUnread && len(declared) == 0 {
 		warnings = append(warnings, warning{"device exposes no neighbours", id, "turn on LLDP over SNMP, or list its links"})
 	}
 	return warnings

@@ -88,6 +88,8 @@ func (w *worker) pollLoop(ctx context.Context, delay time.Duration) {
 		case <-t.trapped:
 			a.asked = time.Now()
 			a.repeat = a.asked.Add(repeatDelay)
+		case <-w.tables.Pending():
+			a.asked = time.Now()
 		case <-t.replan:
 			s := t.schedule.Load()
 			next := s.next(time.Now(), s.poll, t.phase)
@@ -117,6 +119,9 @@ func (w *worker) poll(ctx context.Context, s *schedule) {
 		signal(w.discoverNow)
 	}
 	reading.Err = err
+	if err != nil {
+		w.tables.Missed()
+	}
 	profile := w.discovered.Load()
 	if err == nil {
 		if s.standby {

@@ -37,14 +37,14 @@ var bgpMIBs = []mib{
 
 // bgpLayouts describes the rest of each of those tables.
 var bgpLayouts = []struct {
-	adminStatus, identifier string
+	adminStatus, identifier, holdTime string
 	// peer reads the peer's address from an index. Columns will not do, since FRR puts
 	// zeros in them while a peer is down.
 	peer func(index []int) (addr netip.Addr, zone int)
 }{
-	{ciscoBGPPeerEntry + ".4", ciscoBGPPeerEntry + ".12", cutAddress},
-	{juniperBGPPeerEntry + ".3", juniperBGPPeerEntry + ".1", juniperPeer},
-	{bgpPeerEntry + ".3", bgpPeerEntry + ".1", func(index []int) (netip.Addr, int) { return addressIn(index), 0 }},
+	{ciscoBGPPeerEntry + ".4", ciscoBGPPeerEntry + ".12", "", cutAddress},
+	{juniperBGPPeerEntry + ".3", juniperBGPPeerEntry + ".1", "", juniperPeer},
+	{bgpPeerEntry + ".3", bgpPeerEntry + ".1", bgpPeerEntry + ".18", func(index []int) (netip.Addr, int) { return addressIn(index), 0 }},
 }
 
 var bgp = Source{
@@ -74,6 +74,7 @@ func readBGP(ctx context.Context, device *Device) ([]observe.Observation, error)
 	}
 	adminStatus := byIndex(switches)
 	ids := r.details(ctx, layout.identifier)
+	holdTimes := r.details(ctx, layout.holdTime)
 
 	found := make([]adjacency, 0, len(rows))
 	for _, row := range rows {
@@ -89,6 +90,9 @@ func readBGP(ctx context.Context, device *Device) ([]observe.Observation, error)
 			a.key += "%" + strconv.Itoa(zone)
 		}
 		a.state = upIf(row.Value, bgpEstablished)
+		if a.state == observe.Up {
+			a.deadTime = seconds(holdTimes[row.Index])
+		}
 		if a.state == observe.Down && adminStatus[row.Index].Int() == bgpStopped {
 			a.state = observe.Shut
 		}

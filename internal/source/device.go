@@ -37,6 +37,8 @@ type Device struct {
 	present map[string]bool
 	// stale says that the device should be discovered again.
 	stale bool
+	// ospfDeadTime is the longest of its OSPF interfaces', or 0. The rest of its area is taken to use the same.
+	ospfDeadTime time.Duration
 	// neighbors holds what is remembered of its LLDP and CDP tables.
 	neighbors map[*observe.Kind]*neighborTable
 

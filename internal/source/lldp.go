@@ -84,10 +84,6 @@ func (t *neighborTable) read(d *Device) ([]observe.Observation, error) {
 		if len(t.heard) == 0 {
 			return nil, ErrNoTable
 		}
-		// An agent that was away at a discovery is not among what a poll looks at.
-		if d.Inventory != nil && !d.neighborAgentGone && d.now.Sub(t.searched) > leastSearch {
-			t.search(d)
-		}
 		return nil, errUnfinished
 	}
 	t.update(d)

@@ -17,6 +17,7 @@ const (
 	ospfRouterID     = ospfMIB + ".1.1"
 	ospfAdminStat    = ospfMIB + ".1.2.0"
 	ospfRxNewLsas    = ospfMIB + ".1.10.0"
+	ospfIfDeadTime   = ospfMIB + ".7.1.10"
 	ospfIfState      = ospfMIB + ".7.1.12"
 	ospfIfDesignated = ospfMIB + ".7.1.13"
 	ospfIfBackup     = ospfMIB + ".7.1.14"
@@ -29,6 +30,7 @@ const (
 	ospfTwoWay = 4
 	ospfFull   = 8
 
+	ospfIfIsDown       = 1
 	ospfIfIsDesignated = 5
 	ospfIfIsOther      = 7
 
@@ -48,7 +50,7 @@ func readOSPF(ctx context.Context, device *Device) ([]observe.Observation, error
 	r := routingRead{Device: device}
 	_, rows := r.states(ctx, mib{ospfMIB, ospfNbrState})
 	self := r.ospfProcess(ctx, rows, ospfRouterID+".0", ospfAdminStat, ospfRxNewLsas)
-	if len(rows) == 0 || r.failed() {
+	if r.failed() || len(rows)+len(r.table.routing.working) == 0 {
 		return nil, r.err
 	}
 
@@ -77,9 +79,47 @@ func readOSPF(ctx context.Context, device *Device) ([]observe.Observation, error
 		}
 		neighbors = append(neighbors, n)
 	}
+	deadTimes := r.details(ctx, ospfIfDeadTime)
+	r.noteDeadTimes(neighbors, deadTimes)
 	found := r.judgeOSPF(ctx, neighbors, electionColumns{ospfIfState, ospfIfDesignated, ospfIfBackup})
 	found = r.placeUnnumbered(ctx, self, found)
+	found = append(found, r.lostWithInterface(ctx, neighbors, deadTimes)...)
 	return r.observations(ctx, found, false)
+}
+
+// noteDeadTimes gives each neighbour its interface's dead time, or else the router's longest.
+func (d *Device) noteDeadTimes(neighbors []ospfNeighbor, deadTimes map[string]snmp.Value) {
+	if len(deadTimes) > 0 {
+		d.ospfDeadTime = 0
+	}
+	for _, value := range deadTimes {
+		d.ospfDeadTime = max(d.ospfDeadTime, seconds(value))
+	}
+	for i := range neighbors {
+		neighbors[i].deadTime = cmp.Or(seconds(deadTimes[neighbors[i].circuit]), d.ospfDeadTime)
+	}
+}
+
+// lostWithInterface returns the neighbours that have just gone together with their interface. FRR drops
+// an interface's row when its carrier goes, and others call it down. A fade does neither.
+func (r *routingRead) lostWithInterface(ctx context.Context, neighbors []ospfNeighbor, interfaces map[string]snmp.Value) []adjacency {
+	var lost []adjacency
+	memory := &r.table.routing
+	for _, was := range memory.working {
+		if slices.ContainsFunc(neighbors, func(n ospfNeighbor) bool { return n.key == was.key }) {
+			continue
+		}
+		if !interfaces[was.circuit].Exists() || r.details(ctx, ospfIfState)[was.circuit].Int() == ospfIfIsDown {
+			was.remote = cmp.Or(was.routerID, was.name)
+			was.state = observe.Down
+			was.portInDoubt = true
+			lost = append(lost, was.adjacency)
+		}
+	}
+	if !r.failed() {
+		memory.working = slices.DeleteFunc(neighbors, func(n ospfNeighbor) bool { return n.stage != ospfFull || !interfaces[n.circuit].Exists() })
+	}
+	return lost
 }
 
 // ospfProcess returns the router's own id, given the OIDs of that, of the protocol's

@@ -50,7 +50,11 @@ func newOSPFDatabase() Source {
 		if device.table.database == nil {
 			device.table.database = &database{rota: shared}
 		}
-		return device.table.database.read(ctx, device)
+		rows, err := device.table.database.read(ctx, device)
+		for i := range rows {
+			rows[i].Lag = device.ospfDeadTime
+		}
+		return rows, err
 	}
 	return Source{Kind: databaseKind, Read: read, Presence: []string{ospfLsdbAdvertisement}}
 }

@@ -40,6 +40,9 @@ type adjacency struct {
 	ifIndex int
 	state   observe.State
 	standby bool
+	// deadTime is 0 if the table does not give it.
+	deadTime    time.Duration
+	portInDoubt bool
 }
 
 // routingMemory is what a routing source remembers of one device.
@@ -52,6 +55,8 @@ type routingMemory struct {
 	// self, the router's own id, and unnumbered are for OSPF.
 	self       string
 	unnumbered unnumberedLinks
+	// working holds the OSPF neighbours that were up at the last reading, on interfaces that the table had.
+	working []ospfNeighbor
 }
 
 // A knownNeighbor is what tables stop saying of a neighbour when it goes down.
@@ -200,6 +205,8 @@ func (r *routingRead) observations(ctx context.Context, found []adjacency, optio
 	for i, a := range found {
 		row := &seen[i]
 		*row = observe.Observation{State: a.state, Standby: a.standby, Optional: optional, Remote: a.remote}
+		row.Lag = a.deadTime
+		row.PortInDoubt = a.portInDoubt
 		row.Far.RouterID = a.routerID
 		if namesAHost(a.address) {
 			row.Far.Address = a.address.String()
@@ -280,6 +287,14 @@ func (d *Device) findHardware(ctx context.Context, found []adjacency) {
 			d.table.routing.neighbor(keys[i]).hardware = mac
 		}
 	}
+}
+
+// seconds reads a protocol's timer. Anything past an hour is taken for a mistake.
+func seconds(value snmp.Value) time.Duration {
+	if value.Int() > 3600 {
+		return 0
+	}
+	return time.Duration(value.Int()) * time.Second
 }
 
 // upIf returns Up if a state is the working one, and otherwise Down. A neighbour that is

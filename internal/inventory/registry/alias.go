@@ -80,11 +80,18 @@ func (r *Registry) Recognise(id string, end *observe.Endpoint) (news bool) {
 			other.device.aliases = slices.DeleteFunc(slices.Clone(other.device.aliases), func(known string) bool { return known == alias })
 		}
 	}
-	n.device.aliases = append(slices.Clip(n.device.aliases), alias)
+	n.device.addAlias(alias)
 	if r.index != nil {
 		r.index.byAlias[alias] = n
 	}
 	return true
+}
+
+// addAlias leaves the list that it had unchanged, since the stored record shares it.
+func (d *device) addAlias(alias string) {
+	if len(d.aliases) < maxAliases && !slices.Contains(d.aliases, alias) {
+		d.aliases = append(slices.Clip(d.aliases), alias)
+	}
 }
 
 func (r *Registry) indexed() *index {

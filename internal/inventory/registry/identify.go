@@ -280,6 +280,9 @@ func (nodes nodeSet) remember(n *node, answered *device, answer *Answer) {
 		answered.chassis = old.chassis
 		answered.aliases = old.aliases
 	}
+	for _, id := range answer.RouterIDs {
+		answered.addAlias(routerKey(id))
+	}
 	n.device = answered
 	n.segment = nil
 }

@@ -140,6 +140,10 @@ func (r *Registry) rename(n *node, id string) *node {
 	}
 	if !into.remembered() {
 		into.device = n.device
+	} else if into.device != nil && n.device != nil {
+		for _, alias := range n.device.aliases {
+			into.device.addAlias(alias)
+		}
 	}
 	into.watched = into.watched || n.watched
 	into.watchedPorts = append(into.watchedPorts, n.watchedPorts...)

@@ -13,6 +13,7 @@ var errTimeout = errors.New("no answer")
 // noticeChanges lets the ports notice what the test has done to the network.
 func (w *World) noticeChanges() {
 	for _, c := range w.Cables {
+		c.noticeChange(w.now)
 		for side, p := range c.Ends {
 			state := c.state(side)
 			if len(p.changes) == 0 || p.changes[len(p.changes)-1].state != state {
@@ -20,6 +21,10 @@ func (w *World) noticeChanges() {
 			}
 		}
 	}
+	w.findReach()
+}
+
+func (w *World) findReach() {
 	w.inReach = nil
 	if w.Vantage != nil {
 		w.inReach = w.Reach(w.Vantage, nil)
@@ -28,6 +33,9 @@ func (w *World) noticeChanges() {
 
 // answer returns what a poll of a router would bring now, without its times.
 func (w *World) answer(r *Router) *observe.Reading {
+	if w.Routed {
+		w.findReach() // adjacencies form as time passes
+	}
 	outOfReach := w.inReach != nil && !w.inReach[r.Name]
 	if r.Off || r.Mute || outOfReach {
 		return &observe.Reading{Device: r.Name, Err: errTimeout}
@@ -45,6 +53,9 @@ func (w *World) answer(r *Router) *observe.Reading {
 		Uptime:    w.now - r.booted,
 		Restarted: r.restarted && w.spoken[r],
 		Batches:   []observe.Batch{ports},
+	}
+	if w.Routed {
+		reading.Batches = append(reading.Batches, w.neighbors(r))
 	}
 	r.restarted = false
 	w.spoken[r] = true

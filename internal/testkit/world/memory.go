@@ -9,8 +9,8 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
-// memory stands in for the store, and loses nothing when a daemon is killed.
-type memory struct {
+// Memory stands in for the store, and loses nothing when a daemon is killed.
+type Memory struct {
 	records  map[recordKey][]byte
 	evidence map[store.Subject]estimator.Evidence
 	seq      uint64
@@ -18,12 +18,13 @@ type memory struct {
 
 type recordKey struct{ table, key string }
 
-func newMemory() *memory {
-	return &memory{records: map[recordKey][]byte{}, evidence: map[store.Subject]estimator.Evidence{}}
+// NewMemory returns an empty one.
+func NewMemory() *Memory {
+	return &Memory{records: map[recordKey][]byte{}, evidence: map[store.Subject]estimator.Evidence{}}
 }
 
-// commit applies a change in the order in which the store does.
-func (m *memory) commit(c *store.Change) {
+// Commit applies a change in the order in which the store does.
+func (m *Memory) Commit(c *store.Change) {
 	for _, rename := range c.Renames {
 		if evidence, known := m.evidence[rename.From]; known {
 			delete(m.evidence, rename.From)
@@ -46,7 +47,7 @@ func (m *memory) commit(c *store.Change) {
 }
 
 // Records implements core.Stored.
-func (m *memory) Records(table string) []store.Record {
+func (m *Memory) Records(table string) []store.Record {
 	var records []store.Record
 	for key, value := range m.records {
 		if key.table == table {
@@ -58,7 +59,7 @@ func (m *memory) Records(table string) []store.Record {
 }
 
 // Evidence implements core.Stored.
-func (m *memory) Evidence() map[store.Subject]estimator.Evidence { return maps.Clone(m.evidence) }
+func (m *Memory) Evidence() map[store.Subject]estimator.Evidence { return maps.Clone(m.evidence) }
 
 // LastSeq implements core.Stored.
-func (m *memory) LastSeq() uint64 { return m.seq }
+func (m *Memory) LastSeq() uint64 { return m.seq }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 )
 
@@ -27,6 +28,14 @@ type Router struct {
 type Cable struct {
 	Ends [2]*Port
 	Cut  bool
+	// Radio is a radio hop, across which a port does not see the far router's power. Faded passes nothing, with both ports up.
+	Radio, Faded bool
+
+	// worked is when it last carried traffic, and since when it has been doing so.
+	worked, since time.Duration
+	working       bool
+	// hadNoCarrier says that some port has been down since it last worked, which ends an adjacency at once.
+	hadNoCarrier bool
 }
 
 // A Port is one end of a cable.
@@ -57,7 +66,7 @@ func (c *Cable) ID() string {
 }
 
 // Works reports whether the cable carries traffic.
-func (c *Cable) Works() bool { return c.state(0) == observe.Up && c.state(1) == observe.Up }
+func (c *Cable) Works() bool { return !c.Faded && c.state(0) == observe.Up && c.state(1) == observe.Up }
 
 func (c *Cable) watched() bool { return !c.Ends[0].Router.Unpolled || !c.Ends[1].Router.Unpolled }
 
@@ -68,7 +77,7 @@ func (c *Cable) state(side int) observe.State {
 	switch {
 	case near.Shut:
 		return observe.Shut
-	case c.Cut || near.Broken || far.Shut || near.Router.Off || far.Router.Off:
+	case c.Cut || near.Broken || far.Shut || near.Router.Off || (far.Router.Off && !c.Radio):
 		return observe.Down
 	}
 	return observe.Up
@@ -98,7 +107,10 @@ func (w *World) Cable(pair string) *Cable {
 func (w *World) ID(pair string) string { return w.Cable(pair).ID() }
 
 func (w *World) plug(pair string) {
-	a, b, _ := strings.Cut(pair, "-")
+	a, b, radio := strings.Cut(pair, "~")
+	if !radio {
+		a, b, _ = strings.Cut(pair, "-")
+	}
 	suffix := ""
 	if slices.ContainsFunc(w.Cables, func(c *Cable) bool {
 		x, y := c.Ends[0].Router.Name, c.Ends[1].Router.Name
@@ -106,7 +118,7 @@ func (w *World) plug(pair string) {
 	}) {
 		suffix = fmt.Sprint(".", len(w.Cables))
 	}
-	w.Cables = append(w.Cables, &Cable{Ends: [2]*Port{
+	w.Cables = append(w.Cables, &Cable{Radio: radio, working: true, since: model.Never, Ends: [2]*Port{
 		{Router: w.Router(a), Name: "to-" + b + suffix, reported: -1},
 		{Router: w.Router(b), Name: "to-" + a + suffix, reported: -1},
 	}})
@@ -123,6 +135,14 @@ func (w *World) Cut(pairs ...string) {
 func (w *World) Mend(pairs ...string) {
 	for _, pair := range pairs {
 		w.Cable(pair).Cut = false
+		w.Cable(pair).Faded = false
+	}
+}
+
+// Fade has cables pass nothing, while their ports stay up.
+func (w *World) Fade(pairs ...string) {
+	for _, pair := range pairs {
+		w.Cable(pair).Faded = true
 	}
 }
 
@@ -140,7 +160,7 @@ func (w *World) Reach(from *Router, without *Cable) map[string]bool {
 		grown = false
 		for _, c := range w.Cables {
 			a, b := c.Ends[0].Router.Name, c.Ends[1].Router.Name
-			if c != without && c.Works() && reached[a] != reached[b] {
+			if c != without && w.carries(c) && reached[a] != reached[b] {
 				reached[a] = true
 				reached[b] = true
 				grown = true

@@ -27,7 +27,9 @@ type World struct {
 	Routers []*Router
 	Cables  []*Cable
 	// Vantage is the router through which all are polled. Nil reaches them out of band.
-	Vantage  *Router
+	Vantage *Router
+	// Routed gives each router a table of its routing neighbours.
+	Routed   bool
 	Settings core.Settings
 	// Clock is the wall time at the world's start. Move it to make the clock jump.
 	Clock time.Time
@@ -44,7 +46,7 @@ type World struct {
 	random *rand.Rand
 	// now is the world's time, and epoch that of the daemon's start.
 	now, epoch time.Duration
-	disk       *memory
+	disk       *Memory
 	polls      map[*Router]*poll
 	// spoken marks the routers that have answered this daemon.
 	spoken map[*Router]bool
@@ -61,18 +63,18 @@ type poll struct {
 	reading *observe.Reading
 }
 
-// New returns a world of the cables given as "a-b", polled through its first
+// New returns a world of the cables given as "a-b", or as "a~b" for a radio hop, polled through its first
 // router, which is the gateway. Call Start once it is as the test wants it.
 func New(tb testing.TB, seed uint64, pairs ...string) *World {
 	w := &World{
 		Clock:  time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC),
 		tb:     tb,
 		random: rand.New(rand.NewPCG(seed, 1)),
-		disk:   newMemory(),
+		disk:   NewMemory(),
 	}
 	w.Settings.PollInterval = Interval
 	w.Settings.Timeout = Timeout
-	w.Settings.Sources = source.Kinds(source.All())
+	w.Settings.Sources = append(source.Kinds(source.Select(source.All(), []string{"port"})), routing)
 	for _, pair := range pairs {
 		w.plug(pair)
 	}
@@ -180,7 +182,7 @@ func (w *World) settle() {
 	if out.State != nil {
 		w.state = out.State
 	}
-	w.disk.commit(&out.Change)
+	w.disk.Commit(&out.Change)
 	for _, a := range out.Alerts {
 		w.Alerts = append(w.Alerts, a)
 		if w.OnAlert != nil {

@@ -127,18 +127,13 @@ func (l *lookout) reset(inv *Inventory) {
 
 // ask adds the lookout's questions to a poll, and returns what reads the answers.
 func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) func(now time.Time) (stale, agentGone bool) {
-	var marks, spares []int
-	for at, value := range d.markers {
-		if (value.Exists() || d.vanished[at]) && (at < firstNeighborMarker || d.idle < maxIdle) {
-			marks = append(marks, at)
-		}
-	}
 	announces := d.announcesNeighbors()
-	for tried := 0; !announces && tried < len(l.spares) && len(spares) < maxSpares; tried++ {
-		l.turn = (l.turn + 1) % len(l.spares)
-		if index := l.spares[l.turn]; !l.spareUp[index] && !watched(index) {
-			spares = append(spares, index)
-		}
+	marks := d.markersToWatch()
+	var spares []int
+	var rows []string
+	if !announces {
+		spares = l.nextSpares(watched)
+		rows = d.rowsOn(watched)
 	}
 	first := len(q.oids)
 	for _, at := range marks {
@@ -147,33 +142,61 @@ func (l *lookout) ask(q *query, d *discovery, watched func(index int) bool) func
 	for _, index := range spares {
 		q.add(ifOperStatus + "." + strconv.Itoa(index))
 	}
-	var rows []string
-	if !announces {
-		rows = d.rowsOn(watched)
-	}
 	q.add(rows...)
 
-	return func(now time.Time) (moved, agentGone bool) {
-		moved = d.unsettled && now.Sub(d.clock.answered) > time.Second
-		for i, at := range marks {
-			value := q.values[first+i]
-			moved = moved || value.Exists() && value != d.markers[at]
-			agentGone = agentGone || (at >= firstNeighborMarker && !value.Exists() && !d.vanished[at])
-		}
+	return func(now time.Time) (stale, agentGone bool) {
+		values := q.values[first:]
+		stale, agentGone = d.compareMarkers(marks, values)
+		stale = stale || (d.unsettled && now.Sub(d.clock.answered) > time.Second)
+		values = values[len(marks):]
 		for i, index := range spares {
-			if q.values[first+len(marks)+i].Int() == statusUp {
+			if values[i].Int() == statusUp {
 				l.spareUp[index] = true
 				l.expect(now)
 			}
 		}
-		for i := range rows {
-			if !agentGone && !q.values[first+len(marks)+len(spares)+i].Exists() {
-				d.rowMissed.Store(true)
-				moved = true
-			}
+		values = values[len(spares):]
+		if !agentGone && slices.Contains(values[:len(rows)], snmp.Value{}) {
+			d.rowMissed.Store(true)
+			stale = true
 		}
-		return (l.due(now) && !announces) || moved, agentGone
+		return (l.due(now) && !announces) || stale, agentGone
 	}
+}
+
+// markersToWatch returns the places in markerOIDs of those that are worth asking for.
+func (d *discovery) markersToWatch() []int {
+	var marks []int
+	for at, value := range d.markers {
+		if (value.Exists() || d.vanished[at]) && (at < firstNeighborMarker || d.idle < maxIdle) {
+			marks = append(marks, at)
+		}
+	}
+	return marks
+}
+
+// compareMarkers reports whether any of some markers has moved, and whether a neighbour table's has gone.
+func (d *discovery) compareMarkers(marks []int, values []snmp.Value) (moved, agentGone bool) {
+	for i, at := range marks {
+		if values[i].Exists() {
+			moved = moved || values[i] != d.markers[at]
+		} else if at >= firstNeighborMarker && !d.vanished[at] {
+			agentGone = true
+		}
+	}
+	return moved, agentGone
+}
+
+// nextSpares returns the next few ports that have no link and were not up.
+func (l *lookout) nextSpares(watched func(index int) bool) []int {
+	var spares []int
+	for tried := 0; tried < len(l.spares) && len(spares) < maxSpares; tried++ {
+		l.turn = (l.turn + 1) % len(l.spares)
+		if index := l.spares[l.turn]; !l.spareUp[index] && !watched(index) {
+			spares = append(spares, index)
+		}
+	}
+	return spares
 }
 
 // expect notes that a neighbour may soon be heard.

@@ -77,7 +77,8 @@ func TestSourcesAndNeighboursCanBeRuledOut(t *testing.T) {
 
 // ospfRecording is a router whose one neighbour has some router id and address.
 func ospfRecording(name, id, neighborID, neighborAddress string) string {
-	return strings.Replace(hubRecording[:strings.Index(hubRecording, "1.3.6.1.4.1")], "hub", name, 1) + fmt.Sprintf(`1.3.6.1.2.1.14.1.1.0|64|%[3]s
+	ports, _, _ := strings.Cut(hubRecording, "1.3.6.1.4.1")
+	return strings.Replace(ports, "hub", name, 1) + fmt.Sprintf(`1.3.6.1.2.1.14.1.1.0|64|%[3]s
 1.3.6.1.2.1.14.10.1.3.%[2]s.1|64|%[1]s
 1.3.6.1.2.1.14.10.1.6.%[2]s.1|2|8
 `, neighborID, neighborAddress, id)

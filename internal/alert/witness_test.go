@@ -70,6 +70,20 @@ func TestADeadRouterIsNamedThoughItsLinksGoAtDifferentTimes(t *testing.T) {
 	})
 }
 
+func TestARestartDoesNotExcuseAFadeThatFollowsIt(t *testing.T) {
+	inEveryRoutedOrder(t, func(t *testing.T, w *world.World) {
+		w.PowerOn(w.Router("c"))
+		w.Run(world.Interval + time.Second)
+		w.Fade("b-c")
+		w.Run(calm)
+		w.Mend("b-c")
+		w.Run(calm)
+		if l := w.Link("b-c"); l.Failures != 1 {
+			t.Errorf("the link has %d failures", l.Failures)
+		}
+	})
+}
+
 func TestALinkIsDownUntilItsNeighbourIsBack(t *testing.T) {
 	inEveryRoutedOrder(t, func(t *testing.T, w *world.World) {
 		w.Cut("a-b")

@@ -67,8 +67,13 @@ func (l *Link) newIncident() *incident {
 	for side, end := range l.ends {
 		device := end.Device
 		in.unheard[side] = device.Polled && device.Answered < in.began && !l.reports.said(side, observe.Down)
-		// A quick restart may be known before the failure that it caused.
-		if device.restarted > model.Never && device.restarted >= l.outage.lastUp-l.outage.lag-l.clock.Settling() {
+		// A quick restart may be known before the failure that it caused. It is not the cause
+		// if the device has had its neighbour again since.
+		earliest := l.outage.lastUp - l.clock.Settling()
+		if !l.reports.heardNeighborSince(side, device.restarted) {
+			earliest -= l.outage.lag
+		}
+		if device.restarted > model.Never && device.restarted >= earliest {
 			in.restart = &restart{side: side, at: device.restarted}
 		}
 	}

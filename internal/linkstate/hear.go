@@ -116,6 +116,7 @@ func (l *Link) report(source *observe.Kind, side int) *Report {
 		Missed:  model.Never,
 		UpSince: model.Never,
 
+		lastUp:      model.Never,
 		portDoubted: model.Never,
 		behind:      l.outage.happened,
 	})
@@ -186,6 +187,9 @@ func (l *Link) record(report *Report, state observe.State, r *observe.Reading) {
 	}
 	report.State = state
 	report.Heard = r.Began
+	if state == observe.Up {
+		report.lastUp = r.Ended
+	}
 	report.Live = state != observe.Unknown
 }
 

@@ -100,6 +100,13 @@ func (list reportList) portDoubted(side int) time.Duration {
 	return latest
 }
 
+// heardNeighborSince reports whether one end's own tables have had the neighbour at or after a time.
+func (list reportList) heardNeighborSince(side int, t time.Duration) bool {
+	return slices.ContainsFunc(list, func(r Report) bool {
+		return r.Side == side && r.Source.Layer != observe.PortLayer && r.lastUp >= t
+	})
+}
+
 // lagOf returns the longest that a source takes to notice a change, at any end.
 func (list reportList) lagOf(source *observe.Kind) time.Duration {
 	var lag time.Duration

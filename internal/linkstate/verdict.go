@@ -31,6 +31,8 @@ type Report struct {
 
 	// upPolls counts the times that it has said Up since the link came back.
 	upPolls int
+	// lastUp is when the last poll began in which it said Up.
+	lastUp time.Duration
 	// portDoubted is when it last suspected the port of having lost its carrier.
 	portDoubted time.Duration
 	// behind says that it has yet to tell of the link's latest outage.
@@ -113,7 +115,7 @@ func Decide(reports []Report) Verdict {
 // or shut stays so while that source does not answer. Otherwise one lost poll would
 // mend a fault that only one end can see.
 func effectiveState(r *Report, all []Report) observe.State {
-	if r.State == observe.Down && r.Source.Advisory && outvoted(r, all) {
+	if r.State == observe.Down && (outvoted(r, all) || overtaken(r, all)) {
 		return observe.Unknown
 	}
 	if r.Live {
@@ -127,10 +129,29 @@ func effectiveState(r *Report, all []Report) observe.State {
 
 // outvoted reports whether another table hears the neighbour that an advisory source has lost.
 func outvoted(r *Report, all []Report) bool {
+	if !r.Source.Advisory {
+		return false
+	}
 	for i := range all {
 		other := &all[i]
 		seesNeighbor := other.Source.Layer > observe.PortLayer && !other.Source.Advisory
 		if seesNeighbor && other.State == observe.Up && (other.Live || other.Heard >= r.Since) {
+			return true
+		}
+	}
+	return false
+}
+
+// overtaken reports whether an end has found its neighbour again since the same protocol told of the loss
+// from elsewhere. A database hears of a repair seconds later, and may not be polled for longer still.
+func overtaken(r *Report, all []Report) bool {
+	if r.Side != Elsewhere {
+		return false
+	}
+	for i := range all {
+		end := &all[i]
+		sameProtocol := end.Side != Elsewhere && end.Source.Label() == r.Source.Label()
+		if sameProtocol && end.State == observe.Up && end.Since > r.Since {
 			return true
 		}
 	}

@@ -11,6 +11,8 @@ import (
 var (
 	port     = &observe.Kind{Name: "port", Layer: observe.PortLayer}
 	neighbor = &observe.Kind{Name: "neighbor", Layer: observe.NeighborLayer}
+	advisory = &observe.Kind{Name: "advisory", Layer: observe.NeighborLayer, Advisory: true}
+	database = &observe.Kind{Name: "database", Protocol: "routing", Layer: observe.RoutingLayer}
 	routing  = &observe.Kind{Name: "routing", Layer: observe.RoutingLayer}
 )
 
@@ -27,6 +29,7 @@ func said(source *observe.Kind, side int, state observe.State) Report {
 func cameUp(source *observe.Kind, side int) Report {
 	r := says(source, side, observe.Up)
 	r.UpSince = 30 * time.Second
+	r.Since = r.UpSince
 	return r
 }
 
@@ -90,6 +93,14 @@ func TestDecide(t *testing.T) {
 		{"a lost poll does not mend a fault at one end", []Report{says(port, 0, up), said(port, 1, down)}, Verdict{}},
 		{"a port that has come up outdates the far end's bad news", []Report{cameUp(port, 0), said(port, 1, down)}, Verdict{State: up}},
 		{"a port cannot outdate a lost neighbour", []Report{cameUp(port, 0), said(routing, 1, down)}, Verdict{}},
+		{"an advisory source counts by itself", []Report{says(port, 0, up), says(advisory, 0, down)}, Verdict{State: down, Reason: advisory}},
+		{"another table outvotes it", []Report{says(advisory, 0, down), says(routing, 1, up)}, Verdict{State: up}},
+		{
+			"a database may be first with a loss",
+			[]Report{says(routing, 0, up), says(database, Elsewhere, down)},
+			Verdict{State: down, Reason: database, Disputed: true},
+		},
+		{"an end may be first with the repair", []Report{cameUp(routing, 0), says(database, Elsewhere, down)}, Verdict{State: up}},
 		{"an end that is no longer polled has no say", []Report{says(port, 0, up), retired(said(port, 1, down))}, Verdict{State: up}},
 	}
 	for _, test := range tests {

@@ -50,6 +50,7 @@ type watch struct {
 	t          *testing.T
 	plan       fieldPlan
 	site       *site
+	daemon     *lab.Process
 	subscriber *lab.Subscriber
 	// ids has the daemon's id of each link.
 	ids map[string]string
@@ -86,7 +87,7 @@ mqtt: {broker: "%s"}
 		config += `traps: {listen: ":162"}`
 	}
 	w.site.config = lab.WriteFile(t, w.site.dir, "reliad.yaml", config)
-	w.site.run()
+	w.daemon = w.site.run()
 	t.Cleanup(w.showIfFailed)
 	w.await("every link, and no other", w.identify)
 	return w

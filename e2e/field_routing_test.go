@@ -5,6 +5,7 @@ package e2e
 import (
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -32,14 +33,25 @@ func (w *watch) fadeOnTheRing(out, back int, reason, sites string) {
 }
 
 // fadeOnTheSpur cuts e off. Its silence is part of that story.
-func (w *watch) fadeOnTheSpur(reason string) {
+func (w *watch) fadeOnTheSpur(out, back int, reason string) {
 	w.t.Helper()
-	w.Fade("c~e")
+	w.Lose("c~e", out, back)
 	w.expectDown("c~e", reason)
 	w.expectSites("site_cut_off", "e", "c~e")
 	w.observe(quietSeconds)
 	w.Clear("c~e")
 	w.expectRecovery("link_down", "site_cut_off")
+}
+
+// cutAtTheGateway cuts the cable over which b is polled.
+func (w *watch) cutAtTheGateway(sites string) {
+	w.t.Helper()
+	w.Cut("a-b")
+	w.expectDown("a-b", "port")
+	w.expectSites("redundancy_lost", sites, "a-b")
+	w.observe(quietSeconds)
+	w.Mend("a-b")
+	w.expectRecovery("link_down", "redundancy_lost")
 }
 
 // losePower turns c off. Its cable goes down at once, and its radio hop from b some seconds later.
@@ -62,8 +74,29 @@ func TestFieldOSPFFades(t *testing.T) {
 	w.expectSources("port", "lldp", "ospf")
 	w.fadeOnTheRing(100, 100, "ospf", "b c d")
 	w.fadeOnTheRing(100, 0, "ospf", "b c d")
-	w.fadeOnTheSpur("ospf")
-	w.expectFailures("b~c", "b~c", "c~e")
+	w.fadeOnTheSpur(100, 100, "ospf")
+
+	// A restart of the daemon neither ends a fade nor tells it again.
+	w.Fade("d~a")
+	w.expectSites("redundancy_lost", "b c d", "d~a")
+	w.daemon.Stop(syscall.SIGTERM)
+	w.daemon = w.site.run()
+	w.await("the other links to be up", func(now status) bool { return now.count("up") == 4 && now.count("down") == 1 })
+	w.expectDown("d~a", "ospf")
+	w.Clear("d~a")
+	w.expectRecovery("link_down", "redundancy_lost")
+	w.expectFailures("b~c", "b~c", "c~e", "d~a")
+}
+
+func TestFieldOSPFPowerLossAndCut(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: lab.FieldOptions{Protocol: lab.OSPF}})
+	w.expectSources("port", "ospf")
+	w.losePower()
+	w.expectFailures()
+	w.expectOutages("c e")
+	w.cutAtTheGateway("b c d")
+	w.expectFailures("a-b")
 }
 
 func TestFieldOSPFBroadcastTwoFades(t *testing.T) {
@@ -108,13 +141,22 @@ func TestFieldOSPFOtherNetworkTypes(t *testing.T) {
 	}
 }
 
+func TestFieldOSPFOneWayOnASpur(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: lab.FieldOptions{Protocol: lab.OSPF, Network: lab.Unnumbered}})
+	w.fadeOnTheSpur(100, 0, "ospf")
+	w.fadeOnTheSpur(0, 100, "ospf")
+	w.expectFailures("c~e", "c~e")
+}
+
 func TestFieldOneRouterGivesTheArea(t *testing.T) {
 	t.Parallel()
 	w := watchField(t, fieldPlan{links: ringWithSpur, gatewayOnly: true, FieldOptions: lab.FieldOptions{Protocol: lab.OSPF}})
 	w.fadeOnTheRing(100, 100, "ospf", "b c d")
-	w.fadeOnTheSpur("ospf")
+	w.fadeOnTheSpur(100, 100, "ospf")
 	w.expectFailures("b~c", "c~e")
 	w.expectOutages("e")
+	w.losePower()
 }
 
 func TestFieldBGP(t *testing.T) {
@@ -139,6 +181,40 @@ func TestFieldBFD(t *testing.T) {
 			w.fadeOnTheRing(100, back, string(protocol), "b c")
 			w.expectFailures("b~c")
 		})
+	}
+}
+
+// Twelve hellos in a row are lost once in two million. LLDP gives up after four, which
+// happens often. On a broadcast link, routes return only a dead time after the carrier.
+func TestFieldSlowOSPF(t *testing.T) {
+	t.Parallel()
+	const dead = 12
+	options := lab.FieldOptions{Protocol: lab.OSPF, Network: lab.Broadcast, DeadSeconds: dead, LLDPSeconds: 1}
+	w := watchField(t, fieldPlan{links: "a-b a~c", FieldOptions: options})
+	w.expectSources("port", "lldp", "ospf")
+
+	changes := w.AdjacencyChanges()
+	w.Lose("a~c", 30, 30)
+	w.observe(2 * dead)
+	if now := w.AdjacencyChanges(); changes == 0 || now != changes {
+		t.Fatalf("the adjacencies had changed %d times before the loss, and %d after it", changes, now)
+	}
+	w.Clear("a~c")
+	// Three polls in a row may well be lost.
+	if kinds := slices.DeleteFunc(w.awaitRecovery(), func(kind string) bool { return kind == "device_silent" }); len(kinds) > 0 {
+		t.Errorf("30%% loss raised %v", kinds)
+	}
+	w.expectFailures()
+
+	w.Cut("a-b")
+	w.expectDown("a-b", "port")
+	w.expectSites("site_cut_off", "b", "a-b")
+	w.observe(quietSeconds)
+	w.Mend("a-b")
+	w.expectRecovery("link_down", "site_cut_off")
+	w.expectFailures("a-b")
+	if b := w.siteHistories()["b"]; b.Outages != 1 || b.DownSeconds < dead+quietSeconds-2 {
+		t.Errorf("b was not heard for %d s or more, and its history is %+v", dead+quietSeconds, b)
 	}
 }
 

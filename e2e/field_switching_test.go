@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"syscall"
 	"testing"
 
 	"github.com/reliad/reliad/internal/testkit/lab"
@@ -44,4 +45,28 @@ func TestFieldSpanningTreeRing(t *testing.T) {
 	w.expectRecovery("link_down", "redundancy_lost")
 	expectUnheard("after the mending", afterCut)
 	w.expectFailures("a-b")
+}
+
+func TestFieldLLDPAlone(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: "a-c c~e", FieldOptions: switches})
+	w.expectSources("port", "lldp")
+
+	// Each lldpd is away for longer than its neighbours hold it, and c is at both links' ends.
+	for _, stop := range []struct {
+		site   string
+		signal syscall.Signal
+	}{{"c", syscall.SIGTERM}, {"e", syscall.SIGKILL}, {"c", syscall.SIGKILL}, {"e", syscall.SIGTERM}} {
+		w.StopLLDP(stop.site, stop.signal)
+		w.observe(quietSeconds + 1)
+		w.StartLLDP(stop.site)
+		w.AwaitSettled()
+	}
+	w.expectRecovery()
+	w.expectFailures()
+
+	w.fadeOnTheSpur(100, 100, "lldp")
+	w.fadeOnTheSpur(0, 100, "lldp")
+	w.expectFailures("c~e", "c~e")
+	w.expectOutages("e e")
 }

@@ -155,9 +155,26 @@ type Observation struct {
 	Lag time.Duration
 	// Signal is the strength at which a radio hears the far end, in dBm, or nil.
 	Signal *float64
+	// Doubt, in a survey, says why the link may not be the separate cable that it seems.
+	Doubt Doubt
 	// Remote is how the table itself names the far end, for a person to read.
 	Remote string
 }
+
+// A Doubt is a reason for the operator to check a link. It is shown and stored as it is spelt.
+type Doubt string
+
+// The doubts.
+const (
+	// OneEnd is listed by one device, while the other gives its neighbours and lacks this one.
+	OneEnd Doubt = "one_end"
+	// Inferred is listed by no device, and follows from what they say of others.
+	Inferred Doubt = "inferred"
+	// LogicalPort ends on a VLAN, a bridge or a tunnel, which may run over other links.
+	LogicalPort Doubt = "logical_port"
+	// Management may belong to a network that carries only management traffic.
+	Management Doubt = "management"
+)
 
 // A Batch is what one source saw at one time.
 type Batch struct {

@@ -99,6 +99,15 @@ func TestFieldOSPFPowerLossAndCut(t *testing.T) {
 	w.expectFailures("a-b")
 }
 
+func TestFieldFadesAfterARestartCount(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: lab.FieldOptions{Protocol: lab.OSPF, LLDPSeconds: usualLLDP}})
+	w.losePower()
+	w.fadeOnTheRing(100, 100, "ospf", "b c d")
+	w.fadeOnTheSpur(100, 100, "ospf")
+	w.expectFailures("b~c", "c~e")
+}
+
 func TestFieldOSPFBroadcastTwoFades(t *testing.T) {
 	t.Parallel()
 	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: lab.FieldOptions{Protocol: lab.OSPF, Network: lab.Broadcast}})
@@ -182,6 +191,14 @@ func TestFieldBFD(t *testing.T) {
 			w.expectFailures("b~c")
 		})
 	}
+}
+
+func TestFieldBFDPowerLoss(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: lab.FieldOptions{Protocol: lab.BGP, BFD: true, DeadSeconds: 600}})
+	w.expectSources("port", "bgp")
+	w.losePower()
+	w.expectFailures()
 }
 
 // Twelve hellos in a row are lost once in two million. LLDP gives up after four, which

@@ -70,3 +70,13 @@ func TestFieldLLDPAlone(t *testing.T) {
 	w.expectFailures("c~e", "c~e")
 	w.expectOutages("e e")
 }
+
+func TestFieldSpanningTreeFadesAndPowerLoss(t *testing.T) {
+	t.Parallel()
+	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: switches})
+	w.expectSources("port", "lldp")
+	w.losePower()
+	w.expectFailures()
+	w.fadeOnTheRing(100, 100, "lldp", "b c d")
+	w.expectFailures("b~c")
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -105,6 +106,18 @@ func readRecording(r io.Reader) (mib, error) {
 	return m.sorted(), lines.Err()
 }
 
+// addressOctets reads an IpAddress. Some recordings have its dotted form in hexadecimal too.
+func addressOctets(value string, inHex bool) ([]byte, error) {
+	addr, err := netip.ParseAddr(value)
+	if err == nil {
+		return addr.AsSlice(), nil
+	}
+	if inHex || value == "" {
+		return []byte(value), nil
+	}
+	return nil, err
+}
+
 func parseRecord(line string) (gosnmp.SnmpPDU, error) {
 	fields := strings.SplitN(line, "|", 3)
 	if len(fields) != 3 || parseOID(fields[0]) == nil {
@@ -133,6 +146,8 @@ func parseRecord(line string) (gosnmp.SnmpPDU, error) {
 		pdu.Value = uint32(n)
 	case gosnmp.Counter64:
 		pdu.Value, err = strconv.ParseUint(value, 10, 64)
+	case gosnmp.IPAddress:
+		pdu.Value, err = addressOctets(value, inHex)
 	default:
 		pdu.Value = value
 	}

@@ -109,3 +109,16 @@ func TestFadeLeavesThePortsUp(t *testing.T) {
 		}
 	}
 }
+
+func TestRecordedAddressesInEachSpelling(t *testing.T) {
+	agent, err := sim.ServeRecording(strings.NewReader("1.3.9.1|64|192.0.2.1\n1.3.9.2|64x|c0000202\n1.3.9.3|64x|3139322e302e322e33\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer agent.Close()
+	cmd := lab.Command(lab.Need(t, "snmpget"), "-v2c", "-c", "public", "-t", "20", "-Oqv", agent.Addr(), ".1.3.9.1", ".1.3.9.2", ".1.3.9.3")
+	cmd.Env = lab.NetSNMPEnv(t)
+	if output, err := cmd.Output(); err != nil || string(output) != "192.0.2.1\n192.0.2.2\n192.0.2.3\n" {
+		t.Errorf("got %q, %v", output, err)
+	}
+}

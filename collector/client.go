@@ -27,6 +27,7 @@ const defaultPort = 161
 // A Client speaks to one device. It is safe for concurrent use, and a slow
 // Discover does not hold up Poll.
 type Client struct {
+	target snmp.Target
 	// latest is how Discover hands its findings to Poll.
 	latest atomic.Pointer[discovery]
 
@@ -39,6 +40,9 @@ type Client struct {
 
 // NewClient returns a client for an address: a host name or an IPv4 or IPv6
 // address, with or without a port. It sends nothing until it is used.
+//
+// Each of a name's addresses is tried, and the one that answers is kept. The name is looked
+// up again in the background, and its last addresses serve while it does not resolve.
 func NewClient(address string, settings Settings) (*Client, error) {
 	target, err := settings.target()
 	if err != nil {
@@ -47,8 +51,13 @@ func NewClient(address string, settings Settings) (*Client, error) {
 	if target.Host, target.Port, err = SplitAddress(address); err != nil {
 		return nil, err
 	}
-	return &Client{walks: snmp.NewSession(target), polls: pollState{session: snmp.NewSession(target)}}, nil
+	target.Resolver = snmp.NewResolver(target.Host)
+	return &Client{target: target, walks: snmp.NewSession(target), polls: pollState{session: snmp.NewSession(target)}}, nil
 }
+
+// Target is for reliad's own readers of other tables. Their sessions then share the
+// client's lookups, and ask at the same address.
+func (c *Client) Target() snmp.Target { return c.target }
 
 // Close frees the client's socket, once any Poll has ended.
 func (c *Client) Close() {
@@ -74,6 +83,9 @@ func SplitAddress(address string) (host string, port uint16, err error) {
 	return host, uint16(n), nil
 }
 
+// engine receives the informs that ReadTrap is given, for as long as the process lasts.
+var engine = sync.OnceValue(snmp.NewEngine)
+
 // ReadTrap checks a packet from a device against s. It reports whether the
 // packet is an authentic trap or inform that calls for a poll, and returns what
 // to send back, if anything. It says nothing of a port's state: only a poll does.
@@ -82,5 +94,5 @@ func (s Settings) ReadTrap(packet []byte) (poll bool, reply []byte) {
 	if err != nil {
 		return false, nil
 	}
-	return snmp.ReadTrap(target, packet)
+	return engine().ReadTrap(target, packet)
 }

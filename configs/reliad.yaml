@@ -76,6 +76,7 @@ mqtt:
 #traps:
   #listen: ":162"                   # example
   #community: alarms                # example: accepted besides each device's own
+  #engine_id: "0x8000000005a1b2c3d4" # example: for version 3 informs; by default one is made and kept
 
 # The live map and /metrics, both read-only. Off by default.
 #http:

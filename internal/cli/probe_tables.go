@@ -63,7 +63,9 @@ func (f *snmpFlags) readTables(ctx context.Context, address string, inventory *c
 	if err != nil {
 		return nil, err
 	}
-	target.Host, target.Port, err = collector.SplitAddress(address)
+	// Of a name's addresses, this is the one that answered.
+	target.Host = inventory.Addresses[0].String()
+	_, target.Port, err = collector.SplitAddress(address)
 	if err != nil {
 		return nil, err
 	}

@@ -131,6 +131,8 @@ type Traps struct {
 	Listen string
 	// Community is accepted in traps besides each device's own credentials.
 	Community Secret
+	// EngineID holds the octets of the engine ID for informs. If it is empty, the daemon makes one and keeps it.
+	EngineID string
 }
 
 // HTTP governs the page and the metrics.

@@ -66,7 +66,7 @@ snmp: {version: 1, community: 007, timeout: 500ms, retries: 0, user: u,
   auth_protocol: sha-256, auth_password: 'a #b: cde', priv_protocol: AES, priv_password: 12345678}
 links: [{a: core, a_port: 1, b: hill, b_port: wg0, kind: Fiber, mtbf: 90d, mttr: 4h}]
 discovery: {interval: 1m, forget: 7d, sources: [port, " LLDP "], networks: [192.0.2.9/24, "2001:db8::7"], include: [x*], ignore: ["core:9"]}
-traps: {listen: 1162}
+traps: {listen: 1162, engine_id: 0x800000000102}
 risks: [{name: duct, links: ["core:1", hill], mtbf: 90d, mttr: 1d}, {name: mast, links: hill, unavailability: 0.25}]
 estimates: {half_life: 30d, router_failures: true, priors: {radio: {mttr: 1h}}}
 alerts: {risk_high: 0.1%, flap_window: 5m}
@@ -98,7 +98,7 @@ mqtt: {broker: "mqtts://Broker.lan", topic_prefix: ops/reliad/, client_id: c, us
 			Sources:  []string{"port", "lldp"},
 			Networks: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::7/128")},
 		},
-		Traps:     Traps{Listen: ":1162"},
+		Traps:     Traps{Listen: ":1162", EngineID: "\x80\x00\x00\x00\x01\x02"},
 		Estimates: Estimates{30 * day, map[string]Prior{"radio": {MTTR: time.Hour}}, true},
 		Alerts:    Alerts{0.001, 5 * time.Minute},
 		Store:     Store{2 << 20, 50},

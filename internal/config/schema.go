@@ -55,7 +55,7 @@ func (c *Config) keys() keys {
 			"include":  list(&c.Discovery.Include, parseName),
 			"ignore":   list(&c.Discovery.Ignore, parseName),
 		}),
-		"traps": section(keys{"listen": optional(parsed(&c.Traps.Listen, parseListen))}.withSecret("community", &c.Traps.Community)),
+		"traps": section(c.Traps.keys()),
 		"http":  optional(c.HTTP.read),
 		"estimates": section(keys{
 			"half_life":       duration(&c.Estimates.HalfLife, time.Second),

@@ -16,6 +16,7 @@ type backend struct{ d *daemon }
 func (b backend) Snapshot() *snapshot.Snapshot {
 	s := *b.d.board.read(context.Background()).snapshot()
 	s.Time = b.d.clock.now().Wall.Truncate(time.Millisecond)
+	s.Traps = b.d.engine.shown.Load()
 	s.MQTT = b.d.broker.state()
 	if b.d.page != nil {
 		s.Page = b.d.page.URL()

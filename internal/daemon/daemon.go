@@ -65,6 +65,7 @@ type daemon struct {
 	broker *broker
 	board  *board
 	loop   *loop
+	engine informEngine
 	// jobs go to the analysis, and reports come back.
 	jobs    mailbox[analysis.Job]
 	reports mailbox[model.Reports]
@@ -134,15 +135,18 @@ func (d *daemon) assemble(c *config.Config) error {
 	d.broker.use(publisher)
 
 	d.loop = newLoop(d, c)
-	d.poller, err = poller.New(pollerConfig(c), poller.Options{
-		Sources: d.options.Sources,
-		Known:   d.store.Records(registry.Table),
-		Epoch:   d.clock.epoch,
-		Log:     d.log,
+	d.poller, err = poller.New(pollerConfig(c, d.engineFor(c)), poller.Options{
+		Sources:   d.options.Sources,
+		Known:     d.store.Records(registry.Table),
+		Addresses: d.store.Records(poller.AddressTable),
+		Epoch:     d.clock.epoch,
+		Log:       d.log,
 	})
 	if err != nil {
 		return err
 	}
+
+	d.showTraps(c)
 
 	routes := history.Handler(d.store, d.clock.now)
 	d.socket.Handle("GET "+history.HistoryPath, routes)

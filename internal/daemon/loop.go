@@ -10,6 +10,7 @@ import (
 	"github.com/reliad/reliad/internal/core"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/store"
 )
 
 // A loop drives the core in real time, and hands what comes of each step to the
@@ -107,6 +108,9 @@ func (l *loop) run(ctx context.Context, events <-chan poller.Event) {
 func (l *loop) advance() { l.core.Advance(l.d.clock.now()) }
 
 func (l *loop) takeEvent(e poller.Event) {
+	if e.Addresses != nil {
+		l.d.disk.submit(store.Change{At: l.d.clock.now(), Records: e.Addresses}, nil)
+	}
 	l.advance()
 	if e.Reading != nil {
 		l.lastReading = e.Reading.Ended

@@ -71,7 +71,7 @@ func (d *daemon) reload(current *config.Config) (next *config.Config, problem st
 	if err != nil {
 		return nil, "", err
 	}
-	if err := d.poller.Reconfigure(pollerConfig(next)); err != nil {
+	if err := d.poller.Reconfigure(pollerConfig(next, d.engineFor(next))); err != nil {
 		return nil, "", err
 	}
 
@@ -82,6 +82,7 @@ func (d *daemon) reload(current *config.Config) (next *config.Config, problem st
 		d.page.Configure(next.HTTP)
 	}
 	d.configureLog(next)
+	d.showTraps(next)
 
 	fixed := needRestart(d.options.Config, next)
 	if len(fixed) > 0 {

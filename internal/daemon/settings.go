@@ -13,13 +13,14 @@ import (
 	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/topology"
 )
 
 // This file hands each part its share of the configuration, so that no part imports package config.
 
-func pollerConfig(c *config.Config) poller.Config {
+func pollerConfig(c *config.Config, engine snmp.Engine) poller.Config {
 	p := poller.Config{
 		SNMP:              c.SNMP.Settings(),
 		Sources:           withDeclared(c.Discovery.Sources),
@@ -30,6 +31,7 @@ func pollerConfig(c *config.Config) poller.Config {
 		Ignore:            c.Discovery.Ignore,
 		TrapListen:        c.Traps.Listen,
 		TrapCommunity:     c.Traps.Community.Reveal(),
+		TrapEngine:        engine,
 	}
 	for _, d := range c.Devices {
 		p.Devices = append(p.Devices, poller.Device{

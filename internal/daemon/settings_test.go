@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 func TestThePollerIsToldWhichSourcesToUse(t *testing.T) {
@@ -12,7 +13,7 @@ func TestThePollerIsToldWhichSourcesToUse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := pollerConfig(c)
+	p := pollerConfig(c, snmp.Engine{})
 	if want := []string{"port", "lldp", "config"}; !slices.Equal(p.Sources, want) {
 		t.Errorf("the default is %q, want %q", p.Sources, want)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
@@ -68,7 +69,7 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	d.board = newBoard()
 	d.broker = newBroker(s, d.log)
 	c := &config.Config{PollInterval: wearInterval, Gateways: []string{"tower-00"}, Discovery: config.Discovery{Interval: time.Hour}}
-	if d.poller, err = poller.New(pollerConfig(c), poller.Options{Log: d.log}); err != nil { // it has no devices: the readings come from here
+	if d.poller, err = poller.New(pollerConfig(c, snmp.Engine{}), poller.Options{Log: d.log}); err != nil { // it has no devices: the readings come from here
 		t.Fatal(err)
 	}
 	d.loop = newLoop(d, c)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/snmp"
 )
 
 // Config says what to poll and how often.
@@ -32,6 +33,8 @@ type Config struct {
 	TrapListen string
 	// TrapCommunity is accepted in traps besides each device's own credentials.
 	TrapCommunity string
+	// TrapEngine is what the senders of version 3 informs are told.
+	TrapEngine snmp.Engine
 }
 
 // A Device is an agent named in the configuration.
@@ -57,6 +60,9 @@ func (c *Config) validate() error {
 		if err := c.SNMP.Validate(); err != nil {
 			return fmt.Errorf("settings for discovered devices: %w", err)
 		}
+	}
+	if c.TrapListen != "" && c.TrapEngine.ID == "" {
+		return errors.New("traps need an engine ID")
 	}
 	taken := map[string]bool{}
 	for _, d := range c.Devices {

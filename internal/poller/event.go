@@ -5,7 +5,7 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
-// An Event holds either a survey or a reading. A device appears in a survey
+// An Event holds a survey, a reading or addresses. A device appears in a survey
 // before any reading names it. The receiver may keep both but must not change them.
 type Event struct {
 	Survey *observe.Survey
@@ -13,4 +13,6 @@ type Event struct {
 	// must be stored together with whatever the survey brings about.
 	Records []store.Record
 	Reading *observe.Reading
+	// Addresses are changes to [AddressTable], to be stored.
+	Addresses []store.Record
 }

@@ -62,6 +62,8 @@ type run struct {
 	log      strings.Builder
 	// stored is the registry's table, by key.
 	stored map[string]store.Record
+	// addresses are all the changes to the address table.
+	addresses []store.Record
 }
 
 func (r *run) Write(p []byte) (int, error) {
@@ -80,9 +82,15 @@ func start(tb testing.TB, config Config) *run {
 
 func startWith(tb testing.TB, config Config, sources []source.Source, known []store.Record) *run {
 	tb.Helper()
-	r := &run{t: tb, epoch: time.Now(), sources: sources, stored: map[string]store.Record{}}
-	r.store(known)
-	options := Options{Sources: sources, Known: known, Epoch: r.epoch, Log: slog.New(slog.NewTextHandler(r, nil))}
+	return startWithOptions(tb, config, Options{Sources: sources, Known: known})
+}
+
+func startWithOptions(tb testing.TB, config Config, options Options) *run {
+	tb.Helper()
+	r := &run{t: tb, epoch: time.Now(), sources: options.Sources, stored: map[string]store.Record{}}
+	r.store(options.Known)
+	options.Epoch = r.epoch
+	options.Log = slog.New(slog.NewTextHandler(r, nil))
 	var err error
 	if r.Poller, err = New(config, options); err != nil {
 		tb.Fatal(err)
@@ -115,6 +123,10 @@ func (r *run) record(e Event) {
 	if e.Survey != nil {
 		r.surveys = append(r.surveys, e.Survey)
 		r.store(e.Records)
+		return
+	}
+	if e.Reading == nil {
+		r.addresses = append(r.addresses, e.Addresses...)
 		return
 	}
 	r.readings = append(r.readings, e.Reading)

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
@@ -27,6 +28,10 @@ type Options struct {
 	Sources []source.Source
 	// Known holds the stored records of [registry.Table], by which devices keep their ids.
 	Known []store.Record
+	// Addresses holds those of [AddressTable].
+	Addresses []store.Record
+	// Lookup resolves devices' names. The default is the system's resolver.
+	Lookup snmp.Lookup
 	// Epoch is the moment from which the times of readings are measured. The
 	// default is that of New.
 	Epoch time.Time
@@ -62,7 +67,8 @@ func New(config Config, options Options) (*Poller, error) {
 		log.Warn("stored records skipped", "error", err)
 	}
 	p := &Poller{wake: make(chan struct{}, 1)}
-	p.pool = newPool(known, options.Sources, cmp.Or(options.Epoch, time.Now()))
+	names := newAddressBook(options.Addresses, options.Lookup, log)
+	p.pool = newPool(known, names, options.Sources, cmp.Or(options.Epoch, time.Now()))
 	p.surveyor = newSurveyor(p.pool, options.Sources, log)
 	if err := p.Reconfigure(config); err != nil {
 		return nil, err
@@ -84,6 +90,7 @@ func (p *Poller) Reconfigure(config Config) error {
 	if err := p.traps.listen(config.TrapListen); err != nil {
 		return err
 	}
+	p.traps.engine.Store(&config.TrapEngine)
 	p.enqueue(func(ctx context.Context) { p.pool.configure(ctx, config) })
 	return nil
 }

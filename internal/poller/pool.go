@@ -27,6 +27,7 @@ const (
 // their results. Only Run's goroutine may use it.
 type pool struct {
 	registry *registry.Registry
+	names    *addressBook
 	sources  []source.Source
 	// epoch is what the times of readings are measured from.
 	epoch   time.Time
@@ -46,8 +47,8 @@ type pool struct {
 	changed bool
 }
 
-func newPool(known *registry.Registry, sources []source.Source, epoch time.Time) *pool {
-	return &pool{registry: known, sources: sources, epoch: epoch, results: make(chan result, backlog)}
+func newPool(known *registry.Registry, names *addressBook, sources []source.Source, epoch time.Time) *pool {
+	return &pool{registry: known, names: names, sources: sources, epoch: epoch, results: make(chan result, backlog)}
 }
 
 // configure keeps the targets whose settings stay the same, and replaces the rest.
@@ -55,6 +56,7 @@ func (p *pool) configure(ctx context.Context, config Config) {
 	old := p.targets
 	p.targets = nil
 	p.config = config
+	p.names.keepOnly(config.Devices)
 	p.changed = true
 
 	var added []*registry.Agent
@@ -92,7 +94,7 @@ func (p *pool) start(ctx context.Context, d Device, configured bool, delay time.
 	t := newTarget(d, p.started)
 	t.agent.Configured = configured
 	t.schedule.Store(p.schedule(t, nil))
-	w, err := newWorker(t, p.sources, p.epoch, p.results)
+	w, err := newWorker(t, p.names.optionsFor(&d), p.sources, p.epoch, p.results)
 	if err != nil {
 		panic("poller: a device was not validated: " + err.Error())
 	}
@@ -155,6 +157,7 @@ func (p *pool) update(r result) {
 	}
 	if r.reading != nil {
 		p.noteReading(t, r.reading)
+		p.names.note(t, r.name)
 	}
 	discoveryEnded := r.reading == nil
 	if t.pending && (discoveryEnded || t.agent.Silent) {

@@ -35,6 +35,7 @@ func (p *Poller) Run(ctx context.Context, events chan<- Event) error {
 		case r := <-p.pool.results:
 			p.pool.update(r)
 			readings.dispatch(ctx, r)
+			p.saveAddresses(ctx, events)
 		case <-p.wake:
 			p.runCommands(ctx)
 		case <-timer.C:
@@ -56,6 +57,14 @@ func (p *Poller) survey(ctx context.Context, events chan<- Event) time.Time {
 		send(ctx, events, event)
 	}
 	return restUntil
+}
+
+// saveAddresses sends the changes to the address book, if there are any.
+func (p *Poller) saveAddresses(ctx context.Context, events chan<- Event) {
+	records := p.pool.names.takeUnsaved()
+	if len(records) > 0 {
+		send(ctx, events, Event{Addresses: records})
+	}
 }
 
 // send gives up when ctx ends.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/source"
 )
 
@@ -14,6 +15,8 @@ import (
 type target struct {
 	// These are shared with the target's worker.
 	device Device
+	// credentials are the device's, as its traps are checked against them.
+	credentials snmp.Target
 	// phase is its place in the poll interval, from 0 to 1.
 	phase    float64
 	schedule atomic.Pointer[schedule]
@@ -44,6 +47,8 @@ type target struct {
 	// pending says that it has yet to be discovered or to fail.
 	pending bool
 	retired bool
+	// fromMemory says that its name does not resolve, and that its last known address is polled.
+	fromMemory bool
 	// advertisedAsSite says that what a neighbour hears of a crawled address is
 	// enough to make it a site.
 	advertisedAsSite bool
@@ -51,14 +56,16 @@ type target struct {
 
 // newTarget returns a target whose place in the interval follows from its number.
 func newTarget(d Device, number int) *target {
+	credentials, _ := snmp.Settings(d.SNMP).Target(collector.DefaultTimeout) // they have been validated
 	return &target{
-		device:  d,
-		phase:   phaseOf(number),
-		pollNow: make(chan struct{}, 1),
-		trapped: make(chan struct{}, 1),
-		replan:  make(chan struct{}, 1),
-		agent:   &registry.Agent{Address: d.Address, Name: d.Name},
-		pending: true,
+		credentials: credentials,
+		device:      d,
+		phase:       phaseOf(number),
+		pollNow:     make(chan struct{}, 1),
+		trapped:     make(chan struct{}, 1),
+		replan:      make(chan struct{}, 1),
+		agent:       &registry.Agent{Address: d.Address, Name: d.Name},
+		pending:     true,
 	}
 }
 

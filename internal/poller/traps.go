@@ -9,15 +9,13 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/reliad/reliad/collector"
+	"github.com/reliad/reliad/internal/snmp"
 )
-
-// maxTrap is the largest trap read, in bytes.
-const maxTrap = 8192
 
 // A trapListener turns authentic traps into polls, and into nothing else.
 type trapListener struct {
 	senders atomic.Pointer[map[netip.Addr][]sender]
+	engine  atomic.Pointer[snmp.Engine]
 
 	mu      sync.Mutex
 	address string
@@ -31,7 +29,7 @@ type sender struct {
 	target *target
 	// port is the agent's own.
 	port        uint16
-	credentials []collector.Settings
+	credentials []snmp.Target
 }
 
 // listen moves to an address, or to none if it is empty. On an error it stays where it was.
@@ -60,17 +58,13 @@ func (l *trapListener) bind(address string) error {
 	if address == "" {
 		return nil
 	}
-	addr, err := net.ResolveUDPAddr("udp", address)
-	if err != nil {
-		return err
-	}
-	conn, err := net.ListenUDP("udp", addr)
+	conn, err := snmp.ListenForTraps(address)
 	if err != nil {
 		return err
 	}
 	l.conn = conn
 	l.address = address
-	l.readers.Go(func() { l.read(conn) })
+	l.readers.Go(func() { snmp.ServeTraps(conn, l.handle) })
 	return nil
 }
 
@@ -90,9 +84,9 @@ func (l *trapListener) expect(targets []*target, community string) {
 			continue
 		}
 		endpoint := t.endpoint()
-		s := sender{t, endpoint.Port(), []collector.Settings{t.device.SNMP}}
+		s := sender{t, endpoint.Port(), []snmp.Target{t.credentials}}
 		if community != "" {
-			s.credentials = append(s.credentials, collector.Settings{Community: community})
+			s.credentials = append(s.credentials, snmp.Target{Community: community})
 		}
 		addresses := []netip.Addr{endpoint.Addr()}
 		if t.inventory != nil {
@@ -105,28 +99,12 @@ func (l *trapListener) expect(targets []*target, community string) {
 	l.senders.Store(&senders)
 }
 
-func (l *trapListener) read(conn *net.UDPConn) {
-	buf := make([]byte, maxTrap)
-	for {
-		n, from, err := conn.ReadFromUDPAddrPort(buf)
-		if errors.Is(err, net.ErrClosed) {
-			return
-		}
-		if err != nil {
-			continue
-		}
-		reply := l.handle(buf[:n], from)
-		if reply != nil {
-			_, _ = conn.WriteToUDPAddrPort(reply, from) // the sender tries again
-		}
-	}
-}
-
 // handle asks for a poll of each device that a packet is an authentic trap of. It
 // returns what to send back, if anything.
 func (l *trapListener) handle(packet []byte, from netip.AddrPort) (reply []byte) {
 	all := l.senders.Load()
-	if all == nil {
+	engine := l.engine.Load()
+	if all == nil || engine == nil {
 		return nil
 	}
 	// Several agents may share an address. The port tells them apart only if the
@@ -138,7 +116,7 @@ func (l *trapListener) handle(packet []byte, from netip.AddrPort) (reply []byte)
 	}
 	for _, s := range senders {
 		for _, credentials := range s.credentials {
-			poll, answer := credentials.ReadTrap(packet)
+			poll, answer := engine.ReadTrap(credentials, packet)
 			if poll {
 				signal(s.target.trapped)
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/inventory/registry"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/sim"
 )
@@ -30,6 +31,7 @@ func listening(t *testing.T, d Device, community string) (*trapListener, *target
 	t.Helper()
 	d.Name = "device"
 	l := &trapListener{}
+	l.engine.Store(new(snmp.NewEngine()))
 	device := newTarget(d, 0)
 	known, err := registry.New(nil)
 	if err != nil {
@@ -92,7 +94,7 @@ func TestSnmpdAnnouncesItsRestart(t *testing.T) {
 		conf := []string{"sysName box", "createUser monitor SHA-256 authpassword AES privpassword", "rouser monitor priv"}
 		agent := lab.Snmpd(t, conf...)
 		config := Config{
-			Devices: []Device{{Address: agent.Address, SNMP: private}}, TrapListen: lab.FreeUDP(t),
+			Devices: []Device{{Address: agent.Address, SNMP: private}}, TrapListen: lab.FreeUDP(t), TrapEngine: snmp.NewEngine(),
 			PollInterval: 24 * time.Hour, DiscoveryInterval: 24 * time.Hour,
 		}
 		r := start(t, config)
@@ -109,6 +111,7 @@ func TestTrapBringsAPollAndNothingElse(t *testing.T) {
 	config := configFor(network, "a")
 	config.PollInterval = 24 * time.Hour
 	config.TrapListen = lab.FreeUDP(t)
+	config.TrapEngine = snmp.NewEngine()
 	r := start(t, config)
 	r.awaitReadings("a", 0, 1, portIs("to-b", observe.Up))
 

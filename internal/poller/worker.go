@@ -2,6 +2,7 @@ package poller
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -22,6 +23,8 @@ type worker struct {
 	epoch time.Time
 	// tables belongs to the goroutine that polls.
 	tables *source.Reader
+	// So does address, which is where a device that is listed by name last answered.
+	address netip.Addr
 
 	// unused lists the sources that are turned off for the device.
 	unused []*observe.Kind
@@ -40,22 +43,18 @@ type result struct {
 	// hadProfile says that the device had been discovered when the reading was made.
 	hadProfile bool
 	profile    *source.Profile
+	// name comes with a reading.
+	name snmp.Resolution
 }
 
-func newWorker(t *target, sources []source.Source, epoch time.Time, results chan<- result) (*worker, error) {
+func newWorker(t *target, names snmp.ResolverOptions, sources []source.Source, epoch time.Time, results chan<- result) (*worker, error) {
 	d := &t.device
 	client, err := collector.NewClient(d.Address, d.SNMP)
 	if err != nil {
 		return nil, err
 	}
-	agent, err := snmp.Settings(d.SNMP).Target(collector.DefaultTimeout)
-	if err != nil {
-		return nil, err
-	}
-	agent.Host, agent.Port, err = collector.SplitAddress(d.Address)
-	if err != nil {
-		return nil, err
-	}
+	agent := client.Target()
+	agent.Resolver.Configure(names)
 	corrections := source.Corrections{Distrust: d.Distrust, DormantIsUp: d.DormantIsUp}
 	used := source.Select(sources, d.Sources)
 	unused := slices.DeleteFunc(source.Kinds(sources), func(kind *observe.Kind) bool { return slices.Contains(source.Kinds(used), kind) })
@@ -136,7 +135,12 @@ func (w *worker) poll(ctx context.Context, s *schedule) {
 		}
 	}
 	reading.Ended = time.Since(w.epoch)
-	w.report(ctx, result{reading: reading, hadProfile: profile != nil})
+	name := w.client.Target().Resolver.Resolution()
+	if w.address.IsValid() && name.Good != w.address {
+		signal(w.discoverNow) // the inventory holds the address that traps may come from
+	}
+	w.address = name.Good
+	w.report(ctx, result{reading: reading, hadProfile: profile != nil, name: name})
 }
 
 // discoverLoop discovers the device when a poll finds that it has changed, and

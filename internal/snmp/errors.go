@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"net"
 	"syscall"
 )
 
@@ -36,18 +35,18 @@ const privacyHint = "check the privacy password and protocol (AES192 and AES256 
 // A witness notes what came of the last packet sent. gosnmp flattens its errors
 // to text, and discards the unauthenticated reports that say what is wrong.
 type witness struct {
-	net.Conn
+	*socket
 	err    error // of the last read or write
 	report byte  // the last usmStats counter reported since the request began
 }
 
 func (w *witness) Write(p []byte) (n int, err error) {
-	n, w.err = w.Conn.Write(p)
+	n, w.err = w.socket.Write(p)
 	return n, w.err
 }
 
 func (w *witness) Read(p []byte) (n int, err error) {
-	n, w.err = w.Conn.Read(p)
+	n, w.err = w.socket.Read(p)
 	if _, after, ok := bytes.Cut(p[:n], usmStats); ok && len(after) > 0 {
 		w.report = after[0]
 	}

@@ -17,6 +17,10 @@ const maxGetSize = 56
 
 // Get returns a value for each OID, in as few requests as the agent allows.
 func (s *Session) Get(ctx context.Context, oids []string) ([]Value, error) {
+	if len(oids) == 0 {
+		return nil, nil
+	}
+	s.follow(ctx)
 	// An agent may drop a large request in silence. After a failure, a small one
 	// tells that apart from an agent that is not there.
 	doubted := !s.working && s.remote.IsValid() && len(oids) > 1
@@ -32,35 +36,50 @@ func (s *Session) Get(ctx context.Context, oids []string) ([]Value, error) {
 			pending = append(pending, i)
 		}
 	}
-	size := s.getSize
+	z := s.gets.begin(oids[0], len(pending))
 	for len(pending) > 0 {
-		batch := pending[:min(size, len(pending))]
+		batch := pending[:min(z.size, len(pending))]
+		first := oids[batch[0]]
 		response, err := s.getBatch(ctx, oids, batch)
-		tooBig := doubted && errors.Is(err, errTimeout) || err == nil && oversized(response, len(batch))
+		silent := errors.Is(err, errTimeout)
+		tooBig := err == nil && len(batch) > 1 && oversized(response, len(batch))
 		switch {
-		case tooBig && len(batch) > 1:
-			if err != nil && s.ping(ctx) != nil {
+		case (silent || tooBig) && z.failTest():
+		case tooBig:
+			z.lower(half(len(batch)))
+		case silent && doubted && s.ping(ctx) == nil:
+			if !z.silentAgain(first) {
+				continue
+			}
+			if len(batch) == 1 {
+				z.acquit()
 				return nil, err
 			}
-			size = (len(batch) + 1) / 2
+			z.lower(half(len(batch)))
 		case err != nil:
 			return nil, err
 		case response.Error == gosnmp.NoError:
 			if err := store(values, oids, batch, response); err != nil {
+				z.undo()
 				return nil, err
 			}
-			pending, s.getSize = pending[len(batch):], size
+			z.answered(first)
+			pending = pending[len(batch):]
 		default:
 			culprit, ok := blamed(response, len(batch))
 			if !ok {
+				z.undo()
 				return nil, failure(response)
 			}
 			s.noteLack(oids[batch[culprit]], response)
 			pending = append(pending[:culprit], pending[culprit+1:]...)
 		}
 	}
+	z.succeed()
 	return values, nil
 }
+
+func half(size int) int { return (size + 1) / 2 }
 
 // GetLong returns one variable that may be a long string. One that the agent cannot
 // send is missing.
@@ -75,8 +94,12 @@ func (s *Session) GetLong(ctx context.Context, oid string) (Value, error) {
 	return valueUpTo(response.Variables[0], maxLongOctets), nil
 }
 
-// Refresh makes Get ask again for the variables that the agent has lacked.
-func (s *Session) Refresh() { s.lacks = nil }
+// Refresh makes Get ask again for the variables that the agent has lacked, and has its
+// name looked up again.
+func (s *Session) Refresh() {
+	s.lacks = nil
+	s.target.Resolver.doubt()
+}
 
 func (s *Session) ping(ctx context.Context) error {
 	_, err := s.getBatch(ctx, []string{SysUpTime}, []int{0})

@@ -61,7 +61,7 @@ func TestProtocolsTrapsAreNewsInEveryVersion(t *testing.T) {
 			"2c": sentByNetSNMP(t, "-v2c", "0", spell.Replace(tt.oid)),
 			"1":  sentByNetSNMP(t, "-v1", spell.Replace(tt.enterprise), "127.0.0.1", "6", tt.specific, "0"),
 		} {
-			if news, _ := ReadTrap(Target{Community: "public"}, packet); news != tt.want {
+			if news, _ := NewEngine().ReadTrap(Target{Community: "public"}, packet); news != tt.want {
 				t.Errorf("%s in version %s: news is %v", tt.what, version, news)
 			}
 		}

@@ -2,6 +2,7 @@ package snmp
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -10,6 +11,9 @@ import (
 
 // maxNextSize is the most variables in a GETNEXT: enough for several tables of eight rows.
 const maxNextSize = 80
+
+// smallNextSize is a size that no agent should find too large.
+const smallNextSize = 4
 
 // A Variable is a value and its name.
 type Variable struct {
@@ -32,35 +36,46 @@ func (v Variable) Precedes(oid string) bool { return v.OID != "" && precedes(v.O
 
 // Next returns the variable that follows each OID, in as few requests as the agent
 // allows. An OID for which the agent reports an error is left out. Next gives up at
-// the first request that is not answered.
+// the first request that is not answered, unless that was a test of a larger size.
 func (s *Session) Next(ctx context.Context, oids []string) (map[string]Variable, error) {
 	next := make(map[string]Variable, len(oids))
 	pending := slices.Clone(oids)
-	size := maxNextSize
-	if s.getSize < maxGetSize {
-		size = s.getSize
+	if len(oids) == 0 {
+		return next, nil
+	}
+	s.follow(ctx)
+	z := s.nexts.begin(oids[0], len(oids))
+	small := !z.testing && s.silences.suggestSmall(min(z.size, len(oids)))
+	if small {
+		z.size = min(smallNextSize, half(len(oids)))
 	}
 	for len(pending) > 0 {
-		batch := pending[:min(size, len(pending))]
+		batch := pending[:min(z.size, len(pending))]
 		response, err := s.exchange(ctx, func(c *gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error) {
 			c.MaxOids = maxNextSize
 			return c.GetNext(batch)
 		})
+		if errors.Is(err, errTimeout) {
+			if z.failTest() {
+				continue
+			}
+			s.silences.add(len(batch))
+		}
 		if err != nil {
 			return nil, err
 		}
 		culprit, isBlamed := blamed(response, len(batch))
 		switch {
 		case oversized(response, len(batch)) && len(batch) > 1:
-			size = (len(batch) + 1) / 2
+			if !z.failTest() {
+				z.lower(half(len(batch)))
+			}
 		case response.Error == gosnmp.NoError && len(response.Variables) >= len(batch):
 			for i, oid := range batch {
 				next[oid] = variableOf(response.Variables[i])
 			}
+			s.silences.answered(len(batch))
 			pending = pending[len(batch):]
-			if size < s.getSize {
-				s.getSize = size
-			}
 		case isBlamed && response.Error == gosnmp.NoSuchName:
 			// This is version 1's end of the MIB, so nothing follows a later OID either.
 			end := batch[culprit]
@@ -74,10 +89,44 @@ func (s *Session) Next(ctx context.Context, oids []string) (map[string]Variable,
 		case isBlamed:
 			pending = slices.Delete(pending, culprit, culprit+1)
 		default:
+			z.undo()
 			return nil, failure(response)
 		}
 	}
+	z.succeed()
+	if small {
+		z.growFromHere()
+	}
 	return next, nil
+}
+
+// nextSilences counts the GETNEXTs that have gone unanswered since one as large was answered.
+//
+// The cause may be loss, size, or a subagent that is stuck on one of the OIDs. A poll cannot
+// wait to find out. Instead, after two such silences the next read goes in small requests,
+// and only if those are all answered was size the cause.
+type nextSilences struct{ count, size int }
+
+func (n *nextSilences) add(size int) {
+	if n.count == 0 || size < n.size {
+		n.size = size
+	}
+	n.count++
+}
+
+func (n *nextSilences) answered(size int) {
+	if size >= n.size {
+		n.count = 0
+	}
+}
+
+// suggestSmall reports whether a read of some size is the one to go in small requests.
+func (n *nextSilences) suggestSmall(size int) bool {
+	if n.count < 2 || size < max(n.size, 2) {
+		return false
+	}
+	n.count = 0
+	return true
 }
 
 func variableOf(pdu gosnmp.SnmpPDU) Variable {

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"net/netip"
 	"sync"
 	"syscall"
@@ -28,6 +27,8 @@ type Target struct {
 	// Timeout covers a request and all its Retries.
 	Timeout time.Duration
 	Retries int
+	// Resolver, if it is set, stands for Host, and is shared by all the sessions with the agent.
+	Resolver *Resolver
 }
 
 func (t *Target) flags() gosnmp.SnmpV3MsgFlags {
@@ -51,22 +52,29 @@ type Session struct {
 	remote   netip.AddrPort
 	user     gosnmp.SnmpV3SecurityParameters
 	engineID string
-	nextID   uint32
 	// working says that the last request was answered.
 	working bool
 
 	// What the agent has been found to bear.
-	getSize     int
-	repetitions uint32
-	lacks       map[string]bool
+	gets, nexts, bulks limit
+	silences           nextSilences
+	lacks              map[string]bool
 }
 
 // NewSession returns a session that has sent nothing yet.
 func NewSession(t Target) *Session {
-	return &Session{target: t, nextID: rand.Uint32(), getSize: maxGetSize, repetitions: firstRepetitions}
+	if t.Resolver == nil {
+		t.Resolver = NewResolver(t.Host)
+	}
+	return &Session{
+		target: t,
+		gets:   newLimit(maxGetSize, 2),
+		nexts:  newLimit(maxNextSize, 2),
+		bulks:  newLimit(maxRepetitions, bulkStep),
+	}
 }
 
-// Remote returns the address that the target's host last resolved to.
+// Remote returns the address that was last asked, whichever address the answer came from.
 func (s *Session) Remote() netip.AddrPort { return s.remote }
 
 // Close frees the socket and forgets the agent's engine.
@@ -81,23 +89,26 @@ func (s *Session) Close() {
 // borrow one for a request rather than own one.
 var clients sync.Pool
 
-// connect gives a client a socket, a buffer and fresh keys.
-func (s *Session) connect(ctx context.Context, client *gosnmp.GoSNMP, host string) error {
+// prepare gives a client a buffer and fresh keys. Only Connect does that, and it sends nothing.
+func (s *Session) prepare(ctx context.Context, client *gosnmp.GoSNMP) error {
 	t := &s.target
-	*client = gosnmp.GoSNMP{Target: host, Port: t.Port, Version: t.Version, Context: ctx, Timeout: t.Timeout}
+	*client = gosnmp.GoSNMP{Target: s.remote.Addr().String(), Port: t.Port, Version: t.Version, Context: ctx, Timeout: t.Timeout}
 	if t.User != nil {
 		client.SecurityModel, client.MsgFlags, client.SecurityParameters = gosnmp.UserSecurityModel, t.flags(), t.User.Copy()
 	}
 	if err := client.Connect(); err != nil {
-		if dns, ok := errors.AsType[*net.DNSError](err); ok {
-			return fmt.Errorf("%w: cannot resolve %q: %s", ErrNoAnswer, host, dns.Err)
-		}
-		if errno, ok := errors.AsType[syscall.Errno](err); ok {
-			err = errno // such as "network is unreachable", as a request on an open socket would say
-		}
-		return fmt.Errorf("%w: %w", ErrNoAnswer, err)
+		return unreachable(err)
 	}
+	_ = client.Close()
 	return nil
+}
+
+// unreachable words the failure to open a socket as a request on an open one would.
+func unreachable(err error) error {
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
+		err = errno
+	}
+	return fmt.Errorf("%w: %w", ErrNoAnswer, err)
 }
 
 // borrow returns a client set up for this session.
@@ -106,19 +117,18 @@ func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
 	if !idle {
 		client = new(gosnmp.GoSNMP)
 	}
+	if !idle || s.conn == nil {
+		if err := s.prepare(ctx, client); err != nil {
+			return nil, err
+		}
+	}
 	if s.conn == nil {
-		if err := s.connect(ctx, client, s.target.Host); err != nil {
-			return nil, err
+		opened, err := openSocket(s.remote)
+		if err != nil {
+			return nil, unreachable(err)
 		}
-		s.conn = &witness{Conn: &socket{Conn: client.Conn}}
+		s.conn = &witness{socket: opened}
 		s.user = client.SecurityParameters
-		s.remote, _ = netip.ParseAddrPort(client.Conn.RemoteAddr().String())
-	} else if !idle {
-		// Only Connect gives a client its buffer.
-		if err := s.connect(ctx, client, s.remote.Addr().String()); err != nil {
-			return nil, err
-		}
-		_ = client.Close()
 	}
 	t := &s.target
 	client.Conn, client.Context = s.conn, context.Background()
@@ -126,17 +136,17 @@ func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
 	client.SecurityModel, client.MsgFlags = gosnmp.UserSecurityModel, t.flags()
 	client.SecurityParameters, client.ContextEngineID = s.user, s.engineID
 	client.Timeout, client.Retries = t.Timeout/time.Duration(t.Retries+1), t.Retries
-	client.SetRequestID(s.nextID)
-	client.SetMsgID(s.nextID)
-	// Version 3 may need three exchanges: engine, time, and the request itself.
-	s.nextID += 3 * uint32(t.Retries+1)
+	// Anyone can send to the socket, so an id must not follow from the last. This source is ChaCha8.
+	id := rand.Uint32()
+	client.SetRequestID(id)
+	client.SetMsgID(id)
 	return client, nil
 }
 
 type request func(*gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error)
 
-// exchange sends a request and returns the agent's response.
-func (s *Session) exchange(ctx context.Context, send request) (*gosnmp.SnmpPacket, error) {
+// attemptAfresh makes an attempt, and a second if version 3's state may be out of date.
+func (s *Session) attemptAfresh(ctx context.Context, send request) (*gosnmp.SnmpPacket, error) {
 	established := s.working && s.target.User != nil
 	response, err := s.attempt(ctx, send)
 	if established && (errors.Is(err, ErrMalformed) || errors.Is(err, ErrRefused)) {
@@ -158,6 +168,7 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 	}
 	conn := s.conn
 	conn.err, conn.report = nil, 0
+	conn.begin()
 	// Cancelling a context would not interrupt gosnmp's read.
 	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	response, err := send(client)
@@ -174,7 +185,6 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 		_ = conn.SetDeadline(time.Time{}) // or it would wake the process when it passes
 		return response, nil
 	}
-	// A new socket resolves the name anew.
 	s.Close()
 	return nil, conn.explain(s.target.flags()&gosnmp.AuthPriv == gosnmp.AuthPriv)
 }

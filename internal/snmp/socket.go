@@ -1,71 +1,110 @@
 package snmp
 
 import (
+	"errors"
 	"net"
-	"sync"
-	"time"
+	"net/netip"
+	"syscall"
+
+	"github.com/gosnmp/gosnmp"
 )
 
-// A socket is a connected UDP socket that follows its route.
+// A socket sends to one agent, and reads only the answers to its present request.
 //
-// It is connected so that ICMP's errors reach it. But connecting also fixes its source
-// address, as that of the port by which the route then leaves. Once that port is cut,
-// requests go round the other way, and their answers are sent to an address that no
-// route leads to.
+// It is not connected, for two reasons. Some agents answer from whichever of their
+// addresses is nearest. And connecting would fix the source address as that of the port
+// by which the route then leaves: once that port is cut, no route leads back to it.
 type socket struct {
-	// Conn is replaced by the goroutine that reads and writes, which holds mu to do so.
+	// Conn is udp, less the methods by which gosnmp would go round Read and Write.
 	net.Conn
-	deadline time.Time
-
-	mu     sync.Mutex
-	closed bool
+	udp    *net.UDPConn
+	remote netip.AddrPort
+	// asked has a header for each try of the present request.
+	asked []header
 }
 
-// Write sends a packet from the address that the route now calls for.
-func (s *socket) Write(p []byte) (int, error) {
-	s.followRoute()
-	return s.Conn.Write(p)
-}
-
-// followRoute asks the kernel for the source address by connecting a second socket,
-// which sends nothing and works on every system. If the address is the same, the old
-// socket stays, so that a slow answer to an earlier try still finds its port.
-func (s *socket) followRoute() {
-	remote, ok := s.RemoteAddr().(*net.UDPAddr)
-	if !ok {
-		return
+func openSocket(remote netip.AddrPort) (*socket, error) {
+	network := "udp6"
+	if remote.Addr().Is4() {
+		network = "udp4"
 	}
-	fresh, err := net.DialUDP("udp", nil, remote)
+	udp, err := net.ListenUDP(network, nil)
 	if err != nil {
-		return // if there is no route, the write says so
+		return nil, err
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.closed || sameSource(s.Conn, fresh) {
-		_ = fresh.Close()
-		return
+	prepareForRequests(udp, remote.Addr().Is4())
+	return &socket{Conn: udp, udp: udp, remote: remote}, nil
+}
+
+// begin starts a request. Answers to earlier ones no longer count.
+func (s *socket) begin() { s.asked = s.asked[:0] }
+
+// Write sends a packet to the agent, from the address that the route now calls for.
+func (s *socket) Write(p []byte) (int, error) {
+	if h, ok := readHeader(p); ok {
+		s.asked = append(s.asked, h)
 	}
-	_ = s.Conn.Close()
-	_ = fresh.SetDeadline(s.deadline)
-	s.Conn = fresh
+	n, err := s.udp.WriteToUDPAddrPort(p, s.remote)
+	if isErrno(err) {
+		// The error may be ICMP's late word on an earlier packet.
+		_, _ = s.takeRefusal()
+		return s.udp.WriteToUDPAddrPort(p, s.remote)
+	}
+	return n, err
 }
 
-func sameSource(a, b net.Conn) bool {
-	first, _ := a.LocalAddr().(*net.UDPAddr)
-	second, _ := b.LocalAddr().(*net.UDPAddr)
-	return first.AddrPort().Addr() == second.AddrPort().Addr()
+// Read waits for an answer, a refusal or the deadline.
+func (s *socket) Read(p []byte) (int, error) {
+	for {
+		n, from, err := s.udp.ReadFromUDPAddrPort(p)
+		switch {
+		case err == nil:
+			if s.isAnswer(p[:n], from) {
+				return n, nil
+			}
+		case !isErrno(err):
+			return 0, err
+		default:
+			refusal, explained := s.takeRefusal()
+			if refusal != 0 {
+				return 0, refusal
+			}
+			if !explained {
+				return 0, err
+			}
+		}
+	}
 }
 
-// SetDeadline also holds for any socket that takes this one's place.
-func (s *socket) SetDeadline(t time.Time) error {
-	s.deadline = t
-	return s.Conn.SetDeadline(t)
+// isAnswer reports whether gosnmp may see a packet. It would take one with request-id 0,
+// with no variables or with any report, and would spend a try on one that it cannot parse.
+// So a packet must have the id of a try, which is random. One from another address must
+// also repeat the community, or else pass version 3's own checks.
+func (s *socket) isAnswer(packet []byte, from netip.AddrPort) bool {
+	fromAgent := from.Port() == s.remote.Port() && from.Addr().WithZone("") == s.remote.Addr().WithZone("")
+	h, ok := readHeader(packet)
+	if !ok {
+		return fromAgent // which is then said to be malformed
+	}
+	request, ok := s.tryWith(h.id)
+	if !ok || fromAgent {
+		return ok
+	}
+	isResponse := h.version == gosnmp.Version3 || h.kind == gosnmp.GetResponse
+	return isResponse && h.version == request.version && h.community == request.community
 }
 
-// Close may be called from any goroutine, and interrupts a read.
-func (s *socket) Close() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.closed = true
-	return s.Conn.Close()
+func (s *socket) tryWith(id uint32) (header, bool) {
+	for _, request := range s.asked {
+		if request.id == id {
+			return request, true
+		}
+	}
+	return header{}, false
+}
+
+// isErrno tells the system's errors from a deadline and from a closed socket.
+func isErrno(err error) bool {
+	_, ok := errors.AsType[syscall.Errno](err)
+	return ok
 }

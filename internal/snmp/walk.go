@@ -14,8 +14,10 @@ import (
 )
 
 const (
-	// firstRepetitions is modest because agents fail on large GETBULKs in many ways.
-	firstRepetitions = 16
+	// maxRepetitions is modest because agents fail on large GETBULKs in many ways.
+	maxRepetitions = 16
+	// bulkStep leads from there to 4, 1, and then 0, which stands for GETNEXT.
+	bulkStep = 4
 	// maxIndex is the longest index kept, in characters: two IPv6 addresses fit.
 	maxIndex = 192
 )
@@ -45,36 +47,41 @@ func (s *Session) walk(ctx context.Context, column string, w walk) ([]Row, error
 	w.prefix = column + "."
 	w.last = column
 	w.seen = map[string]bool{}
-	repetitions, lasting := s.repetitions, false
+	z := s.bulks.begin(column, maxRepetitions)
 	if s.target.Version == gosnmp.Version1 {
-		repetitions = 0
+		z.size = 0
 	}
 	for {
-		response, err := s.next(ctx, w.last, repetitions)
+		response, err := s.next(ctx, w.last, uint32(z.size))
 		switch {
 		case err != nil:
-			if !errors.Is(err, errTimeout) && !errors.Is(err, ErrMalformed) || s.ping(ctx) != nil {
+			mayBeSize := errors.Is(err, errTimeout) || errors.Is(err, ErrMalformed)
+			if !mayBeSize || s.ping(ctx) != nil {
 				return w.rows, cmp.Or(ctx.Err(), err)
 			}
-		case response.Error == gosnmp.NoSuchName && repetitions == 0:
+		case response.Error == gosnmp.NoSuchName && z.size == 0:
 			return w.rows, nil // version 1's end of the MIB
 		case response.Error != gosnmp.NoError || len(response.Variables) == 0:
 			err = failure(response)
 		}
 		switch {
-		case err != nil && repetitions == 0:
+		case err == nil:
+			z.answered(w.last)
+			if done, err := w.take(response.Variables); done {
+				z.succeed()
+				return w.rows, err
+			}
+		case z.failTest():
+		case response == nil && !z.silentAgain(w.last):
+			// It may only have been lost.
+		case z.size == 0:
+			z.acquit()
 			return w.rows, fmt.Errorf("%w: %w", ErrPartial, err)
-		case err != nil:
-			// 16, 4, 1, and then GETNEXT. Only a failure that size explains says
-			// anything about the next table.
-			repetitions /= 4
-			lasting = response == nil || response.Error == gosnmp.TooBig
-			continue
-		case lasting:
-			s.repetitions = repetitions
-		}
-		if done, err := w.take(response.Variables); done {
-			return w.rows, err
+		case response == nil || response.Error == gosnmp.TooBig:
+			z.lower(z.size / bulkStep)
+		default:
+			// Only a failure that size explains says anything about the next table.
+			z.size /= bulkStep
 		}
 	}
 }

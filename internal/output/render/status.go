@@ -22,6 +22,9 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	style, verdict := Verdict(s)
 	p.Styled(style, "%s: %s", s.Name, verdict)
 	p.Line("%s", Inventory(s))
+	if s.Traps != nil {
+		p.Line("Traps on %s, engine ID %s", s.Traps.Listen, s.Traps.EngineID)
+	}
 	if lost := sitesIn(s, model.SiteCutOff, names); len(lost) > 0 {
 		p.Styled(Bad, "Cut off: %s", text.List(lost, rows))
 	}

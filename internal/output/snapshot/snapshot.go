@@ -50,6 +50,16 @@ type Status struct {
 	Analyzing bool `json:"analyzing"`
 	// Page is the URL of the live map, if it is served.
 	Page string `json:"page,omitempty"`
+	// Traps is nil unless the daemon listens for them.
+	Traps *Traps `json:"traps,omitempty"`
+}
+
+// Traps is what a device must know to send traps and informs.
+type Traps struct {
+	Listen string `json:"listen"`
+	// EngineID is in hexadecimal, after 0x.
+	EngineID    string `json:"engine_id"`
+	EngineBoots uint32 `json:"engine_boots"`
 }
 
 // MQTT is the state of the connection to the broker.

@@ -36,6 +36,8 @@ type port struct {
 	lost bool
 	// vanished says that the search was complete.
 	vanished bool
+	// recreated says that it was last seen shut, and has since been found under another index.
+	recreated bool
 
 	state   PortState
 	changes changeLog
@@ -119,6 +121,7 @@ func (w *port) locate(inv *Inventory, name string) bool {
 	}
 	if i.Index != w.index {
 		w.changes = changeLog{}
+		w.recreated = w.state == Shut
 	}
 	row := "." + strconv.Itoa(i.Index)
 	w.index, w.label, w.vanished = i.Index, i.label, false
@@ -252,5 +255,7 @@ func (p *pollState) read(w *port, values []snmp.Value, a *answers) (s PortStatus
 		s.Flapped = s.State == w.state && (s.State == Up || s.State == Down)
 		s.Changed = w.changes.age(a.clock, p.clock)
 	}
+	s.Recreated = w.recreated && !p.restarted
+	w.recreated = false
 	return s
 }

@@ -41,6 +41,9 @@ type PortStatus struct {
 	// Changed is how long ago the state last changed, if that was since the last
 	// answered poll and the device says when. Otherwise it is 0.
 	Changed time.Duration
+	// Recreated says that the port was shut at the last answered poll, and is now another
+	// interface of the same name. net-snmp shows one that has been deleted as shut for a while.
+	Recreated bool
 	// Dormant says that an Unknown port is waiting for something. Some devices
 	// say so of a link that works.
 	Dormant bool

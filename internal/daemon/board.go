@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -64,6 +65,6 @@ func (n *notice) build() *snapshot.Snapshot {
 	s := snapshot.FromView(n.state.View, n.state.Reports)
 	s.Name = n.name
 	s.Alerts = n.state.Firing
-	s.Problems = n.problems
+	s.Problems = append(slices.Clip(n.problems), s.Problems...)
 	return s
 }

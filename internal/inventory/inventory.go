@@ -59,7 +59,7 @@ type Listener interface {
 	LinkDropped(l *Link, why string)
 	// LinkRetired says that a link which only adjacencies showed is gone, since none needs it now.
 	LinkRetired(l *Link)
-	// LinkRerouted says that the link's Adjacencies, or their routes, may have changed.
+	// LinkRerouted says that the link's Adjacencies, their routes, or its Doubt may have changed.
 	LinkRerouted(l *Link)
 
 	// AdjacenciesChanged says that what is stored of the device's adjacencies is out of date.

@@ -21,6 +21,9 @@ type Link struct {
 	Witnesses   []Witness
 	Adjacencies []*Adjacency
 
+	// ListedDoubt is from the survey that last listed it, or from the plan that made it.
+	ListedDoubt observe.Doubt
+
 	// idle is how long the link has been down, shut or unwatched.
 	idle time.Duration
 	// surveyed says that some survey of this run has listed the link.

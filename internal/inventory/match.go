@@ -11,6 +11,7 @@ import (
 type sighting struct {
 	source *observe.Kind
 	ends   [2]observe.Endpoint
+	doubt  observe.Doubt
 	// devices describe the two ends, in case they are not known yet.
 	devices [2]observe.Device
 }
@@ -79,6 +80,10 @@ func (s *sighting) excludedBy(near *End) bool {
 func (inv *Inventory) update(near *End, s *sighting) {
 	l := near.Link
 	changed := l.list(s.source)
+	if l.ListedDoubt != s.doubt {
+		l.ListedDoubt = s.doubt
+		inv.listener.LinkRerouted(l)
+	}
 	if !s.source.Declared && l.Declared() {
 		// It was taken out of the configuration, and discovery carries it on.
 		l.Witnesses = slices.DeleteFunc(l.Witnesses, isDeclared)
@@ -120,6 +125,7 @@ func (inv *Inventory) add(s *sighting) {
 	}
 	l := inv.newLink(s.ends)
 	l.list(s.source)
+	l.ListedDoubt = s.doubt
 	inv.label(l)
 	inv.listener.LinkAdded(l)
 }

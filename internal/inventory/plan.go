@@ -34,8 +34,19 @@ type medium struct {
 type plannedLink struct {
 	ends     [2]*Attachment
 	doubtful bool
+	// inferred says that it leaves a switch by a port of which nothing is known.
+	inferred bool
 	// link is nil until it has been found or made.
 	link *Link
+}
+
+func newPlannedLink(a, b *terminal) *plannedLink {
+	atSwitch := func(t *terminal) bool { return t.indirect && !t.Device.Junction }
+	return &plannedLink{
+		ends:     [2]*Attachment{&a.Attachment, &b.Attachment},
+		doubtful: a.doubtful || b.doubtful,
+		inferred: atSwitch(a) || atSwitch(b),
+	}
 }
 
 func newPlan(inv *Inventory, finder *routeFinder, unexplained []*Adjacency) *plan {
@@ -179,7 +190,7 @@ func (m *medium) plan(finder *routeFinder, segments map[*Device]bool) {
 	if len(m.members) == 2 {
 		a, b := m.members[0], m.members[1]
 		if a.Device != b.Device {
-			m.links = []*plannedLink{{ends: [2]*Attachment{&a.Attachment, &b.Attachment}, doubtful: a.doubtful || b.doubtful}}
+			m.links = []*plannedLink{newPlannedLink(a, b)}
 		}
 	}
 	if len(m.members) <= 2 {
@@ -196,8 +207,9 @@ func (m *medium) plan(finder *routeFinder, segments map[*Device]bool) {
 	mayRepeat := m.mayRepeatAnother()
 	for _, t := range m.members {
 		if t != hub {
-			doubtful := t.doubtful || hub.doubtful || (mayRepeat && !t.verified())
-			m.links = append(m.links, &plannedLink{ends: [2]*Attachment{&t.Attachment, &hub.Attachment}, doubtful: doubtful})
+			l := newPlannedLink(t, hub)
+			l.doubtful = l.doubtful || (mayRepeat && !t.verified())
+			m.links = append(m.links, l)
 		}
 	}
 }

@@ -76,7 +76,7 @@ func (inv *Inventory) readPorts(d *Device, batch *observe.Batch) {
 	for _, e := range d.Ends {
 		if row, ok := inv.portRows[e.Port]; ok {
 			seen := &batch.Seen[row]
-			e.Statements = append(e.Statements, observe.Statement{Source: batch.Kind, State: seen.State, Flapped: seen.Flapped})
+			e.Statements = append(e.Statements, observe.Statement{Source: batch.Kind, State: seen.State, Flapped: seen.Flapped, Recreated: seen.Recreated})
 		} else if batch.Complete {
 			e.Statements = append(e.Statements, observe.Statement{Source: batch.Kind})
 		}

@@ -136,6 +136,10 @@ func (r *rerouting) linkUp(p *plan) {
 		} else {
 			r.updateDerived(wanted)
 		}
+		wanted.link.ListedDoubt = ""
+		if wanted.inferred {
+			wanted.link.ListedDoubt = observe.Inferred
+		}
 	}
 	p.assignRoutes()
 }

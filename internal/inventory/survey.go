@@ -50,7 +50,7 @@ func (inv *Inventory) Survey(s *observe.Survey, declarations Declarations) {
 
 // surveySighting returns a sighting with any segment as its second end. A segment has no ports.
 func surveySighting(source *observe.Kind, seen observe.Observation, listed map[string]observe.Device) *sighting {
-	s := &sighting{source: source, ends: [2]observe.Endpoint{seen.Near, seen.Far}}
+	s := &sighting{source: source, ends: [2]observe.Endpoint{seen.Near, seen.Far}, doubt: seen.Doubt}
 	if listed[seen.Near.Device].Junction {
 		slices.Reverse(s.ends[:])
 	}

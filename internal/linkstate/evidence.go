@@ -47,7 +47,7 @@ func (l *Link) fail() {
 // countFailure adds a failure to the evidence, in a way that can be taken back.
 func (l *Link) countFailure() {
 	if !l.incident.open() {
-		l.incident = l.newIncident()
+		l.incident = newIncident(l)
 	}
 	// A flap of the last fault is no new onset. Nor is a fault that was found only when
 	// the link came back into sight, since its neighbours' faults are found then too.
@@ -62,7 +62,7 @@ func (l *Link) countFailure() {
 	}
 }
 
-func (l *Link) newIncident() *incident {
+func newIncident(l *Link) *incident {
 	in := &incident{began: l.outage.failed, lag: l.outage.lag, before: l.Evidence, flappingBefore: l.flaps.flapping}
 	for side, end := range l.ends {
 		device := end.Device
@@ -101,7 +101,7 @@ func (l *Link) countUnseenOutage(source *observe.Kind) {
 	l.outage.reason = source
 	l.outage.lag = 0
 	l.outage.blamed = [2]bool{}
-	l.expectLateNews()
+	l.outage.expectLateNews(l.reports)
 	l.countFailure()
 	l.repair()
 	l.Effects.touch()

@@ -157,7 +157,11 @@ func (l *Link) take(report *Report, s observe.Statement, r *observe.Reading) {
 	if state == observe.Shut && report.State == observe.Up {
 		l.excuseShutPort()
 	}
-	if report.State == observe.Shut && state != observe.Shut {
+	switch {
+	case report.State != observe.Shut || state == observe.Shut:
+	case report.wasDeleted(s, r, l.clock) && !l.Planned():
+		l.countDeletion(report)
+	default:
 		// The link may take a while to come up after the work.
 		l.grace.until = r.Ended + l.clock.Settling()
 		l.grace.reforming = true

@@ -60,7 +60,7 @@ func (l *Link) accept(verdict observe.State) {
 		l.moved = l.clock.Mono
 	}
 	if before == observe.Up {
-		l.expectLateNews()
+		l.outage.expectLateNews(l.reports)
 	}
 	switch verdict {
 	case observe.Up:
@@ -74,9 +74,9 @@ func (l *Link) accept(verdict observe.State) {
 }
 
 // expectLateNews notes that the sources which have not told of an outage may yet do so.
-func (l *Link) expectLateNews() {
-	l.outage.happened = true
-	l.reports.markBehind()
+func (o *outage) expectLateNews(reports reportList) {
+	o.happened = true
+	reports.markBehind()
 }
 
 // show sets the state that is shown and logged.

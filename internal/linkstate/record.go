@@ -95,7 +95,7 @@ func (l *Link) Restore(ends [2]End, r Record, reports []Report) {
 		report.Excused = stored.Excused
 	}
 	if l.lastKnown.Stopped() {
-		l.expectLateNews()
+		l.outage.expectLateNews(l.reports)
 	}
 	l.show()
 }

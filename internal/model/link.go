@@ -24,6 +24,8 @@ type Link struct {
 
 	// Sources names those that know of the link, in a fixed order.
 	Sources []string
+	// Doubt, unless it is empty, says why the link may not be the separate cable that it seems.
+	Doubt observe.Doubt
 	// Reporters are the ids of the devices that speak of it from elsewhere than its ends.
 	Reporters []string
 	// Signal is the weaker of the signals that its radios now report, in dBm, or nil.

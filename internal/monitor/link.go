@@ -19,6 +19,8 @@ type link struct {
 	sources []string
 	// reporters names the polled devices that speak of it from elsewhere than its ends.
 	reporters []string
+	// doubt is the inventory's, as of the last change to the link.
+	doubt observe.Doubt
 	// radio says that some source knows it for a radio hop.
 	radio bool
 }
@@ -43,6 +45,10 @@ func (s *states) endsOf(l *link) (ends [2]linkstate.End) {
 
 // connect brings a link's state up to date with the devices and ports at its ends.
 func (s *states) connect(l *link) {
+	if doubt := l.Doubt(); doubt != l.doubt {
+		l.doubt = doubt
+		s.version++
+	}
 	l.sources = nil
 	l.reporters = nil
 	for _, a := range l.Adjacencies {

@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/monitor"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/world"
+	"github.com/reliad/reliad/store"
 )
 
 const (
@@ -319,4 +321,42 @@ func TestAForgottenLinkReturnsOnlyWhenItWorks(t *testing.T) {
 	w.Mend("b-c")
 	w.Run(round)
 	expect(t, w, "b-c", model.LinkUp, 0)
+}
+
+func TestAPortThatIsShutAndThenGoneHadFailed(t *testing.T) {
+	tests := []struct {
+		name     string
+		shutFor  time.Duration
+		then     observe.Observation
+		want     model.LinkState
+		failures uint64
+	}{
+		{"its row goes", 5 * time.Minute, observe.Observation{State: observe.Absent}, model.LinkDown, 1},
+		{"it is made anew", 5 * time.Minute, observe.Observation{State: observe.Up, Recreated: true}, model.LinkUp, 1},
+		{"it is turned on again", 5 * time.Minute, observe.Observation{State: observe.Up}, model.LinkUp, 0},
+		{"it is deleted the next day", 24 * time.Hour, observe.Observation{State: observe.Absent}, model.LinkDown, 0},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			c := newCore(t, monitor.Settings{}, nil)
+			c.Survey(survey("!a:wg x"))
+			watch(c)
+			now := 30 * time.Second
+			poll := func(seen observe.Observation, d time.Duration) {
+				for end := now + d; now < end; now += 10 * time.Second {
+					r := portReading("a", now, seen.State, "wg")
+					r.Batches[0].Seen[0].Recreated = seen.Recreated
+					seen.Recreated = false
+					c.Advance(store.Instant{Mono: now})
+					c.Read(r)
+				}
+			}
+			poll(observe.Observation{State: observe.Shut}, test.shutFor)
+			poll(test.then, time.Minute)
+			l := view(c).Links[0]
+			if l.State() != test.want || l.Evidence.Failures != test.failures || (test.failures > 0 && l.Evidence.DownSeconds < 299) {
+				t.Errorf("the link is %s, with %+v", l.State(), l.Evidence)
+			}
+		})
+	}
 }

@@ -32,6 +32,7 @@ type linkRecord struct {
 	Sources  []string      `json:"sources,omitempty"`
 	Derived  bool          `json:"derived,omitempty"`
 	Declared bool          `json:"static,omitempty"`
+	Doubt    observe.Doubt `json:"doubt,omitempty"`
 	Idle     time.Duration `json:"idle,omitempty"`
 	// Elsewhere holds the last word of each source that speaks from neither end.
 	Elsewhere lastWords `json:"elsewhere,omitempty"`
@@ -90,7 +91,7 @@ func (words *lastWords) add(report *linkstate.Report) {
 func (r *linkRecord) stored(id string) store.Record { return record.Put(linkTable, id, r) }
 
 func (m *Monitor) linkRecord(l *link) *linkRecord {
-	r := &linkRecord{Derived: l.Derived(), Declared: l.Declared(), Idle: l.Idle(), Record: l.state.Record()}
+	r := &linkRecord{Derived: l.Derived(), Declared: l.Declared(), Doubt: l.ListedDoubt, Idle: l.Idle(), Record: l.state.Record()}
 	for side := range l.Ends {
 		r.Ends[side].portRecord = newPortRecord(l.Ends[side].Endpoint())
 	}

@@ -48,6 +48,7 @@ func (m *Monitor) restoreLink(id string, r linkRecord) {
 	}
 	witnesses, reports := r.sources(&m.settings)
 	l := m.states.newLink(m.inventory.RestoreLink(id, ends, witnesses, r.Idle))
+	l.ListedDoubt = r.Doubt
 	l.state.Restore(m.states.endsOf(l), r.Record, reports)
 	m.states.apply(l)
 }

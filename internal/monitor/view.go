@@ -99,6 +99,7 @@ func (m *Monitor) View() *model.View {
 	for i, l := range layout.links {
 		shown := &v.Links[i]
 		shown.Sources = l.knownTo(m.settings.Sources)
+		shown.Doubt = l.doubt
 		shown.Reporters = l.reporters
 		shown.Signal = l.signal()
 		shown.Evidence = l.state.Evidence

@@ -140,6 +140,8 @@ type Observation struct {
 	State     State
 	// Flapped says that the link left State and came back since the last batch.
 	Flapped bool
+	// Recreated says that the port which was last called shut has been deleted, and made anew.
+	Recreated bool
 	// PortInDoubt says that the source has lost its interface along with the neighbour. The port
 	// has then most likely lost its carrier, although its agent's cache may still call it up.
 	PortInDoubt bool

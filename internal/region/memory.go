@@ -121,6 +121,9 @@ func addOwnPolls(l, own *model.Link, shared bool) {
 	l.Suspect = own.Suspect
 	l.Moved = own.Moved
 	l.Reporters = own.Reporters
+	if !shared { // a second daemon sees it from the other end
+		l.Doubt = own.Doubt
+	}
 	l.WitnessLag = own.WitnessLag
 	l.AdvisoryLag = own.AdvisoryLag
 	if own.Stopped() == l.Stopped() {

@@ -21,6 +21,7 @@ func readPorts(_ context.Context, device *Device) ([]observe.Observation, error)
 		seen[i].Near.Port = status.Name
 		seen[i].State = portState(status.State)
 		seen[i].Flapped = status.Flapped
+		seen[i].Recreated = status.Recreated
 	}
 	return seen, nil
 }

@@ -24,6 +24,7 @@ const (
 	// leastRest and mostRest bound how long a view is served before it is drawn again.
 	leastRest, mostRest = 250 * time.Millisecond, 5 * time.Second
 	sitesListed         = 5
+	doubtsListed        = 5
 	signalsListed       = 5
 	namesListed         = 4
 )
@@ -114,7 +115,7 @@ func newView(p *picture.Picture) view {
 	return view{
 		Name: text.Safe(p.Name), Verdict: verdict, Tone: tones[style], Inventory: render.Inventory(&p.Status),
 		Caveats: p.Caveats(), Map: p.Map(),
-		Sections: []section{problems(p), alerts(p), plannedWork(p), narrowPlaces(p), exposedSites(p), weakestSignals(p)},
+		Sections: []section{problems(p), alerts(p), plannedWork(p), narrowPlaces(p), doubtfulLinks(p), exposedSites(p), weakestSignals(p)},
 	}
 }
 
@@ -191,6 +192,23 @@ func narrowPlaces(p *picture.Picture) section {
 			Note:   "would cut off " + text.List(p.Names.Nodes(place.Isolates), namesListed),
 			Lights: keys(place.Links, slices.Concat(place.Nodes, place.Isolates)),
 		})
+	}
+	return s
+}
+
+func doubtfulLinks(p *picture.Picture) section {
+	s := section{Title: render.DoubtsTitle}
+	for i := range p.DoubtfulLinks[:min(doubtsListed, len(p.DoubtfulLinks))] {
+		d := &p.DoubtfulLinks[i]
+		s.add(item{
+			Key:    "doubt=" + url.QueryEscape(d.Link),
+			Lines:  []string{p.Names.Link(d.Link)},
+			Note:   render.Doubt(d, p.Names) + " " + strings.Join(render.Remedies(d), " "),
+			Lights: keys([]string{d.Link}, d.Sites),
+		})
+	}
+	if more := len(p.DoubtfulLinks) - doubtsListed; more > 0 {
+		s.add(item{Lines: []string{"and " + text.Thousands(more) + " more, which reliad status --all lists"}})
 	}
 	return s
 }

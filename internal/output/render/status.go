@@ -43,6 +43,7 @@ func (p *Page) Status(s *snapshot.Status, rows int) {
 	p.devicesNotUp(s, names, rows)
 	p.plannedWork(s, names, rows)
 	p.shutPorts(s, names, rows)
+	p.doubtfulLinks(s, names, rows)
 	p.signals(s, names, rows)
 	p.suspectedRisks(s, names, rows)
 	p.liveRisk(s, names, rows)

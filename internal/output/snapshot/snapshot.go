@@ -8,6 +8,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -39,6 +40,8 @@ type Status struct {
 	RouterFailures bool `json:"router_failures"`
 	// SuspectedRisks are links that fail together, and share no declared risk.
 	SuspectedRisks []model.SuspectedRisk `json:"suspected_risks"`
+	// DoubtfulLinks are for the operator to check.
+	DoubtfulLinks []DoubtfulLink `json:"doubtful_links"`
 	// Problems are the daemon's own troubles.
 	Problems []model.Problem `json:"problems"`
 	// LongRun has every link at its estimate. Now is the same without the links
@@ -104,6 +107,8 @@ type Link struct {
 	Loss string `json:"loss,omitempty"`
 	// Signal is the weaker of the signals that its radios report, or nil.
 	Signal *float64 `json:"signal_dbm"`
+	// Doubt, if there is one, says why the link may not be the separate cable that it seems.
+	Doubt observe.Doubt `json:"doubt,omitempty"`
 	// ShutPort is the DEVICE:PORT that is turned off, if that is why it is in maintenance.
 	ShutPort string `json:"shut_port,omitempty"`
 	// Since is when the link entered its state, or when the daemon started. An outage

@@ -21,6 +21,8 @@ func FromView(v *model.View, reports model.Reports) *Snapshot {
 	s.Analyzing = !reports.Describe(v)
 	// In JSON, an empty list must not become null.
 	s.SuspectedRisks = append([]model.SuspectedRisk{}, v.Suspected...)
+	s.DoubtfulLinks = describeDoubts(v)
+	s.Problems = managementProblems(s.DoubtfulLinks)
 	s.Regions = append([]model.Region{}, v.Regions...)
 
 	longRun := cutOffBySite(s.LongRun)
@@ -93,6 +95,7 @@ func describeLink(v *model.View, l *model.Link) Link {
 		State:           l.State(),
 		Sources:         append([]string{}, l.Sources...),
 		Signal:          l.Signal,
+		Doubt:           l.Doubt,
 		ShutPort:        v.ShutPort(l),
 		Flapping:        l.Flapping,
 		Region:          l.Region,

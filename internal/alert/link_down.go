@@ -45,8 +45,8 @@ func (e *evaluation) diagnosis(l *model.Link) string {
 	case side >= 0:
 		ports = " while the port at " + text.Safe(e.Nodes[l.Ends[side].Node].ID) + " stays up"
 	}
-	if l.Kind == estimator.Other && ports != "" {
-		check = "the radios, or whatever else lies between the two devices"
+	if l.Kind == estimator.Other {
+		check = "the radios or whatever else lies on it, and the power and the settings at both ends"
 	}
 	return fmt.Sprintf("%s%s: check %s", text.Safe(l.Loss), ports, check)
 }

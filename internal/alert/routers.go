@@ -45,7 +45,8 @@ func (e *evaluation) awaitsWitness(faults []int, advisoryToo bool) bool {
 		for _, node := range fault.Nodes() {
 			n := &e.Nodes[node]
 			answeredUntilThen := n.Region == "" && n.Polled && n.Polls.Answered >= fault.LastUp-e.Interval-e.Lag
-			if !answeredUntilThen || !e.Possible.Reachable(node) || !e.unheardSinceFailure(node, fault) {
+			mayBeDead := answeredUntilThen || (!n.Polled && n.Outdated)
+			if !mayBeDead || !e.Possible.Reachable(node) || !e.unheardSinceFailure(node, fault) {
 				continue
 			}
 			for _, arc := range e.Arcs(node) {

@@ -9,6 +9,7 @@ func newRules() []rule {
 		regionOffline{},
 		linkFlapping{},
 		linkDown{},
+		neighborLost{},
 		siteCutOff{},
 		redundancyLost{},
 		newDeviceSilent(),

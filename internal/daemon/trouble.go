@@ -77,8 +77,8 @@ func (t *trouble) noteUnmatched(v *model.View) {
 	for _, problem := range v.Unmatched {
 		switch {
 		case slices.Contains(t.unmatched, problem):
-		case problem.Part == model.NeighborsPart:
-			t.log.Warn("a neighbour is lost", "detail", problem.Message)
+		case problem.Part == model.SourcesPart:
+			t.log.Warn("a table is no longer read", "detail", problem.Message)
 		default:
 			t.log.Warn("a name in the configuration matches nothing", "detail", problem.Message)
 		}

@@ -31,6 +31,8 @@ type Adjacency struct {
 
 	Route Route
 
+	// optional is as in its last row.
+	optional bool
 	// found is when it was first listed.
 	found time.Duration
 	// listed says that the latest batch has it, and portInDoubt is from that row.

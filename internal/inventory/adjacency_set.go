@@ -113,8 +113,8 @@ func (inv *Inventory) AgeAdjacencies(before time.Duration) {
 	})
 }
 
-// dropRecabled forgets each lost adjacency on a port that has since found another neighbour, if
-// both its devices are heard by other ways. One that is not heard may be a site that is cut off.
+// dropRecabled forgets each lost adjacency whose port has since found another neighbour. It keeps
+// one whose far device is heard by no other way, since that may be a site that is cut off.
 func (set *adjacencySet) dropRecabled() {
 	working := map[*Device][]*Adjacency{}
 	for _, a := range set.all {
@@ -123,26 +123,55 @@ func (set *adjacencySet) dropRecabled() {
 			working[a.Ends[1].Device] = append(working[a.Ends[1].Device], a)
 		}
 	}
-	set.drop(func(lost *Adjacency) bool {
-		if lost.State == observe.Up || !lost.makesLinks() || lost.Source.SharedPorts {
-			return false
+	replaced := map[*Adjacency]bool{}
+	for _, lost := range set.all {
+		if lost.State == observe.Up || !lost.makesLinks() {
+			continue
 		}
-		near := working[lost.Ends[0].Device]
-		far := working[lost.Ends[1].Device]
-		return len(near) > 0 && len(far) > 0 && (slices.ContainsFunc(near, lost.replacedBy) || slices.ContainsFunc(far, lost.replacedBy))
-	})
+		near, far := lost.Ends[0].Device, lost.Ends[1].Device
+		if !slices.ContainsFunc(working[near], lost.replacedBy) && !slices.ContainsFunc(working[far], lost.replacedBy) {
+			continue
+		}
+		switch {
+		case !lost.Source.SharedPorts:
+			replaced[lost] = len(working[near]) > 0 && len(working[far]) > 0
+		case !far.Polled || len(far.Ends) > 1:
+			// The station has roamed, or its peer has been swapped. The old peer's word goes too.
+			replaced[lost] = true
+			for _, back := range far.adjacencies {
+				replaced[back] = replaced[back] || (back.Source == lost.Source && back.Ends[1].Device == near)
+			}
+		}
+	}
+	set.drop(func(a *Adjacency) bool { return replaced[a] })
 }
 
-// replacedBy reports whether another adjacency was found, after this one was lost, on one of its interfaces.
+// followsLossOf reports whether an adjacency was found about when another was lost, or later.
+// A new neighbour may be heard before the old one's dead time is over.
+func (a *Adjacency) followsLossOf(lost *Adjacency) bool {
+	return a.found >= lost.Since || (a.found > lost.found+lost.Lag && a.found >= lost.Since-2*lost.Lag)
+}
+
+// hasYoungerRival reports whether a lost adjacency may have been replaced already.
+func (a *Adjacency) hasYoungerRival() bool {
+	return slices.ContainsFunc(a.Reporter.reported, func(other *Adjacency) bool { return other != a && other.followsLossOf(a) })
+}
+
+// replacedBy reports whether a newer adjacency leads somewhere else from one of this one's interfaces.
+// An access point's radio has many stations, so only the word of a radio that has one peer counts.
 func (a *Adjacency) replacedBy(other *Adjacency) bool {
-	if other.found < a.Since || other.Source.Layer != a.Source.Layer {
+	if !other.followsLossOf(a) || other.Source.Layer != a.Source.Layer {
 		return false
 	}
-	sameDevices := other.touches(a.Ends[0].Device) && other.touches(a.Ends[1].Device)
+	samePort := func(x, y *AdjacencyEnd) bool { return x.Device == y.Device && x.Port == y.Port }
+	if a.Source.SharedPorts {
+		return other.Source == a.Source && !a.optional && !other.optional && samePort(&a.Ends[0], &other.Ends[0])
+	}
 	for i := range a.Ends {
 		for j := range other.Ends {
-			old, now := &a.Ends[i], &other.Ends[j]
-			if old.Device == now.Device && old.Port != "" && old.Port == now.Port && !sameDevices {
+			old, now := &a.Ends[1-i], &other.Ends[1-j]
+			leadsElsewhere := old.Device != now.Device || (old.verified() && now.verified() && !old.mayShare(&now.Attachment))
+			if a.Ends[i].Port != "" && samePort(&a.Ends[i], &other.Ends[j]) && leadsElsewhere {
 				return true
 			}
 		}

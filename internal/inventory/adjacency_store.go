@@ -33,6 +33,7 @@ func (inv *Inventory) RestoreAdjacency(stored *StoredAdjacency) {
 		Reporter: inv.devices[stored.Reporter],
 		Relayed:  stored.Relayed,
 		State:    observe.Up,
+		optional: stored.Source.SharedPorts, // until a row says otherwise
 		Lag:      stored.Source.Lag,
 		Since:    never,
 		Heard:    never,

@@ -15,6 +15,8 @@ type Device struct {
 	observe.Device
 	// Ends are the ends of links that are at this device.
 	Ends []*End
+	// Outdated is as in the last observe.Endpoint of a relayed row that named it.
+	Outdated bool
 
 	// adjacencies have their first end at the device, and reported are those that its tables speak of.
 	adjacencies, reported []*Adjacency

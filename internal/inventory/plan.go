@@ -208,7 +208,7 @@ func (m *medium) plan(finder *routeFinder, segments map[*Device]bool) {
 	for _, t := range m.members {
 		if t != hub {
 			l := newPlannedLink(t, hub)
-			l.doubtful = l.doubtful || (mayRepeat && !t.verified())
+			l.doubtful = l.doubtful || t.overRadio || (mayRepeat && !t.verified())
 			m.links = append(m.links, l)
 		}
 	}

@@ -83,6 +83,11 @@ func (inv *Inventory) readRow(d *Device, source *observe.Kind, seen *observe.Obs
 		inv.adjacencies.handOver(a, d)
 		inv.adjacencies.changed(a)
 	}
+	if row.Relayed {
+		a.Ends[0].Device.Outdated = seen.Near.Outdated
+		a.Ends[1].Device.Outdated = seen.Far.Outdated
+	}
+	a.optional = seen.Optional
 	a.listed = true
 	a.portInDoubt = seen.PortInDoubt
 	a.unconfirmed = never
@@ -112,6 +117,8 @@ func endOf(d *Device, seen *observe.Endpoint) AdjacencyEnd {
 // admits reports whether a row that has no adjacency is worth one.
 func (inv *Inventory) admits(row *Adjacency, seen *observe.Observation, devicesKnown bool) bool {
 	switch {
+	case row.Relayed && (seen.Near.Device == "" || seen.Far.Device == ""):
+		return false
 	case seen.State != observe.Up:
 		return false // a neighbour that is listed as down may never have had a link
 	case row.Source.KnownLinksOnly:
@@ -167,6 +174,7 @@ func (set *adjacencySet) say(a *Adjacency, state observe.State, began time.Durat
 		}
 		a.State = state
 		a.Since = began
+		set.routesOutdated = set.routesOutdated || (state == observe.Down && a.hasYoungerRival())
 	}
 	a.Live = true
 	a.Heard = began

@@ -11,6 +11,8 @@ type terminal struct {
 	Attachment
 	// indirect says that it is the node beyond an adjacency's own port.
 	indirect bool
+	// overRadio says that it is one step further, at the far end of that node's radio hop.
+	overRadio bool
 	// doubtful says that a link from here might be another link over again.
 	doubtful bool
 }
@@ -100,6 +102,27 @@ func (ts *terminals) noteOverlaps(t *terminal) {
 	ts.onDevice[t.Device] = append(ts.onDevice[t.Device], t)
 }
 
+// onlyPeer returns the far radio of a point-to-point hop, if that is all that a device leads to, and
+// nothing is known beyond it. Otherwise it returns nil.
+func (ts *terminals) onlyPeer(d *Device, a *Adjacency) *Device {
+	links := func(of *Device) []*End {
+		return slices.DeleteFunc(slices.Clone(of.Ends), func(e *End) bool { return !ts.finder.usable(e.Link) })
+	}
+	ends := links(d)
+	if len(ends) != 2 || !ts.finder.transparent(d, a.Source) {
+		return nil
+	}
+	for _, e := range ends {
+		peer := e.Far().Device
+		isHop := func(hop *Adjacency) bool { return hop.Source.Radio && hop.Route.single() && hop.Route.has(e.Link) }
+		overRadio := slices.ContainsFunc(d.adjacencies, isHop) || slices.ContainsFunc(peer.adjacencies, isHop)
+		if overRadio && len(links(peer)) == 1 && ts.finder.transparent(peer, a.Source) {
+			return peer
+		}
+	}
+	return nil
+}
+
 // atSwitch returns the terminal for all that lies beyond a switch and is not known. Its ports
 // there count as one. If it is cabled to other switches, the path may leave from any of them.
 func (ts *terminals) atSwitch(d *Device, a *Adjacency) *terminal {
@@ -108,6 +131,11 @@ func (ts *terminals) atSwitch(d *Device, a *Adjacency) *terminal {
 	}
 	t := &terminal{Attachment: Attachment{Device: d, Unverified: !d.Junction}, indirect: true}
 	ts.standsFor[d] = t
+	if peer := ts.onlyPeer(d, a); peer != nil {
+		t.Device = peer
+		t.overRadio = true
+		return t
+	}
 	if !ts.finder.transparent(d, a.Source) {
 		t.doubtful = true
 		return t

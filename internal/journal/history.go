@@ -86,14 +86,20 @@ func (j *Journal) writeSite(v *model.View, n *model.Node, last *entry, cause []s
 	if n.Region != "" {
 		last.relayed = v.At.Mono
 	}
-	if silentWithAPath(n) {
+	// A change now would keep the silence, if that is what it turns out to be, from being dated back.
+	state := siteStates[n.Site]
+	hasPath := func(s store.State) bool { return s == store.Up || s == store.Unknown }
+	mayBeSilent := n.Missing() && n.State != model.DeviceSilent && hasPath(state) && hasPath(last.state)
+	switch {
+	case mayBeSilent:
+	case silentWithAPath(n):
 		if connected && !last.connected {
 			// A mended path ends an outage, or a site whose agent is broken would only ever have one.
 			j.write(v, store.Site, last, store.Up, nil)
 		}
 		j.writeAt(silenceBegan(v, n, last), store.Site, last, store.Silent, nil)
-	} else {
-		j.write(v, store.Site, last, siteStates[n.Site], cause)
+	default:
+		j.write(v, store.Site, last, state, cause)
 	}
 	last.connected = connected
 }

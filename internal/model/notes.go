@@ -4,13 +4,26 @@ import "time"
 
 // A Problem is something that keeps the daemon from doing all of its job.
 type Problem struct {
-	// Part is "analysis", "store", "config", "gateways", "links", "neighbors" or "risks".
+	// Part is "analysis", "store", "config", "gateways", "links", "sources" or "risks".
 	Part    string `json:"part"`
 	Message string `json:"message"`
 }
 
-// NeighborsPart is the Part of a problem with a lost neighbour for which no one link can be blamed.
-const NeighborsPart = "neighbors"
+// A Loss is two devices that no longer hear each other over a chain of links, none of which is known to have failed.
+type Loss struct {
+	// Devices and Suspects are ids, in order.
+	Devices  [2]string
+	Suspects []string
+	// How says what the source saw, and Lag is its dead time.
+	How string
+	Lag time.Duration
+}
+
+// ID names the two devices as a link between them would be.
+func (l *Loss) ID() string { return l.Devices[0] + "--" + l.Devices[1] }
+
+// SourcesPart is the Part of a problem with a table that a device no longer gives.
+const SourcesPart = "sources"
 
 // A SuspectedRisk is links that have failed together far more often than chance allows.
 type SuspectedRisk struct {

@@ -42,8 +42,9 @@ type View struct {
 	Risks       []topology.Risk
 	Suspected   []SuspectedRisk
 	Maintenance []Maintenance
+	Losses      []Loss
 	// Unmatched explains each configured gateway, link of a risk and port that names no one
-	// thing, and each lost neighbour that points to no one link.
+	// thing, and each table that is no longer given.
 	Unmatched []Problem
 
 	// Regions are those that are followed. Until Gathered, some may be missing from the view.

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"slices"
+	"time"
 
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
@@ -15,6 +16,8 @@ type device struct {
 	*inventory.Device
 	contact linkstate.Device
 	state   model.DeviceState
+	// answeringSince is when the first of the polls began that it has now answered in a row.
+	answeringSince time.Duration
 	// err says why the last poll failed.
 	err    string
 	router router
@@ -60,6 +63,9 @@ func (m *Monitor) miss(d *device, r *observe.Reading) {
 func (m *Monitor) answer(d *device, r *observe.Reading) {
 	if d.contact.Misses > 0 {
 		m.states.version++
+	}
+	if d.contact.Misses > 0 || d.contact.Answered == model.Never {
+		d.answeringSince = r.Began
 	}
 	if failed := d.router.answer(&d.contact, r, m.clock.Timing); failed {
 		m.journal.PutEvidence(d.subject(), d.router.evidence)

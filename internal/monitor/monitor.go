@@ -17,6 +17,7 @@ import (
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/journal"
 	"github.com/reliad/reliad/internal/linkstate"
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/store"
 )
@@ -37,6 +38,8 @@ type Monitor struct {
 	hardware    map[string][]string
 	discovering bool
 	suspected   suspectedRisks
+	// unread explains the tables that devices have stopped giving.
+	unread []model.Problem
 
 	// started is when the monitor was made, swept when it last ran its slow timers,
 	// and saved when it last handed its running totals to the store.
@@ -158,6 +161,7 @@ func (m *Monitor) sweep() {
 	m.inventory.AgeAdjacencies(m.clock.Mono - m.settings.Forget)
 	m.inventory.Reroute()
 	m.relay.forgetLosses()
+	m.unread = m.states.findUnread()
 	m.suspectRisks()
 }
 

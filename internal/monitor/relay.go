@@ -1,16 +1,15 @@
 package monitor
 
 import (
-	"fmt"
+	"cmp"
+	"maps"
 	"slices"
 	"time"
 
-	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
-	"github.com/reliad/reliad/internal/text"
 )
 
 // A relay tells links what is said of them from elsewhere than their own ends: by a routing
@@ -158,63 +157,39 @@ func (rl *relay) suspectsOf(a *inventory.Adjacency) (suspects []*inventory.Link,
 	if explained || a.Route.Partial {
 		return nil, explained
 	}
-	if radio := rl.onlyRadio(suspects); radio != nil {
-		return []*inventory.Link{radio}, false
+	if len(suspects) < 2 {
+		return suspects, false
+	}
+	likeliest := cmp.Or(sharedSuspect(suspects, a), onlyUnwatched(suspects), rl.onlyRadio(suspects), acrossSegment(suspects))
+	if likeliest != nil {
+		return []*inventory.Link{likeliest}, false
 	}
 	return suspects, false
 }
 
-// worksDespite reports whether another adjacency over a link has outlived the fault that cost a lost
-// one. That fault came at least two thirds of a dead time before the loss, since a dead
-// time is three or four hellos.
-func worksDespite(l *inventory.Link, lost *inventory.Adjacency) bool {
-	faultBy := lost.Since - lost.Lag*2/3
-	return slices.ContainsFunc(l.Adjacencies, func(a *inventory.Adjacency) bool {
-		outlived := a.Heard >= faultBy+a.Lag || a.Since > lost.Since
-		return a.State == observe.Up && a.Route.Needs(l) && outlived
-	})
-}
-
-// onlyRadio returns the one suspect that is a radio hop with no witness of its own, if the
-// rest are cables whose ports are up. A cable cannot fail without them. Otherwise it returns nil.
-func (rl *relay) onlyRadio(suspects []*inventory.Link) *inventory.Link {
-	var radio *inventory.Link
-	for _, known := range suspects {
-		l := rl.states.links[known.Key]
-		kind, _ := rl.settings.describe(l)
-		switch {
-		case kind != estimator.Radio && l.state.Timeline().PortUp != [2]bool{}:
-		case kind == estimator.Radio && !l.radio && radio == nil:
-			radio = known
-		default:
-			return nil
-		}
-	}
-	return radio
-}
-
-// unplacedLosses explains each lost adjacency that leaves several suspects, since no link can be called down for it.
-func (rl *relay) unplacedLosses() []model.Problem {
-	var messages []string
+// unplacedLosses lists the lost adjacencies that leave several suspects, each pair of devices once.
+func (rl *relay) unplacedLosses() []model.Loss {
+	byPair := map[string]model.Loss{}
 	for a, lost := range rl.lost {
 		if len(lost.suspects) < 2 || !slices.Contains(a.Reporter.Reported(), a) {
 			continue
 		}
-		ids := make([]string, len(lost.suspects))
-		for i, l := range lost.suspects {
-			ids[i] = l.ID
-		}
-		slices.Sort(ids)
 		near, far := a.Ends[0].Device.ID, a.Ends[1].Device.ID
-		messages = append(messages, fmt.Sprintf("%s and %s no longer hear each other, and no port says why: check links %s",
-			min(near, far), max(near, far), text.List(ids, 4)))
+		loss := model.Loss{Devices: [2]string{min(near, far), max(near, far)}, How: a.Source.Loss, Lag: a.Lag}
+		for _, l := range lost.suspects {
+			loss.Suspects = append(loss.Suspects, l.ID)
+		}
+		slices.Sort(loss.Suspects)
+		// An advisory source may lose a neighbour for many reasons, and is believed only of one link.
+		if known, ok := byPair[loss.ID()]; !a.Source.Advisory && (!ok || loss.How < known.How) {
+			byPair[loss.ID()] = loss
+		}
 	}
-	slices.Sort(messages)
-	var problems []model.Problem
-	for _, message := range slices.Compact(messages) {
-		problems = append(problems, model.Problem{Part: model.NeighborsPart, Message: message})
+	var losses []model.Loss
+	for _, id := range slices.Sorted(maps.Keys(byPair)) {
+		losses = append(losses, byPair[id])
 	}
-	return problems
+	return losses
 }
 
 // forgetLosses drops what is known of the adjacencies that are gone, or now run over one link.

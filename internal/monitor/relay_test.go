@@ -31,6 +31,7 @@ type bench struct {
 	down, silent []string
 	// forgotten gathers the links whose history the store was told to drop.
 	forgotten []string
+	alerts    []string
 }
 
 func newBench(t *testing.T, links *observe.Survey, rows map[string][]string) *bench {
@@ -60,6 +61,9 @@ func (b *bench) run(d time.Duration) {
 			b.core.Read(b.reading(device))
 			out := b.core.Settle()
 			b.disk.Commit(&out.Change)
+			for _, a := range out.Alerts {
+				b.alerts = append(b.alerts, fmt.Sprint(a.State, " ", a.Kind, " ", a.Subject))
+			}
 			for _, subject := range out.Change.Forget {
 				b.forgotten = append(b.forgotten, subject.ID)
 			}
@@ -133,6 +137,16 @@ func (b *bench) expect(want ...string) *model.View {
 	return v
 }
 
+// expectAlerts checks those that were sent since the last check.
+func (b *bench) expectAlerts(want ...string) {
+	b.Helper()
+	slices.Sort(b.alerts)
+	if diff := cmp.Diff(want, b.alerts); diff != "" {
+		b.Fatalf("alerts (-want +got):\n%s", diff)
+	}
+	b.alerts = nil
+}
+
 func TestAnAdjacencyOverAChainSpeaksOnlyForOneSuspect(t *testing.T) {
 	b := newBench(t, survey("a:1 sw:1?", "b:1 sw:2?", "c:1 sw:3?"), map[string][]string{"a ospf": {"1 b:1", "1 c:1"}})
 	b.expect("a:1--sw:1", "b:1--sw:2", "c:1--sw:3")
@@ -145,18 +159,83 @@ func TestAnAdjacencyOverAChainSpeaksOnlyForOneSuspect(t *testing.T) {
 	b.rows["a ospf"] = []string{"1 b:1", "1 c:1"}
 	b.run(20 * time.Second)
 
-	// With no other neighbour to clear a's link, it could be either.
+	// One link explains the loss of both neighbours.
 	b.rows["a ospf"] = nil
-	b.run(2 * time.Minute)
-	v := b.expect("a:1--sw:1", "b:1--sw:2", "c:1--sw:3")
-	if want := "a and b no longer hear each other, and no port says why: check links a:1--sw:1 and b:1--sw:2"; len(v.Unmatched) != 2 || v.Unmatched[0].Message != want {
-		t.Errorf("the problems are %+v", v.Unmatched)
-	}
+	b.run(20 * time.Second)
+	b.expect("a:1--sw:1 down ospf", "b:1--sw:2", "c:1--sw:3")
+}
+
+func TestALossWithSeveralSuspectsIsAnAlertOfItsOwn(t *testing.T) {
+	rows := map[string][]string{"a ospf": {"1 b:1"}, "b ospf": {"1 a:1"}}
+	b := newBench(t, survey("a:1 sw:1?", "b:1 sw:2?"), rows)
+	rows["a ospf"], rows["b ospf"] = nil, nil
+	b.run(time.Minute)
+	b.restart()
+	b.expect("a:1--sw:1", "b:1--sw:2")
+	b.expectAlerts("firing neighbor_lost a--b")
 
 	b.down = []string{"a:1"}
 	b.run(20 * time.Second)
-	if v := b.expect("a:1--sw:1 down port", "b:1--sw:2", "c:1--sw:3"); len(v.Unmatched) > 0 {
-		t.Errorf("a port explains the loss, yet the problems are %+v", v.Unmatched)
+	b.expect("a:1--sw:1 down port", "b:1--sw:2")
+	b.expectAlerts("firing link_down a:1--sw:1", "firing site_cut_off sw", "resolved neighbor_lost a--b")
+}
+
+func TestTheAirBetweenTwoRadiosIsTheSuspect(t *testing.T) {
+	for name, test := range map[string]struct {
+		links []string
+		want  []string
+	}{
+		"each router hears its radio": {[]string{"a:1 ra:1?", "b:1 rb:1?"}, []string{"a:1--ra:1", "b:1--rb:1", "ra--rb down ospf"}},
+		"all four hear one another": {
+			[]string{"a:1 seg:a", "b:1 seg:b", "ra:1? seg:ra", "rb:1? seg:rb"},
+			[]string{"a:1--seg", "b:1--seg down ospf", "ra:1--seg unknown", "rb:1--seg unknown"},
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			rows := map[string][]string{"a ospf": {"1 b:1"}, "b ospf": {"1 a:1"}}
+			b := newBench(t, survey(test.links...), rows)
+			rows["a ospf"], rows["b ospf"] = nil, nil
+			b.run(10 * time.Second)
+			b.expect(test.want...)
+		})
+	}
+}
+
+func TestRoutingGoesOnFromARadiosOnlyPeer(t *testing.T) {
+	rows := map[string][]string{"a ospf": {"1 b:1"}, "c radio": {"air x"}}
+	b := newBench(t, survey("a:1 c:1"), rows)
+	b.expect("a:1--c:1", "b:1--x", "c:air--x")
+}
+
+func TestAStationThatRoamsHasOneLink(t *testing.T) {
+	rows := map[string][]string{"d radio": {"air b"}, "b radio": {"air d"}}
+	b := newBench(t, survey("a:1 b:1", "a:2 c:1"), rows)
+	rows["d radio"], rows["b radio"] = []string{"air c"}, nil
+	b.run(time.Minute)
+	b.expect("a:1--b:1", "a:2--c:1", "c--d:air")
+}
+
+func TestALinkThatMovesToAnotherPortIsNoSegment(t *testing.T) {
+	rows := map[string][]string{"a ospf": {"1 b:1"}, "b ospf": {"1 a:1"}}
+	b := newBench(t, survey(), rows)
+	rows["a ospf"], rows["b ospf"] = []string{"1 b:1", "2 b:1"}, []string{"1 a:2"} // the old row has yet to time out
+	b.run(30 * time.Second)
+	rows["a ospf"] = []string{"2 b:1"}
+	b.run(20 * time.Second)
+	b.expect("a:2--b:1")
+}
+
+func TestATableThatHasGoneIsAProblem(t *testing.T) {
+	rows := map[string][]string{"a ospf": {"1 x:p"}}
+	b := newBench(t, survey(), rows)
+	delete(rows, "a ospf")
+	b.run(time.Minute)
+	if v := b.expect("a:1--x:p"); len(v.Unmatched) > 0 {
+		t.Errorf("a restart of the routing daemon gives %+v", v.Unmatched)
+	}
+	b.run(2 * time.Minute)
+	if v := b.expect("a:1--x:p"); len(v.Unmatched) != 1 || !strings.Contains(v.Unmatched[0].Message, "its ospf table") {
+		t.Errorf("the problems are %+v", v.Unmatched)
 	}
 }
 

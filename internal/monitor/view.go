@@ -82,7 +82,8 @@ func (m *Monitor) View() *model.View {
 	v.Discovering = m.discovering
 	v.Suspected = m.suspected.risks
 	v.Maintenance = m.Maintenance()
-	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts(), m.relay.unplacedLosses())
+	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts(), m.unread)
+	v.Losses = m.relay.unplacedLosses()
 
 	v.Nodes = slices.Clone(v.Nodes)
 	for i, d := range layout.devices {
@@ -93,6 +94,7 @@ func (m *Monitor) View() *model.View {
 		n.Planned = d.contact.Window != nil
 		n.Until = d.contact.Window.End(m.clock)
 		n.Evidence = d.router.evidence
+		n.Outdated = d.Outdated
 		n.Polls = d.contact.Polls
 	}
 	v.Links = slices.Clone(v.Links)

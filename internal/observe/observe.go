@@ -114,6 +114,8 @@ type Endpoint struct {
 	// RouterID is one more clue: the id by which a routing protocol knows the device. For
 	// OSPF and BGP it is a dotted quad, which is often one of the device's addresses.
 	RouterID string
+	// Outdated says that the device still claims a link which its neighbour has withdrawn, as a dead one does.
+	Outdated bool
 	// IfIndex and BridgePort are clues to the port, and so is Address. Each is 0 if it is not given.
 	IfIndex, BridgePort int
 

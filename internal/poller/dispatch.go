@@ -1,6 +1,7 @@
 package poller
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -60,7 +61,7 @@ func (d *dispatcher) admit(t *target, batches []observe.Batch) {
 			if offLink(batch.Kind, &row) {
 				continue
 			}
-			d.recognise(t, batch.Kind, &row)
+			d.recognise(t, &batch, &row)
 			if d.pool.config.ruledOut(&row) {
 				continue
 			}
@@ -78,21 +79,56 @@ func (d *dispatcher) admit(t *target, batches []observe.Batch) {
 }
 
 // recognise fills in the ids of a row's devices where they are known, and has the registry remember their clues.
-func (d *dispatcher) recognise(t *target, kind *observe.Kind, row *observe.Observation) {
+func (d *dispatcher) recognise(t *target, batch *observe.Batch, row *observe.Observation) {
 	d.resolve(t, row)
-	if kind.Layer == observe.RoutingLayer && d.pool.polled[row.Far.Device] == nil && !hasClues(&row.Near) {
-		if n := sameNeighbor(t.inventory, row); n != nil {
-			ids := d.pool.registry.Resolve(t.agent, observe.Endpoint{Name: n.Name, Hardware: n.Chassis})
-			if len(ids) == 1 {
-				row.Far.Device = ids[0]
-			}
-		}
+	isPolled := d.pool.polled[row.Far.Device] != nil
+	if batch.Kind.Layer == observe.RoutingLayer && !isPolled && !hasClues(&row.Near) && aloneOnItsPort(row, batch.Seen) {
+		row.Far.Device = cmp.Or(d.heardAs(t, row), d.declaredAs(t, row), row.Far.Device)
 	}
 	for _, end := range []*observe.Endpoint{&row.Near, &row.Far} {
 		if hasClues(end) && d.pool.registry.Recognise(end.Device, end) {
 			d.pool.changed = true
 		}
 	}
+}
+
+// heardAs returns the id of the LLDP or CDP neighbour that a routing neighbour is, or "".
+func (d *dispatcher) heardAs(t *target, row *observe.Observation) string {
+	n := sameNeighbor(t.inventory, row)
+	if n == nil {
+		return ""
+	}
+	ids := d.pool.registry.Resolve(t.agent, observe.Endpoint{Name: n.Name, Hardware: n.Chassis})
+	// A polled device that has neither the router id nor the address is in front of the router.
+	if len(ids) != 1 || d.pool.polled[ids[0]] != nil {
+		return ""
+	}
+	return ids[0]
+}
+
+// declaredAs returns the id that the operator gives to whatever is on a routing neighbour's port, if that is not polled.
+func (d *dispatcher) declaredAs(t *target, row *observe.Observation) string {
+	if len(d.pool.config.Links) == 0 || d.surveyor.last == nil {
+		return ""
+	}
+	var ids []string
+	for _, batch := range d.surveyor.last.Batches {
+		for i := 0; i < len(batch.Seen) && batch.Kind.Declared; i++ {
+			ends := [2]*observe.Endpoint{&batch.Seen[i].Near, &batch.Seen[i].Far}
+			for side, end := range ends {
+				if end.Device == t.agent.ID() && isOnPort(&row.Near, end.Port) {
+					ids = append(ids, ends[1-side].Device)
+				}
+			}
+		}
+	}
+	if len(ids) != 1 || d.pool.polled[ids[0]] != nil {
+		return ""
+	}
+	if !d.pool.registry.Remembers(ids[0]) {
+		d.pool.registry.NoteDevice(ids[0], "", nil)
+	}
+	return ids[0]
 }
 
 // admitEnd introduces a row's device if it is new, and adds its lead if it has one. It introduces

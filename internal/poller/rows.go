@@ -1,6 +1,7 @@
 package poller
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -59,6 +60,20 @@ func (c *Config) ruledOut(row *observe.Observation) bool {
 	return matches(c.Ignore, row) || (onManagementPort && !matches(c.Include, row))
 }
 
+// isOnPort reports whether an end is a port, or rides on it.
+func isOnPort(end *observe.Endpoint, port string) bool {
+	return port != "" && (end.Port == port || slices.Contains(end.Over, port))
+}
+
+// aloneOnItsPort reports whether a row's neighbour is the only one that its table has on that physical port.
+func aloneOnItsPort(row *observe.Observation, table []observe.Observation) bool {
+	return !slices.ContainsFunc(table, func(other observe.Observation) bool {
+		samePort := isOnPort(&other.Near, row.Near.Port) ||
+			slices.ContainsFunc(row.Near.Over, func(port string) bool { return isOnPort(&other.Near, port) })
+		return samePort && cmp.Or(other.Far.RouterID, other.Far.Address) != cmp.Or(row.Far.RouterID, row.Far.Address)
+	})
+}
+
 // sameNeighbor returns the device's LLDP or CDP neighbour that a routing neighbour is, or nil. It must
 // be the only one on the port, and a switch with the router behind it must be ruled out.
 func sameNeighbor(inventory *collector.Inventory, row *observe.Observation) *collector.Neighbor {
@@ -68,7 +83,7 @@ func sameNeighbor(inventory *collector.Inventory, row *observe.Observation) *col
 	var only *collector.Neighbor
 	for i := range inventory.Neighbors {
 		n := &inventory.Neighbors[i]
-		if n.LocalPort != row.Near.Port && !slices.Contains(row.Near.Over, n.LocalPort) {
+		if !isOnPort(&row.Near, n.LocalPort) {
 			continue
 		}
 		if only != nil && (only.Chassis != n.Chassis || only.Name != n.Name) {
@@ -84,8 +99,10 @@ func sameNeighbor(inventory *collector.Inventory, row *observe.Observation) *col
 	})
 	heard := ident.Clues{Hardware: slices.Concat(ident.HardwareOf(only.Chassis), ident.HardwareOf(ident.ParseMAC(only.Port)))}
 	hasMAC := ident.NearHardware(heard, ident.Clues{Hardware: ident.HardwareOf(row.Far.Hardware)})
-	cannotBridge := only.Roles&collector.Router != 0 && only.Roles&collector.Bridge == 0
-	if hasAddress || hasMAC || cannotBridge {
+	routes := only.Roles&collector.Router != 0 && only.Roles&collector.AccessPoint == 0
+	// Most routers say that they bridge too, so it takes a MAC that is not its own to show a router behind one.
+	mayBeInFront := only.Roles&collector.Bridge != 0 && row.Far.Hardware != ""
+	if hasAddress || hasMAC || (routes && !mayBeInFront) {
 		return only
 	}
 	return nil

@@ -31,6 +31,7 @@ func (f *Follower) Merge(own *model.View, report *Report) *model.View {
 		Risks:          w.risks,
 		Suspected:      w.suspected(parts),
 		Maintenance:    append(f.host.Maintenance(), w.maintenance(parts)...),
+		Losses:         own.Losses,
 		Unmatched:      slices.Concat(w.unmatched, problemsWithLinks(own)),
 
 		Regions:     f.roster.Status(),
@@ -89,5 +90,5 @@ func (f *Follower) mergeLink(v *model.View, i int) {
 // problemsWithLinks returns the problems of the daemon's own view that hold for the
 // whole too. Gateways and risks have been looked for again, in the whole.
 func problemsWithLinks(own *model.View) []model.Problem {
-	return slices.DeleteFunc(slices.Clone(own.Unmatched), func(p model.Problem) bool { return p.Part != "links" && p.Part != model.NeighborsPart })
+	return slices.DeleteFunc(slices.Clone(own.Unmatched), func(p model.Problem) bool { return p.Part != "links" && p.Part != model.SourcesPart })
 }

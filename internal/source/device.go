@@ -44,7 +44,8 @@ type Device struct {
 
 	// The rest is about the reading in progress.
 	now time.Time
-	// neighborAgentGone is from the poll.
+	// uptime and neighborAgentGone are from the poll.
+	uptime            time.Duration
 	neighborAgentGone bool
 	// table is the source that is reading.
 	table *table

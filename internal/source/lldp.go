@@ -126,6 +126,9 @@ func (t *neighborTable) worthLookingFor(n *heardNeighbor, d *Device) bool {
 func (t *neighborTable) update(d *Device) {
 	if t.started.IsZero() {
 		t.started = d.now
+		if t.inventory == nil { // the daemon has started, and the device may have been running for long
+			t.started = d.now.Add(-d.uptime / 2)
+		}
 	}
 	samePorts := slices.EqualFunc(t.ports, d.Ports, func(name string, port collector.PortStatus) bool { return name == port.Name })
 	if d.Inventory == t.inventory && samePorts {

@@ -266,6 +266,8 @@ func (db *database) makeRows(f *fetch, now time.Time) {
 	for i, link := range links {
 		row := observe.Observation{Near: link.near.endpoint(), Far: link.far.endpoint(), State: observe.Up}
 		row.Remote = row.Far.RouterID
+		row.Near.Outdated = f.outdated[link.near.router]
+		row.Far.Outdated = f.outdated[link.far.router]
 		if unreachable(link) {
 			row.State = observe.Unknown
 		}

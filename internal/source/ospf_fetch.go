@@ -30,6 +30,8 @@ type fetch struct {
 	// links is sorted, and reachable holds the routers to which they lead from this one.
 	links     []areaLink
 	reachable map[uint32]bool
+	// outdated holds the routers that claim a link which the far end does not.
+	outdated map[uint32]bool
 	// electing says that some network is changing its designated router.
 	electing bool
 	// size counts the advertisements.
@@ -40,7 +42,7 @@ type fetch struct {
 
 func startFetch(target snmp.Target, self uint32, areas []string) *fetch {
 	ctx, cancel := context.WithTimeout(context.Background(), fetchLimit)
-	f := &fetch{cancel: cancel, done: make(chan struct{})}
+	f := &fetch{cancel: cancel, done: make(chan struct{}), outdated: map[uint32]bool{}}
 	go func() {
 		defer close(f.done)
 		defer cancel()
@@ -79,6 +81,7 @@ func (f *fetch) run(ctx context.Context, session *snmp.Session, self uint32, are
 			}
 		}
 		links, electing := linksOfArea(advertisements)
+		noteOutdated(f.outdated, advertisements, links)
 		f.links = append(f.links, links...)
 		f.electing = f.electing || electing
 	}

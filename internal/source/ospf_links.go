@@ -97,6 +97,23 @@ func linksOfArea(advertisements []advertisement) (links []areaLink, electing boo
 	return links, electing
 }
 
+// noteOutdated marks the routers that advertise more links than their neighbours bear out.
+func noteOutdated(outdated map[uint32]bool, advertisements []advertisement, links []areaLink) {
+	borneOut := make(map[areaEnd]bool, 2*len(links))
+	for _, link := range links {
+		borneOut[link.near] = true
+		borneOut[link.far] = true
+	}
+	for _, a := range advertisements {
+		for _, link := range a.links {
+			isPath := link.kind == pointToPointLink || link.kind == transitLink
+			if isPath && !borneOut[areaEnd{a.router, link.data}] && !borneOut[areaEnd{router: a.router}] {
+				outdated[a.router] = true
+			}
+		}
+	}
+}
+
 func (a *advertisement) maskAround(address uint32) uint32 {
 	var mask uint32
 	for _, stub := range a.links {

@@ -59,6 +59,7 @@ func (r *Reader) Read(ctx context.Context, profile *Profile, status *collector.S
 	d := &r.device
 	d.now = r.clock()
 	d.Ports = status.Ports
+	d.uptime = status.Uptime
 	d.neighborAgentGone = status.NeighborAgentGone
 	d.stale = false
 	d.silent = false

@@ -118,6 +118,22 @@ func TestPortsAreFollowedByName(t *testing.T) {
 	wantPorts(t, poll(t, c, "a", "b", "tun"), "up down up")
 }
 
+func TestAShutPortThatReturnsUnderAnotherIndexWasRecreated(t *testing.T) {
+	agent := serve(t, system("gw"), ports("tun"), status(1, 2, 2))
+	c := discovered(t, agent.Addr())
+	wantPorts(t, poll(t, c, "tun"), "shut")
+
+	for _, column := range []string{ifEntry + ".3", ifEntry + ".7", ifEntry + ".8", ifXEntry + ".1"} {
+		agent.Remove(column + ".1")
+	}
+	update(t, agent, iface(9, "tun", ethernet))
+	for _, want := range []bool{true, false} {
+		if port := poll(t, c, "tun").Ports[0]; port.State != collector.Up || port.Recreated != want {
+			t.Errorf("the port is %+v", port)
+		}
+	}
+}
+
 func TestAnotherDeviceAtTheAddressSaysNothingOfOurPorts(t *testing.T) {
 	agent := serve(t, system("old"), ports("p"))
 	c := discovered(t, agent.Addr())

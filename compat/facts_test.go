@@ -54,7 +54,7 @@ func (f facts) brokenIn(later facts) []string {
 		switch {
 		case !ok:
 			breaks = append(breaks, name+": is gone")
-		case value != f[name] && f[name] != null:
+		case value != f[name] && f[name] != null && !isCorrected(name, f[name], value):
 			breaks = append(breaks, fmt.Sprintf("%s: was %s, is now %s", name, f[name], value))
 		}
 	}

@@ -62,8 +62,14 @@ tests:
       - {series: 'reliad_problem{part="config"}', values: 0x6}
       - {series: reliad_mqtt_connected, values: 0x6}
       - {series: 'reliad_alerts_firing{kind="device_silent", severity="warning"}', values: 1x6}
+      - {series: 'reliad_alerts_firing{kind="neighbor_lost", severity="warning"}', values: 1x6}
     alert_rule_test:
       - {eval_time: 1m, alertname: ReliadDown}
+      - eval_time: 2m
+        alertname: ReliadNeighborLost
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: neighbor_lost}
+            exp_annotations: {summary: "Two devices no longer hear each other, and no port says why; see reliad status."}
       - eval_time: 6m
         alertname: ReliadDown
         exp_alerts:

@@ -34,6 +34,13 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "A device does not answer, and no cut explains it; see reliad status."}
 
+      # No link is down for such a loss, since it could be any of several.
+      - alert: ReliadNeighborLost
+        expr: reliad_alerts_firing{kind="neighbor_lost"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "Two devices no longer hear each other, and no port says why; see reliad status."}
+
       - alert: ReliadSiteAtRisk
         expr: reliad_site_cut_off_ratio{horizon="long_run"} > 0.01 < 1
         for: 1h

@@ -249,7 +249,7 @@ func (r *deviceSilent) ending(e *evaluation, f *firing) (message string, over bo
 func (*deviceSilent) explained(e *evaluation, f *firing) bool {
 	for _, id := range f.Sites {
 		node, known := e.NodeIndex(id)
-		if !known || !e.Nodes[node].Missing() || e.Possible.Reachable(node) {
+		if !known || !e.Nodes[node].Missing() || e.Possible.Reachable(node) || !e.cutOffByFault(node) {
 			return false
 		}
 	}

@@ -95,7 +95,12 @@ func (e *evaluation) looksDead(node int) bool {
 	if e.Nodes[node].Polled {
 		death += e.Lag // its silence is evidence enough to allow for slow agents at the far ends
 	}
+	// Parallel links often fail together, so they say little of a router that has a link elsewhere.
+	toAnother := func(l *model.Link) bool {
+		return !l.Touches(failed[0].Ends[0].Node) || !l.Touches(failed[0].Ends[1].Node)
+	}
 	return len(failed) >= 2 &&
+		(len(working) == 0 || e.Nodes[node].Polled || slices.ContainsFunc(failed, toAnother)) &&
 		!slices.ContainsFunc(failed, func(l *model.Link) bool { return l.WorkedAt(death) }) &&
 		!slices.ContainsFunc(working, func(l *model.Link) bool { return e.CheckedSince(l, death+max(l.WitnessLag, l.AdvisoryLag)) })
 }

@@ -154,3 +154,13 @@ func TestDevicesSilentBehindOneLinkNameIt(t *testing.T) {
 		tells(t, w, "-device_silent c")
 	})
 }
+
+func TestACutElsewhereDoesNotExplainADeviceThatNeverAnswered(t *testing.T) {
+	w := world.New(t, 1, "a~b", "x-y")
+	w.Routed = true
+	w.Router("x").Mute = true
+	w.Router("y").Unpolled = true
+	w.Start()
+	w.Fade("a-b")
+	tells(t, w, "+device_silent x<x", "+link_down <a-b", "+site_cut_off b<a-b")
+}

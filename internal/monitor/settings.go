@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
@@ -98,7 +99,7 @@ func (s *Settings) declaration(l *inventory.Link) (Declaration, bool) {
 }
 
 func isDeclaredEnd(e *inventory.End, declared observe.Endpoint) bool {
-	if declared.Port != "" && declared.Port != e.Port {
+	if declared.Port != "" && !ident.SamePort(declared.Port, e.Port) {
 		return false
 	}
 	names := model.Names{ID: e.Device.ID, Aliases: []string{e.Device.Address}, Host: e.Device.Name}

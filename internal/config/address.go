@@ -51,6 +51,9 @@ const snmpPort = "161"
 
 func parseAddress(s string) (string, error) {
 	s = strings.TrimSpace(s)
+	if strings.Contains(s, "\u00a0") {
+		return "", errors.New(noBreakSpace) // after "address:", it makes the whole line one value
+	}
 	if _, err := netip.ParsePrefix(s); err == nil {
 		return "", fmt.Errorf("%s is a range; give one address here, and ranges in discovery.networks", s)
 	}

@@ -46,6 +46,7 @@ var mistakes = map[string]string{
 	"devices: [a]\n---\nname: x":                                                 ":3: a second document",
 	"devices: [a]\nname: k\xfcste":                                               ":2: name: is in a legacy encoding",
 	"devices: [a]\nsnmp:\n\u00a0\u00a0version: 1":                                ":3: has a no-break space",
+	"devices:\n  - address:\u00a0a":                                              ":2: devices[0]: has a no-break space",
 	"name: x\ndevices:\u00a0\n  - address: a":                                    ":2: has a no-break space",
 	"```yaml\ndevices: [a]\n```":                                                 ":1: remove this Markdown fence",
 	"devices: [a]\nname: x\x01\nsocket: s":                                       ":2: holds a control character",

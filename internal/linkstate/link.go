@@ -134,7 +134,7 @@ func (l *Link) Condition() model.Condition {
 		Faulty:       l.outage.faulty,
 		Flapping:     l.flaps.flapping,
 		Muted:        l.flaps.muted,
-		ReportedDown: [2]bool{l.reports.said(0, observe.Down), l.reports.said(1, observe.Down)},
+		ReportedDown: [2]bool{l.reports.reportedDown(0), l.reports.reportedDown(1)},
 		Blamed:       l.outage.blamed,
 	}
 	if l.verdict.Stopped() {

@@ -26,6 +26,11 @@ func (list reportList) said(side int, state observe.State) bool {
 	return slices.ContainsFunc(list, func(r Report) bool { return r.Side == side && r.State == state })
 }
 
+// reportedDown reports whether one end has told of a failure. A port that is shut loses its neighbours without one.
+func (list reportList) reportedDown(side int) bool {
+	return list.said(side, observe.Down) && !list.said(side, observe.Shut)
+}
+
 // says is like said, but only of sources that are live.
 func (list reportList) says(side int, state observe.State) bool {
 	return slices.ContainsFunc(list, func(r Report) bool { return r.Side == side && r.State == state && r.Live })

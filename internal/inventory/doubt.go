@@ -16,10 +16,23 @@ func (l *Link) Doubt() observe.Doubt {
 		return l.ListedDoubt
 	case slices.ContainsFunc(l.Ends[:], mayRideOnOthers):
 		return observe.LogicalPort
-	case l.heardOneWay():
+	case l.heardOneWay() || l.mayShareFarPort():
 		return observe.OneEnd
 	}
 	return ""
+}
+
+// mayShareFarPort reports whether a neighbour is heard on two ports, and nothing names its own. Both
+// could lead, by an unseen switch, to two VLANs of one port.
+func (l *Link) mayShareFarPort() bool {
+	for side := range l.Ends {
+		far := &l.Ends[side]
+		isParallel := func(e *End) bool { return e != far && e.Far().Device == far.Far().Device }
+		if l.Derived() && far.Unverified && !far.Device.Junction && slices.ContainsFunc(far.Device.Ends, isParallel) {
+			return true
+		}
+	}
+	return false
 }
 
 // heardOneWay reports whether only one of the link's devices is known to hear the other. A

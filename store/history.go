@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/store/internal/disk"
 )
 
@@ -99,7 +100,7 @@ func (s *Store) freeze(now Instant) (*History, run, error) {
 			h.open = append(h.open, a.openSpan(t.run.to))
 		}
 	}
-	slices.SortFunc(h.open, func(a, b span) int { return cmp.Compare(a.account, b.account) })
+	sorting.Sort(h.open, func(a, b span) int { return cmp.Compare(a.account, b.account) })
 	if next := s.disk.NextEntry(); next > 0 {
 		h.last.Number = next - 1
 		for _, entry := range s.disk.Entries(next-1, 1) {

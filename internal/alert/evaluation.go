@@ -9,6 +9,7 @@ import (
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/reach"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // An evaluation is one view, with what the rules need to know of it. A network with
@@ -145,7 +146,7 @@ func (e *evaluation) blamedRouter(f *firing) string {
 // faults returns those of some links that are down through no plan, the latest last.
 func (e *evaluation) faults(links []int) []int {
 	faults := slices.DeleteFunc(slices.Clone(links), func(link int) bool { return !e.Links[link].Faulty })
-	slices.SortStableFunc(faults, func(a, b int) int { return cmp.Compare(e.Links[a].Failed, e.Links[b].Failed) })
+	sorting.Stable(faults, func(a, b int) int { return cmp.Compare(e.Links[a].Failed, e.Links[b].Failed) })
 	return faults
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/record"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/store"
 )
 
@@ -158,7 +159,7 @@ func (t *Tracker) Firing() []model.Alert {
 
 func (t *Tracker) inOrder() []*firing {
 	rank := map[model.Severity]int{model.Critical: -1}
-	return slices.SortedFunc(maps.Values(t.firing), func(a, b *firing) int {
+	return sorting.Sorted(maps.Values(t.firing), func(a, b *firing) int {
 		return cmp.Or(cmp.Compare(rank[a.Severity], rank[b.Severity]), cmp.Compare(a.Seq, b.Seq))
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 const (
@@ -49,7 +51,7 @@ func Find(records []Record, window float64, explained func(a, b int) bool) []Gro
 	counts := count(records, window)
 	pairs := float64(len(records)) * float64(len(records)-1) / 2
 	var groups []Group
-	for _, p := range slices.SortedFunc(maps.Keys(counts), func(x, y pair) int { return slices.Compare(x[:], y[:]) }) {
+	for _, p := range sorting.Sorted(maps.Keys(counts), func(x, y pair) int { return slices.Compare(x[:], y[:]) }) {
 		a, b, together := records[p[0]], records[p[1]], counts[p]
 		if together < fewest || min(a.Watched, b.Watched) <= 0 {
 			continue
@@ -60,7 +62,7 @@ func Find(records []Record, window float64, explained func(a, b int) bool) []Gro
 			groups = join(groups, Group{p[:], together, expected})
 		}
 	}
-	slices.SortFunc(groups, func(x, y Group) int { return cmp.Compare(x.Members[0], y.Members[0]) })
+	sorting.Sort(groups, func(x, y Group) int { return cmp.Compare(x.Members[0], y.Members[0]) })
 	return groups
 }
 
@@ -76,7 +78,7 @@ func count(records []Record, window float64) map[pair]int {
 			onsets = append(onsets, onset{at, i})
 		}
 	}
-	slices.SortFunc(onsets, func(x, y onset) int { return cmp.Compare(x.at, y.at) })
+	sorting.Sort(onsets, func(x, y onset) int { return cmp.Compare(x.at, y.at) })
 	counts := map[pair]int{}
 	for len(onsets) > 0 {
 		n := 1

@@ -3,6 +3,8 @@ package inventory
 import (
 	"cmp"
 	"slices"
+
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // A plan is the fewest links that would explain some adjacencies of one layer.
@@ -54,7 +56,7 @@ func newPlan(inv *Inventory, finder *routeFinder, unexplained []*Adjacency) *pla
 	if len(unexplained) == 0 {
 		return p
 	}
-	slices.SortFunc(unexplained, compareAdjacencies)
+	sorting.Sort(unexplained, compareAdjacencies)
 	terminals := newTerminals(finder)
 	for _, a := range unexplained {
 		p.spans = append(p.spans, &span{adjacency: a, ends: [2]*terminal{terminals.of(a, 0), terminals.of(a, 1)}})

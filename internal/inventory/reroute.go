@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // Reroute works out anew which links each adjacency runs over, if that may have changed, and
@@ -88,7 +89,7 @@ func (r *rerouting) retireUnsettled() {
 			retired = append(retired, l)
 		}
 	}
-	slices.SortFunc(retired, compareLinks)
+	sorting.Sort(retired, compareLinks)
 	for _, l := range retired {
 		r.inv.detach(l)
 		r.inv.listener.LinkRetired(l)

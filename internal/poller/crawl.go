@@ -9,6 +9,7 @@ import (
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/inventory/registry"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // maxCandidates bounds the addresses that are tried at once on neighbours' word.
@@ -42,7 +43,7 @@ func (p *pool) crawl(ctx context.Context, verdicts []*collector.Verdict, polled 
 		t.advertisedAsSite = isSite
 		candidates++
 	}
-	for _, addr := range slices.SortedFunc(maps.Keys(untried), netip.AddrPort.Compare) {
+	for _, addr := range sorting.Sorted(maps.Keys(untried), netip.AddrPort.Compare) {
 		if candidates >= maxCandidates || len(p.targets) >= registry.MaxNodes {
 			return
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/snmp"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 const (
@@ -259,7 +260,7 @@ func (db *database) makeRows(f *fetch, now time.Time) {
 	for link := range cutOff {
 		links = append(links, link)
 	}
-	slices.SortFunc(links, compareAreaLinks)
+	sorting.Sort(links, compareAreaLinks)
 
 	db.cutOff = cutOff
 	db.rows = make([]observe.Observation, len(links))

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/snmp"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // These bound one fetch of a router's database, with all its areas.
@@ -85,7 +86,7 @@ func (f *fetch) run(ctx context.Context, session *snmp.Session, self uint32, are
 		f.links = append(f.links, links...)
 		f.electing = f.electing || electing
 	}
-	slices.SortFunc(f.links, compareAreaLinks)
+	sorting.Sort(f.links, compareAreaLinks)
 	f.links = slices.Compact(f.links)
 	f.reachable = reachableFrom(self, f.links)
 	if len(f.links) > maxDatabaseLinks {

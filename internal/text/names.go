@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // List joins names as a sentence would, giving at most limit of them:
@@ -43,7 +45,7 @@ func Nearest(name string, known []string) []string {
 			matches = append(matches, match{candidate, allowed + 1})
 		}
 	}
-	slices.SortStableFunc(matches, func(a, b match) int { return cmp.Compare(a.distance, b.distance) })
+	sorting.Stable(matches, func(a, b match) int { return cmp.Compare(a.distance, b.distance) })
 	var nearest []string
 	for _, m := range matches {
 		if len(nearest) < 3 && m.distance <= matches[0].distance+1 && !slices.Contains(nearest, m.name) {

@@ -3,7 +3,8 @@ package graphfile
 import (
 	"cmp"
 	"fmt"
-	"slices"
+
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // examplesShown is how many warnings of one kind are given before they are only counted.
@@ -43,6 +44,6 @@ func (w *warnings) sorted() []Warning {
 			w.list[kind.last].Message += fmt.Sprintf(" (and %d more like it)", kind.seen-examplesShown)
 		}
 	}
-	slices.SortStableFunc(w.list, func(a, b Warning) int { return cmp.Compare(a.Line, b.Line) })
+	sorting.Stable(w.list, func(a, b Warning) int { return cmp.Compare(a.Line, b.Line) })
 	return w.list
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // Resolve returns the ids of the devices that best fit the clues in a row of an
@@ -123,7 +124,7 @@ func (r *Registry) bestFitsAmong(clues ident.Clues, reporter string, eligible fu
 		}
 		fits = append(fits, candidate.node)
 	}
-	slices.SortFunc(fits, func(a, b *node) int { return cmp.Compare(a.id, b.id) })
+	sorting.Sort(fits, func(a, b *node) int { return cmp.Compare(a.id, b.id) })
 	return fits
 }
 

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // segmentMemory is how long a shared segment with two members left stays one.
@@ -95,7 +97,7 @@ func (r *Registry) NoteSegment(seen Segment, now time.Time) {
 			members = append(members, old)
 		}
 	}
-	slices.SortFunc(members, func(a, b Member) int {
+	sorting.Sort(members, func(a, b Member) int {
 		return cmp.Compare(a.Device+":"+a.Port, b.Device+":"+b.Port)
 	})
 	r.nodes.setMembers(n.segment, members)

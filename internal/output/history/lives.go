@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/store"
 	"github.com/reliad/reliad/topology"
 )
@@ -61,7 +62,7 @@ func FitLives(h *store.History) *Lives {
 		}
 		lives.Links = append(lives.Links, life)
 	}
-	slices.SortFunc(lives.Links, func(a, b Life) int { return cmp.Or(cmp.Compare(b.Ratio, a.Ratio), cmp.Compare(a.ID, b.ID)) })
+	sorting.Sort(lives.Links, func(a, b Life) int { return cmp.Or(cmp.Compare(b.Ratio, a.Ratio), cmp.Compare(a.ID, b.ID)) })
 	return lives
 }
 

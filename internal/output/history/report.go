@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/store"
 )
 
@@ -106,8 +107,8 @@ func Build(h *store.History, q Query) (*Report, error) {
 			r.Links = append(r.Links, row)
 		}
 	}
-	slices.SortFunc(r.Links, worstFirst)
-	slices.SortFunc(r.Sites, worstFirst)
+	sorting.Sort(r.Links, worstFirst)
+	sorting.Sort(r.Sites, worstFirst)
 	return r, nil
 }
 
@@ -139,7 +140,7 @@ func worstFirst(a, b Availability) int {
 // AllOutages returns the outages of links and sites together, oldest first.
 func (r *Report) AllOutages() []Outage {
 	all := slices.Concat(r.Outages, r.SiteOutages)
-	slices.SortStableFunc(all, func(a, b Outage) int { return a.Start.Compare(b.Start) })
+	sorting.Stable(all, func(a, b Outage) int { return a.Start.Compare(b.Start) })
 	return all
 }
 

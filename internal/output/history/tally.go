@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/store"
 )
 
@@ -86,7 +87,7 @@ func (l *outageList) add(o *Outage) {
 }
 
 func (l *outageList) trim() {
-	slices.SortStableFunc(l.outages, func(a, b *Outage) int {
+	sorting.Stable(l.outages, func(a, b *Outage) int {
 		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(a.Link, b.Link), cmp.Compare(a.Site, b.Site))
 	})
 	excess := max(0, len(l.outages)-maxOutages)

@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -53,7 +54,7 @@ func Arrange(net *topology.Network, earlier Layout) Layout {
 		separate(p.at, roomy)
 		blocks = append(blocks, p.block)
 	}
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(len(b.ids), len(a.ids)) })
+	sorting.Stable(blocks, func(a, b block) int { return cmp.Compare(len(b.ids), len(a.ids)) })
 	if len(mapped.ids) > 0 {
 		separate(mapped.at, snug)
 		blocks = slices.Insert(blocks, 0, mapped)
@@ -87,10 +88,10 @@ func split(net *topology.Network) []*piece {
 		}
 	}
 	for v := range order {
-		slices.SortFunc(adjacent[v], byID)
+		sorting.Sort(adjacent[v], byID)
 		adjacent[v], order[v] = slices.Compact(adjacent[v]), v
 	}
-	slices.SortFunc(order, byID)
+	sorting.Sort(order, byID)
 
 	var pieces []*piece
 	local := slices.Repeat([]int32{-1}, len(net.Nodes))

@@ -14,6 +14,7 @@ import (
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/picture"
 	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -219,7 +220,7 @@ func exposedSites(p *picture.Picture) section {
 		return s
 	}
 	sites := slices.DeleteFunc(slices.Clone(p.Now.Sites), func(site connectivity.Site) bool { return site.CutOff == 0 || site.CutOff == 1 })
-	slices.SortStableFunc(sites, func(a, b connectivity.Site) int { return cmp.Compare(b.CutOff, a.CutOff) })
+	sorting.Stable(sites, func(a, b connectivity.Site) int { return cmp.Compare(b.CutOff, a.CutOff) })
 	for _, site := range sites[:min(sitesListed, len(sites))] {
 		s.add(item{Key: picture.SiteKey(site.ID), Lines: []string{p.Names.Node(site.ID)}, Figure: p.Precision.Downtime(site.CutOff) + " a year"})
 	}

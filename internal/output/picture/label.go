@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -85,7 +86,7 @@ func (p *Picture) placeLabels() {
 			placed = append(placed, &node{Point: l.middle, label: label{width: 2 * markRadius, side: len(sides) - 1}})
 		}
 	}
-	slices.SortFunc(waiting, func(a, b *node) int { return cmp.Or(b.claim()-a.claim(), cmp.Compare(a.id, b.id)) })
+	sorting.Sort(waiting, func(a, b *node) int { return cmp.Or(b.claim()-a.claim(), cmp.Compare(a.id, b.id)) })
 	// Not even a phone shows the map from farther than fits it in this many pixels.
 	const smallest = 200
 	first := math.Floor(2 * math.Log2(min(1, smallest/max(1, p.high.X-p.low.X, p.high.Y-p.low.Y))))
@@ -137,7 +138,7 @@ func (n *node) fitLabel(zoom float64, marks, names grid) bool {
 			crowding[i] += near * near * near * near * near * near
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(crowding[a], crowding[b]) })
+	sorting.Stable(order, func(a, b int) int { return cmp.Compare(crowding[a], crowding[b]) })
 	afar := zoom < 0.3
 	if afar {
 		order = order[:3]

@@ -3,8 +3,8 @@ package render
 import (
 	"cmp"
 	"math"
-	"slices"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -72,7 +72,7 @@ func (s *PairSummary) Add(pair Pair) {
 }
 
 func (s *PairSummary) prune() {
-	slices.SortStableFunc(s.worst, func(a, b Pair) int { return s.Metric.compare(a.Figure, b.Figure) })
+	sorting.Stable(s.worst, func(a, b Pair) int { return s.Metric.compare(a.Figure, b.Figure) })
 	s.worst = s.worst[:min(len(s.worst), s.Top)]
 }
 

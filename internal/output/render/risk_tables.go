@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -15,7 +16,7 @@ import (
 // differ only by rounding keep their order.
 func worst[T any](items []T, score func(T) float64) []T {
 	ranked := slices.DeleteFunc(slices.Clone(items), func(item T) bool { return score(item) <= 0 })
-	slices.SortStableFunc(ranked, func(a, b T) int { return cmp.Compare(coarse(score(b)), coarse(score(a))) })
+	sorting.Stable(ranked, func(a, b T) int { return cmp.Compare(coarse(score(b)), coarse(score(a))) })
 	return ranked
 }
 

@@ -3,9 +3,9 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // HowKnown says how a link is known to be down. It is empty for a link in any other state.
@@ -27,7 +27,7 @@ func Signal(dBm float64) string { return fmt.Sprintf("%.0f dBm", dBm) }
 // WeakestFirst returns the links that have a signal, in that order.
 func WeakestFirst(s *snapshot.Status) []snapshot.Link {
 	links := where(s.Links, func(l snapshot.Link) bool { return l.Signal != nil })
-	slices.SortStableFunc(links, func(a, b snapshot.Link) int { return cmp.Compare(*a.Signal, *b.Signal) })
+	sorting.Stable(links, func(a, b snapshot.Link) int { return cmp.Compare(*a.Signal, *b.Signal) })
 	return links
 }
 

@@ -38,7 +38,7 @@ func (t *tables) cdpNeighbors(ctx context.Context, inv *Inventory) []Neighbor {
 	var neighbors []Neighbor
 	for _, key := range keys {
 		value := func(number int) string { return columns[number][key.Index].Octets() }
-		id, roles := ident.Chassis(0, key.Value.Octets()), cdpRoles(value(cdpCapabilities))
+		id, roles := ident.Chassis(0, key.Value.Octets()), cdpRoles(columns[cdpCapabilities][key.Index])
 		n := Neighbor{
 			Name:      cmp.Or(ident.Text(value(cdpSysName)), ident.WithoutSerial(id)),
 			Chassis:   ident.ParseMAC(id),
@@ -53,17 +53,6 @@ func (t *tables) cdpNeighbors(ctx context.Context, inv *Inventory) []Neighbor {
 		}
 	}
 	return neighbors
-}
-
-// cdpRoles translates the last byte of CDP's four.
-func cdpRoles(raw string) (roles Roles) {
-	bits := ident.Bits(raw, 4)[3]
-	for bit, role := range []Roles{Router, Bridge, Bridge, Bridge, Station, 0, Repeater, Phone} {
-		if bits&(1<<bit) != 0 {
-			roles |= role
-		}
-	}
-	return roles
 }
 
 // mergeNeighbors folds together the rows that describe one neighbour on one

@@ -122,11 +122,10 @@ func (inv *Inventory) advertised(heard *Neighbor) *Interface {
 		return nil
 	}
 	id, description := heard.Port, heard.PortDescription
-	// RouterOS calls a bridge's port "bridge/ether2".
-	bridge, member, _ := strings.Cut(id, "/")
 	for _, find := range []func() *Interface{
 		func() *Interface { return inv.byPortID(id) },
 		func() *Interface { return inv.Port(id) },
+		func() *Interface { return inv.byPath(id) },
 		func() *Interface { return inv.byMAC(id) },
 		func() *Interface { return inv.byAlias(id) },
 		func() *Interface { return inv.byAlias(description) },
@@ -138,8 +137,5 @@ func (inv *Inventory) advertised(heard *Neighbor) *Interface {
 			return i
 		}
 	}
-	if inv.Port(bridge) != nil {
-		return inv.Port(member)
-	}
-	return nil
+	return inv.byPath(description)
 }

@@ -87,6 +87,7 @@ func (c *Client) Discover(ctx context.Context) (*Inventory, error) {
 
 	if last := c.latest.Load(); last != nil && last.inventory.Chassis == inv.Chassis {
 		inv.mend(last.inventory, t.damaged)
+		inv.keepVendorProtocols(last.inventory)
 		d.countIdle(last)
 	}
 	if last := c.latest.Load(); last != nil {
@@ -140,6 +141,9 @@ func (t *tables) readNeighbors(ctx context.Context, inv *Inventory) {
 	var rows []Neighbor
 	for _, table := range lldpTables {
 		rows = append(rows, t.lldpNeighbors(ctx, inv, table)...)
+	}
+	if len(rows) == 0 {
+		rows = t.vendorNeighbors(ctx, inv)
 	}
 	rows = append(rows, t.cdpNeighbors(ctx, inv)...)
 	for _, row := range rows {

@@ -137,8 +137,8 @@ func lldpNeighbor(value func(column int) snmp.Value) Neighbor {
 		Chassis:         ident.Chassis(value(remChassisSubtype).Int(), value(remChassis).Octets()),
 		Port:            ident.Port(value(remPortSubtype).Int(), value(remPort).Octets()),
 		PortDescription: ident.Text(value(remPortDescription).Octets()),
-		Roles:           Roles(ident.Bits(value(remEnabled).Octets(), 1)[0]),
-		PossibleRoles:   Roles(ident.Bits(value(remSupported).Octets(), 1)[0]),
+		Roles:           lldpRoles(value(remEnabled)),
+		PossibleRoles:   lldpRoles(value(remSupported)),
 	}
 }
 

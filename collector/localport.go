@@ -89,6 +89,9 @@ func (n *numbering) byName(id string, subtype int, description string) placement
 	if i := n.inv.Port(id); i != nil && (!ident.IsNumber(id) || subtype == portIDIsName) {
 		return placement{i, "name"}
 	}
+	if i := n.inv.byPath(id); i != nil {
+		return placement{i, "name"}
+	}
 	// An operator's description may name the port at the far end, so an address
 	// is trusted before it.
 	if i := n.inv.byMAC(id); i != nil {

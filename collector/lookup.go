@@ -3,6 +3,7 @@ package collector
 import (
 	"slices"
 	"strconv"
+	"unicode"
 
 	"github.com/reliad/reliad/internal/ident"
 )
@@ -90,6 +91,25 @@ func (inv *Inventory) Port(name string) *Interface {
 	return inv.only(clue{cluePosition, ident.Position(name)}, func(i *Interface) bool {
 		return ident.SamePort(i.Name, name) || ident.SamePort(i.Description, name)
 	})
+}
+
+// byPath returns the lowest interface of a path such as RouterOS's "bridge/bond/ether2".
+// A name may have slashes of its own, so the longest tail that fits is taken.
+func (inv *Inventory) byPath(path string) *Interface {
+	throughKnown := false
+	start := 0
+	for at := range len(path) {
+		if path[at] != '/' {
+			continue
+		}
+		// Without a known layer, "Gi0/1" would be a path to a port called "1".
+		throughKnown = throughKnown || inv.Port(path[start:at]) != nil || inv.byName(path[:at]) != nil
+		start = at + 1
+		if i := inv.Port(path[start:]); i != nil && (throughKnown || unicode.IsLetter(rune(path[start]))) {
+			return i
+		}
+	}
+	return nil
 }
 
 func (inv *Inventory) byName(name string) *Interface {

@@ -122,19 +122,28 @@ func Address(raw string) netip.Addr {
 	return addr
 }
 
-// Bits returns the first n bytes of a bit map, which some agents spell out as
-// hexadecimal text: "28 00".
-func Bits(raw string, n int) []byte {
-	bits := make([]byte, 0, n)
-	for word := range strings.FieldsSeq(raw) {
-		b, err := hex.DecodeString(word)
-		if err != nil || len(b) != 1 {
+// Bits returns the bytes of a bit map, which some agents spell out as hexadecimal
+// text: "28 00" or "0x2800". Dell's OS10 and Cambium's PMP have been recorded doing so twice over.
+func Bits(raw string) string {
+	bits := fromHex(raw)
+	if len(bits) > 3 && bits[2] == ' ' {
+		return fromHex(bits)
+	}
+	return bits
+}
+
+// fromHex decodes the words of hexadecimal with which raw begins. Without any, it returns raw.
+func fromHex(raw string) string {
+	var bits []byte
+	for word := range strings.FieldsSeq(strings.ReplaceAll(raw, ":", " ")) {
+		more, err := hex.DecodeString(strings.TrimPrefix(word, "0x"))
+		if err != nil {
 			break
 		}
-		bits = append(bits, b[0])
+		bits = append(bits, more...)
 	}
 	if len(bits) == 0 {
-		bits = []byte(raw)
+		return raw
 	}
-	return append(bits, make([]byte, n)...)[:n]
+	return string(bits)
 }

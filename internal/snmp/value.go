@@ -34,6 +34,9 @@ type Value struct {
 // Exists reports whether the agent sent a value.
 func (v Value) Exists() bool { return v.kind != missing }
 
+// IsNumber reports whether the agent sent the value as a number, and not as a string.
+func (v Value) IsNumber() bool { return v.kind == number }
+
 // Number returns an integer, even one sent as digits.
 func (v Value) Number() (int64, bool) {
 	if v.kind == octets {

@@ -14,6 +14,10 @@ type claim struct {
 	from, to  *node
 	port      *Interface
 	near, far End
+	// inferred says that no table has the claim, which follows from one that does.
+	inferred bool
+	// management says that it was left out for being heard on a management port.
+	management bool
 }
 
 func newClaim(from *node, heard *Neighbor) *claim {
@@ -61,9 +65,10 @@ func (c *claim) screen(dir *directory, rules Rules) {
 		c.drop("it gives neither a name nor a chassis id")
 	case c.matches(rules.Include):
 		c.keep(dir, "listed in discovery.include")
-	case ident.IsManagement(c.near.Port):
+	case c.from.manages(c.near.Port):
 		c.drop("heard on a management port")
-	case ident.IsManagement(c.far.Port):
+		c.management = true
+	case c.to.manages(c.far.Port) || (c.far.Hearsay && c.far.Port == "eth0" && dir.frontPanels[heard.Chassis]):
 		c.drop("it speaks from its management port")
 	case c.to != nil && !c.to.Overheard:
 		c.keep(dir, "a known device")
@@ -89,13 +94,19 @@ func (c *claim) keep(dir *directory, reason string) {
 }
 
 func (c *claim) matches(patterns []string) bool {
-	return slices.ContainsFunc(patterns, func(pattern string) bool {
+	return c.link().namedBy(patterns) || slices.ContainsFunc(patterns, func(pattern string) bool {
 		fits := func(s string) bool { return s != "" && ident.Match(pattern, s) }
-		// Without this, "ap*" would fit ap1:eth0, and so all that ap1 hears.
-		if strings.Contains(pattern, ":") && (fits(c.near.String()) || fits(c.far.String())) {
-			return true
-		}
 		return fits(c.Neighbor.Name) || fits(c.Neighbor.Chassis) || fits(c.Node)
+	})
+}
+
+func (c *claim) link() Link { return linkOf(c.near, c.far) }
+
+// namedBy reports whether a pattern names one of the link's ports.
+func (l Link) namedBy(patterns []string) bool {
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		// Without the colon, "ap*" would fit ap1:eth0, and so all that ap1 hears.
+		return strings.Contains(pattern, ":") && (ident.Match(pattern, l.A.String()) || ident.Match(pattern, l.B.String()))
 	})
 }
 

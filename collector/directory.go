@@ -19,6 +19,8 @@ type node struct {
 	keys map[string]bool
 	// addresses holds those that it was given with, and those of its inventory.
 	addresses []netip.Addr
+	// hasFrontPanel says that its data ports are named so that eth0 is not one of them.
+	hasFrontPanel bool
 }
 
 // clues describes the node. Its id stands in for a name that is not known.
@@ -50,12 +52,14 @@ type directory struct {
 	byAddress map[netip.Addr][]*node
 	// chassisOf holds the chassis ids that have been heard with each name.
 	chassisOf map[string][]string
+	// frontPanels marks the chassis ids that have been heard from a switch's front panel.
+	frontPanels map[string]bool
 }
 
 func newDirectory(devices []Device, same map[string]string) *directory {
 	d := &directory{
 		byID: map[string]*node{}, byKey: map[string][]*node{}, byName: map[string][]*node{},
-		byAddress: map[netip.Addr][]*node{}, chassisOf: map[string][]string{},
+		byAddress: map[netip.Addr][]*node{}, chassisOf: map[string][]string{}, frontPanels: map[string]bool{},
 	}
 	for _, device := range devices {
 		if !device.Overheard {
@@ -115,6 +119,7 @@ func (d *directory) add(device Device) *node {
 	if inv := n.Inventory; inv != nil {
 		n.Name = cmp.Or(inv.Name, n.Name)
 		n.addresses = slices.Concat(n.addresses, inv.Addresses)
+		n.hasFrontPanel = inv.hasFrontPanel()
 		d.addChassis(n, inv.Chassis)
 		for _, i := range inv.Interfaces {
 			d.addKey(n, i.MAC)

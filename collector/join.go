@@ -3,6 +3,8 @@ package collector
 import (
 	"cmp"
 	"slices"
+
+	"github.com/reliad/reliad/internal/ident"
 )
 
 func compareEnds(a, b End) int {
@@ -29,7 +31,11 @@ func (p *Pairing) join(s *claimSet, earlier []Segment) {
 		}
 		if id == "" {
 			hub := slices.MaxFunc(group, func(a, b End) int { return len(adjacent[a]) - len(adjacent[b]) })
-			id = unusedID("segment@"+hub.String(), earlier)
+			if members := s.aggregated(hub, group); members != nil {
+				p.Links = append(p.Links, members...)
+				continue
+			}
+			id = unusedID("segment@"+hub.String(), s.rules.Segments)
 		}
 		p.addSegment(id, group)
 		for _, member := range group {
@@ -42,6 +48,19 @@ func (p *Pairing) join(s *claimSet, earlier []Segment) {
 		}
 	}
 	slices.SortFunc(p.Links, func(a, b Link) int { return cmp.Or(compareEnds(a.A, b.A), compareEnds(a.B, b.B)) })
+}
+
+// aggregated returns a link for each member of an aggregate that only one side lists port
+// by port, or nil if the group is anything else.
+func (s *claimSet) aggregated(hub End, group []End) (links []Link) {
+	members := filter(group, func(e End) bool { return e != hub })
+	for _, member := range members {
+		if s.dir.role(hub) != ident.Aggregate || member.Node != members[0].Node || s.dir.role(member) != ident.Physical {
+			return nil
+		}
+		links = append(links, linkOf(hub, member))
+	}
+	return links
 }
 
 // reach returns, sorted, the ends that are joined to start.
@@ -83,11 +102,7 @@ func unusedID(id string, segments []Segment) string {
 
 func (p *Pairing) addSegment(id string, members []End) {
 	for _, member := range members {
-		link := Link{member, End{Node: id, Port: member.String(), Hearsay: member.Hearsay}}
-		if compareEnds(link.A, link.B) > 0 {
-			link.A, link.B = link.B, link.A
-		}
-		p.Links = append(p.Links, link)
+		p.Links = append(p.Links, linkOf(member, End{Node: id, Port: member.String(), Hearsay: member.Hearsay}))
 	}
 	if at := slices.IndexFunc(p.Segments, func(s Segment) bool { return s.ID == id }); at >= 0 {
 		p.Segments[at].Members = append(p.Segments[at].Members, members...)

@@ -40,8 +40,25 @@ type End struct {
 // String returns NODE:PORT.
 func (e End) String() string { return e.Node + ":" + e.Port }
 
+// socket returns the end without what is only known of it, so that two descriptions compare equal.
+func (e End) socket() End { return End{Node: e.Node, Port: e.Port} }
+
 // A Link is one cable, or one port's attachment to a segment.
 type Link struct{ A, B End }
+
+// linkOf returns the link of two ends, with the lesser first.
+func linkOf(a, b End) Link {
+	if compareEnds(a, b) > 0 {
+		return Link{b, a}
+	}
+	return Link{a, b}
+}
+
+// sockets returns the link in a form that all its descriptions share.
+func (l Link) sockets() Link { return linkOf(l.A.socket(), l.B.socket()) }
+
+// ways returns the link from each of its ends.
+func (l Link) ways() [2]Link { return [2]Link{l, {l.B, l.A}} }
 
 // A Segment is a medium that several ports share, such as a radio sector or a
 // switch that passes LLDP through. It is a node, with a link to each member.
@@ -59,6 +76,14 @@ type Rules struct {
 	// Segments are those of earlier pairings. One of them keeps its id, and stays
 	// a segment when only two of its members can be heard.
 	Segments []Segment
+	// Known are the links of earlier pairings that are still remembered, working or not. With
+	// them, a row that was forwarded along them is not taken for a cable when one of them fails.
+	Known []Link
+	// Routed are links that are known by other means, such as a routing protocol. A VLAN may run over them.
+	Routed []Link
+	// Lasting are the ports, by Node and Port, whose neighbours have been [Verdict.Waiting]
+	// for longer than a table keeps a stale row.
+	Lasting []End
 }
 
 // A Verdict says what became of one neighbour of one device.
@@ -74,6 +99,8 @@ type Verdict struct {
 	Doubtful bool
 	// Unclear says that it was left out because its port or identity is in doubt.
 	Unclear bool
+	// Waiting says that it is left out as a stale row until its port is in [Rules.Lasting].
+	Waiting bool
 }
 
 // A Pairing is the network that some devices describe.
@@ -88,6 +115,23 @@ type Pairing struct {
 	Links []Link
 	// Verdicts follow the order of the devices and of their neighbours.
 	Verdicts []*Verdict
+	// Refuted holds those of [Rules.Known] that have been shown to be no cables.
+	Refuted []Link
+	// Doubts says why some of Links may be wrong: "one_end", "inferred" or "management".
+	Doubts map[Link]string
+}
+
+// An inquiry is what the steps of one pairing share.
+type inquiry struct {
+	dir    *directory
+	rules  Rules
+	claims []*claim
+	// known holds the links of the rules that have not been refuted.
+	known, refuted []Link
+	// overlaid marks the logical ports that have been seen to ride on a port with a link of its own.
+	overlaid map[End]bool
+	// forwarders marks the claims whose neighbour has been seen to pass on the frames of another.
+	forwarders map[*claim]bool
 }
 
 // Pair works out which ports are joined. The two ends' views of a cable become
@@ -96,8 +140,9 @@ type Pairing struct {
 func Pair(devices []Device, rules Rules) *Pairing {
 	p := &Pairing{Same: map[string]string{}}
 	dir := newDirectory(devices, p.Same)
+	q := &inquiry{dir: dir, rules: rules, known: slices.Clone(rules.Known), overlaid: map[End]bool{}, forwarders: map[*claim]bool{}}
+	dir.noteFrontPanels()
 
-	var claims []*claim
 	for _, from := range slices.Clone(dir.nodes) {
 		if from.Inventory == nil || from.Silent {
 			continue
@@ -105,20 +150,28 @@ func Pair(devices []Device, rules Rules) *Pairing {
 		for at := range from.Inventory.Neighbors {
 			c := newClaim(from, &from.Inventory.Neighbors[at])
 			c.screen(dir, rules)
-			p.Verdicts, claims = append(p.Verdicts, &c.Verdict), append(claims, c)
+			p.Verdicts = append(p.Verdicts, &c.Verdict)
+			q.claims = append(q.claims, c)
 		}
 	}
+	q.screenKnown()
 	for _, step := range []func(*claimSet){
 		(*claimSet).dropLayers,
 		(*claimSet).confirmFarPorts,
-		(*claimSet).dropSevered,
 		(*claimSet).dropEchoes,
+		(*claimSet).chainForwarders,
+		(*claimSet).dropOverlays,
+		(*claimSet).dropStale,
+		(*claimSet).dropSevered,
 		(*claimSet).dropContradicted,
 		(*claimSet).partParallel,
 	} {
-		step(newClaimSet(claims))
+		step(newClaimSet(q))
 	}
-	p.join(newClaimSet(claims), rules.Segments)
+	standing := newClaimSet(q)
+	p.join(standing, standing.trueSegments())
+	p.Doubts = standing.doubts(p.Links)
+	p.Refuted = q.refuted
 	for _, n := range dir.nodes {
 		p.Devices = append(p.Devices, n.Device)
 	}

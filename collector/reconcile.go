@@ -10,6 +10,7 @@ import (
 
 // A claimSet indexes the claims that still stand.
 type claimSet struct {
+	*inquiry
 	all []*claim
 	// at holds the claims made at each port.
 	at map[End][]*claim
@@ -17,8 +18,9 @@ type claimSet struct {
 	between map[[2]*node][]*claim
 }
 
-func newClaimSet(claims []*claim) *claimSet {
-	s := &claimSet{at: make(map[End][]*claim, len(claims)), between: make(map[[2]*node][]*claim, len(claims))}
+func newClaimSet(q *inquiry) *claimSet {
+	claims := q.claims
+	s := &claimSet{inquiry: q, at: make(map[End][]*claim, len(claims)), between: make(map[[2]*node][]*claim, len(claims))}
 	for _, c := range claims {
 		if c.Kept {
 			pair := [2]*node{c.from, c.to}
@@ -51,6 +53,9 @@ func (s *claimSet) dropLayers() {
 		for _, rival := range s.of(c.from, c.to) {
 			if rival != c && rival.Kept && c.repeats(rival) {
 				c.drop("the same cable as on " + rival.near.Port)
+				if c.port != rival.port {
+					s.overlaid[c.near.socket()] = true
+				}
 				break
 			}
 		}
@@ -100,21 +105,6 @@ func (s *claimSet) confirmFarPorts() {
 			c.far, back[0].far = back[0].near, c.near
 		case len(back) > len(forth) || len(back) == len(forth) && c.to.ID < c.from.ID:
 			c.drop("counted from the other end")
-		}
-	}
-}
-
-// dropEchoes drops a neighbour that is heard through another. A switch that
-// speaks LLDP still passes on CDP and the like, which would make its port look
-// like a shared segment.
-func (s *claimSet) dropEchoes() {
-	for _, c := range s.all {
-		for _, direct := range s.at[c.near] {
-			via := direct.to
-			if via != c.to && s.hears(direct.far, c.from) && !s.hears(direct.far, c.to) && len(s.of(via, c.to)) > 0 {
-				c.drop("heard through " + via.ID)
-				break
-			}
 		}
 	}
 }

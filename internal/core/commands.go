@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 )
 
 // find returns what a user means by a name, in the whole network as it now is.
@@ -68,3 +69,6 @@ func (c *Core) Forget(name string) ([]string, error) {
 	}
 	return nil, fmt.Errorf("%s is known through region %s: forget it on that daemon", subject.ID, c.follower.Origin(subject))
 }
+
+// Known returns the links that the daemon remembers of its own.
+func (c *Core) Known() observe.Known { return c.monitor.Known() }

@@ -173,6 +173,7 @@ func (d *daemon) run(parent context.Context) error {
 	}
 	stopBroker := start(ctx, func(ctx context.Context) { d.broker.run(ctx, d.board) })
 	stopDisk := start(ctx, d.disk.run)
+	d.poller.Remember(d.loop.core.Known())
 	vital("poller", func() error { return d.poller.Run(ctx, events) })
 	parts.Go(func() { analysis.Run(ctx, d.jobs, d.reports.put) })
 

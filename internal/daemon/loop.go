@@ -191,6 +191,7 @@ func (l *loop) instructPoller(out *core.Outcome) {
 		l.d.poller.Forget(id)
 	}
 	if out.Watch != nil {
+		l.d.poller.Remember(l.core.Known())
 		l.d.poller.Watch(out.Watch)
 	}
 	for _, id := range out.Poll {

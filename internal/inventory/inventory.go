@@ -57,10 +57,12 @@ type Listener interface {
 	// LinkChanged says that the link's ends or sources have changed, and perhaps its id.
 	LinkChanged(l *Link, oldID string)
 	LinkDropped(l *Link, why string)
-	// LinkRetired says that a link which only adjacencies showed is gone, since none needs it now.
+	// LinkRetired says that a link is gone because others explain all that showed it.
 	LinkRetired(l *Link)
 	// LinkRerouted says that the link's Adjacencies, their routes, or its Doubt may have changed.
 	LinkRerouted(l *Link)
+	// Observed returns for how many seconds the link has been watched.
+	Observed(l *Link) float64
 
 	// AdjacenciesChanged says that what is stored of the device's adjacencies is out of date.
 	AdjacenciesChanged(d *Device)

@@ -54,17 +54,24 @@ func (inv *Inventory) match(s *sighting, f fit) *End {
 	if fromFar {
 		candidates = farDevice.Ends
 	}
+	var best *End
 	for _, near := range candidates {
 		if fromFar {
 			near = near.Far()
 		}
 		joinsBoth := near.Device == nearDevice && near.Far().Device == farDevice
-		if joinsBoth && !s.excludedBy(near) && f.holds(near, s) {
-			inv.update(near, s)
-			return near
+		if !joinsBoth || s.excludedBy(near) || !f.holds(near, s) {
+			continue
+		}
+		// One cable may have been stored under two spellings. The longer history is the one to keep.
+		if best == nil || inv.listener.Observed(near.Link) > inv.listener.Observed(best.Link) {
+			best = near
 		}
 	}
-	return nil
+	if best != nil {
+		inv.update(best, s)
+	}
+	return best
 }
 
 // excludedBy reports whether a link has been shown to be another than the sighting's.

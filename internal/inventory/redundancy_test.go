@@ -25,9 +25,10 @@ func watch(t *testing.T, n *truth, disk *world.Memory) *model.View {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.Survey(n.survey())
 	var view *model.View
-	for round := range 3 {
+	const rounds = 5
+	for round := range rounds {
+		c.Survey(n.survey(c.Known()))
 		at := time.Duration(round+1) * time.Second
 		c.Advance(store.Instant{Mono: at})
 		for _, i := range n.random.Perm(len(n.boxes)) {
@@ -38,7 +39,7 @@ func watch(t *testing.T, n *truth, disk *world.Memory) *model.View {
 		c.Refresh()
 		out := c.Settle()
 		disk.Commit(&out.Change)
-		if round == 2 && view.Shaped != out.State.View.Shaped {
+		if round == rounds-1 && view.Shaped != out.State.View.Shaped {
 			t.Errorf("the same tables again changed the links from\n%s\nto\n%s", linkIDs(view), linkIDs(out.State.View))
 		}
 		view = out.State.View
@@ -105,10 +106,26 @@ func TestNoSourcesShowMorePathsThanThereAre(t *testing.T) {
 	}
 }
 
+func TestForwardedAndLayeredLLDPShowsNoMorePathsThanThereAre(t *testing.T) {
+	for seed := range *trials {
+		n := newTruth(seed, []float64{0.6, 0.85, 1}[seed%3])
+		n.muddle()
+		v := watch(t, n, world.NewMemory())
+		compare(n, v, func(a, b *box, found, actual int) {
+			if found > actual {
+				t.Fatalf("seed %d: %d paths from %s to %s, of %d, in\n%s\nwhich is really\n%s", seed, found, a.name, b.name, actual, linkIDs(v), n)
+			}
+		})
+	}
+}
+
 func TestWithAllInSightEachCableIsOneLink(t *testing.T) {
 	for seed := range *trials / 5 {
 		n := newTruth(seed, 1)
 		n.tunnels = slices.DeleteFunc(n.tunnels, func([2]*box) bool { return seed%2 == 0 })
+		for _, b := range n.boxes {
+			b.floodsLLDP = b.role == radio && seed%3 == 0
+		}
 		if v := watch(t, n, world.NewMemory()); len(v.Links) != len(n.cables) {
 			t.Fatalf("seed %d: found\n%s\nin\n%s", seed, linkIDs(v), n)
 		}

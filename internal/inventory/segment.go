@@ -1,6 +1,8 @@
 package inventory
 
 import (
+	"slices"
+
 	"github.com/reliad/reliad/internal/observe"
 )
 
@@ -34,4 +36,25 @@ func (inv *Inventory) matchSegmentRemnant(s *sighting) bool {
 	a.Link.list(s.source)
 	b.Link.list(s.source)
 	return true
+}
+
+// replaceAttachment makes a sighting's link of a port's attachment to a segment that has been
+// refuted. The attachment was that cable all along, so its history is the link's.
+func (inv *Inventory) replaceAttachment(s *sighting, refuted map[*Link]bool) bool {
+	for side, seen := range s.ends {
+		near := inv.devices[seen.Device].segmentAt(seen.Port)
+		farDevice := inv.devices[s.ends[1-side].Device]
+		if near == nil || farDevice == nil || !refuted[near.Link] || near.Link.inLatestSurvey() {
+			continue
+		}
+		far := near.Far()
+		far.Device.Ends = slices.DeleteFunc(far.Device.Ends, func(e *End) bool { return e == far })
+		far.Attachment = attachmentOf(nil, &s.ends[1-side])
+		far.attach(farDevice)
+		near.Link.list(s.source)
+		near.Link.ListedDoubt = s.doubt
+		inv.relabel(near.Link)
+		return true
+	}
+	return false
 }

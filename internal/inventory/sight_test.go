@@ -3,6 +3,7 @@ package inventory_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -28,13 +29,13 @@ func allKinds() []*observe.Kind {
 }
 
 // survey returns what the real pairing makes of the boxes' LLDP tables.
-func (n *truth) survey() *observe.Survey {
+func (n *truth) survey(known observe.Known) *observe.Survey {
 	s := &observe.Survey{}
-	network := &source.Network{}
+	network := &source.Network{Known: known}
 	for _, b := range n.boxes {
 		if b.polled {
 			s.Devices = append(s.Devices, observe.Device{ID: b.name, Polled: true, Configured: true})
-			network.Devices = append(network.Devices, collector.Device{ID: b.name, Inventory: b.inventory()})
+			network.Devices = append(network.Devices, collector.Device{ID: b.name, Inventory: n.inventory(b)})
 		}
 	}
 	pairing := source.All()[slices.Index(source.Kinds(source.All()), source.PairingKind)]
@@ -47,24 +48,90 @@ func (n *truth) survey() *observe.Survey {
 	for _, segment := range found.Segments {
 		s.Devices = append(s.Devices, observe.Device{ID: segment.ID, Junction: true})
 	}
-	s.Batches = []observe.Batch{{Kind: source.PairingKind, Complete: true, Seen: found.Links}}
+	for i := range found.Links {
+		n.describeLayers(&found.Links[i].Near)
+		n.describeLayers(&found.Links[i].Far)
+	}
+	s.Batches = []observe.Batch{{Kind: source.PairingKind, Complete: true, Seen: found.Links, Refuted: found.Refuted}}
 	return s
 }
 
-func (b *box) inventory() *collector.Inventory {
+// describeLayers marks a logical port, as the poller would.
+func (n *truth) describeLayers(end *observe.Endpoint) {
+	if end.Unverified || !slices.ContainsFunc(n.boxes, func(b *box) bool { return b.name == end.Device }) {
+		return
+	}
+	parent, _, isVLAN := strings.Cut(end.Port, ".")
+	end.Logical = isVLAN || !strings.HasPrefix(end.Port, "e")
+	if isVLAN {
+		end.Over = []string{parent}
+	}
+}
+
+// speaker returns the interface on which a port's LLDP is sent and heard.
+func (p *port) speaker() collector.Interface {
+	switch {
+	case p.box.speaksOn == onVLANs:
+		return collector.Interface{Name: p.name + ".7", Type: 135, Beneath: p.name}
+	case p.box.speaksOn == onAggregates && p.aggregate != nil:
+		return collector.Interface{Name: "bond-" + p.aggregate[0].name, Type: 161}
+	case p.box.speaksOn == onBridge:
+		return collector.Interface{Name: "br0", Type: 209}
+	}
+	return collector.Interface{Name: p.name, Type: 6}
+}
+
+// lldpHeard returns the ports whose LLDP reaches a port. A box passes on each frame once, as spanning tree would have it.
+func (p *port) lldpHeard() []*port {
+	var heard []*port
+	seen := map[*box]bool{p.box: true}
+	for queue := []*port{p}; len(queue) > 0; queue = queue[1:] {
+		arrival := queue[0].far
+		b := arrival.box
+		if seen[b] {
+			continue
+		}
+		if b.lldp {
+			heard = append(heard, arrival)
+		}
+		if b.role != router && ((b.lldp && b.floodsLLDP) || (!b.lldp && b.passesLLDP)) {
+			seen[b] = true
+			queue = append(queue, b.ports...)
+		}
+	}
+	return heard
+}
+
+func (n *truth) inventory(b *box) *collector.Inventory {
 	inventory := &collector.Inventory{Name: b.name, Chassis: "chassis-" + b.name}
-	for i, p := range b.ports {
-		inventory.Interfaces = append(inventory.Interfaces, collector.Interface{Index: i + 1, Name: p.name, Type: 6})
-		for _, far := range heardFrom(p, func(between *box) bool { return between.role != router && !between.lldp && between.passesLLDP }) {
-			if b.lldp && far.box.lldp {
-				inventory.Neighbors = append(inventory.Neighbors, collector.Neighbor{
-					LocalPort: p.name,
-					Name:      far.box.name,
-					Chassis:   "chassis-" + far.box.name,
-					Port:      far.name,
-					Roles:     collector.Bridge,
-				})
-			}
+	add := func(i collector.Interface) {
+		if !slices.ContainsFunc(inventory.Interfaces, func(old collector.Interface) bool { return old.Name == i.Name }) {
+			i.Index = len(inventory.Interfaces) + 1
+			inventory.Interfaces = append(inventory.Interfaces, i)
+		}
+	}
+	hear := func(on string, far *box, from string) {
+		row := collector.Neighbor{LocalPort: on, Name: far.name, Chassis: "chassis-" + far.name, Port: from, Roles: collector.Bridge}
+		repeated := slices.ContainsFunc(inventory.Neighbors, func(old collector.Neighbor) bool {
+			return old.LocalPort == on && old.Name == far.name && old.Port == from
+		})
+		if b.lldp && !repeated {
+			inventory.Neighbors = append(inventory.Neighbors, row)
+		}
+	}
+	for _, p := range b.ports {
+		add(collector.Interface{Name: p.name, Type: 6})
+	}
+	for _, p := range b.ports {
+		add(p.speaker())
+		for _, far := range p.lldpHeard() {
+			hear(p.speaker().Name, far.box, far.speaker().Name)
+		}
+	}
+	add(collector.Interface{Name: "vlan99", Type: 135})
+	for _, far := range n.boxes {
+		if b.managed && far.managed && far.lldp && far != b {
+			hear("vlan99", far, "vlan99")
 		}
 	}
 	return inventory

@@ -14,6 +14,15 @@ const (
 	radio
 )
 
+type layer int
+
+const (
+	onPorts layer = iota
+	onVLANs
+	onAggregates
+	onBridge
+)
+
 // A box is a piece of equipment in a made-up network, with what it lets a monitor see.
 type box struct {
 	name  string
@@ -23,6 +32,10 @@ type box struct {
 	polled, lldp, stp, stations bool
 	// passesLLDP says that it forwards the frames of a protocol that it does not speak.
 	passesLLDP bool
+	// floodsLLDP says that it forwards them although it speaks it, and managed that it also speaks on a VLAN that spans the network.
+	floodsLLDP, managed bool
+	// speaksOn is the layer on which it sends and hears LLDP.
+	speaksOn layer
 	// tables marks the routing protocols whose neighbours it shows.
 	tables [len(routingKinds)]bool
 	// showsLayers says that it tells which ports a VLAN or an aggregate rides on.
@@ -108,6 +121,21 @@ func newTruth(seed uint64, odds float64) *truth {
 	return n
 }
 
+// muddle has some boxes forward LLDP, or speak it on logical ports.
+func (n *truth) muddle() {
+	managed := n.random.IntN(3) == 0
+	for _, b := range n.boxes {
+		b.floodsLLDP = b.role != router && n.random.IntN(2) == 0
+		b.managed = managed && n.random.IntN(4) > 0
+		if n.random.IntN(4) == 0 {
+			b.speaksOn = layer(n.random.IntN(4))
+		}
+		if b.speaksOn == onBridge && b.role == router {
+			b.speaksOn = onPorts
+		}
+	}
+}
+
 func (n *truth) plug(a, b *box, air bool) [2]*port {
 	var cable [2]*port
 	for side, at := range []*box{a, b} {
@@ -187,7 +215,8 @@ func (n *truth) graph(seen func(*box) bool) multigraph {
 	g := multigraph{}
 	for _, cable := range n.cables {
 		a, b := cable[0].box, cable[1].box
-		if a.role != router && b.role != router && !seen(a) && !seen(b) {
+		hidden := (!seen(a) && !seen(b)) || a.blurs() || b.blurs()
+		if a.role != router && b.role != router && hidden {
 			g.add(a.name, b.name, inside)
 		} else {
 			g.add(a.name, b.name, 1)
@@ -196,11 +225,14 @@ func (n *truth) graph(seen func(*box) bool) multigraph {
 	return g
 }
 
+// blurs reports whether a box forwards LLDP and calls all its ports by one name, which hides what side of it anything is on.
+func (b *box) blurs() bool { return b.floodsLLDP && b.speaksOn == onBridge }
+
 func (n *truth) String() string {
 	text := ""
 	for _, b := range n.boxes {
-		text += fmt.Sprintf("%s: polled %t, lldp %t, passes %t, stp %t, stations %t, tables %v, layers %t\n",
-			b.name, b.polled, b.lldp, b.passesLLDP, b.stp, b.stations, b.tables, b.showsLayers)
+		text += fmt.Sprintf("%s: polled %t, lldp %t, passes %t, stp %t, stations %t, tables %v, layers %t, floods %t, managed %t, on %d\n",
+			b.name, b.polled, b.lldp, b.passesLLDP, b.stp, b.stations, b.tables, b.showsLayers, b.floodsLLDP, b.managed, b.speaksOn)
 	}
 	for _, c := range n.cables {
 		text += fmt.Sprintf("%s:%s--%s:%s (air %t, aggregate %t, vlans %d and %d)\n",

@@ -183,3 +183,6 @@ func (m *Monitor) Flush() Requests {
 	}
 	return requests
 }
+
+// Known returns the links that are remembered. They change only along with [Requests.Watch].
+func (m *Monitor) Known() observe.Known { return m.inventory.Known() }

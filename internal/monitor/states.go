@@ -176,6 +176,11 @@ func (s *states) LinkRetired(known *inventory.Link) {
 	s.journal.Log("link retired", l.ID, why)
 }
 
+// Observed implements inventory.Listener.
+func (s *states) Observed(known *inventory.Link) float64 {
+	return s.links[known.Key].state.Evidence.Observed
+}
+
 func (s *states) remove(l *link) {
 	delete(s.links, l.Key)
 	delete(s.suspects, l)

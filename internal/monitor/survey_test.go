@@ -54,6 +54,12 @@ func renaming(from, to string, s *observe.Survey) *observe.Survey {
 	return s
 }
 
+// refuting has a survey refute some links.
+func refuting(s *observe.Survey, links ...string) *observe.Survey {
+	s.Batches[1].Refuted = survey(links...).Batches[1].Seen
+	return s
+}
+
 // portReading returns a poll that finds some ports of a device all in one state.
 func portReading(device string, at time.Duration, state observe.State, ports ...string) *observe.Reading {
 	batch := observe.Batch{Kind: source.PortKind, Complete: true}
@@ -114,6 +120,9 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 		{"a segment loses a member", segment(), survey("a:1 b:1"), []string{"a:1--seg", "b:1--seg", "c:1--seg"}},
 		{"a segment changes its id", segment(), survey("b:1 seg2:b:1", "c:1 seg2:c:1", "d:1 seg2:d:1"), []string{"a:1--seg2", "b:1--seg2", "c:1--seg2", "+d:1--seg2"}},
 		{"a member leaves a segment", segment(), survey("a:1 d:1"), []string{"+a:1--d:1", "b:1--seg", "c:1--seg"}},
+		{"a VLAN was no cable", survey("a:1 b:1", "a:v c:v"), refuting(survey(), "a:v c:v"), []string{"a:1--b:1"}},
+		{"a segment was a forwarder", segment(), refuting(survey("a:1 b:1"), "a:1 seg", "b:1 seg", "c:1 seg"), []string{"a:1--b:1"}},
+		{"an aggregate loses a member", survey("a:bond0 b:1", "a:bond0 b:2"), survey("a:bond0 b:1"), []string{"a:bond0--b:1", "a:bond0--b:2"}},
 		{"a hub's tunnels share a port", survey("!a:wg b:wg"), survey("!a:wg b:wg", "!a:wg c:wg"), []string{"a:wg--b:wg", "+a:wg--c:wg"}},
 		{"no longer declared", survey("!a:wg b:wg", "a:1 b:1"), survey("a:1 b:1"), []string{"a:1--b:1"}},
 		{"two with the same ends", survey("!a:wg x", "!a:wg x"), survey("!a:wg x", "!a:wg x"), []string{"a:wg--x", "a:wg--x~2"}},

@@ -187,4 +187,6 @@ type Batch struct {
 	// end, or that has gone with its agent, says nothing of the rows that it lacks.
 	Complete bool
 	Seen     []Observation
+	// Refuted, in a survey, holds links that were known and have been shown to be no cables.
+	Refuted []Observation
 }

@@ -41,3 +41,9 @@ type Identity struct {
 	// Hardware holds the chassis ids and the MAC that it goes by.
 	Hardware []string
 }
+
+// Known holds the links that are remembered, working or not, for the next survey to go by.
+type Known struct {
+	// Surveyed are those that some survey has listed, and Derived those that only devices' tables show.
+	Surveyed, Derived []Observation
+}

@@ -29,6 +29,8 @@ type findings struct {
 func (s *surveyor) find(now time.Time) *findings {
 	config := &s.pool.config
 	network := &source.Network{Declared: config.Links, Include: config.Include, Ignore: config.Ignore}
+	network.Known = s.known
+	network.Lasting = s.waiting.lasting(s.pool.polled, now)
 	for _, t := range s.pool.targets {
 		id := t.agent.ID()
 		if id != "" {
@@ -54,12 +56,13 @@ func (s *surveyor) find(now time.Time) *findings {
 			found.add(finder.Kind, finder.Find(network))
 		}
 	}
+	s.waiting.note(found.verdicts, now)
 	return found
 }
 
 // add takes in what one source found.
 func (f *findings) add(kind *observe.Kind, more source.Findings) {
-	f.batches = append(f.batches, observe.Batch{Kind: kind, Complete: true, Seen: slices.Clone(more.Links)})
+	f.batches = append(f.batches, observe.Batch{Kind: kind, Complete: true, Seen: slices.Clone(more.Links), Refuted: more.Refuted})
 	f.segments = append(f.segments, more.Segments...)
 	f.verdicts = append(f.verdicts, more.Verdicts...)
 	maps.Copy(f.same, more.Same)

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/inventory/registry"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
@@ -108,6 +109,14 @@ func (p *Poller) Watch(ports map[string][]string) {
 		if !p.pool.changed {
 			p.pool.plan(p.surveyor.last.Batches)
 		}
+	})
+}
+
+// Remember gives the links that the monitor knows. The caller must not change them afterwards.
+func (p *Poller) Remember(links observe.Known) {
+	p.enqueue(func(context.Context) {
+		p.surveyor.known = links
+		p.pool.changed = true
 	})
 }
 

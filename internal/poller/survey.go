@@ -22,6 +22,9 @@ type surveyor struct {
 	registry *registry.Registry
 	sources  []source.Source
 	warner   warner
+	// known holds the links that the monitor remembers.
+	known   observe.Known
+	waiting waitingPorts
 
 	// last is the latest survey, without its renames. It is nil before the first.
 	last *observe.Survey

@@ -2,7 +2,6 @@ package source
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/ident"
@@ -99,7 +98,7 @@ func (l *layers) followAggregates() {
 
 func (l *layers) followNames() {
 	for _, port := range l.ordered {
-		parent := l.byName[parentName(port.Name)]
+		parent := l.byName[ident.ParentName(port.Name)]
 		if parent == nil || parent.Name == "" {
 			continue
 		}
@@ -113,18 +112,6 @@ func (l *layers) followNames() {
 			port.below = []int{parent.Index}
 		}
 	}
-}
-
-// parentName returns eth0 for eth0.7 and for vlan7@eth0, and ge-0/0/0 for ge-0/0/0.0.
-func parentName(name string) string {
-	if _, parent, ok := strings.Cut(name, "@"); ok {
-		return parent
-	}
-	dot := strings.LastIndexByte(name, '.')
-	if dot < 0 || !ident.IsNumber(name[dot+1:]) {
-		return ""
-	}
-	return name[:dot]
 }
 
 // followBridge gives BRIDGE-MIB's ports to the one bridge that has its address.
@@ -164,11 +151,11 @@ func (l *layers) followMACs() {
 // borrowsMAC reports whether a port with a made-up name, such as "backbone", has the
 // address of one that is named as hardware is.
 func (l *layers) borrowsMAC(port *layeredPort) bool {
-	if port.role != physicalRole || namedAsHardware(port.Name) {
+	if port.role != physicalRole || ident.NamedAsHardware(port.Name) {
 		return false
 	}
 	return slices.ContainsFunc(l.byMAC[port.MAC], func(other *layeredPort) bool {
-		return other.role == physicalRole && namedAsHardware(other.Name)
+		return other.role == physicalRole && ident.NamedAsHardware(other.Name)
 	})
 }
 

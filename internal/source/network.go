@@ -19,6 +19,9 @@ type Network struct {
 	Devices []collector.Device
 	// Segments are the shared segments that are remembered.
 	Segments []collector.Segment
+	// Known are the links that are remembered, and Lasting is as in [collector.Rules].
+	Known   observe.Known
+	Lasting []collector.End
 	// Include and Ignore are the operator's patterns for which neighbours count.
 	Include, Ignore []string
 }
@@ -36,6 +39,8 @@ type PolledDevice struct {
 type Findings struct {
 	// Links have the id of a device, or of a segment, at each end.
 	Links []observe.Observation
+	// Refuted holds the known links that are no cables.
+	Refuted []observe.Observation
 	// Devices holds those of which the source has learnt more, and any new ones to
 	// which it has found links.
 	Devices []collector.Device

@@ -110,3 +110,29 @@ func (n *Network) Mosquitto(conf ...string) *Broker {
 	n.tb.Helper()
 	return startBroker(n.tb, n.Command, conf)
 }
+
+// Forward has a router pass every frame between its ports towards two others, while it goes on
+// speaking LLDP itself. It returns once each of the two hears the other.
+func (n *Network) Forward(a, via, b string) {
+	n.tb.Helper()
+	for _, way := range [][2]string{{a, b}, {b, a}} {
+		n.routers[via].batch("tc", "qdisc add dev to-"+way[0]+" ingress",
+			"filter add dev to-"+way[0]+" parent ffff: protocol all u32 match u32 0 0 action mirred egress mirror dev to-"+way[1])
+	}
+	for _, name := range []string{a, b} {
+		n.routers[name].ports++
+		n.routers[name].awaitNeighbours()
+	}
+}
+
+// AwaitForgotten waits until a router's LLDP table no longer lists another.
+func (n *Network) AwaitForgotten(name, other string) {
+	n.tb.Helper()
+	Eventually(n.tb, name+" to forget "+other, func() bool {
+		names, err := n.routers[name].neighbours()
+		return err == nil && !strings.Contains(names, `"`+other+`"`)
+	})
+}
+
+// PowerOff stops a router's agents without a goodbye.
+func (n *Network) PowerOff(name string) { n.tb.Helper(); n.routers[name].stop() }

@@ -100,12 +100,18 @@ func (r *router) stop() {
 	r.agents = nil
 }
 
+// neighbours returns the names in the router's LLDP table, each in quotes.
+func (r *router) neighbours() (string, error) {
+	walk := r.network.Command("snmpbulkwalk", "-v2c", "-c", "public", "-t", "0.3", "-r", "0", "-Oqv", r.address, remoteNames)
+	names, err := r.isolate(walk).Output()
+	return string(names), err
+}
+
 func (r *router) awaitNeighbours() {
 	r.tb.Helper()
 	Eventually(r.tb, r.name+" to report its neighbours", func() bool {
-		walk := r.network.Command("snmpbulkwalk", "-v2c", "-c", "public", "-t", "0.3", "-r", "0", "-Oqv", r.address, remoteNames)
-		names, err := r.isolate(walk).Output()
-		return err == nil && strings.Count(string(names), `"`) >= 2*r.ports
+		names, err := r.neighbours()
+		return err == nil && strings.Count(names, `"`) >= 2*r.ports
 	})
 	run(r.tb, r.isolate(r.network.Command("snmpset", "-v2c", "-c", "labadmin", r.address, ifTableCache, "i", "1")))
 }

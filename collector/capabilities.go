@@ -10,7 +10,8 @@ import (
 
 // lldpRoles reads LLDP's capabilities in any of the forms that agents give them. LLDP-MIB's
 // BITS begin at the top of the first byte. The frame has the same bits from the bottom of a number.
-func lldpRoles(value snmp.Value) Roles {
+// What the neighbour supports can show the order of what it has turned on.
+func lldpRoles(value, supported snmp.Value) Roles {
 	if value.IsNumber() {
 		number := value.Int()
 		if byte(number) == 0 {
@@ -36,7 +37,14 @@ func lldpRoles(value snmp.Value) Roles {
 		return asBits
 	}
 	// Zeros in front suggest the frame's own bytes, but BDCOM and EdgeSwitch put BITS there.
-	if asFrame&(Phone|Bridge) == Phone {
+	possible := asFrame
+	for _, b := range []byte(ident.Bits(supported.Octets())) {
+		if b != 0 {
+			possible |= Roles(bits.Reverse8(b))
+			break
+		}
+	}
+	if possible&(Phone|Bridge) == Phone {
 		return asBits
 	}
 	return asFrame

@@ -27,6 +27,9 @@ func (all contacts) touch(a, b End) bool {
 // passes on CDP, and Linux's bridges and many radios pass on LLDP too. Their ports would
 // otherwise look like a shared segment.
 func (s *claimSet) dropEchoes() {
+	if len(s.at) == len(s.all) {
+		return // no port hears two
+	}
 	all := s.contacts()
 	for _, c := range s.all {
 		for _, direct := range s.at[c.near] {
@@ -56,6 +59,9 @@ func (s *claimSet) liesBetween(direct, c *claim, all contacts) bool {
 // none themselves, such as a pair of radios. The port keeps the nearest, and the rest are taken
 // to hang from that one. Segments in their place would join the boxes twice over.
 func (s *claimSet) chainForwarders() {
+	if len(s.forwarders) == 0 {
+		return
+	}
 	all := s.contacts()
 	var behind []*claim
 	nearestAt := map[End]*claim{}

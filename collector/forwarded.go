@@ -90,6 +90,8 @@ func (s *claimSet) endsAt(way chain, c *claim) bool {
 // recabled reports whether the tables show that a chain no longer lies between a claim's two ports.
 func (s *claimSet) recabled(way chain, c *claim, all contacts) bool {
 	alone := len(s.at[c.near]) == 1 && len(s.at[c.far]) == 1 && s.hears(c.far, c.from)
+	// While the first link stands, an odd row further on is only one more that was forwarded.
+	intact := all.touch(c.near, way.first.B)
 	for _, side := range [2][3]End{{way.first.B, c.near, c.far}, {way.last.A, c.far, c.near}} {
 		inner, outer, opposite := side[0], side[1], side[2]
 		n := s.dir.byID[inner.Node]
@@ -97,7 +99,7 @@ func (s *claimSet) recabled(way chain, c *claim, all contacts) bool {
 			continue
 		}
 		heard := s.at[inner]
-		leadsElsewhere := len(heard) > 0 && !s.hears(inner, s.dir.byID[outer.Node]) && !all.touch(inner, outer)
+		leadsElsewhere := !intact && len(heard) > 0 && !s.hears(inner, s.dir.byID[outer.Node]) && !all.touch(inner, outer)
 		unplugged := alone && slices.Contains(n.Down, inner.Port)
 		if leadsElsewhere || unplugged || all.touch(inner, opposite) {
 			return true

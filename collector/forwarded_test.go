@@ -78,6 +78,7 @@ func TestAForwardedRowIsNoCable(t *testing.T) {
 		"a cable breaks":              {[]collector.Device{a, cutShort, silent(c), silent(d)}, []string{ab}},
 		"and the daemon restarts":     {[]collector.Device{a, cutShort, {ID: "c", Name: "c"}, {ID: "d", Name: "d"}}, []string{ab}},
 		"the far device restarts":     {[]collector.Device{a, hearing("b", "e1 a:e2", "e2 c:e1"), hearing("c", "e1 b:e2"), hearing("d", "e1 a:e2")}, []string{ab, bc}},
+		"a box in the middle dies":    {[]collector.Device{a, hearing("b", "e1 a:e2", "e2 d:e1"), silent(c), silent(d)}, []string{ab}},
 		"the boxes between stop LLDP": {[]collector.Device{hearing("a", "e2 d:e1"), hearing("b"), hearing("c"), hearing("d", "e1 a:e2")}, nil},
 		"their rows age out first":    {[]collector.Device{hearing("a", "e2 d:e1"), silent(b), silent(c), silent(d)}, nil},
 	} {

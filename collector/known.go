@@ -43,6 +43,9 @@ func (d *directory) respell(e End) End {
 // trueSegments returns the earlier segments, less those that were only a box forwarding frames: one
 // member has turned out to lie behind another, and no more than two are left. Their links are refuted.
 func (s *claimSet) trueSegments() []Segment {
+	if len(s.rules.Segments) == 0 {
+		return nil
+	}
 	all := s.contacts()
 	refuted := map[End]bool{}
 	for _, l := range s.refuted {

@@ -137,8 +137,8 @@ func lldpNeighbor(value func(column int) snmp.Value) Neighbor {
 		Chassis:         ident.Chassis(value(remChassisSubtype).Int(), value(remChassis).Octets()),
 		Port:            ident.Port(value(remPortSubtype).Int(), value(remPort).Octets()),
 		PortDescription: ident.Text(value(remPortDescription).Octets()),
-		Roles:           lldpRoles(value(remEnabled)),
-		PossibleRoles:   lldpRoles(value(remSupported)),
+		Roles:           lldpRoles(value(remEnabled), value(remSupported)),
+		PossibleRoles:   lldpRoles(value(remSupported), value(remSupported)),
 	}
 }
 

@@ -34,6 +34,9 @@ func (s *claimSet) dropOverlays() {
 		rank := s.rank(l)
 		known[rank] = append(known[rank], l)
 	}
+	if len(claims[0]) == len(s.all) && len(known[0]) == len(s.known) {
+		return
+	}
 	cables := cabling{s.inquiry, partition{}, partition{}, map[End]string{}, map[End]bool{}, map[string]bool{}}
 	for rank := range ranks {
 		if rank == spanningRank {

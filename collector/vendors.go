@@ -95,8 +95,8 @@ func (t *tables) readVendor(ctx context.Context, inv *Inventory, v *vendorTable)
 			Port:            ident.Port(value(v.portSubtype).Int(), value(v.port).Octets()),
 			PortDescription: ident.Text(value(v.portDescription).Octets()),
 			Addresses:       withAddresses(nil, ident.Address(value(v.ip).Octets())),
-			Roles:           lldpRoles(value(v.enabled)),
-			PossibleRoles:   lldpRoles(value(v.supported)),
+			Roles:           lldpRoles(value(v.enabled), value(v.supported)),
+			PossibleRoles:   lldpRoles(value(v.supported), value(v.supported)),
 			Protocols:       []string{v.protocol},
 		}
 		if ident.Text(value(v.platform).Octets()) == "MikroTik" {

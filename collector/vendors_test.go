@@ -50,6 +50,15 @@ func TestCapabilitiesInEveryForm(t *testing.T) {
 	}
 }
 
+func TestWhatIsSupportedShowsTheOrderOfTheBits(t *testing.T) {
+	row := remote{name: "b", port: "e1", roles: "\x00\x10"}.on(1)
+	for supported, want := range map[string]collector.Roles{"\x00\x30": collector.AccessPoint, "\x00\x14": collector.Router} {
+		if got := box(t, "a", row, octets(lldpEntry+".11.0.1.1", supported)).Inventory.Neighbors[0].Roles; got != want {
+			t.Errorf("with %x supported, it is %q, want %q", supported, got, want)
+		}
+	}
+}
+
 func TestVendorsTables(t *testing.T) {
 	const (
 		tplink   = "1.3.6.1.4.1.11863.6.35.1.2.2.1."

@@ -6,6 +6,7 @@ import (
 
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/reach"
+	"github.com/reliad/reliad/internal/text"
 )
 
 // SiteCutOff says that sites have lost every path to a gateway.
@@ -26,7 +27,15 @@ func (r siteCutOff) raise(e *evaluation) {
 		if seen[node] || !r.isNews(e, node) {
 			continue
 		}
-		if a := r.candidate(e, e.group(node, seen, lostToo)); e.confirmed(a) {
+		members := e.group(node, seen, lostToo)
+		if s := e.lostSector(r.candidate(e, members).cause); s != nil {
+			for _, station := range s.stations {
+				if !seen[station] && r.isNews(e, station) {
+					members = append(members, e.group(station, seen, lostToo)...)
+				}
+			}
+		}
+		if a := r.candidate(e, members); e.confirmed(a) {
 			e.fire(r.alert(e, a))
 		}
 	}
@@ -74,6 +83,9 @@ func (siteCutOff) alert(e *evaluation, a *candidate) model.Alert {
 			advice = ", or " + names([]string{subject}) + " has lost power"
 		}
 	}
+	if s := e.lostSector(a.cause); s != nil {
+		advice = fmt.Sprintf(". Access point %s has lost all its stations on %s, so check it first", names([]string{e.Nodes[s.at.Node].ID}), text.Safe(s.at.Port))
+	}
 	gateways := "every gateway"
 	if len(e.Gateways) == 1 {
 		gateways = "gateway " + names(e.nodeIDs(e.Gateways))
@@ -92,7 +104,9 @@ func (siteCutOff) ending(e *evaluation, f *firing) (message string, over bool) {
 	r, over := e.recovery(f, func(paths *reach.Paths, node int) bool {
 		return !paths.Reachable(node) && e.intended().Reachable(node)
 	})
-	if !over {
+	// The link to blame may have been redrawn, as when a third router turns it into a segment.
+	onlyRedrawn := len(r.bad) == len(f.Sites) && len(e.blamedLinks(f)) == 0
+	if !over || onlyRedrawn {
 		return "", false
 	}
 	if len(r.well) == 0 {

@@ -29,6 +29,7 @@ type bench struct {
 	rows map[string][]string
 	// down holds ports as DEVICE:PORT, and silent holds devices.
 	down, silent []string
+	gateways     []string
 	// forgotten gathers the links whose history the store was told to drop.
 	forgotten []string
 	alerts    []string
@@ -42,7 +43,7 @@ func newBench(t *testing.T, links *observe.Survey, rows map[string][]string) *be
 
 func (b *bench) restart() {
 	var settings core.Settings
-	settings.Settings = monitor.Settings{Sources: source.Kinds(source.All())}
+	settings.Settings = monitor.Settings{Sources: source.Kinds(source.All()), Gateways: b.gateways}
 	var err error
 	b.core, err = core.New(settings, b.disk, store.Instant{Mono: b.now})
 	if err != nil {
@@ -390,4 +391,33 @@ func TestAPortThatIsLateTakesOverTheReason(t *testing.T) {
 	if v := b.expect("a:1--b:1 down port"); v.Links[0].FailedBy != "port" {
 		t.Errorf("the outage's reason is %q", v.Links[0].FailedBy)
 	}
+}
+
+// newGatewayBench is a bench on which a is the gateway, so that sites can be cut off.
+func newGatewayBench(t *testing.T, rows map[string][]string) *bench {
+	b := &bench{T: t, disk: world.NewMemory(), links: survey(), rows: rows, gateways: []string{"a"}}
+	b.restart()
+	return b
+}
+
+func TestASectorThatFailsIsOneCut(t *testing.T) {
+	rows := map[string][]string{"a radio": {"air b", "air c", "air d"}}
+	b := newGatewayBench(t, rows)
+	rows["a radio"] = nil
+	b.silent = []string{"b", "c", "d"}
+	b.run(time.Minute)
+	b.expectAlerts("firing link_down a:air--b", "firing link_down a:air--c", "firing link_down a:air--d", "firing site_cut_off b")
+}
+
+func TestACutOutlastsTheRedrawingOfItsLink(t *testing.T) {
+	rows := map[string][]string{"a ospf": {"1 b:1"}}
+	b := newGatewayBench(t, rows)
+	rows["a ospf"] = []string{"1 b:1 down"}
+	b.silent = []string{"b"}
+	b.run(time.Minute)
+	b.expectAlerts("firing link_down a:1--b:1", "firing site_cut_off b")
+
+	rows["a ospf"] = []string{"1 b:1 down", "1 c:1"}
+	b.run(time.Minute)
+	b.expectAlerts("firing link_down b:1--segment@a:1", "resolved link_down a:1--b:1")
 }

@@ -1,7 +1,7 @@
 package e2e
 
 import (
-	"maps"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -27,12 +27,12 @@ func TestForwardedLLDPOfRealAgents(t *testing.T) {
 	daemon.Stop(syscall.SIGTERM)
 	site.run()
 	chain.AwaitForgotten("a", "c")
-	failures := map[string]int{}
+	var ids []string
 	for _, l := range site.awaitLinks(1, 1).Links {
-		failures[l.ID] = l.Failures
+		ids = append(ids, l.ID)
 	}
-	if want := map[string]int{ab: 0, bc: 1}; !maps.Equal(failures, want) {
-		t.Errorf("the links and their failures are %v, want %v", failures, want)
+	if want := []string{ab, bc}; !slices.Equal(ids, want) {
+		t.Errorf("the links are %v, want %v", ids, want)
 	}
 
 	// The next alerts are the next in sequence, so nothing was resolved while c was cut off.

@@ -72,7 +72,17 @@ func speakersOf(adjacencies []*Adjacency) map[speaker]bool {
 
 // transparent reports whether a source's frames could cross a node unseen. Nothing lies within a radio hop.
 func (f *routeFinder) transparent(d *Device, source *observe.Kind) bool {
+	if source.Advisory && !d.Junction && d.speaksToNeighbors() {
+		return false // a row that it forwarded outlasts the cable beyond, and must not speak for that
+	}
 	return d.Junction || (!source.Radio && !f.speakers[speakerOf(d, source)])
+}
+
+// speaksToNeighbors reports whether LLDP or CDP has shown one of the device's links.
+func (d *Device) speaksToNeighbors() bool {
+	return slices.ContainsFunc(d.Ends, func(e *End) bool {
+		return slices.ContainsFunc(e.Link.Witnesses, func(w Witness) bool { return w.Source.Derived })
+	})
 }
 
 // find returns an adjacency's route, and reports whether the usable links explain it.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/snmp"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 const (
@@ -174,7 +175,7 @@ func (t *tables) bound(neighbors []Neighbor) []Neighbor {
 }
 
 func (inv *Inventory) sortNeighbors() {
-	slices.SortStableFunc(inv.Neighbors, func(a, b Neighbor) int {
+	sorting.Stable(inv.Neighbors, func(a, b Neighbor) int {
 		return cmp.Or(cmp.Compare(a.LocalIndex, b.LocalIndex), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Chassis, b.Chassis))
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/ident"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 func compareEnds(a, b End) int {
@@ -47,7 +48,7 @@ func (p *Pairing) join(s *claimSet, earlier []Segment) {
 			c.Reason += "; on a shared segment"
 		}
 	}
-	slices.SortFunc(p.Links, func(a, b Link) int { return cmp.Or(compareEnds(a.A, b.A), compareEnds(a.B, b.B)) })
+	sorting.Sort(p.Links, func(a, b Link) int { return cmp.Or(compareEnds(a.A, b.A), compareEnds(a.B, b.B)) })
 }
 
 // aggregated returns a link for each member of an aggregate that only one side lists port
@@ -74,7 +75,7 @@ func reach(start End, adjacent map[End][]End, seen map[End]bool) []End {
 			}
 		}
 	}
-	slices.SortFunc(group, compareEnds)
+	sorting.Sort(group, compareEnds)
 	return group
 }
 

@@ -16,9 +16,9 @@ package inventory
 import (
 	"cmp"
 	"maps"
-	"slices"
 
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // A Key stands for one device or link, whatever it is called. It is never used again, and never stored.
@@ -101,12 +101,12 @@ func (inv *Inventory) First() *Device {
 
 // Devices returns the devices in the order of their ids.
 func (inv *Inventory) Devices() []*Device {
-	return slices.SortedFunc(maps.Values(inv.devices), func(a, b *Device) int { return cmp.Compare(a.ID, b.ID) })
+	return sorting.Sorted(maps.Values(inv.devices), func(a, b *Device) int { return cmp.Compare(a.ID, b.ID) })
 }
 
 // Links returns the links in the order of their ids.
 func (inv *Inventory) Links() []*Link {
-	return slices.SortedFunc(maps.Values(inv.links), compareLinks)
+	return sorting.Sorted(maps.Values(inv.links), compareLinks)
 }
 
 func compareLinks(a, b *Link) int { return cmp.Compare(a.ID, b.ID) }

@@ -30,6 +30,9 @@ func TestForwardedLLDPOfRealAgents(t *testing.T) {
 	var ids []string
 	for _, l := range site.awaitLinks(1, 1).Links {
 		ids = append(ids, l.ID)
+		if l.ID == bc && l.Failures != 1 {
+			t.Errorf("the cut counts as %d failures", l.Failures)
+		}
 	}
 	if want := []string{ab, bc}; !slices.Equal(ids, want) {
 		t.Errorf("the links are %v, want %v", ids, want)

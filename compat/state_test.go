@@ -51,21 +51,33 @@ func checkResumed(t *testing.T, s *restored) {
 			now := d.status(t)
 			f := now.conclusions()
 			maps.Copy(f, s.storedAlerts(t, now))
-			// A link that is up has been so only since the daemon started.
-			started := time.Now()
-			for _, l := range now.Links {
-				if l.State == "up" && l.Since.Before(started) {
-					started = l.Since
-				}
-			}
-			for _, l := range now.Links {
-				if l.State == "down" && l.Since.Before(started) {
-					f["age of the outage of "+l.ID] = present
-				}
-			}
+			maps.Copy(f, now.outageAges())
 			return f
 		})
 	}
+
+	// The release dated a follower's outages from its start, so no recording has this.
+	own := facts{"age of the outage of dam:to-lake--lake:to-dam": present}
+	if !recording() {
+		s.release.await(t, "a follower's own outage", own, func() facts { return s.south.status(t).outageAges() })
+	}
+}
+
+// outageAges lists the outages that began before the daemon started, which is since when its links have been up.
+func (s status) outageAges() facts {
+	started := time.Now()
+	for _, l := range s.Links {
+		if l.State == "up" && l.Since.Before(started) {
+			started = l.Since
+		}
+	}
+	f := facts{}
+	for _, l := range s.Links {
+		if l.State == "down" && l.Since.Before(started) {
+			f["age of the outage of "+l.ID] = present
+		}
+	}
+	return f
 }
 
 // await is awaitFile, less the planned work once the calendar has passed its end.

@@ -133,5 +133,6 @@ func addOwnPolls(l, own *model.Link, shared bool) {
 		l.Failed = own.Failed
 		l.LastUp = own.LastUp
 		l.Relayed = false
+		l.Since = min(l.Since, own.Since) // an outage keeps its age over a restart
 	}
 }

@@ -85,7 +85,7 @@ func (s *claimSet) chainForwarders() {
 			c.drop("heard through " + c.from.ID)
 			continue
 		}
-		c.near = End{Node: c.from.ID, Port: "(to " + c.to.ID + ")", Hearsay: true}
+		c.near = portTowards(c.from, c.to)
 		// A port on the other side may have heard which of its own the box turns this way.
 		for _, back := range behind {
 			if back.from == c.to && back.to == c.from {

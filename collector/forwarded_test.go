@@ -115,6 +115,17 @@ func TestRadiosThatSpeakAndForwardAreOneChain(t *testing.T) {
 	}
 }
 
+func TestRadiosThatSpeakOnlyOnTheirCablesAreOneChain(t *testing.T) {
+	a, b := hearing("a", "e1 b:e1", "e1 y:e1"), hearing("b", "e1 a:e1", "e1 z:e1")
+	wantLinks(t, pair(a, b), "a:e1 y:e1", "b:e1 z:e1", "y:(to z) z:(to y)")
+	wantLinks(t, pair(a, b, hearing("y", "e1 a:e1"), hearing("z", "e1 b:e1")), "a:e1 y:e1", "b:e1 z:e1", "y:(to z) z:(to y)")
+	wantLinks(t, pair(a, b, hearing("y", "e1 a:e1", "e2 z:e2"), hearing("z", "e1 b:e1", "e2 y:e2")), "a:e1 y:e1", "b:e1 z:e1", "y:e2 z:e2")
+
+	if p := pair(hearing("a", "e1 b:e1", "e1 y:e1"), hearing("b", "e1 a:e1", "e1 y:e1")); len(p.Segments) != 1 {
+		t.Errorf("a box that both hear gives %v", p.Links)
+	}
+}
+
 func TestLogicalPortsAddNoPath(t *testing.T) {
 	a := hearing("a", "e2 b:e1", "vlan99 b:vlan99", "vlan99 c:vlan99")
 	b := hearing("b", "e1 a:e2", "e2 c:e1", "vlan99 a:vlan99", "vlan99 c:vlan99")

@@ -160,6 +160,7 @@ func Pair(devices []Device, rules Rules) *Pairing {
 		(*claimSet).confirmFarPorts,
 		(*claimSet).dropEchoes,
 		(*claimSet).chainForwarders,
+		(*claimSet).chainOwnBoxes,
 		(*claimSet).dropOverlays,
 		(*claimSet).dropStale,
 		(*claimSet).dropSevered,

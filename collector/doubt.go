@@ -14,10 +14,13 @@ func (s *claimSet) doubts(links []Link) map[Link]string {
 		}
 	}
 	switches := s.managementSwitches()
+	byShape := s.firstPortSwitches(links)
 	doubts := map[Link]string{}
 	for _, l := range links {
-		if s.mayManage(l, switches) || s.mayManage(Link{l.B, l.A}, switches) {
-			found[l] = observe.Management
+		for _, way := range l.ways() {
+			if s.mayManage(way, switches) || (way.A.Port == "eth0" && byShape[way.B.Node]) {
+				found[l] = observe.Management
+			}
 		}
 		if found[l] != "" && !l.namedBy(s.rules.Include) {
 			doubts[l] = string(found[l])

@@ -126,6 +126,33 @@ func TestRadiosThatSpeakOnlyOnTheirCablesAreOneChain(t *testing.T) {
 	}
 }
 
+func TestFirstPortsThatMeetAtASwitchMayBeForManagement(t *testing.T) {
+	managed := func(devices ...collector.Device) (n int) {
+		for _, doubt := range pair(devices...).Doubts {
+			if doubt == "management" {
+				n++
+			}
+		}
+		return n
+	}
+	if n := managed(hearing("a", "eth0 sw:Gi1", "eth1 b:eth1"), hearing("b", "eth0 sw:Gi2", "eth1 a:eth1")); n != 2 {
+		t.Errorf("%d links to the switch are in doubt", n)
+	}
+	cut := collector.Pair([]collector.Device{hearing("a", "eth0 sw:Gi1"), hearing("b", "eth0 sw:Gi2")}, knowing("a:e1 b:e1"))
+	if len(cut.Doubts) != 2 {
+		t.Errorf("with the cable cut, the doubts are %v", cut.Doubts)
+	}
+	for name, devices := range map[string][]collector.Device{
+		"the switch is the only path": {hearing("a", "eth0 sw:Gi1", "eth1 x:eth1"), hearing("b", "eth0 sw:Gi2", "eth1 y:eth1")},
+		"the ports differ":            {hearing("a", "eth0 sw:Gi1", "eth1 b:eth1"), hearing("b", "eth2 sw:Gi2", "eth1 a:eth1")},
+		"the hub is a router too":     {hearing("a", "eth0 hub:eth1", "eth1 b:eth1"), hearing("b", "eth0 hub:eth2", "eth1 a:eth1")},
+	} {
+		if n := managed(devices...); n != 0 {
+			t.Errorf("%s, yet %d links are in doubt", name, n)
+		}
+	}
+}
+
 func TestLogicalPortsAddNoPath(t *testing.T) {
 	a := hearing("a", "e2 b:e1", "vlan99 b:vlan99", "vlan99 c:vlan99")
 	b := hearing("b", "e1 a:e2", "e2 c:e1", "vlan99 a:vlan99", "vlan99 c:vlan99")

@@ -81,6 +81,37 @@ func (s *claimSet) managementSwitches() map[string]bool {
 	return switches
 }
 
+// firstPortSwitches returns the switches that several devices hear, all of them on eth0, although other
+// links join those devices too. Linux routers are often managed so, and nothing but the shape shows it.
+func (s *claimSet) firstPortSwitches(links []Link) map[string]bool {
+	hearers := map[string][]string{}
+	ruledOut := map[string]bool{}
+	for _, l := range links {
+		for _, way := range l.ways() {
+			isLinuxPort := strings.HasPrefix(way.B.Port, "eth") && !strings.HasPrefix(way.B.Port, "ether")
+			if way.A.Port == "eth0" && !isLinuxPort && s.dir.byID[way.B.Node] != nil {
+				file(hearers, way.B.Node, way.A.Node)
+			} else if strings.HasPrefix(way.A.Port, "eth") {
+				ruledOut[way.B.Node] = true
+			}
+		}
+	}
+	isCandidate := func(id string) bool { return len(hearers[id]) > 1 && !ruledOut[id] }
+	// A cable that is cut is in no table, and that is when the doubt matters most.
+	joined := partition{}
+	for _, l := range slices.Concat(links, s.known) {
+		if !isCandidate(l.A.Node) && !isCandidate(l.B.Node) {
+			joined.join(End{Node: l.A.Node}, End{Node: l.B.Node})
+		}
+	}
+	switches := map[string]bool{}
+	for id, devices := range hearers {
+		isApart := func(device string) bool { return joined.find(End{Node: device}) != joined.find(End{Node: devices[0]}) }
+		switches[id] = isCandidate(id) && !slices.ContainsFunc(devices, isApart)
+	}
+	return switches
+}
+
 // mayManage reports whether a link from one of its ends may be part of a management network.
 func (s *claimSet) mayManage(way Link, switches map[string]bool) bool {
 	i := s.dir.port(way.A)

@@ -51,6 +51,10 @@ func (l *Link) heardOneWay() bool {
 			hears[l.endAt(a.Reporter).Side] = true
 		}
 	}
+	// When a cable is cut, one table drops its row before the other.
+	if hears[0] && hears[1] {
+		return false
+	}
 	bothPolled := l.Ends[0].Device.Polled && l.Ends[1].Device.Polled
 	return l.ListedDoubt == observe.OneEnd || !bothPolled || hears[0] != hears[1]
 }

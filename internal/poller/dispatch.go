@@ -179,19 +179,20 @@ func (d *dispatcher) fillIn(t *target, batch *observe.Batch) {
 		return
 	}
 	kept := batch.Seen[:0]
-	for _, row := range batch.Seen {
-		if offLink(batch.Kind, &row) {
+	for i := range batch.Seen {
+		row := &batch.Seen[i]
+		if offLink(batch.Kind, row) {
 			continue
 		}
-		inDoubt := d.resolve(t, &row)
+		inDoubt := d.resolve(t, row)
 		row.Relayed = hasClues(&row.Near)
-		row.Ignored = d.pool.config.ruledOut(&row)
+		row.Ignored = d.pool.config.ruledOut(row)
 		announced := func(end *observe.Endpoint) bool { return !hasClues(end) || d.surveyor.announced[end.Device] }
 		mayBeNoSite := row.Optional || row.Ignored || batch.Kind.KnownLinksOnly || row.State != observe.Up
 		switch {
 		case announced(&row.Near) && announced(&row.Far):
 			if row.Near.Device != row.Far.Device { // a device that hears itself has no link
-				kept = append(kept, row)
+				kept = append(kept, *row)
 			}
 		case inDoubt || !mayBeNoSite:
 			batch.Complete = false

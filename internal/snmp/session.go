@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
-	"sync"
 	"syscall"
 	"time"
 
@@ -86,8 +85,25 @@ func (s *Session) Close() {
 }
 
 // clients holds idle gosnmp clients. Each has a 64 KiB buffer, so sessions
-// borrow one for a request rather than own one.
-var clients sync.Pool
+// borrow one for a request rather than own one. A sync.Pool would lose them to the daemon's frequent collections.
+var clients = make(chan *gosnmp.GoSNMP, 8)
+
+// idleClient returns one from clients, or nil.
+func idleClient() *gosnmp.GoSNMP {
+	select {
+	case client := <-clients:
+		return client
+	default:
+		return nil
+	}
+}
+
+func giveBack(client *gosnmp.GoSNMP) {
+	select {
+	case clients <- client:
+	default:
+	}
+}
 
 // prepare gives a client a buffer and fresh keys. Only Connect does that, and it sends nothing.
 func (s *Session) prepare(ctx context.Context, client *gosnmp.GoSNMP) error {
@@ -113,11 +129,10 @@ func unreachable(err error) error {
 
 // borrow returns a client set up for this session.
 func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
-	client, idle := clients.Get().(*gosnmp.GoSNMP)
-	if !idle {
+	client := idleClient()
+	needsKeys := s.conn == nil && s.target.User != nil
+	if client == nil || needsKeys {
 		client = new(gosnmp.GoSNMP)
-	}
-	if !idle || s.conn == nil {
 		if err := s.prepare(ctx, client); err != nil {
 			return nil, err
 		}
@@ -174,7 +189,7 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 	response, err := send(client)
 	s.engineID = client.ContextEngineID
 	client.Conn, client.Context, client.SecurityParameters = nil, nil, nil
-	clients.Put(client)
+	giveBack(client)
 
 	if !stop() {
 		s.Close()

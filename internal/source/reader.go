@@ -43,6 +43,7 @@ func NewReader(sources []Source, target snmp.Target, corrections Corrections) *R
 	r := &Reader{
 		profiler: profiler{sources: sources, session: snmp.NewSession(target)},
 		device:   Device{Corrections: corrections, target: target, present: map[string]bool{}},
+		tables:   make([]table, 0, len(sources)),
 		clock:    time.Now,
 	}
 	for _, s := range sources {

@@ -86,7 +86,8 @@ func (s *Session) Close() {
 
 // clients holds idle gosnmp clients. Each has a 64 KiB buffer, so sessions
 // borrow one for a request rather than own one. A sync.Pool would lose them to the daemon's frequent collections.
-var clients = make(chan *gosnmp.GoSNMP, 8)
+// There is room for the ten devices that are polled at a time, and for some discoveries.
+var clients = make(chan *gosnmp.GoSNMP, 14)
 
 // idleClient returns one from clients, or nil.
 func idleClient() *gosnmp.GoSNMP {

@@ -52,7 +52,11 @@ func (s *saboteur) listen() {
 			delete(s.firing, a.ID)
 		}
 		if a.Kind == "link_down" {
-			if c := s.cables[a.Cause[0]]; a.State == "firing" {
+			c := s.cables[a.Cause[0]]
+			if c == nil {
+				s.t.Fatalf("a cable that was never cut gave %s", m.Payload)
+			}
+			if a.State == "firing" {
 				c.fired++
 			} else {
 				c.resolved++

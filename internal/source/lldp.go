@@ -88,7 +88,8 @@ func (t *neighborTable) read(d *Device) ([]observe.Observation, error) {
 	}
 	t.update(d)
 
-	settled := d.now.Sub(t.started) > relearnTime && len(d.Inventory.Problems) == 0
+	// A poll just after the daemon starts has yet to be told its ports, and so lists no neighbour.
+	settled := d.now.Sub(t.started) > relearnTime && len(d.Inventory.Problems) == 0 && len(d.Ports) > 0
 	rows := make([]observe.Observation, len(t.heard))
 	for i, n := range t.heard {
 		if n.row.State == observe.Unknown && !portWorks(d.Ports, n.row.Near.Port) {

@@ -13,7 +13,7 @@ import (
 var switches = lab.FieldOptions{Protocol: lab.SpanningTree, LLDPSeconds: 1}
 
 // The tree blocks c-d, so b, c and e are heard over a-b. When that is cut, and again when
-// it is mended, a port spends 8 s listening and learning before they are heard again.
+// it is mended, a port spends 12 s listening and learning before they are heard again.
 func TestFieldSpanningTreeRing(t *testing.T) {
 	t.Parallel()
 	w := watchField(t, fieldPlan{links: ringWithSpur, FieldOptions: switches})
@@ -21,7 +21,7 @@ func TestFieldSpanningTreeRing(t *testing.T) {
 	unheard := func(s siteHistory) float64 { return s.DownSeconds + s.SilentSeconds }
 	expectUnheard := func(when string, before map[string]siteHistory) map[string]siteHistory {
 		t.Helper()
-		const least = 5 // of the 8 s, a poll may miss one at the start, and a retry save two at the end
+		const least = 5 // of the 12 s, some are lost between polls and some saved by retries
 		now := w.siteHistories()
 		for _, name := range []string{"b", "c", "e"} {
 			if unheard(now[name])-unheard(before[name]) < least {

@@ -44,8 +44,9 @@ func newSite(f *Field, name string, number int) *site {
 		s.batch("ip", "addr add "+s.address+"/32 dev lo")
 		return s
 	}
-	// These are the shortest timers that 802.1D allows, in hundredths of a second.
-	const timers = "hello_time 100 max_age 600 forward_delay 400"
+	// These are in hundredths of a second, and the first two are the least that 802.1D allows.
+	// Twice the forward delay must outlast three missed polls and their timeouts, or no device is seen to be silent.
+	const timers = "hello_time 100 max_age 600 forward_delay 600"
 	s.batch("ip", fmt.Sprintf("link add name br0 up type bridge stp_state 1 priority %d %s", number, timers),
 		"addr add "+s.address+"/24 dev br0")
 	return s

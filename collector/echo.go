@@ -3,6 +3,8 @@ package collector
 import (
 	"slices"
 	"strings"
+
+	"github.com/reliad/reliad/internal/graph"
 )
 
 // contacts holds, for each socket, the claims that it makes or that are made of it, each from its side.
@@ -79,9 +81,9 @@ func (s *claimSet) chainForwarders() {
 			behind = append(behind, c)
 		}
 	}
-	joined := partition{}
+	joined := graph.Sets[End]{}
 	for _, c := range behind {
-		if !joined.join(End{Node: c.from.ID}, End{Node: c.to.ID}) {
+		if !joined.Join(End{Node: c.from.ID}, End{Node: c.to.ID}) {
 			c.drop("heard through " + c.from.ID)
 			continue
 		}
@@ -134,29 +136,4 @@ func isWireless(e End) bool {
 	name := strings.ToLower(e.Port)
 	named := slices.ContainsFunc([]string{"wl", "wifi", "ath", "air", "radio"}, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 	return named || e.Type == ieee80211
-}
-
-// A partition sorts ends into sets. Each leads to another of its set, but for one that stands for it.
-type partition map[End]End
-
-func (p partition) find(e End) End {
-	for {
-		next, ok := p[e]
-		if !ok {
-			return e
-		}
-		if further, ok := p[next]; ok {
-			p[e] = further
-		}
-		e = next
-	}
-}
-
-// join puts two ends in one set, and reports whether they were in two.
-func (p partition) join(a, b End) bool {
-	a, b = p.find(a), p.find(b)
-	if a != b {
-		p[a] = b
-	}
-	return a != b
 }

@@ -97,7 +97,8 @@ func (t *tables) readLLDP(ctx context.Context, table lldpTable) []remoteRow {
 	columns := map[int]column{remChassis: newColumn(keys)}
 	if len(keys) == 0 {
 		keyColumn = remName
-		if keys = read(keyColumn); len(keys) == 0 {
+		keys = read(keyColumn)
+		if len(keys) == 0 {
 			return nil
 		}
 	}

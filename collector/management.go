@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/ident"
 )
 
@@ -98,15 +99,15 @@ func (s *claimSet) firstPortSwitches(links []Link) map[string]bool {
 	}
 	isCandidate := func(id string) bool { return len(hearers[id]) > 1 && !ruledOut[id] }
 	// A cable that is cut is in no table, and that is when the doubt matters most.
-	joined := partition{}
+	joined := graph.Sets[End]{}
 	for _, l := range slices.Concat(links, s.known) {
 		if !isCandidate(l.A.Node) && !isCandidate(l.B.Node) {
-			joined.join(End{Node: l.A.Node}, End{Node: l.B.Node})
+			joined.Join(End{Node: l.A.Node}, End{Node: l.B.Node})
 		}
 	}
 	switches := map[string]bool{}
 	for id, devices := range hearers {
-		isApart := func(device string) bool { return joined.find(End{Node: device}) != joined.find(End{Node: devices[0]}) }
+		isApart := func(device string) bool { return joined.Find(End{Node: device}) != joined.Find(End{Node: devices[0]}) }
 		switches[id] = isCandidate(id) && !slices.ContainsFunc(devices, isApart)
 	}
 	return switches

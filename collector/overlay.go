@@ -1,6 +1,7 @@
 package collector
 
 import (
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/ident"
 )
 
@@ -11,7 +12,7 @@ const spanningRank = 5
 type cabling struct {
 	*inquiry
 	// devices are joined by any path, and sockets by one link or segment.
-	devices, sockets partition
+	devices, sockets graph.Sets[End]
 	// users holds the port whose link takes up each carrier. heard marks the carriers for which a table says so now.
 	users map[End]string
 	heard map[End]bool
@@ -37,11 +38,11 @@ func (s *claimSet) dropOverlays() {
 	if len(claims[0]) == len(s.all) && len(known[0]) == len(s.known) {
 		return
 	}
-	cables := cabling{s.inquiry, partition{}, partition{}, map[End]string{}, map[End]bool{}, map[string]bool{}}
+	cables := cabling{s.inquiry, graph.Sets[End]{}, graph.Sets[End]{}, map[End]string{}, map[End]bool{}, map[string]bool{}}
 	for rank := range ranks {
 		if rank == spanningRank {
 			for _, l := range s.rules.Routed {
-				cables.devices.join(End{Node: l.A.Node}, End{Node: l.B.Node})
+				cables.devices.Join(End{Node: l.A.Node}, End{Node: l.B.Node})
 			}
 		}
 		for _, l := range known[rank] {
@@ -88,8 +89,8 @@ func (q *inquiry) carrier(e End) string {
 
 // lacks reports whether a link with a logical end is more than the accepted ones over again.
 func (c *cabling) lacks(l Link) bool {
-	connected := c.devices.find(End{Node: l.A.Node}) == c.devices.find(End{Node: l.B.Node})
-	repeated := c.sockets.find(l.A.socket()) == c.sockets.find(l.B.socket())
+	connected := c.devices.Find(End{Node: l.A.Node}) == c.devices.Find(End{Node: l.B.Node})
+	repeated := c.sockets.Find(l.A.socket()) == c.sockets.Find(l.B.socket())
 	if !connected || repeated || l.namedBy(c.rules.Include) {
 		return true
 	}
@@ -111,8 +112,8 @@ func (c *cabling) lacks(l Link) bool {
 }
 
 func (c *cabling) add(l Link, heard bool) {
-	c.devices.join(End{Node: l.A.Node}, End{Node: l.B.Node})
-	c.sockets.join(l.A.socket(), l.B.socket())
+	c.devices.Join(End{Node: l.A.Node}, End{Node: l.B.Node})
+	c.sockets.Join(l.A.socket(), l.B.socket())
 	for _, way := range l.ways() {
 		e := way.A
 		carrier := c.carrier(e)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/sorting"
 )
 
@@ -151,14 +152,14 @@ func findMedia(spans []*span) []*medium {
 		}
 		return place{at: s.ends[side]}
 	}
-	groups := sets[place]{}
+	groups := graph.Sets[place]{}
 	for _, s := range spans {
-		groups.join(placeOf(s, 0), placeOf(s, 1))
+		groups.Join(placeOf(s, 0), placeOf(s, 1))
 	}
 	var media []*medium
 	byGroup := map[place]*medium{}
 	for _, s := range spans {
-		group := groups.find(placeOf(s, 0))
+		group := groups.Find(placeOf(s, 0))
 		if byGroup[group] == nil {
 			byGroup[group] = &medium{}
 			media = append(media, byGroup[group])
@@ -265,18 +266,18 @@ func withoutDoubtfulSpares(inv *Inventory, finder *routeFinder, wanted []*planne
 		return kept
 	}
 
-	joined := sets[node]{}
+	joined := graph.Sets[node]{}
 	for _, l := range inv.links {
 		if finder.usable(l) {
-			joined.join(node{device: l.Ends[0].Device}, node{device: l.Ends[1].Device})
+			joined.Join(node{device: l.Ends[0].Device}, node{device: l.Ends[1].Device})
 		}
 	}
 	for _, l := range kept {
-		joined.join(nodeOf(l.ends[0]), nodeOf(l.ends[1]))
+		joined.Join(nodeOf(l.ends[0]), nodeOf(l.ends[1]))
 	}
 	members := map[*Attachment]int{}
 	for _, l := range slices.Concat(existing, others) {
-		if joined.join(nodeOf(l.ends[0]), nodeOf(l.ends[1])) {
+		if joined.Join(nodeOf(l.ends[0]), nodeOf(l.ends[1])) {
 			kept = append(kept, l)
 		}
 	}
@@ -324,26 +325,4 @@ func (m *medium) linkAt(t *terminal) *Link {
 		}
 	}
 	return sameDevice
-}
-
-// sets are disjoint. Each member maps to another of its set, and one of each set to nothing.
-type sets[T comparable] map[T]T
-
-// find returns the member that stands for x's set.
-func (s sets[T]) find(x T) T {
-	parent, ok := s[x]
-	if !ok {
-		return x
-	}
-	s[x] = s.find(parent)
-	return s[x]
-}
-
-// join makes one set of two, and reports whether they were apart.
-func (s sets[T]) join(a, b T) bool {
-	a, b = s.find(a), s.find(b)
-	if a != b {
-		s[b] = a
-	}
-	return a != b
 }

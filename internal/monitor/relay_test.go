@@ -110,7 +110,8 @@ func parseRow(device, text string) observe.Observation {
 		}
 		return observe.Endpoint{Device: id, Port: port}
 	}
-	if row.Relayed = strings.Contains(fields[0], ":"); row.Relayed {
+	row.Relayed = strings.Contains(fields[0], ":")
+	if row.Relayed {
 		row.Near = end(fields[0])
 	}
 	if fields[1] != "-" {

@@ -46,25 +46,7 @@ func upPort(index int, name string, ifType int) string {
 
 func newBench(t *testing.T, s Source, version, recording string) *bench {
 	t.Helper()
-	agent, err := sim.ServeRecording(strings.NewReader(spellOut("M.1.3.0|67|9000000; M.1.5.0|4|near\n" + recording)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(agent.Close)
-	settings := collector.Settings{Version: version, Community: "public"}
-	client, err := collector.NewClient(agent.Addr(), settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { client.Close() })
-	target, err := snmp.Settings(settings).Target(collector.DefaultTimeout)
-	if err != nil {
-		t.Fatal(err)
-	}
-	target.Host, target.Port, err = collector.SplitAddress(agent.Addr())
-	if err != nil {
-		t.Fatal(err)
-	}
+	agent, client, target := serveRecording(t, version, spellOut("M.1.3.0|67|9000000; M.1.5.0|4|near\n"+recording))
 	b := &bench{t: t, agent: agent, client: client, reader: NewReader([]Source{s}, target, Corrections{})}
 	t.Cleanup(b.reader.Close)
 	b.discover()
@@ -164,4 +146,29 @@ func (b *bench) expectCost(requests int) {
 	if got := b.agent.Requests() - start; got != polls*requests {
 		b.t.Errorf("%d polls took %d requests, want %d", polls, got, polls*requests)
 	}
+}
+
+// serveRecording starts an agent, and returns it with a client and a target for it.
+func serveRecording(t *testing.T, version, recording string) (*sim.Agent, *collector.Client, snmp.Target) {
+	t.Helper()
+	agent, err := sim.ServeRecording(strings.NewReader(recording))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(agent.Close)
+	settings := collector.Settings{Version: version, Community: "public"}
+	client, err := collector.NewClient(agent.Addr(), settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { client.Close() })
+	target, err := snmp.Settings(settings).Target(collector.DefaultTimeout)
+	if err != nil {
+		t.Fatal(err)
+	}
+	target.Host, target.Port, err = collector.SplitAddress(agent.Addr())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return agent, client, target
 }

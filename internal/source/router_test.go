@@ -12,7 +12,6 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/observe"
-	"github.com/reliad/reliad/internal/snmp"
 	"github.com/reliad/reliad/internal/testkit/sim"
 )
 
@@ -31,22 +30,7 @@ const testPollInterval = 5 * time.Second
 
 func newTestRouter(t *testing.T, sources []Source, version string, recording ...string) *testRouter {
 	t.Helper()
-	agent, err := sim.ServeRecording(strings.NewReader(strings.Join(recording, "")))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(agent.Close)
-	settings := collector.Settings{Version: version, Community: "public"}
-	client, err := collector.NewClient(agent.Addr(), settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { client.Close() })
-	target, err := snmp.Settings(settings).Target(collector.DefaultTimeout)
-	if err != nil {
-		t.Fatal(err)
-	}
-	target.Host, target.Port, _ = collector.SplitAddress(agent.Addr())
+	agent, client, target := serveRecording(t, version, strings.Join(recording, ""))
 
 	r := &testRouter{Agent: agent, t: t, client: client, now: time.Unix(1e9, 0)}
 	r.status.Uptime = 24 * time.Hour

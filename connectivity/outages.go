@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/connectivity/internal/tape"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -22,7 +23,7 @@ func (a *Analyzer) outageRates() (network float64, nodes []float64, known bool) 
 	if !a.ratesKnown() {
 		return 0, nil, false
 	}
-	var s scratch[complex128]
+	var s rateScratch
 	cutOff := make([]complex128, a.layout.graph.Nodes())
 	whole, broken := complex128(1), complex128(0)
 	for i := range a.layout.parts {
@@ -46,13 +47,21 @@ func (a *Analyzer) outageRates() (network float64, nodes []float64, known bool) 
 	return max(imag(broken)/step, 0), nodes, true
 }
 
+// A rateScratch holds one part's inputs and figures at a time, with their rates of change.
+type rateScratch struct {
+	block.Figures[complex128]
+	chances []block.Chance[complex128]
+	player  tape.RatePlayer
+}
+
 // ratesOf returns a part's chances, with their rates of change as imaginary parts.
-func (a *Analyzer) ratesOf(s *scratch[complex128], p *part, prog *program) *block.Figures[complex128] {
+func (a *Analyzer) ratesOf(s *rateScratch, p *part, prog *program) *block.Figures[complex128] {
 	known := a.answerFor(p, prog)
 	if known != nil && known.rates != nil {
 		return known.rates
 	}
-	s.fit(p)
+	s.chances = resize(s.chances, len(p.inputs))
+	s.CutOff = resize(s.CutOff, len(p.Needed))
 	for local, element := range p.inputs {
 		r := a.layout.reliability[element]
 		if r.Down == 0 {
@@ -61,7 +70,7 @@ func (a *Analyzer) ratesOf(s *scratch[complex128], p *part, prog *program) *bloc
 		flow := step * r.FailureRate * r.Up
 		s.chances[local] = block.Chance[complex128]{Up: complex(r.Up, -flow), Down: complex(r.Down, flow)}
 	}
-	s.play(prog.tape)
+	s.player.Play(&a.scratch.player, prog.tape, s.chances, &s.Figures)
 	if known != nil {
 		known.rates = &block.Figures[complex128]{Whole: s.Whole, Broken: s.Broken, CutOff: slices.Clone(s.CutOff)}
 	}

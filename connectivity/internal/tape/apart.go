@@ -35,6 +35,7 @@ func NewApartTerms(t *Tape, terms []block.Chance[block.Term]) *Apart[block.Term]
 }
 
 func newApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T], gather gatherer[T]) *Apart[T] {
+	collectBefore(t.Bytes() - t.held)
 	x := &Apart[T]{
 		tape: t, gather: gather,
 		home: make([]int32, t.nodes), parent: make([]int32, len(t.tables)),

@@ -1,8 +1,6 @@
 package tape
 
 import (
-	"slices"
-
 	"github.com/reliad/reliad/connectivity/internal/block"
 )
 
@@ -20,6 +18,10 @@ type backward[T Number] struct {
 }
 
 func (p *Player[T]) backward(t *Tape, seed []T, back *backward[T]) {
+	if cap(p.derivatives) < t.liveSlots {
+		p.derivatives = nil
+		p.derivatives = allocate[T](t.liveSlots)
+	}
 	stack := p.derivatives[:0]
 	stack = append(stack, seed...)
 	for i := len(t.tables) - 1; i >= 0; i-- {
@@ -32,7 +34,7 @@ func (p *Player[T]) backward(t *Tape, seed []T, back *backward[T]) {
 		}
 		left, right := p.of(&t.tables[tab.left]), p.of(&t.tables[i-1])
 		both := len(left) + len(right)
-		stack = slices.Grow(stack, both)[:top+both]
+		stack = stack[:top+both]
 		clear(stack[top:])
 		back.join(tab, left, right, stack[top:top+len(left)], stack[top+len(left):], stack[base:top])
 		stack = stack[:base+copy(stack[base:], stack[top:])]

@@ -19,22 +19,30 @@ type compiler struct {
 	// chances and threshold prune: a product less likely than that is left out.
 	chances   []block.Chance[float64]
 	threshold float64
-	maxBytes  int64
+	limit     limit
 
 	tape     *Tape
 	switches [][]int32 // of each edge; nil if the block has none
 	holders  []int32   // of each variable: the tables, made or to come, that hold it
 	seen     []bool    // of each variable: a leaf has held it
 	stack    []*rowSet
-	spare    []*rowSet
 	joiner   joiner
+	// A leaf may wait long on the stack, so it does not take a join's large buffers.
+	spareLeaves, spareJoins []*rowSet
+	// stackSlots counts those of the stack and a join's operands, and setBytes
+	// the memory of all sets but the one being filled.
+	stackSlots int
+	setBytes   int64
 }
 
 // compile follows the plan, and also returns the probability that pruning left
 // out. With a threshold of 0, it does not read chances.
-func compile(ctx context.Context, b *block.Block, p *plan, chances []block.Chance[float64], threshold float64, maxBytes int64) (*Tape, float64, error) {
-	c := newCompiler(b)
-	c.chances, c.threshold, c.maxBytes = chances, threshold, min(maxBytes, MostBytes)
+func (j *Job) compile(ctx context.Context, p *plan, chances []block.Chance[float64], threshold float64, most limit) (*Tape, float64, error) {
+	c := newCompiler(j.block)
+	c.chances = chances
+	c.threshold = threshold
+	c.limit = limit{inUse: min(most.inUse, MostBytes), compiling: most.compiling}
+	c.tape.use = j.Use
 	for _, step := range p.postOrder() {
 		var err error
 		if step == stepJoin {
@@ -47,7 +55,7 @@ func compile(ctx context.Context, b *block.Block, p *plan, chances []block.Chanc
 		}
 	}
 	if len(c.tape.tables) == 1 {
-		c.leaf(table{shape: shapeUnit, homes: [2]int32{-1, -1}}, c.newRowSet())
+		c.leaf(table{shape: shapeUnit, homes: [2]int32{-1, -1}}, c.newRowSet(&c.spareLeaves))
 		if err := c.join(ctx); err != nil {
 			return nil, 0, err
 		}
@@ -71,6 +79,7 @@ func newCompiler(b *block.Block) *compiler {
 		holders: make([]int32, nodes+switches),
 		seen:    make([]bool, nodes+switches),
 	}
+	c.tape.held = tableBytes * int64(cap(c.tape.tables))
 	c.joiner.index.seed = maphash.MakeSeed()
 	c.holders[0]++ // so that the entry is never eliminated
 	for _, e := range b.Edges {
@@ -124,7 +133,7 @@ func (c *compiler) edge(ctx context.Context, e int32) error {
 		switches = c.switches[e]
 	}
 	ends := c.block.Edges[e]
-	set := c.newRowSet()
+	set := c.newRowSet(&c.spareLeaves)
 	set.scope = append(append(set.scope, min(ends[0], ends[1]), max(ends[0], ends[1])), switches...)
 	leaf := table{input: e, shape: shapeEdge + uint8(len(switches)), homes: [2]int32{-1, -1}}
 	for end, v := range set.scope[:2] {
@@ -139,7 +148,7 @@ func (c *compiler) edge(ctx context.Context, e int32) error {
 			continue
 		}
 		c.seen[s] = true
-		own := c.newRowSet()
+		own := c.newRowSet(&c.spareLeaves)
 		own.scope = append(own.scope, s)
 		c.leaf(table{input: c.inputOf(s), shape: shapeSwitch, homes: [2]int32{-1, -1}}, own)
 		if err := c.join(ctx); err != nil {
@@ -200,20 +209,32 @@ func (c *compiler) push(t table, set *rowSet) {
 	c.tape.tables = append(c.tape.tables, t)
 	c.tape.slots += int(set.slots)
 	c.tape.products += len(t.products)
-	c.tape.bytes += tableBytes + weigh(len(t.products), len(t.moves), set.slots)
+	c.tape.cells += set.cells
+	c.tape.held += productBytes*int64(cap(t.products)) + int64(cap(t.moves))
 	c.stack = append(c.stack, set)
+	c.stackSlots += int(set.slots)
+	c.tape.liveSlots = max(c.tape.liveSlots, c.stackSlots)
+	c.setBytes += set.bytes()
 }
 
-func weigh(products, moves int, slots int32) int64 {
-	return int64(products)*productBytes + int64(moves) + int64(slots)*slotBytes
-}
-
-func (c *compiler) newRowSet() *rowSet {
-	if len(c.spare) == 0 {
+func (c *compiler) newRowSet(spare *[]*rowSet) *rowSet {
+	last := len(*spare) - 1
+	if last < 0 {
 		return &rowSet{}
 	}
-	set := c.spare[len(c.spare)-1]
-	c.spare = c.spare[:len(c.spare)-1]
+	set := (*spare)[last]
+	*spare = (*spare)[:last]
+	c.setBytes -= set.bytes()
 	set.reset()
 	return set
+}
+
+// retire keeps the buffers of a set that has been joined.
+func (c *compiler) retire(set *rowSet) {
+	c.stackSlots -= int(set.slots)
+	if c.tape.tables[set.index].isLeaf() {
+		c.spareLeaves = append(c.spareLeaves, set)
+	} else {
+		c.spareJoins = append(c.spareJoins, set)
+	}
 }

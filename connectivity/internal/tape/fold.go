@@ -21,11 +21,11 @@ type Folder[T any] struct {
 
 // Fold returns the sum over all the states that a tape holds.
 func (f *Folder[T]) Fold(t *Tape, chances []block.Chance[T]) (total T) {
-	stack := f.stack[:0]
+	stack := slices.Grow(f.stack[:0], t.liveSlots/rowStride)
 	for i := range t.tables {
 		tab := &t.tables[i]
 		top, size := len(stack), int(tab.size/rowStride)
-		stack = slices.Grow(stack, size)[:top+size]
+		stack = stack[:top+size]
 		d := stack[top:]
 		clear(d)
 		if tab.isLeaf() {

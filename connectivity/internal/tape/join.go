@@ -31,7 +31,7 @@ type joiner struct {
 // join replaces the top two tables of the stack by their join.
 func (c *compiler) join(ctx context.Context) error {
 	j, top := &c.joiner, len(c.stack)
-	j.a, j.b, j.d = c.stack[top-2], c.stack[top-1], c.newRowSet()
+	j.a, j.b, j.d = c.stack[top-2], c.stack[top-1], c.newRowSet(&c.spareJoins)
 	c.stack = c.stack[:top-2]
 	c.align()
 	if j.nodes > maxWidth {
@@ -61,7 +61,8 @@ func (c *compiler) join(ctx context.Context) error {
 		}
 	}
 	c.push(table{left: j.a.index, products: slices.Clone(j.products), moves: slices.Clone(j.moves)}, j.d)
-	c.spare = append(c.spare, j.a, j.b)
+	c.retire(j.a)
+	c.retire(j.b)
 	return nil
 }
 
@@ -69,10 +70,7 @@ func (c *compiler) join(ctx context.Context) error {
 const checkEvery = 8192
 
 func (c *compiler) check(ctx context.Context) error {
-	// The join's buffers are held beside their copy, and have room to spare.
-	const copies = 3
-	j := &c.joiner
-	if c.tape.bytes+copies*(weigh(len(j.products), len(j.moves), j.d.slots)+int64(len(j.d.keys))) > c.maxBytes {
+	if !c.fits() {
 		return ErrTooWide
 	}
 	return ctx.Err()

@@ -17,13 +17,17 @@ func (t *Tape) LightestCut(weights []float64) (least float64, without []float64)
 }
 
 // rowStride turns a slot into a place among rows. No row has fewer slots, so rows stay apart.
-const rowStride = slotClasses + 1
+const rowStride = rateSlots
 
 // A rowWeight is the least weight with no needed node lost, and with one.
 type rowWeight struct{ whole, broken float64 }
 
 func (t *Tape) unweighed() []rowWeight {
-	return slices.Repeat([]rowWeight{{math.Inf(1), math.Inf(1)}}, t.slots/rowStride+1)
+	rows := allocate[rowWeight](t.slots/rowStride + 1)
+	for i := range rows {
+		rows[i] = rowWeight{math.Inf(1), math.Inf(1)}
+	}
+	return rows
 }
 
 func (t *Tape) lastRow() int32 { return t.tables[len(t.tables)-1].at / rowStride }

@@ -45,6 +45,7 @@ type planner struct {
 	nodes   int32
 	drafts  []draft
 	scopes  []int32   // of all drafts, end to end
+	live    int       // how much of scopes belongs to drafts that are not joined
 	held    [][]int32 // of each variable: its tables, some perhaps joined since
 	holders []int32   // of each variable: how many of those are not
 }
@@ -79,6 +80,7 @@ func newPlanner(b *block.Block) *planner {
 	for _, v := range p.scopes {
 		p.holders[v]++
 	}
+	p.live = len(p.scopes)
 	p.indexHolders()
 	return p
 }
@@ -115,6 +117,7 @@ func (p *planner) clone() *planner {
 
 func (p *planner) done() bool { return len(p.joins) == p.edges-1 }
 
+// scope is good until the next join.
 func (p *planner) scope(t int32) []int32 { return p.scopes[p.drafts[t].from:p.drafts[t].to] }
 
 // tablesOf returns the tables that hold v. The result is good until the next join.
@@ -173,24 +176,55 @@ var catalan = func() (c [maxWidth + 1]float64) {
 
 // join plans the join of two tables, and returns the new one.
 func (p *planner) join(a, b int32) int32 {
+	p.compactScopes()
 	from, t := len(p.scopes), int32(len(p.drafts))
 	var rows, products float64
 	p.scopes, rows, products = p.sketch(p.scopes, a, b)
 	p.drafts = append(p.drafts, draft{from: int32(from), to: int32(len(p.scopes)), rows: rows})
 	for _, old := range [2]int32{a, b} {
 		p.drafts[old].joined = true
+		p.live -= len(p.scope(old))
 		for _, v := range p.scope(old) {
 			p.holders[v]--
 		}
 	}
+	p.live += len(p.scope(t))
 	for _, v := range p.scope(t) {
-		p.holders[v]++
-		p.held[v] = append(p.held[v], t)
+		p.hold(v, t)
 	}
 	p.joins = append(p.joins, [2]int32{a, b})
 	p.products += products
 	p.width = max(p.width, len(p.scope(t)))
 	return t
+}
+
+// hold notes that table t holds v. A list that is full, and mostly of joined tables, is weeded and does not grow.
+func (p *planner) hold(v, t int32) {
+	tables := p.held[v]
+	if len(tables) == cap(tables) && len(tables) > 2*int(p.holders[v]) {
+		tables = p.tablesOf(v)
+	}
+	p.held[v] = append(tables, t)
+	p.holders[v]++
+}
+
+// compactScopes drops the scopes of joined drafts, once they are enough to pay
+// for the pass. Kept, they would take the block's size times its width.
+func (p *planner) compactScopes() {
+	const slack = 4
+	if len(p.scopes) <= p.live+slack*len(p.drafts) {
+		return
+	}
+	var end int32
+	for t := range p.drafts {
+		d := &p.drafts[t]
+		from := end
+		if !d.joined {
+			end += int32(copy(p.scopes[from:], p.scopes[d.from:d.to]))
+		}
+		d.from, d.to = from, end
+	}
+	p.scopes = p.scopes[:end]
 }
 
 // joinAll plans the join of several tables, whose slice it overwrites.

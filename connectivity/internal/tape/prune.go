@@ -13,8 +13,9 @@ import (
 type trial struct {
 	plan      *plan
 	threshold float64
-	bytes     int64
 	dropped   float64
+	// bytes is the memory of the tape in use, and compiling that of making it.
+	bytes, compiling int64
 }
 
 // cost compares trials. What is dropped falls about as this power of the tape's size.
@@ -39,7 +40,7 @@ type Goal struct {
 // until the goal is met, the memory is used, or ctx ends, and returns the best
 // tape by then, or nil if there is none.
 func (j *Job) Pruned(ctx context.Context, chances []block.Chance[float64], goal Goal) (t *Tape, dropped float64) {
-	r := refiner{block: j.block, chances: chances, goal: goal, dropped: 1}
+	r := refiner{job: j, chances: chances, goal: goal, dropped: 1}
 	if j.search(ctx) != nil {
 		return nil, 1
 	}
@@ -50,7 +51,7 @@ func (j *Job) Pruned(ctx context.Context, chances []block.Chance[float64], goal 
 }
 
 type refiner struct {
-	block   *block.Block
+	job     *Job
 	chances []block.Chance[float64]
 	goal    Goal
 	best    *Tape
@@ -59,16 +60,29 @@ type refiner struct {
 
 func (r *refiner) met() bool { return r.dropped <= r.goal.Dropped }
 
+// spare returns the memory for compiling, which the best tape so far is held beside.
+func (r *refiner) spare() int64 {
+	if r.best == nil {
+		return r.goal.MaxBytes
+	}
+	return r.goal.MaxBytes - r.best.held
+}
+
+// room returns how many times larger than a trial the next one can be.
+func (r *refiner) room(last trial) float64 {
+	return min(float64(r.goal.MaxBytes)/float64(last.bytes), float64(r.spare())/float64(last.compiling))
+}
+
 func (r *refiner) run(ctx context.Context, p *plan, threshold float64, maxBytes int64) (trial, bool) {
-	t, dropped, err := compile(ctx, r.block, p, r.chances, threshold, maxBytes)
+	t, dropped, err := r.job.compile(ctx, p, r.chances, threshold, limit{inUse: maxBytes, compiling: r.spare()})
 	if err != nil {
 		return trial{}, false
 	}
 	if dropped < r.dropped {
 		r.best, r.dropped = t, dropped
-		r.goal.Progress(min(1, max(float64(t.bytes)/float64(r.goal.MaxBytes), math.Log(dropped)/math.Log(r.goal.Dropped)/2)))
+		r.goal.Progress(min(1, max(float64(t.Bytes())/float64(r.goal.MaxBytes), math.Log(dropped)/math.Log(r.goal.Dropped)/2)))
 	}
-	return trial{plan: p, threshold: threshold, bytes: t.bytes, dropped: dropped}, true
+	return trial{plan: p, threshold: threshold, bytes: t.Bytes(), compiling: t.compiling, dropped: dropped}, true
 }
 
 // race finds the plan that prunes best, which the count of all products does
@@ -76,7 +90,7 @@ func (r *refiner) run(ctx context.Context, p *plan, threshold float64, maxBytes 
 func (r *refiner) race(ctx context.Context, plans []*plan) (winner trial, ok bool) {
 	// Each edge drops about the threshold, and the first heat must keep most of the probability.
 	const firstDropped, step, share = 1e-3, 100, 4
-	for threshold := firstDropped / float64(len(r.block.Edges)); !r.met(); threshold /= step {
+	for threshold := firstDropped / float64(len(r.job.block.Edges)); !r.met(); threshold /= step {
 		trials := r.heat(ctx, plans, threshold)
 		if len(trials) == 0 {
 			break
@@ -120,7 +134,7 @@ func (r *refiner) refine(ctx context.Context, last trial) {
 	)
 	growth, shrinkage, longest := 0.35, 0.7, longestStep
 	for !r.met() && ctx.Err() == nil && last.threshold > finest {
-		step := min(longest, math.Log(fill*float64(r.goal.MaxBytes)/float64(last.bytes))/growth)
+		step := min(longest, math.Log(fill*r.room(last))/growth)
 		if step < shortestStep {
 			return
 		}

@@ -90,7 +90,8 @@ func conclude[T Number](t *Tape, last []T, f *block.Figures[T]) (kept T) {
 
 func (p *Player[T]) room(t *Tape) []T {
 	if len(p.values) < t.slots {
-		p.values = make([]T, t.slots)
+		p.values = nil
+		p.values = allocate[T](t.slots)
 	}
 	return p.values
 }

@@ -22,6 +22,7 @@ type rowSet struct {
 	keys  []byte
 	rows  []row
 	slots int32
+	cells int // of the squares of the rows' classes, the lost one included
 }
 
 type row struct {
@@ -44,6 +45,7 @@ func (s *rowSet) add(key []byte, classes uint8, chance float64) int32 {
 	s.keys = append(s.keys, key...)
 	s.rows = append(s.rows, row{slot: s.slots, classes: classes, chance: chance})
 	s.slots += rowSlots(classes)
+	s.cells += (int(classes) + 1) * (int(classes) + 1)
 	return int32(len(s.rows) - 1)
 }
 

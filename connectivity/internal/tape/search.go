@@ -11,6 +11,9 @@ import (
 
 // A Job is a block on its way to a tape.
 type Job struct {
+	// Use is what the budget must leave room for. It is ForFigures unless changed.
+	Use Use
+
 	block *block.Block
 	// reduced has done the series and parallel joins, which every plan shares.
 	reduced *planner
@@ -28,7 +31,7 @@ var strategies = [...]int{maxWidth, 2, maxWidth, 3, maxWidth, 4, maxWidth, 6}
 // NewJob finds out whether a block is narrow, in linear time.
 func NewJob(ctx context.Context, b *block.Block) *Job {
 	// A fixed seed gives the same block the same tape, and so the same last digits.
-	j := &Job{block: b, random: rand.New(rand.NewPCG(1, 2))}
+	j := &Job{Use: ForFigures(), block: b, random: rand.New(rand.NewPCG(1, 2))}
 	const narrowDegree = 5
 	p := newPlanner(b)
 	if p.eliminate(ctx, narrowDegree, nil); p.eliminated() {
@@ -97,6 +100,6 @@ func (j *Job) Exact(ctx context.Context, maxBytes int64, insist bool) (*Tape, er
 	if len(j.plans) == 0 || !insist && j.plans[0].products*leastBytesPerProduct > float64(maxBytes) {
 		return nil, ErrTooWide
 	}
-	t, _, err := compile(ctx, j.block, j.plans[0], nil, 0, maxBytes)
+	t, _, err := j.compile(ctx, j.plans[0], nil, 0, limit{maxBytes, maxBytes})
 	return t, err
 }

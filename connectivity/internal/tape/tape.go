@@ -14,18 +14,19 @@
 // Which rows exist depends on the topology alone, so the work is recorded once.
 package tape
 
-import "unsafe"
-
 // A Tape is a compiled block. It is immutable, so equal blocks can share one.
 type Tape struct {
 	// tables is in post-order: a join's right operand is the table before it.
 	tables []table
 	nodes  int
-	slots  int
-	// products counts those of all tables, and bytes their memory and the slots'.
+	// products counts those of all tables.
 	products int
-	bytes    int64
 	pruned   bool
+
+	size
+	use Use
+	// compiling is the most memory that it took to compile the tape.
+	compiling int64
 }
 
 // Exact reports whether the tape holds every product.
@@ -33,9 +34,6 @@ func (t *Tape) Exact() bool { return !t.pruned }
 
 // Products returns the length of the tape.
 func (t *Tape) Products() int { return t.products }
-
-// Bytes returns about how much memory the tape and its replay need.
-func (t *Tape) Bytes() int64 { return t.bytes }
 
 // A table is a leaf, which loads an input, or the join of two earlier tables.
 type table struct {
@@ -65,7 +63,7 @@ const (
 	slotClasses = 2
 )
 
-func rowSlots(classes uint8) int32 { return slotClasses + int32(classes) + 1 }
+func rowSlots(classes uint8) int32 { return max(slotClasses+int32(classes)+1, rateSlots) }
 
 // A product adds row a of the left operand times row b of the right to row d.
 // Rows are given by their first slot within their table.
@@ -82,9 +80,3 @@ func (p *product) split(moves []uint8) (a, b, rest []uint8) {
 	end := mid + int(p.kb) + 1
 	return moves[:mid], moves[mid:end], moves[end:]
 }
-
-const (
-	tableBytes   = int64(unsafe.Sizeof(table{}))
-	productBytes = int64(unsafe.Sizeof(product{}))
-	slotBytes    = 8
-)

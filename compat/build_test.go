@@ -3,7 +3,6 @@ package compat
 import (
 	"errors"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -17,7 +16,7 @@ const workingTree = ".."
 // working tree, or the release that is being recorded.
 func observedSource(t *testing.T) string {
 	if recording() {
-		return checkOut(t, *record)
+		return lab.CheckOut(t, *record)
 	}
 	return workingTree
 }
@@ -26,7 +25,7 @@ func observedSource(t *testing.T) string {
 // calls it before t.Parallel, so that all share one build.
 func observedBinary(t *testing.T) string {
 	if recording() {
-		return build(t, checkOut(t, *record))
+		return lab.BinaryOf(t, *record)
 	}
 	return lab.Binary(t, "cmd/reliad")
 }
@@ -35,21 +34,6 @@ func git(t *testing.T, args ...string) *exec.Cmd {
 	cmd := exec.Command(lab.Need(t, "git"), args...)
 	cmd.Dir = workingTree
 	return cmd
-}
-
-// checkOut copies a revision's files into a temporary folder, and returns that.
-func checkOut(t *testing.T, revision string) string {
-	source := t.TempDir()
-	archive := filepath.Join(t.TempDir(), "source.tar")
-	output(t, git(t, "archive", "--output", archive, revision))
-	output(t, exec.Command("tar", "-x", "-f", archive, "-C", source))
-	return source
-}
-
-func build(t *testing.T, source string) string {
-	binary := filepath.Join(t.TempDir(), "reliad")
-	output(t, goCommand(source, "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "./cmd/reliad"))
-	return binary
 }
 
 // goCommand runs go with a release's flags, which shares the compiled packages with lab.Binary.

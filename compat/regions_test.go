@@ -4,6 +4,8 @@ import (
 	"os"
 	"sync"
 	"testing"
+
+	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
 // messagesFile has north's last message on each topic in each scene, as "SCENE TOPIC = PAYLOAD".
@@ -82,5 +84,5 @@ func releasedBinary(t *testing.T, r release) string {
 	if run(t, git(t, "cat-file", "-e", r.name+"^{commit}")).code != 0 {
 		t.Skipf("this clone lacks %s: run git fetch --unshallow --tags, or name its binary in RELIAD_RELEASE, by an absolute path", r.name)
 	}
-	return build(t, checkOut(t, r.name))
+	return lab.BinaryOf(t, r.name)
 }

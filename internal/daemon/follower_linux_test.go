@@ -5,12 +5,15 @@ import (
 	"os"
 	"regexp"
 	"strconv"
-	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/reliad/reliad/internal/alert"
+	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/regiontest"
@@ -68,67 +71,194 @@ func startOperator(tb testing.TB, broker *lab.Broker, regions int) *operator {
 	return o
 }
 
-// BenchmarkFollower runs the real binary as a follower of regions of 100 devices,
-// on a real Mosquitto. Each operation cuts off a site in 20 regions in turn, with
-// no pause for the analysis, and times each report's way to site_cut_off at a
-// subscriber. The peak of resident memory includes the start, and reading the status.
+// lastRelease is the commit against which a follower's CPU is measured.
+const lastRelease = "0397469"
+
+// A fault is a link to cut in a made-up region, and the alert that it raises.
+type fault struct {
+	name  string
+	link  int
+	alert model.AlertKind
+}
+
+var (
+	spurFault = fault{name: "spur", link: regiontest.Spur, alert: alert.SiteCutOff}
+	ringFault = fault{name: "ring", link: regiontest.Access, alert: alert.RedundancyLost}
+)
+
+// A follower is a real binary that follows regions of 100 devices, on a real Mosquitto.
+type follower struct {
+	*rig
+	process  *lab.Process
+	operator *operator
+	alerts   *lab.Subscriber
+	links    int
+	// cuts counts those made so far, each in another region.
+	cuts int
+}
+
+// startFollower returns once the follower has analysed all the regions, and has gone idle.
+func startFollower(b *testing.B, binary string, regions int) *follower {
+	broker := lab.Mosquitto(b)
+	f := &follower{
+		rig:      (&rig{tb: b}).another("test"),
+		operator: startOperator(b, broker, regions),
+		alerts:   broker.Subscribe(alertsTopic),
+	}
+	f.links = regions * (len(f.operator.reports[0].Links) - 2) // half of a region's four border links are its own
+	settings := fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}\nstore: {max_size: %dMB}",
+		f.path("state"), f.path("socket"), broker.URL(), max(16, 16*regions/100))
+	f.process = lab.Start(b, lab.Command(binary, "run", "--config", lab.WriteFile(b, f.dir, "reliad.yaml", settings)))
+	f.process.AwaitOutput("started")
+	f.awaitWell(f.links)
+	f.await("the intervals", func(s *snapshot.Status) bool { return s.LongRun.DisconnectionInterval != nil })
+	f.awaitIdle()
+	return f
+}
+
+// cutAndRepair makes a fault in the next region, and mends it once its alert has come and
+// pause has returned. It returns the time from the region's report to the alert at a subscriber.
+func (f *follower) cutAndRepair(fault fault, pause func()) time.Duration {
+	o := f.operator
+	i := f.cuts * 7 % len(o.reports)
+	f.cuts++
+	began := time.Now()
+	o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r, fault.link) })
+	if a := awaitAlert(f.tb, f.alerts, fault.alert); a.Cause[0] != o.reports[i].Links[fault.link].ID {
+		f.tb.Fatalf("cut a link in %s, and heard %+v", regiontest.Name(i), a)
+	}
+	delay := time.Since(began)
+	pause()
+	o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r) })
+	pause()
+	return delay
+}
+
+func noPause() {}
+
+// awaitIdle waits until the follower has used next to no CPU for a while: until it
+// has analysed the latest view, drawn the intervals, published and collected its garbage.
+func (f *follower) awaitIdle() {
+	const nextToNothing = time.Millisecond
+	last := -nextToNothing
+	lab.AtLeisure(f.tb, "the follower to go idle", func() bool {
+		before := last
+		last = f.cpuTime()
+		return last-before < nextToNothing
+	})
+}
+
+// cost returns the CPU time for some cuts and their repairs, and for all the work that they leave behind.
+func (f *follower) cost(fault fault, cuts int, settled bool) time.Duration {
+	pause := noPause
+	if settled {
+		pause = f.awaitIdle
+	}
+	f.awaitIdle()
+	before := f.cpuTime()
+	for range cuts {
+		f.cutAndRepair(fault, pause)
+	}
+	f.awaitIdle()
+	spent := f.cpuTime() - before
+	f.awaitWell(f.links)
+	return spent
+}
+
+// cpuTime reads the clock that clock_getcpuclockid(3) gives for the process.
+func (f *follower) cpuTime() time.Duration {
+	const scheduled = 2
+	clock := int32(^f.process.Pid()<<3 | scheduled)
+	var spent unix.Timespec
+	if err := unix.ClockGettime(clock, &spent); err != nil {
+		f.tb.Fatal(err)
+	}
+	return time.Duration(spent.Nano())
+}
+
+func (f *follower) peakMegabytes() float64 {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", f.process.Pid()))
+	peak := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(text)
+	if peak == nil {
+		f.tb.Fatalf("no peak in %q: %v", text, err)
+	}
+	kibibytes, _ := strconv.ParseFloat(string(peak[1]), 64)
+	return kibibytes * 1024 / 1e6
+}
+
+func milliseconds(total time.Duration, count int) float64 {
+	return total.Seconds() * 1000 / float64(count)
+}
+
+// BenchmarkTargetFollowerCut compares the CPU that a follower of 100 regions spends on one
+// cut and its repair with the last release's. The two binaries take turns at the same cuts,
+// which come back to back, or each after the follower has settled.
+func BenchmarkTargetFollowerCut(b *testing.B) {
+	const regions, target = 100, 1.0 / 3
+	release := startFollower(b, lab.BinaryOf(b, lastRelease), regions)
+	present := startFollower(b, lab.Binary(b, "cmd/reliad"), regions)
+	// The first failure after a start compiles the network of the links in service.
+	release.cost(spurFault, 1, true)
+	present.cost(spurFault, 1, true)
+
+	paces := []struct {
+		name    string
+		cuts    int
+		settled bool
+	}{
+		{name: "back-to-back", cuts: 20},
+		{name: "settled", cuts: 5, settled: true},
+	}
+	for _, fault := range []fault{spurFault, ringFault} {
+		for _, pace := range paces {
+			b.Run(fault.name+"/"+pace.name, func(b *testing.B) {
+				release.tb = b
+				present.tb = b
+				var then, now time.Duration
+				for b.Loop() {
+					then += release.cost(fault, pace.cuts, pace.settled)
+					now += present.cost(fault, pace.cuts, pace.settled)
+				}
+				share := now.Seconds() / then.Seconds()
+				b.ReportMetric(milliseconds(then, b.N*pace.cuts), "release-cpu-ms/cut")
+				b.ReportMetric(milliseconds(now, b.N*pace.cuts), "cpu-ms/cut")
+				b.ReportMetric(share, "share-of-release")
+				if share > target {
+					b.Errorf("a cut and its repair take %.0f ms of CPU, which is %.2f of the release's, and the target is %.2f",
+						milliseconds(now, b.N*pace.cuts), share, target)
+				}
+			})
+		}
+	}
+}
+
+// BenchmarkFollower cuts off a site in 20 regions in turn, with no pause for the analysis,
+// and times each report's way to site_cut_off at a subscriber. The peak of resident memory
+// includes the start, and reading the status. Of 89 regions come 9,968 links.
 func BenchmarkFollower(b *testing.B) {
-	for _, regions := range []int{100, 300} {
+	for _, regions := range []int{89, 300} {
 		b.Run(fmt.Sprint("regions=", regions), func(b *testing.B) { benchmarkFollower(b, regions) })
 	}
 }
 
 func benchmarkFollower(b *testing.B, regions int) {
-	broker := lab.Mosquitto(b)
-	o, alerts, r := startOperator(b, broker, regions), broker.Subscribe(alertsTopic), (&rig{tb: b}).another("test")
-	file := lab.WriteFile(b, r.dir, "reliad.yaml", fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}\nstore: {max_size: %dMB}",
-		r.path("state"), r.path("socket"), broker.URL(), 16*regions/100))
-	follower := lab.Start(b, lab.Command(lab.Binary(b, "cmd/reliad"), "run", "--config", file))
-	follower.AwaitOutput("started")
-	links := regions * (len(o.reports[0].Links) - 2) // half of a region's four border links are its own
-	r.awaitWell(links)
-
+	f := startFollower(b, lab.Binary(b, "cmd/reliad"), regions)
 	var worst, total time.Duration
-	cuts, before := 0, cpuTime(b, follower.Pid())
+	before := f.cpuTime()
 	for b.Loop() {
 		for range 20 {
-			i, began := cuts*7%regions, time.Now()
-			o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r, regiontest.Spur) })
-			if a := awaitAlert(b, alerts, alert.SiteCutOff); a.Cause[0] != o.reports[i].Links[regiontest.Spur].ID {
-				b.Fatalf("cut a link in %s, and heard %+v", regiontest.Name(i), a)
-			}
-			worst, total, cuts = max(worst, time.Since(began)), total+time.Since(began), cuts+1
-			o.send(i, func(r *region.Report) *region.Report { return regiontest.Later(r) })
+			delay := f.cutAndRepair(spurFault, noPause)
+			worst = max(worst, delay)
+			total += delay
 		}
 	}
-	b.ReportMetric((cpuTime(b, follower.Pid())-before).Seconds()*1000/float64(cuts), "cpu-ms/cut")
-	r.awaitWell(links)
-	b.ReportMetric(total.Seconds()*1000/float64(cuts), "mean-ms")
-	b.ReportMetric(worst.Seconds()*1000, "worst-ms")
-	b.ReportMetric(peakMegabytes(b, follower.Pid()), "peak-MB")
-	if state, err := os.Stat(r.path("state/reliad.db")); err == nil {
+	f.awaitIdle()
+	b.ReportMetric(milliseconds(f.cpuTime()-before, f.cuts), "cpu-ms/cut")
+	f.awaitWell(f.links)
+	b.ReportMetric(milliseconds(total, f.cuts), "mean-ms")
+	b.ReportMetric(milliseconds(worst, 1), "worst-ms")
+	b.ReportMetric(f.peakMegabytes(), "peak-MB")
+	if state, err := os.Stat(f.path("state/reliad.db")); err == nil {
 		b.ReportMetric(float64(state.Size())/1e6, "state-MB")
 	}
-}
-
-func cpuTime(tb testing.TB, pid int) time.Duration {
-	const user, system, tick = 13, 14, 10 * time.Millisecond
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	fields := strings.Fields(string(text))
-	inUser, _ := strconv.Atoi(fields[user])
-	inSystem, _ := strconv.Atoi(fields[system])
-	return time.Duration(inUser+inSystem) * tick
-}
-
-func peakMegabytes(tb testing.TB, pid int) float64 {
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	peak := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(text)
-	if peak == nil {
-		tb.Fatalf("no peak in %q: %v", text, err)
-	}
-	kibibytes, _ := strconv.ParseFloat(string(peak[1]), 64)
-	return kibibytes * 1024 / 1e6
 }

@@ -26,10 +26,8 @@ func Binary(tb testing.TB, pkg string) string {
 	built.Lock()
 	defer built.Unlock()
 	if os.Link(built.paths[pkg], binary) != nil {
-		module, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
-		must(tb, err)
 		build := exec.Command("scripts/static", "go", "build", "-ldflags=-s -w", "-o", binary, "./"+pkg)
-		build.Dir = strings.TrimSpace(string(module))
+		build.Dir = moduleRoot(tb)
 		run(tb, build)
 	}
 	built.paths[pkg] = binary

@@ -75,7 +75,7 @@ func TestReleaseFollowsALinkThatFailedBehindPortsThatAreUp(t *testing.T) {
 	t.Parallel()
 	forEachRelease(t, func(t *testing.T, r release) {
 		report := regiontest.Operator(3)[0]
-		faded := &report.Links[0]
+		faded := report.Links[0]
 		faded.Condition = model.Condition{Verdict: observe.Down, Faulty: true, Reason: "ospf", Loss: "OSPF lost its neighbour"}
 		faded.FailedBy = "ospf"
 		faded.Sources = []string{"port", "ospf", "radio"}

@@ -58,7 +58,7 @@ func (c *claim) await(e *evaluation, links []int, due time.Duration) (none bool)
 	if c.asked < due {
 		c.asked = due
 		for _, link := range links {
-			e.poll(&e.Links[link])
+			e.poll(e.Links[link])
 		}
 	}
 	return len(links) == 0
@@ -125,12 +125,12 @@ func (e *evaluation) inQuestionSince(faults []int) time.Duration {
 func (e *evaluation) unchecked(mustBeStopped, shouldWork []int, due time.Duration) []int {
 	var links []int
 	for _, link := range mustBeStopped {
-		if !e.CheckedSince(&e.Links[link], due) {
+		if !e.CheckedSince(e.Links[link], due) {
 			links = append(links, link)
 		}
 	}
 	for _, link := range shouldWork {
-		l := &e.Links[link]
+		l := e.Links[link]
 		worthWaitingFor := l.Working() && !e.CheckedSince(l, due) && e.now < due+witnessWait
 		if l.Suspect || worthWaitingFor {
 			links = append(links, link)

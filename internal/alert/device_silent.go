@@ -47,7 +47,7 @@ func (r *deviceSilent) raise(e *evaluation) {
 		switch {
 		case missing == 1 || (missing < manySilent && link == nil):
 			for _, device := range overdue {
-				e.fire(r.alertForOne(&e.Nodes[device], link))
+				e.fire(r.alertForOne(e.Nodes[device], link))
 			}
 		case missing == 0 || len(overdue) < missing:
 		case link != nil:
@@ -63,7 +63,7 @@ func (r *deviceSilent) raise(e *evaluation) {
 // returns those that have done so for long enough. It notes the excuses that it finds.
 func (r *deviceSilent) unexplained(e *evaluation, area silentArea, excusedUntil map[string]time.Duration) (missing int, overdue []int) {
 	for _, member := range area.members {
-		n := &e.Nodes[member]
+		n := e.Nodes[member]
 		if !n.Polled || e.isCovered(DeviceSilent, n.ID) {
 			continue
 		}
@@ -124,7 +124,7 @@ func (area *silentArea) likelyLink(e *evaluation) *model.Link {
 	if len(area.border) != 1 || slices.ContainsFunc(area.members, neverAnswered) {
 		return nil
 	}
-	l := &e.Links[area.border[0]]
+	l := e.Links[area.border[0]]
 	if l.WitnessLag > 0 {
 		return nil
 	}
@@ -137,7 +137,7 @@ func silentAreaAround(e *evaluation, node int, seen []bool) silentArea {
 	var acrossACut, joined bool
 	for _, member := range area.members {
 		for _, arc := range e.Arcs(member) {
-			l, far := &e.Links[arc.Edge], &e.Nodes[arc.To]
+			l, far := e.Links[arc.Edge], e.Nodes[arc.To]
 			if isTrusted(l) {
 				area.witnessLag = max(area.witnessLag, l.WitnessLag)
 				area.witnessesDue = max(area.witnessesDue, l.Moved+l.WitnessLag)
@@ -253,9 +253,9 @@ func (*deviceSilent) explained(e *evaluation, f *firing) bool {
 			return false
 		}
 	}
-	return slices.ContainsFunc(e.Links, func(l model.Link) bool {
+	return slices.ContainsFunc(e.Links, func(l *model.Link) bool {
 		cutsSomethingOff := e.Possible.Reachable(l.Ends[0].Node) != e.Possible.Reachable(l.Ends[1].Node)
-		return isFault(&l) && l.Loss != "" && l.LastUp <= f.since && cutsSomethingOff
+		return isFault(l) && l.Loss != "" && l.LastUp <= f.since && cutsSomethingOff
 	})
 }
 
@@ -281,7 +281,7 @@ func (r *deviceSilent) endingForMany(e *evaluation, f *firing) (message string, 
 	if !answeredBefore {
 		firstAnswer = e.now
 	}
-	hadTime := func(node int) bool { return e.MissedSince(&e.Nodes[node], firstAnswer+returnTime(e)) }
+	hadTime := func(node int) bool { return e.MissedSince(e.Nodes[node], firstAnswer+returnTime(e)) }
 	if len(silent) > 0 && !slices.ContainsFunc(silent, hadTime) {
 		r.firstAnswer[f.ID] = firstAnswer
 		e.wake(e.now + e.Interval)

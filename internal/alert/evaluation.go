@@ -124,7 +124,7 @@ func (e *evaluation) blamedLinks(f *firing) []*model.Link {
 	var links []*model.Link
 	for _, id := range f.Cause[:max(0, len(f.Cause)-len(f.HangsOn))] {
 		if link, known := e.LinkIndex(id); known {
-			links = append(links, &e.Links[link])
+			links = append(links, e.Links[link])
 		}
 	}
 	return links
@@ -152,7 +152,7 @@ func (e *evaluation) faults(links []int) []int {
 
 // group returns the nodes that are joined to one through those that belong, and marks them in seen.
 func (e *evaluation) group(node int, seen []bool, belongs func(node int, by *model.Link) bool) []int {
-	reached := e.Graph.Reach(int32(node), seen, func(arc graph.Arc) bool { return belongs(int(arc.To), &e.Links[arc.Edge]) })
+	reached := e.Graph.Reach(int32(node), seen, func(arc graph.Arc) bool { return belongs(int(arc.To), e.Links[arc.Edge]) })
 	members := make([]int, len(reached))
 	for i, member := range reached {
 		members[i] = int(member)

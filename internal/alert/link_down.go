@@ -19,7 +19,7 @@ func (linkDown) kind() Kind { return Kind{Name: LinkDown, Severity: model.Warnin
 
 func (linkDown) raise(e *evaluation) {
 	for i := range e.Links {
-		l := &e.Links[i]
+		l := e.Links[i]
 		if l.Faulty && !l.Muted && !l.Stale && !e.isCovered(LinkDown, l.ID) {
 			e.fire(model.Alert{
 				Kind:    LinkDown,

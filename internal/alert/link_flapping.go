@@ -16,7 +16,7 @@ func (linkFlapping) kind() Kind { return Kind{Name: LinkFlapping, Severity: mode
 
 func (r linkFlapping) raise(e *evaluation) {
 	for i := range e.Links {
-		l := &e.Links[i]
+		l := e.Links[i]
 		if !l.Flapping || l.InMaintenance() || l.Stale || e.isCovered(LinkFlapping, l.ID) {
 			continue
 		}

@@ -74,7 +74,7 @@ func (e *evaluation) faultsAround(sites []int, inTrouble condition) []int {
 		members := e.group(site, seen, func(node int, _ *model.Link) bool { return inTrouble(e.trusted(), node) })
 		for _, member := range members {
 			for _, arc := range e.Arcs(member) {
-				if l := &e.Links[arc.Edge]; l.Faulty && !l.Working() {
+				if l := e.Links[arc.Edge]; l.Faulty && !l.Working() {
 					faults = append(faults, int(arc.Edge))
 				}
 			}
@@ -92,7 +92,7 @@ func (e *evaluation) recheck(f *firing, faults []int) bool {
 	if slices.ContainsFunc(faults, func(link int) bool { return e.Links[link].Vouched }) {
 		due += e.Interval
 	}
-	unchecked := slices.DeleteFunc(slices.Clone(faults), func(link int) bool { return e.CheckedSince(&e.Links[link], due) })
+	unchecked := slices.DeleteFunc(slices.Clone(faults), func(link int) bool { return e.CheckedSince(e.Links[link], due) })
 	// A link that nobody can see would be waited for in vain.
 	done := e.now >= due && (c.await(e, unchecked, due) || e.now >= due+witnessWait)
 	if !done {

@@ -30,7 +30,7 @@ func isFault(l *model.Link) bool { return l.Faulty && l.Stopped() }
 
 // raise fires one alert for each set of faults that has cost sites their redundancy.
 func (r redundancyLost) raise(e *evaluation) {
-	if !slices.ContainsFunc(e.Links, func(l model.Link) bool { return isFault(&l) }) {
+	if !slices.ContainsFunc(e.Links, isFault) {
 		return
 	}
 	// Exposed nodes that touch one another lost their second path to the same faults.
@@ -61,7 +61,7 @@ func (r redundancyLost) raise(e *evaluation) {
 }
 
 func (redundancyLost) isNews(e *evaluation, node int) bool {
-	n := &e.Nodes[node]
+	n := e.Nodes[node]
 	isSite := !n.Junction && n.Site != model.SiteMaintenance
 	return isSite && e.Possible.Reachable(node) && !e.isCovered(RedundancyLost, n.ID)
 }
@@ -74,7 +74,7 @@ func (r redundancyLost) cause(e *evaluation, members []int) []int {
 			continue
 		}
 		for _, arc := range e.Arcs(member) {
-			if l := &e.Links[arc.Edge]; isFault(l) && r.repairWouldHelp(e, l, member, int(arc.To)) {
+			if l := e.Links[arc.Edge]; isFault(l) && r.repairWouldHelp(e, l, member, int(arc.To)) {
 				cause = append(cause, int(arc.Edge))
 			}
 		}
@@ -153,7 +153,7 @@ func (redundancyLost) linksOut(e *evaluation, risk int, sites []int) []int {
 		}
 		for _, member := range e.group(site, seen, atRisk) {
 			for _, arc := range e.Arcs(member) {
-				if l := &e.Links[arc.Edge]; !l.Stopped() && !atRisk(int(arc.To), l) {
+				if l := e.Links[arc.Edge]; !l.Stopped() && !atRisk(int(arc.To), l) {
 					links = append(links, int(arc.Edge))
 				}
 			}

@@ -23,7 +23,7 @@ func (regionOffline) raise(e *evaluation) {
 		}
 		var sites []string
 		for i := range e.Nodes {
-			if n := &e.Nodes[i]; n.Region == r.Name && n.Polled {
+			if n := e.Nodes[i]; n.Region == r.Name && n.Polled {
 				sites = append(sites, n.ID)
 			}
 		}

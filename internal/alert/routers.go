@@ -9,7 +9,7 @@ import (
 // unheardSinceFailure reports whether the device at one end of a failed link has neither
 // told of the failure nor answered since.
 func (e *evaluation) unheardSinceFailure(node int, l *model.Link) bool {
-	return !l.ReportedDownBy(node) && !e.AnsweredSince(&e.Nodes[node], l.Failed)
+	return !l.ReportedDownBy(node) && !e.AnsweredSince(e.Nodes[node], l.Failed)
 }
 
 // linksOfDoubtfulRouters returns the links of each router that seems to have a path, but
@@ -17,7 +17,7 @@ func (e *evaluation) unheardSinceFailure(node int, l *model.Link) bool {
 func (e *evaluation) linksOfDoubtfulRouters(faults []int) []int {
 	var routers []int
 	for _, link := range faults {
-		l := &e.Links[link]
+		l := e.Links[link]
 		if e.now >= l.Failed+2*e.Lag {
 			continue
 		}
@@ -41,16 +41,16 @@ func (e *evaluation) linksOfDoubtfulRouters(faults []int) []int {
 // the ports at the far end of a radio hop stay up, and its neighbour is missed only later.
 func (e *evaluation) awaitsWitness(faults []int, advisoryToo bool) bool {
 	for _, link := range faults {
-		fault := &e.Links[link]
+		fault := e.Links[link]
 		for _, node := range fault.Nodes() {
-			n := &e.Nodes[node]
+			n := e.Nodes[node]
 			answeredUntilThen := n.Region == "" && n.Polled && n.Polls.Answered >= fault.LastUp-e.Interval-e.Lag
 			mayBeDead := answeredUntilThen || (!n.Polled && n.Outdated)
 			if !mayBeDead || !e.Possible.Reachable(node) || !e.unheardSinceFailure(node, fault) {
 				continue
 			}
 			for _, arc := range e.Arcs(node) {
-				l := &e.Links[arc.Edge]
+				l := e.Links[arc.Edge]
 				lag := l.WitnessLag
 				if lag == 0 && advisoryToo {
 					lag = l.AdvisoryLag
@@ -83,7 +83,7 @@ func (e *evaluation) looksDead(node int) bool {
 	var failed, working []*model.Link
 	death := e.now
 	for _, arc := range e.Arcs(node) {
-		l := &e.Links[arc.Edge]
+		l := e.Links[arc.Edge]
 		switch {
 		case l.Working() && !l.Suspect:
 			working = append(working, l)

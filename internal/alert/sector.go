@@ -35,7 +35,7 @@ func (e *evaluation) stationsIfAllLost(at model.End) []int {
 	isAtPort := func(end model.End) bool { return end.Node == at.Node && end.Port == at.Port }
 	var stations []int
 	for _, arc := range e.Arcs(at.Node) {
-		l := &e.Links[arc.Edge]
+		l := e.Links[arc.Edge]
 		if !slices.ContainsFunc(l.Ends[:], isAtPort) {
 			continue
 		}

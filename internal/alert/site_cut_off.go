@@ -42,7 +42,7 @@ func (r siteCutOff) raise(e *evaluation) {
 }
 
 func (siteCutOff) isNews(e *evaluation, node int) bool {
-	n := &e.Nodes[node]
+	n := e.Nodes[node]
 	return n.Site == model.SiteCutOff && !n.Returning && !n.Junction && !e.isCovered(SiteCutOff, n.ID)
 }
 
@@ -75,7 +75,7 @@ func (siteCutOff) alert(e *evaluation, a *candidate) model.Alert {
 	// The subject is the site nearest the fault.
 	subject := sites[0]
 	advice := ""
-	first := &e.Links[a.cause[0]]
+	first := e.Links[a.cause[0]]
 	if nearest := slices.IndexFunc(a.sites, first.Touches); nearest >= 0 {
 		subject = sites[nearest]
 		// From the near side, a site's only link and its power look the same.

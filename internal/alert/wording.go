@@ -103,7 +103,7 @@ func (e *evaluation) linkEnding(f *firing, ended func(*model.Link) string) (mess
 	how := "has been forgotten or recabled"
 	if link, known := e.LinkIndex(f.Subject); known {
 		how = "is now in maintenance"
-		if l := &e.Links[link]; !l.InMaintenance() {
+		if l := e.Links[link]; !l.InMaintenance() {
 			how = ended(l)
 		}
 	}

@@ -27,7 +27,7 @@ const longestDetection = 5 * time.Minute
 func (r *returning) hold(v *model.View) (mended []string) {
 	var sites map[string]absence
 	for i := range v.Nodes {
-		n := &v.Nodes[i]
+		n := v.Nodes[i]
 		a, wasAbsent := r.sites[n.ID]
 		switch {
 		case !n.Polled || n.Site == model.SiteMaintenance:
@@ -45,8 +45,7 @@ func (r *returning) hold(v *model.View) (mended []string) {
 		case v.MissedSince(n, a.mended+model.ConvergenceTime):
 			continue
 		}
-		n.Returning = a.mended != model.NoDeadline
-		n.Site = model.SiteCutOff
+		v.SetSite(i, model.SiteCutOff, a.mended != model.NoDeadline)
 		if sites == nil {
 			sites = map[string]absence{}
 		}

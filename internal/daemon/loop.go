@@ -158,7 +158,7 @@ func (l *loop) configure(c *config.Config, problem string) {
 
 // progressing reports whether polls are still being made, answered or not.
 func (l *loop) progressing() bool {
-	polledHere := func(n model.Node) bool { return n.Polled && n.Region == "" }
+	polledHere := func(n *model.Node) bool { return n.Polled && n.Region == "" }
 	if !slices.ContainsFunc(l.view.Nodes, polledHere) {
 		return true
 	}

@@ -38,7 +38,7 @@ func TestAForwardedRowMendsNoCable(t *testing.T) {
 	}
 	c.Refresh()
 	v := c.Settle().State.View
-	if l := &v.Links[1]; l.State() == model.LinkUp {
+	if l := v.Links[1]; l.State() == model.LinkUp {
 		t.Errorf("%s is up", l.ID)
 	}
 }

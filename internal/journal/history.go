@@ -64,11 +64,11 @@ func (j *Journal) WriteHistory(v *model.View) {
 		j.renumber(v)
 	}
 	for i := range v.Links {
-		j.writeLink(v, &v.Links[i], &h.links[i])
+		j.writeLink(v, v.Links[i], &h.links[i])
 	}
 	causes := sync.OnceValue(v.CutCauses)
 	for i := range v.Nodes {
-		n := &v.Nodes[i]
+		n := v.Nodes[i]
 		if n.Junction {
 			continue
 		}

@@ -19,7 +19,7 @@ func viewOf(id string, verdict observe.State, outages uint32) *model.View {
 	link := model.Link{ID: id, Ends: [2]model.End{{Node: 0}, {Node: 1}}}
 	link.Verdict = verdict
 	link.Outages = outages
-	v := &model.View{Nodes: []model.Node{{ID: "a"}, {ID: "b"}}, Links: []model.Link{link}, Gateways: []int{0}}
+	v := &model.View{Nodes: []*model.Node{{ID: "a"}, {ID: "b"}}, Links: []*model.Link{&link}, Gateways: []int{0}}
 	v.Graph = model.NewGraph(len(v.Nodes), v.Links)
 	v.JudgeSites()
 	return v

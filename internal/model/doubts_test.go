@@ -32,14 +32,17 @@ func TestNoRedundancyRestsOnADoubtThatIsNotListed(t *testing.T) {
 	listedAny := 0
 	for seed := range uint64(1000) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		v := &model.View{Nodes: make([]model.Node, 2+random.IntN(6)), Gateways: []int{0}}
+		v := &model.View{Nodes: make([]*model.Node, 2+random.IntN(6)), Gateways: []int{0}}
+		for i := range v.Nodes {
+			v.Nodes[i] = &model.Node{}
+		}
 		for range random.IntN(12) {
 			ends := random.Perm(len(v.Nodes))
 			l := model.Link{Ends: [2]model.End{{Node: ends[0]}, {Node: ends[1]}}}
 			if random.IntN(4) == 0 {
 				l.Doubt = observe.OneEnd
 			}
-			v.Links = append(v.Links, l)
+			v.Links = append(v.Links, &l)
 		}
 		v.Graph = model.NewGraph(len(v.Nodes), v.Links)
 

@@ -50,7 +50,7 @@ func (v *View) subjectAt(i int) Subject {
 func (v *View) namesAt(i int) Names {
 	subject := v.subjectAt(i)
 	if !subject.IsLink {
-		n := &v.Nodes[subject.Index]
+		n := v.Nodes[subject.Index]
 		return Names{ID: n.ID, Aliases: []string{n.Name, n.Address}}
 	}
 	a := v.Links[subject.Index].Ends[0]
@@ -70,7 +70,7 @@ func (v *View) nodeIDs() []string {
 func (v *View) linkNames() []string {
 	var names []string
 	for i := range v.Links {
-		l := &v.Links[i]
+		l := v.Links[i]
 		names = append(names, l.ID)
 		for _, end := range l.Ends {
 			names = append(names, ident.End(v.Nodes[end.Node].ID, end.Port))

@@ -6,24 +6,9 @@ import (
 	"github.com/reliad/reliad/internal/reach"
 )
 
-// Paths works out, in linear time, what the usable links lead to.
-func (v *View) Paths(usable func(*Link) bool) *reach.Paths {
-	network := reach.Network{
-		Nodes:         len(v.Nodes),
-		Links:         v.Graph.Edges,
-		Gateways:      v.Gateways,
-		Usable:        func(link int) bool { return usable(&v.Links[link]) },
-		RouterCanFail: v.RouterCanFail,
-	}
-	if len(v.Risks) > 0 {
-		network.Risks = func(link int) []int { return reach.Harmful(v.Links[link].Risks, v.Risks) }
-	}
-	return reach.Search(network)
-}
-
 // Reachable marks the nodes that the usable links join to a gateway.
 func (v *View) Reachable(usable func(*Link) bool) []bool {
-	return reach.Reachable(v.Graph, v.Gateways, func(link int) bool { return usable(&v.Links[link]) })
+	return reach.Reachable(v.Graph, v.Gateways, func(link int) bool { return usable(v.Links[link]) })
 }
 
 func anyLink(*Link) bool { return true }
@@ -31,27 +16,48 @@ func anyLink(*Link) bool { return true }
 // JudgeSites completes a view whose links have their conditions. It finds the paths
 // that are possible, marks the gateways, and gives each site its state.
 func (v *View) JudgeSites() {
+	v.Searches.nextView()
 	v.Possible = v.Paths(func(l *Link) bool { return !l.Stopped() })
-	wired := v.Reachable(anyLink)
-	outsideMaintenance := v.Reachable(func(l *Link) bool { return !l.InMaintenance() })
-	working := v.Reachable((*Link).Working)
-	for i := range v.Nodes {
-		n := &v.Nodes[i]
-		behindMaintenance := wired[i] && !outsideMaintenance[i]
-		switch {
-		case n.Planned || behindMaintenance:
-			n.Site = SiteMaintenance
-		case wired[i] && !v.Possible.Reachable(i):
-			n.Site = SiteCutOff
-		case working[i]:
-			n.Site = SiteConnected
-		default:
-			n.Site = SiteUnknown
+	wired := v.Paths(anyLink)
+	outsideMaintenance := v.Paths(func(l *Link) bool { return !l.InMaintenance() })
+	working := v.Paths((*Link).Working)
+	for _, gateway := range v.Gateways {
+		if !v.Nodes[gateway].Gateway {
+			v.editNode(gateway).Gateway = true
 		}
 	}
-	for _, gateway := range v.Gateways {
-		v.Nodes[gateway].Gateway = true
+	for i, n := range v.Nodes {
+		behindMaintenance := wired.Reachable(i) && !outsideMaintenance.Reachable(i)
+		state := SiteUnknown
+		switch {
+		case n.Planned || behindMaintenance:
+			state = SiteMaintenance
+		case wired.Reachable(i) && !v.Possible.Reachable(i):
+			state = SiteCutOff
+		case working.Reachable(i):
+			state = SiteConnected
+		}
+		v.SetSite(i, state, false)
 	}
+}
+
+// SetSite gives a node its Site and Returning, in a view that is being built.
+func (v *View) SetSite(node int, state SiteState, returning bool) {
+	if v.Nodes[node].Site == state && v.Nodes[node].Returning == returning {
+		return
+	}
+	n := v.editNode(node)
+	n.Site = state
+	n.Returning = returning
+}
+
+// editNode returns a node that may be changed. One whose site has been judged
+// may belong to an earlier view too, and is replaced by a copy.
+func (v *View) editNode(node int) *Node {
+	if v.Nodes[node].Site != "" {
+		v.Nodes[node] = new(*v.Nodes[node])
+	}
+	return v.Nodes[node]
 }
 
 // Partial reports whether links are still being found, and no known link yet joins

@@ -27,14 +27,17 @@ type View struct {
 	RegionLag  time.Duration
 	FlapWindow time.Duration
 
-	// Nodes and Links are in the order of their ids.
-	Nodes []Node
-	Links []Link
+	// Nodes and Links are in the order of their ids. Views share them where they can,
+	// so one that has the same address in two views has not changed between them.
+	Nodes []*Node
+	Links []*Link
 	// Graph joins them. Two views with the same Graph have the same nodes and links.
 	Graph    *graph.Graph
 	Gateways []int
 	// Possible holds the paths over the links that are not seen to be stopped.
 	Possible *reach.Paths
+	// Searches is shared with the other views of the same layout. It may be nil.
+	Searches *SearchCache
 
 	// RouterFailures says that routers are taken to fail.
 	RouterFailures bool
@@ -55,7 +58,7 @@ type View struct {
 }
 
 // NewGraph returns the graph in which links join a number of nodes.
-func NewGraph(nodes int, links []Link) *graph.Graph {
+func NewGraph(nodes int, links []*Link) *graph.Graph {
 	edges := make([]graph.Edge, len(links))
 	for i := range links {
 		ends := &links[i].Ends
@@ -109,7 +112,7 @@ func (v *View) Network() *topology.Network {
 		Risks: v.Risks,
 	}
 	for i := range v.Nodes {
-		n := &v.Nodes[i]
+		n := v.Nodes[i]
 		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction || v.onlyAnAddress(i)}
 		if v.RouterCanFail(i) {
 			estimate := n.Posterior()
@@ -117,7 +120,7 @@ func (v *View) Network() *topology.Network {
 		}
 	}
 	for i := range v.Links {
-		l := &v.Links[i]
+		l := v.Links[i]
 		estimate := l.Posterior()
 		net.Links[i] = topology.Link{
 			ID: l.ID,
@@ -134,7 +137,7 @@ func (v *View) Network() *topology.Network {
 // known link. It counts as no site: silence is no proof of a cut, and one mistyped
 // address would pin every figure at 1.
 func (v *View) onlyAnAddress(node int) bool {
-	n := &v.Nodes[node]
+	n := v.Nodes[node]
 	neverAnswered := n.State != DeviceUp && n.Evidence.Observed == 0
 	return n.Polled && !n.Gateway && neverAnswered && len(v.Arcs(node)) == 0
 }

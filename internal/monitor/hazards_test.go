@@ -15,7 +15,7 @@ import (
 
 func routerOf(w *world.World, id string) estimator.Evidence {
 	nodes := w.View().Nodes
-	return nodes[slices.IndexFunc(nodes, func(n model.Node) bool { return n.ID == id })].Evidence
+	return nodes[slices.IndexFunc(nodes, func(n *model.Node) bool { return n.ID == id })].Evidence
 }
 
 // powerCut switches routers off for a time, and then lets all settle.

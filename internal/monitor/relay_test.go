@@ -126,7 +126,7 @@ func (b *bench) expect(want ...string) *model.View {
 	v := view(b.core)
 	var got []string
 	for i := range v.Links {
-		l := &v.Links[i]
+		l := v.Links[i]
 		if l.State() == model.LinkUp {
 			got = append(got, l.ID)
 		} else {

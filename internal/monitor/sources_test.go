@@ -52,7 +52,7 @@ func TestASourceErasesNoLinkThatAnotherHasAgedOut(t *testing.T) {
 	}
 }
 
-func linkIDs(links []model.Link) []string {
+func linkIDs(links []*model.Link) []string {
 	ids := make([]string, len(links))
 	for i := range links {
 		ids[i] = links[i].ID

@@ -30,8 +30,9 @@ func (m *Monitor) newLayout() *layout {
 		Lag:            m.clock.Lag(),
 		FlapWindow:     m.clock.FlapWindow,
 		RouterFailures: m.settings.RouterFailures,
-		Nodes:          make([]model.Node, len(m.states.devices)),
-		Links:          make([]model.Link, len(m.states.links)),
+		Searches:       &model.SearchCache{},
+		Nodes:          make([]*model.Node, len(m.states.devices)),
+		Links:          make([]*model.Link, len(m.states.links)),
 	}
 	y := &layout{outline: v}
 	routerPrior := m.settings.RouterPrior()
@@ -39,7 +40,7 @@ func (m *Monitor) newLayout() *layout {
 	for i, d := range m.inventory.Devices() {
 		index[d.Key] = i
 		y.devices = append(y.devices, m.states.devices[d.Key])
-		v.Nodes[i] = model.Node{
+		v.Nodes[i] = &model.Node{
 			ID:       d.ID,
 			Name:     d.Name,
 			Address:  d.Address,
@@ -50,8 +51,8 @@ func (m *Monitor) newLayout() *layout {
 	}
 	for i, l := range m.inventory.Links() {
 		y.links = append(y.links, m.states.links[l.Key])
-		shown := &v.Links[i]
-		shown.ID = l.ID
+		shown := &model.Link{ID: l.ID}
+		v.Links[i] = shown
 		shown.Kind, shown.Prior = m.settings.describe(m.states.links[l.Key])
 		for side := range l.Ends {
 			e := &l.Ends[side]
@@ -85,9 +86,9 @@ func (m *Monitor) View() *model.View {
 	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts(), m.unread)
 	v.Losses = m.relay.unplacedLosses()
 
-	v.Nodes = slices.Clone(v.Nodes)
+	v.Nodes = cloneEach(v.Nodes)
 	for i, d := range layout.devices {
-		n := &v.Nodes[i]
+		n := v.Nodes[i]
 		n.Polled = d.Polled
 		n.State = d.state
 		n.Error = d.err
@@ -97,9 +98,9 @@ func (m *Monitor) View() *model.View {
 		n.Outdated = d.Outdated
 		n.Polls = d.contact.Polls
 	}
-	v.Links = slices.Clone(v.Links)
+	v.Links = cloneEach(v.Links)
 	for i, l := range layout.links {
-		shown := &v.Links[i]
+		shown := v.Links[i]
 		shown.Sources = l.knownTo(m.settings.Sources)
 		shown.Doubt = l.doubt
 		shown.Reporters = l.reporters
@@ -115,6 +116,17 @@ func (m *Monitor) View() *model.View {
 	}
 	v.JudgeSites()
 	return &v
+}
+
+// cloneEach returns pointers to copies, which are allocated together.
+func cloneEach[T model.Node | model.Link](originals []*T) []*T {
+	copies := make([]T, len(originals))
+	pointers := make([]*T, len(originals))
+	for i, original := range originals {
+		copies[i] = *original
+		pointers[i] = &copies[i]
+	}
+	return pointers
 }
 
 // missingPorts explains each declared link that has never been seen because its

@@ -75,8 +75,8 @@ func (g *networkGraph) report() (*Report, error) {
 		DefaultGateway: p.DefaultGateway,
 		RouterFailures: p.RouterFailures,
 		RouterPrior:    routerPrior,
-		Nodes:          make([]model.Node, len(g.Nodes)),
-		Links:          make([]model.Link, len(g.Links)),
+		Nodes:          make([]*model.Node, len(g.Nodes)),
+		Links:          make([]*model.Link, len(g.Links)),
 		Suspicions:     p.Suspicions,
 	}
 	nodes := make(map[string]int, len(g.Nodes))
@@ -137,9 +137,9 @@ func (g *graphNode) valid() bool {
 	return saneTexts && saneHardware && slices.Contains(known, p.State) && showable(p.Until) && p.Evidence.valid()
 }
 
-func (g *graphNode) node() model.Node {
+func (g *graphNode) node() *model.Node {
 	p := &g.Properties
-	return model.Node{
+	return &model.Node{
 		ID:       g.ID,
 		Name:     p.Name,
 		Address:  p.Address,
@@ -155,7 +155,7 @@ func (g *graphNode) node() model.Node {
 	}
 }
 
-func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
+func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 	p := &g.Properties
 	a, hasA := nodes[g.Source]
 	b, hasB := nodes[g.Target]
@@ -163,17 +163,17 @@ func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
 	condition := p.condition()
 	switch {
 	case !hasA || !hasB:
-		return model.Link{}, errors.New("ends at a node that is not listed")
+		return nil, errors.New("ends at a node that is not listed")
 	case p.ID == "" || !short(p.ID, p.APort, p.BPort, string(p.Kind)):
-		return model.Link{}, errors.New("needs a name, and texts of a sane length")
+		return nil, errors.New("needs a name, and texts of a sane length")
 	case condition.State() != p.State || (p.Working && p.Stopped):
-		return model.Link{}, errors.New("has an unknown state, or one that its ports contradict")
+		return nil, errors.New("has an unknown state, or one that its ports contradict")
 	case !hasPrior || !p.Evidence.valid() || !showable(p.Until):
-		return model.Link{}, errors.New("has a prior, evidence or time that is out of range")
+		return nil, errors.New("has a prior, evidence or time that is out of range")
 	case !p.witnesses.valid():
-		return model.Link{}, errors.New("has sources, a reason or a signal that is out of range")
+		return nil, errors.New("has sources, a reason or a signal that is out of range")
 	}
-	return model.Link{
+	return &model.Link{
 		ID: p.ID,
 		Ends: [2]model.End{
 			{Node: a, Port: p.APort, Unverified: p.Unverified[0]},

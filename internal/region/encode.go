@@ -31,10 +31,10 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		g.Properties.Risks = append(g.Properties.Risks, risk{Name: declared.ID, Up: q.Up, Down: q.Down, FailureRate: q.FailureRate})
 	}
 	for i := range r.Nodes {
-		g.Nodes[i] = r.encodeNode(&r.Nodes[i])
+		g.Nodes[i] = r.encodeNode(r.Nodes[i])
 	}
 	for i := range r.Links {
-		g.Links[i] = r.encodeLink(&r.Links[i])
+		g.Links[i] = r.encodeLink(r.Links[i])
 		for _, shared := range r.Links[i].Risks {
 			g.Properties.Risks[shared].Links = append(g.Properties.Risks[shared].Links, i)
 		}

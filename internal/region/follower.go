@@ -52,6 +52,11 @@ type Follower struct {
 	rosterDue, graceDue time.Duration
 	// gracesEnded counts the times that graceDue has come.
 	gracesEnded uint64
+
+	// gracesMerged is gracesEnded as it was for the latest view, and plannedMerged
+	// the subjects of the work that was then declared here, in order.
+	gracesMerged  uint64
+	plannedMerged []string
 }
 
 // NewFollower returns a follower with the reports that were stored. The error tells of

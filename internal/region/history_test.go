@@ -20,7 +20,7 @@ func TestAFollowersHistoryHasReasonsAndSilence(t *testing.T) {
 	r.Heartbeat = time.Minute // the test sends none
 	r.Nodes = r.Nodes[:2]
 	r.Links = r.Links[:1]
-	link, site := &r.Links[0], &r.Nodes[1]
+	link, site := r.Links[0], r.Nodes[1]
 	expect := func(what string, kind store.Kind, want ...string) {
 		t.Helper()
 		payload, err := r.Encode("north")

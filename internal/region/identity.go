@@ -59,7 +59,7 @@ func newSightings(parts []Part) [][]sighting {
 		all[s] = make([]sighting, len(part.Report.Nodes))
 		for i := range all[s] {
 			seen := &all[s][i]
-			seen.Node = &part.Report.Nodes[i]
+			seen.Node = part.Report.Nodes[i]
 			seen.ref = ref{s, i}
 			seen.device = &device{sightings: []*sighting{seen}}
 		}

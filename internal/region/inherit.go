@@ -30,7 +30,7 @@ type position struct {
 func positionOf(part *Part, ends ...model.End) position {
 	at := position{region: part.Name}
 	for i, e := range ends {
-		n := &part.Report.Nodes[e.Node]
+		n := part.Report.Nodes[e.Node]
 		at.ends[i].port = e.Port
 		at.ends[i].device = n.ID
 		if n.Polled {

@@ -16,6 +16,8 @@ type joined struct {
 	// nodes and links are in the order of their ids.
 	nodes []joinedNode
 	links []joinedLink
+	// linkOf gives, by part and by link of that part, the index of the joined link.
+	linkOf [][]int32
 	// risks are those that any part declares. One name is one risk, at the first part's figures.
 	risks []topology.Risk
 }
@@ -52,6 +54,7 @@ func join(parts []Part) *joined {
 	j.addNodes(parts, sightings)
 	j.addLinks(parts, sightings)
 	j.nameLinks(parts)
+	j.indexLinks(parts)
 	j.addRisks(parts)
 	return j
 }
@@ -189,6 +192,9 @@ func (j *joined) nameLinks(parts []Part) {
 			l.swapEnds()
 		}
 		l.id = taken.unique(ident.Link(a.Node, a.Port, b.Node, b.Port))
+		if reported := l.refs[0].link(parts).ID; reported == l.id {
+			l.id = reported // one copy of the text serves both
+		}
 	}
 	slices.SortFunc(j.links, func(a, b joinedLink) int { return cmp.Compare(a.id, b.id) })
 }
@@ -202,6 +208,18 @@ func (j *joinedLink) swapEnds() {
 	slices.Reverse(j.ends[:])
 	for i := range j.refs {
 		j.refs[i].swapped = !j.refs[i].swapped
+	}
+}
+
+func (j *joined) indexLinks(parts []Part) {
+	j.linkOf = make([][]int32, len(parts))
+	for part := range parts {
+		j.linkOf[part] = make([]int32, len(parts[part].Report.Links))
+	}
+	for i := range j.links {
+		for _, r := range j.links[i].refs {
+			j.linkOf[r.Part][r.Index] = int32(i)
+		}
 	}
 }
 

@@ -38,7 +38,7 @@ func (n *truth) observe(random *rand.Rand, polled []bool) *Report {
 			if node.ID = taken.unique(node.Name); node.Polled && random.IntN(3) == 0 {
 				node.ID = fmt.Sprint("configured", device)
 			}
-			devices, r.Nodes = append(devices, device), append(r.Nodes, node)
+			devices, r.Nodes = append(devices, device), append(r.Nodes, &node)
 		}
 		e := model.End{Node: slices.Index(devices, device), Port: fmt.Sprint("eth", cable), Unverified: !polled[device]}
 		if e.Unverified && random.IntN(3) == 0 && !n.parallel(cable) {
@@ -49,7 +49,7 @@ func (n *truth) observe(random *rand.Rand, polled []bool) *Report {
 	for _, cable := range random.Perm(len(n.cables)) {
 		if side := random.IntN(2); polled[n.cables[cable][0]] || polled[n.cables[cable][1]] {
 			ends := [2]model.End{end(n.cables[cable][side], cable), end(n.cables[cable][1-side], cable)}
-			links, r.Links = append(links, cable), append(r.Links, model.Link{ID: fmt.Sprint(len(links)), Ends: ends})
+			links, r.Links = append(links, cable), append(r.Links, &model.Link{ID: fmt.Sprint(len(links)), Ends: ends})
 		}
 	}
 	n.devices, n.links = append(n.devices, devices), append(n.links, links)
@@ -129,7 +129,7 @@ func TestWhichSightingsAreOneDevice(t *testing.T) {
 		"clones of one image":        {polled("a", "", "x"), polled("b", "", "x"), []string{"a", "b"}},
 	} {
 		var got []string
-		for _, p := range join([]Part{{Name: "north", Report: &Report{Nodes: []model.Node{c.north}}}, {Name: "south", Report: &Report{Nodes: []model.Node{c.south}}}}).nodes {
+		for _, p := range join([]Part{{Name: "north", Report: &Report{Nodes: []*model.Node{&c.north}}}, {Name: "south", Report: &Report{Nodes: []*model.Node{&c.south}}}}).nodes {
 			got = append(got, p.id)
 		}
 		if diff := cmp.Diff(c.want, got); diff != "" {
@@ -144,8 +144,8 @@ func pair(c model.Condition, observed float64) *Report {
 		return model.Node{ID: id, Hardware: []string{id}, State: model.DeviceUp, Polled: true}
 	}
 	return &Report{
-		Heartbeat: longestHeartbeat, RouterPrior: estimator.Router.Prior(), Nodes: []model.Node{node("a"), node("b")},
-		Links: []model.Link{{
+		Heartbeat: longestHeartbeat, RouterPrior: estimator.Router.Prior(), Nodes: []*model.Node{new(node("a")), new(node("b"))},
+		Links: []*model.Link{{
 			ID: "a:1--b:1", Ends: [2]model.End{{Node: 0, Port: "1"}, {Node: 1, Port: "1"}}, Condition: c,
 			Kind: estimator.Radio, Prior: estimator.Radio.Prior(), Evidence: estimator.Evidence{Failures: 1, Observed: observed},
 		}},

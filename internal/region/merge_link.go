@@ -14,11 +14,11 @@ import (
 var daemonKind = &observe.Kind{Name: "region"}
 
 // merge returns what the parts say of a link together. Of its timeline, only FailedBy, Vouched and Stale are filled in.
-func (j *joinedLink) merge(parts []Part) model.Link {
+func (j *joinedLink) merge(parts []Part) *model.Link {
 	// Two daemons have watched the same failures over the same time, so their evidence is never added.
 	informed := j.bestInformed(parts)
 	described := j.bestDescribed(parts)
-	l := model.Link{
+	l := &model.Link{
 		ID:       j.id,
 		Ends:     j.ends,
 		Risks:    j.risks,
@@ -35,9 +35,9 @@ func (j *joinedLink) merge(parts []Part) model.Link {
 		}
 	}
 	if standing, seen := j.bestStanding(parts); seen {
-		j.mergeSeen(&l, parts, standing)
+		j.mergeSeen(l, parts, standing)
 	} else {
-		j.mergeUnseen(&l, parts)
+		j.mergeUnseen(l, parts)
 	}
 	return l
 }

@@ -3,7 +3,6 @@ package region
 import (
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
@@ -12,15 +11,14 @@ import (
 // suspected returns the links that the parts have seen fail together, each group once.
 // A group that one declared risk covers is left out, since another daemon may declare it.
 func (j *joined) suspected(parts []Part) []model.SuspectedRisk {
-	linksByRef := sync.OnceValue(j.linksByRef)
 	var suspected []model.SuspectedRisk
 	listed := map[string]bool{}
 	for part := range parts {
 		for _, suspicion := range parts[part].Report.Suspicions {
 			risk := model.SuspectedRisk{Together: suspicion.Together, Expected: suspicion.Expected}
-			shared := slices.Clone(linksByRef()[ref{part, suspicion.Links[0]}].risks)
+			shared := slices.Clone(j.links[j.linkOf[part][suspicion.Links[0]]].risks)
 			for _, index := range suspicion.Links {
-				l := linksByRef()[ref{part, index}]
+				l := &j.links[j.linkOf[part][index]]
 				risk.Links = append(risk.Links, l.id)
 				shared = slices.DeleteFunc(shared, func(r int) bool { return !slices.Contains(l.risks, r) })
 			}
@@ -35,14 +33,15 @@ func (j *joined) suspected(parts []Part) []model.SuspectedRisk {
 	return suspected
 }
 
-func (j *joined) linksByRef() map[ref]*joinedLink {
-	links := map[ref]*joinedLink{}
-	for i := range j.links {
-		for _, r := range j.links[i].refs {
-			links[r.ref] = &j.links[i]
-		}
+// updateDeclared brings the other daemons' planned work up to date. Mostly there is none, which the changed parts alone can show.
+func (w *whole) updateDeclared(changed []bool) {
+	anyWork := len(w.declared) > 0
+	for i := range w.parts {
+		anyWork = anyWork || (changed[i] && w.parts[i].Report.declaresWork())
 	}
-	return links
+	if anyWork {
+		w.declared = w.maintenance(w.parts)
+	}
 }
 
 // maintenance returns the planned work that other daemons declare, if they are live.

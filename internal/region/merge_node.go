@@ -8,7 +8,7 @@ import (
 
 // merge returns what the parts say of a node together. A device that answers anyone
 // is up. It is a gateway only if some part declares it one.
-func (j *joinedNode) merge(parts []Part) model.Node {
+func (j *joinedNode) merge(parts []Part) *model.Node {
 	bestState := j.refs[0]
 	longestWatched := j.refs[0]
 	var (
@@ -28,9 +28,10 @@ func (j *joinedNode) merge(parts []Part) model.Node {
 		name = cmp.Or(name, n.Name)
 	}
 
-	n := *bestState.node(parts)
+	n := new(*bestState.node(parts))
 	n.ID = j.id
 	n.Name = cmp.Or(n.Name, name)
+	n.Site = "" // it is judged anew, in the whole
 	n.Gateway = gateway
 	n.Planned = planned
 	n.Prior = parts[longestWatched.Part].Report.RouterPrior

@@ -34,9 +34,9 @@ func (r *Report) delay(sent *Report) time.Duration {
 	switch {
 	case sent == nil || !slices.Equal(r.troubles(), sent.troubles()):
 		return 0
-	case !r.repeats(sent) || !allAlike(r.Links, sent.Links, bothOrNeitherHasASignal):
+	case !r.repeats(sent) || !slices.EqualFunc(r.Links, sent.Links, bothOrNeitherHasASignal):
 		return r.Heartbeat
-	case !allAlike(r.Links, sent.Links, sameSignal):
+	case !slices.EqualFunc(r.Links, sent.Links, sameSignal):
 		return signalPeriod
 	}
 	return refreshPeriod * time.Duration(1+len(r.Links)/refreshLinks)
@@ -53,7 +53,7 @@ type trouble struct {
 
 func (r *Report) troubles() (troubles []trouble) {
 	for i := range r.Links {
-		l := &r.Links[i]
+		l := r.Links[i]
 		if l.Stopped() || l.Faulty || l.Flapping || l.Planned {
 			troubles = append(troubles, trouble{l.ID, l.Condition})
 		}
@@ -71,11 +71,11 @@ func (r *Report) repeats(old *Report) bool {
 		return a.Condition == b.Condition && slices.Equal(a.Sources, b.Sources) && sameMinute(a.Until, b.Until) &&
 			a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
 	}
-	sameSuspicion := func(a, b *Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
+	sameSuspicion := func(a, b Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
 	return r.sameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&
-		allAlike(r.Nodes, old.Nodes, sameNode) &&
-		allAlike(r.Links, old.Links, sameLink) &&
-		allAlike(r.Suspicions, old.Suspicions, sameSuspicion)
+		slices.EqualFunc(r.Nodes, old.Nodes, sameNode) &&
+		slices.EqualFunc(r.Links, old.Links, sameLink) &&
+		slices.EqualFunc(r.Suspicions, old.Suspicions, sameSuspicion)
 }
 
 func sameMinute(a, b time.Time) bool { return a.Sub(b).Abs() < time.Minute }
@@ -100,19 +100,6 @@ func (r *Report) sameShape(other *Report) bool {
 	sameLink := func(a, b *model.Link) bool { return a.ID == b.ID && a.Ends == b.Ends && slices.Equal(a.Risks, b.Risks) }
 	return r.DefaultGateway == other.DefaultGateway && r.RouterFailures == other.RouterFailures &&
 		slices.Equal(r.Risks, other.Risks) &&
-		allAlike(r.Nodes, other.Nodes, sameNode) &&
-		allAlike(r.Links, other.Links, sameLink)
-}
-
-// allAlike is slices.EqualFunc without copying the elements, which are large.
-func allAlike[T any](a, b []T, alike func(a, b *T) bool) bool {
-	if len(a) != len(b) {
-		return false
-	}
-	for i := range a {
-		if !alike(&a[i], &b[i]) {
-			return false
-		}
-	}
-	return true
+		slices.EqualFunc(r.Nodes, other.Nodes, sameNode) &&
+		slices.EqualFunc(r.Links, other.Links, sameLink)
 }

@@ -28,7 +28,7 @@ func twin() *Report {
 	r.Links[0].Risks, r.Links[0].ReportedDown = []int{0}, [2]bool{true, false}
 	r.Links[0].Evidence = estimator.Evidence{Failures: 3, Observed: 1e6, Faults: 2.5, Repairs: 1.5, UpSeconds: 9e5, DownSeconds: 70, DownSquares: 3e3, Faded: 0.1}
 	r.Links[0].Until, r.Nodes[1].Until = time.Unix(2e9, 0).UTC(), time.Unix(0, 0).UTC()
-	second := r.Links[0]
+	second := new(*r.Links[0])
 	second.ID, second.Condition, second.Ends = "a:2--b:2", up, [2]model.End{{Node: 0, Port: "2"}, {Node: 1, Port: "2", Unverified: true}}
 	second.Sources = []string{"port", "radio"}
 	second.Signal = new(-61.5)

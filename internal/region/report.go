@@ -9,6 +9,7 @@
 package region
 
 import (
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
@@ -27,8 +28,8 @@ type Report struct {
 	RouterPrior    estimator.Prior
 
 	// Nodes and Links travel without their monotonic times, which mean nothing to another daemon.
-	Nodes []model.Node
-	Links []model.Link
+	Nodes []*model.Node
+	Links []*model.Link
 	// Risks are the declared ones, and Suspicions those that history suggests.
 	Risks      []topology.Risk
 	Suspicions []Suspicion
@@ -77,6 +78,11 @@ func (r *Report) polled() (count int) {
 	return count
 }
 
+func (r *Report) declaresWork() bool {
+	return slices.ContainsFunc(r.Nodes, func(n *model.Node) bool { return !n.Until.IsZero() }) ||
+		slices.ContainsFunc(r.Links, func(l *model.Link) bool { return !l.Until.IsZero() })
+}
+
 // A Part is one daemon's report, as a part of the whole network.
 type Part struct {
 	// Name is the region's, and empty for the daemon's own report.
@@ -103,5 +109,5 @@ func (p *Part) own() bool  { return p.Name == "" }
 // A ref points to a node or a link of one part.
 type ref struct{ Part, Index int }
 
-func (r ref) node(parts []Part) *model.Node { return &parts[r.Part].Report.Nodes[r.Index] }
-func (r ref) link(parts []Part) *model.Link { return &parts[r.Part].Report.Links[r.Index] }
+func (r ref) node(parts []Part) *model.Node { return parts[r.Part].Report.Nodes[r.Index] }
+func (r ref) link(parts []Part) *model.Link { return parts[r.Part].Report.Links[r.Index] }

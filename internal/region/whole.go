@@ -20,6 +20,12 @@ type whole struct {
 	graph     *graph.Graph
 	gateways  []int
 	unmatched []model.Problem
+	searches  *model.SearchCache
+
+	// latest is the last view that was merged under this layout, or nil. declared
+	// is the planned work in it that other daemons declare.
+	latest   *model.View
+	declared []model.Maintenance
 
 	// nodeMemory and linkMemory are numbered as the joined nodes and links are.
 	nodeMemory []model.Period
@@ -33,17 +39,17 @@ func (w *whole) fits(parts []Part) bool {
 
 // layOut joins the parts, and finds in them what the settings name.
 func layOut(parts []Part, settings *Settings, now time.Duration) *whole {
-	w := &whole{joined: join(parts), parts: parts, shaped: now}
+	w := &whole{joined: join(parts), parts: parts, shaped: now, searches: &model.SearchCache{}}
 	outline := &model.View{
-		Nodes: make([]model.Node, len(w.nodes)),
-		Links: make([]model.Link, len(w.links)),
+		Nodes: make([]*model.Node, len(w.nodes)),
+		Links: make([]*model.Link, len(w.links)),
 		Risks: w.risks,
 	}
 	for i := range w.nodes {
 		outline.Nodes[i] = w.nodes[i].merge(parts)
 	}
 	for i, l := range w.links {
-		outline.Links[i] = model.Link{ID: l.id, Ends: l.ends, Risks: l.risks}
+		outline.Links[i] = &model.Link{ID: l.id, Ends: l.ends, Risks: l.risks}
 	}
 	outline.Graph = model.NewGraph(len(outline.Nodes), outline.Links)
 	if len(settings.Gateways) > 0 {

@@ -29,7 +29,7 @@ const mostSites = 8
 func describeDoubts(v *model.View) []DoubtfulLink {
 	doubts := []DoubtfulLink{}
 	for _, reliance := range v.Reliances() {
-		l := &v.Links[reliance.Link]
+		l := v.Links[reliance.Link]
 		doubt := DoubtfulLink{Link: l.ID, Doubt: l.Doubt, SiteCount: len(reliance.Sites)}
 		for _, site := range reliance.Sites[:min(len(reliance.Sites), mostSites)] {
 			doubt.Sites = append(doubt.Sites, v.Nodes[site].ID)

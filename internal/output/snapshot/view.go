@@ -30,7 +30,7 @@ func FromView(v *model.View, reports model.Reports) *Snapshot {
 	s.Devices = make([]Device, 0, len(v.Nodes))
 	s.Sites = make([]Site, 0, len(v.Nodes))
 	for i := range v.Nodes {
-		n := &v.Nodes[i]
+		n := v.Nodes[i]
 		if n.Junction {
 			continue
 		}
@@ -48,7 +48,7 @@ func FromView(v *model.View, reports model.Reports) *Snapshot {
 
 	s.Links = make([]Link, len(v.Links))
 	for i := range v.Links {
-		s.Links[i] = describeLink(v, &v.Links[i])
+		s.Links[i] = describeLink(v, v.Links[i])
 	}
 	return s
 }

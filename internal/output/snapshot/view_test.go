@@ -25,7 +25,7 @@ func TestALinkSaysHowItIsKnown(t *testing.T) {
 	} {
 		link.Ends[1].Node = 1
 		link.Prior = estimator.Radio.Prior()
-		v := &model.View{Nodes: []model.Node{{ID: "a"}, {ID: "b"}}, Links: []model.Link{link}, Gateways: []int{0}}
+		v := &model.View{Nodes: []*model.Node{{ID: "a"}, {ID: "b"}}, Links: []*model.Link{&link}, Gateways: []int{0}}
 		v.Graph = model.NewGraph(len(v.Nodes), v.Links)
 		v.JudgeSites()
 		got, err := json.Marshal(snapshot.FromView(v, model.Reports{}).Links[0])

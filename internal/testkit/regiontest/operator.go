@@ -67,9 +67,9 @@ func Operator(regions int) []*region.Report {
 	return reports
 }
 
-func device(i, d int) model.Node {
+func device(i, d int) *model.Node {
 	id := fmt.Sprintf("r%03dmast%02d", i, d)
-	return model.Node{
+	return &model.Node{
 		ID: id, Name: id, Address: fmt.Sprintf("10.%d.%d.%d:161", i>>8, i&255, d+1), State: model.DeviceUnknown,
 		Hardware: []string{fmt.Sprintf("02:00:00:%02x:%02x:%02x", i>>8, i&255, d)},
 	}
@@ -84,7 +84,7 @@ func plug(r *region.Report, random *rand.Rand, a, b int) {
 		a, b = b, a
 	}
 	idA, idB := r.Nodes[a].ID, r.Nodes[b].ID
-	l := model.Link{
+	l := &model.Link{
 		ID:   fmt.Sprintf("%s:to-%s--%s:to-%s", idA, idB, idB, idA),
 		Ends: [2]model.End{{Node: a, Port: "to-" + idB}, {Node: b, Port: "to-" + idA}},
 		Kind: estimator.Radio, Prior: estimator.Radio.Prior(), Condition: up,
@@ -103,7 +103,8 @@ func Later(r *region.Report, failed ...int) *region.Report {
 	later := *r
 	later.Links = slices.Clone(r.Links)
 	for i := range later.Links {
-		l := &later.Links[i]
+		l := new(*r.Links[i])
+		later.Links[i] = l
 		l.Condition = up
 		l.Evidence.Repair()
 		l.Evidence.Up(time.Minute, estimator.DefaultHalfLife)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/internal/cli"
+	"github.com/reliad/reliad/internal/memlimit"
 )
 
 func main() {
@@ -27,6 +28,8 @@ func main() {
 		Stdout:  os.Stdout,
 		Stderr:  os.Stderr,
 		Reloads: func() <-chan os.Signal { return notify(syscall.SIGHUP) },
+
+		LimitMemory: new(memlimit.Limiter).Set,
 	})
 	if code == cli.ExitInterrupted {
 		dieOf(<-caught)

@@ -76,6 +76,7 @@ func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) 
 		}
 		in.prior, in.liveCaveats = render.MostlyPrior(live), render.RouterCaveats(live)
 	}
+	a.limitMemory(flags.options.MemoryBudget, len(in.net.Links))
 	in.options = flags.options
 	in.options.Progress = a.progress.Set
 	a.progress.Begin("Analysing")

@@ -62,6 +62,8 @@ type Process struct {
 	Stdout, Stderr io.Writer
 	// Reloads starts catching the signal that asks the daemon to reload. It may be nil.
 	Reloads func() <-chan os.Signal
+	// LimitMemory is told the memory budget, and the links of the network that it is for. It may be nil.
+	LimitMemory func(budget int64, links int)
 }
 
 // app holds what all commands share.
@@ -69,6 +71,7 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	reloads        func() <-chan os.Signal
+	limitMemory    func(budget int64, links int)
 	json           bool
 	socket         string
 	progress       *render.Progress // nil unless stderr is a terminal
@@ -77,7 +80,10 @@ type app struct {
 // Main runs the command that p names, and returns the exit code. Cancelling ctx
 // stops the daemon cleanly, and anything else at once.
 func Main(ctx context.Context, p Process) int {
-	a := &app{stdin: p.Stdin, stdout: p.Stdout, stderr: p.Stderr, reloads: p.Reloads}
+	a := &app{stdin: p.Stdin, stdout: p.Stdout, stderr: p.Stderr, reloads: p.Reloads, limitMemory: p.LimitMemory}
+	if a.limitMemory == nil {
+		a.limitMemory = func(int64, int) {}
+	}
 	if a.reloads == nil {
 		a.reloads = func() <-chan os.Signal { return nil }
 	}

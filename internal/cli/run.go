@@ -36,6 +36,7 @@ The log goes to stderr, one line an event, and as JSON with --json.`,
 				return c, err
 			}
 			options := daemon.Options{Load: load, Reload: a.reloads(), Level: new(slog.LevelVar), Notify: true}
+			options.LimitMemory = a.limitMemory
 			options.Logger = newLogger(a.stderr, options.Level, a.json)
 			var err error
 			if options.Config, err = load(); err != nil {

@@ -48,6 +48,8 @@ type Options struct {
 	Ready func()
 	// Notify keeps systemd informed, if systemd asks for that.
 	Notify bool
+	// LimitMemory, if set, is told the memory budget and the number of links before each analysis.
+	LimitMemory func(budget int64, links int)
 }
 
 // A daemon is the parts, and what they share.

@@ -1,10 +1,12 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/core"
@@ -182,8 +184,17 @@ func (l *loop) settle(waiting chan error) {
 	}
 	l.d.disk.submit(out.Change, waiting)
 	if out.Analyze {
-		l.d.jobs.put(analysis.Job{View: l.view, Budget: analysisBudget(l.config)})
+		l.analyze()
 	}
+}
+
+// analyze hands the view to the analysis.
+func (l *loop) analyze() {
+	budget := analysisBudget(l.config)
+	if l.d.options.LimitMemory != nil {
+		l.d.options.LimitMemory(cmp.Or(budget.Memory, connectivity.DefaultMemoryBudget), len(l.view.Links))
+	}
+	l.d.jobs.put(analysis.Job{View: l.view, Budget: budget})
 }
 
 func (l *loop) instructPoller(out *core.Outcome) {

@@ -83,7 +83,7 @@ func (s *switches) eachSet(ctx context.Context, weights []int64, bound func() in
 		}
 	}
 	for queue.Push(set{}); queue.Len() > 0 && queue.Peek().weight < bound(); {
-		const mostWaiting = 1 << 18
+		const mostWaiting = 1 << 17 // about 6 MB
 		if queue.Len() > mostWaiting {
 			return ErrTooMany
 		}

@@ -27,6 +27,8 @@ type compiler struct {
 	seen     []bool    // of each variable: a leaf has held it
 	stack    []*rowSet
 	joiner   joiner
+	// joinByHash finds the table of an earlier join by its products and moves.
+	joinByHash map[uint64]int32
 	// A leaf may wait long on the stack, so it does not take a join's large buffers.
 	spareLeaves, spareJoins []*rowSet
 	// stackSlots counts those of the stack and a join's operands, and setBytes
@@ -210,7 +212,6 @@ func (c *compiler) push(t table, set *rowSet) {
 	c.tape.slots += int(set.slots)
 	c.tape.products += len(t.products)
 	c.tape.cells += set.cells
-	c.tape.held += productBytes*int64(cap(t.products)) + int64(cap(t.moves))
 	c.stack = append(c.stack, set)
 	c.stackSlots += int(set.slots)
 	c.tape.liveSlots = max(c.tape.liveSlots, c.stackSlots)

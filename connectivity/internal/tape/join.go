@@ -60,7 +60,7 @@ func (c *compiler) join(ctx context.Context) error {
 			}
 		}
 	}
-	c.push(table{left: j.a.index, products: slices.Clone(j.products), moves: slices.Clone(j.moves)}, j.d)
+	c.push(c.record(), j.d)
 	c.retire(j.a)
 	c.retire(j.b)
 	return nil

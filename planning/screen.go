@@ -1,6 +1,7 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -26,6 +27,7 @@ type screen interface {
 // screened runs a search with the exact screen, or with the likeliest cuts if
 // the network is too wide for that. It reports whether the screen was exact.
 func (a *adviser) screened(ctx context.Context, net *topology.Network, search func(screen) error) (exact bool, err error) {
+	a.analyzer = nil // a screen may take the whole budget
 	if a.before.Method != connectivity.Bounded {
 		options := a.options
 		options.Method = connectivity.Exact
@@ -93,8 +95,10 @@ type loss struct {
 func newCutScreen(ctx context.Context, net *topology.Network, gateways []int, options connectivity.Options) (*cutScreen, error) {
 	// Each cut costs a walk through the network, and may lose all of it.
 	const fewestCuts, mostCuts, mostSteps = 50, 2000, 2_000_000
+	const bytesPerStep = 32 // a lost node is listed in the report, and in losses
+	steps := int(min(mostSteps, cmp.Or(options.MemoryBudget, connectivity.DefaultMemoryBudget)/bytesPerStep))
 	w := newWiring(net, gateways)
-	options.Top = min(max(mostSteps/(len(net.Nodes)+len(net.Links)), fewestCuts), mostCuts)
+	options.Top = min(max(steps/(len(net.Nodes)+len(net.Links)), fewestCuts), mostCuts)
 	// Only the cuts are wanted, so the probabilities get next to no memory.
 	options.Method, options.MemoryBudget, options.TimeBudget = connectivity.Auto, 1, options.TimeBudget/4
 	report, err := connectivity.Analyze(ctx, net, gateways, options)
@@ -110,6 +114,7 @@ func newCutScreen(ctx context.Context, net *topology.Network, gateways []int, op
 				s.losses[v] = append(s.losses[v], loss{i, cut.Probability * float64(sites)})
 			}
 		})
+		report.NarrowPlaces[i].Isolates = nil
 	}
 	return s, ctx.Err()
 }

@@ -133,8 +133,10 @@ type adviser struct {
 	options  connectivity.Options
 	top      int
 	progress func(done float64)
-	analyzer *connectivity.Analyzer
-	before   Figure
+	// analyzer is made with trialOptions, and is nil while its memory is needed elsewhere.
+	analyzer     *connectivity.Analyzer
+	trialOptions connectivity.Options
+	before       Figure
 	// tolls has, by link, what the sites would gain if it never failed.
 	tolls []float64
 }
@@ -145,8 +147,9 @@ func newAdviser(ctx context.Context, net *topology.Network, gateways []int, opti
 		a.progress = func(float64) {}
 	}
 	options.TimeBudget, options.Progress = cmp.Or(options.TimeBudget, connectivity.DefaultTimeBudget), nil
-	a.options, a.analyzer = options, connectivity.NewAnalyzer(options)
-	figures, err := solve(ctx, a.analyzer, net, gateways)
+	a.options = options
+	a.trialOptions = options
+	figures, err := a.solve(ctx, net)
 	if err != nil {
 		return nil, err
 	}
@@ -155,6 +158,13 @@ func newAdviser(ctx context.Context, net *topology.Network, gateways []int, opti
 		a.tolls = append(a.tolls, impact*net.Links[i].Reliability.Down)
 	}
 	return a, nil
+}
+
+func (a *adviser) solve(ctx context.Context, net *topology.Network) (*connectivity.Figures, error) {
+	if a.analyzer == nil {
+		a.analyzer = connectivity.NewAnalyzer(a.trialOptions)
+	}
+	return solve(ctx, a.analyzer, net, a.gateways)
 }
 
 func solve(ctx context.Context, analyzer *connectivity.Analyzer, net *topology.Network, gateways []int) (*connectivity.Figures, error) {
@@ -167,9 +177,9 @@ func solve(ctx context.Context, analyzer *connectivity.Analyzer, net *topology.N
 
 // shareBudget makes the analyses of a whole list of new links fit one time budget.
 func (a *adviser) shareBudget() {
-	if options := a.options; options.Method != connectivity.Exact {
-		options.TimeBudget /= time.Duration(min(max(a.top, 1), connectivity.DefaultTop))
-		a.analyzer = connectivity.NewAnalyzer(options)
+	if a.options.Method != connectivity.Exact {
+		a.trialOptions.TimeBudget /= time.Duration(min(max(a.top, 1), connectivity.DefaultTop))
+		a.analyzer = nil
 	}
 }
 
@@ -185,7 +195,7 @@ func (a *adviser) figure(f *connectivity.Figures) Figure {
 
 // recompute analyses a changed network.
 func (a *adviser) recompute(ctx context.Context, net *topology.Network) (Figure, error) {
-	figures, err := solve(ctx, a.analyzer, net, a.gateways)
+	figures, err := a.solve(ctx, net)
 	if err != nil {
 		return Figure{}, err
 	}

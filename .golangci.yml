@@ -11,6 +11,7 @@ linters:
     - bidichk
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errname
     - errorlint
@@ -41,6 +42,16 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    depguard:
+      rules:
+        size: # These add to the binary as soon as they are imported.
+          files: ["!$test", "!**/testkit/**", "!**/reliad-demo/**", "!**/packaging/**"]
+          deny:
+            - {pkg: html$, desc: "its table of entities takes 50 kB"}
+            - {pkg: html/template, desc: "it keeps the linker from dropping methods, which takes 3 MB"}
+            - {pkg: text/template, desc: "it keeps the linker from dropping methods, which takes 3 MB"}
+            - {pkg: gonum.org/v1/gonum/stat, desc: "it brings gonum's matrices, which take 60 kB; mathext has the functions"}
+            - {pkg: golang.org/x/text/encoding, desc: "text.Decode reads UTF-16"}
     errcheck:
       check-type-assertions: true
     gocognit:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -29,7 +30,7 @@ func withoutWeakExtras(net *topology.Network, gateways []int) *topology.Network 
 		return v
 	}
 	for _, b := range net.Blocks(gateways) {
-		slices.SortStableFunc(b.Links, func(x, y int) int {
+		sorting.Stable(b.Links, func(x, y int) int {
 			return cmp.Compare(net.Links[x].Reliability.Down, net.Links[y].Reliability.Down)
 		})
 		var extras []int

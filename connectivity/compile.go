@@ -6,13 +6,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/cuts"
 	"github.com/reliad/reliad/connectivity/internal/tape"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // ErrTooWide says that the method asked for cannot solve a block within the budget.
@@ -102,7 +102,7 @@ func (p *program) bytes() int64 {
 // compileAllWide gives each part a share of what is left by its size. The small
 // go first, since they seldom use theirs.
 func (c *compiler) compileAllWide(ctx context.Context, wide []widePart, left budget) error {
-	slices.SortStableFunc(wide, func(a, b widePart) int { return cmp.Compare(len(a.Edges), len(b.Edges)) })
+	sorting.Stable(wide, func(a, b widePart) int { return cmp.Compare(len(a.Edges), len(b.Edges)) })
 	edges := 0
 	for _, w := range wide {
 		edges += len(w.Edges)

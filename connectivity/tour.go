@@ -12,6 +12,7 @@ import (
 	"github.com/reliad/reliad/connectivity/internal/tape"
 	"github.com/reliad/reliad/connectivity/internal/tour"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -116,7 +117,7 @@ func newTourist(net *topology.Network, from, to int, options Options) *tourist {
 		}
 	}
 	// A small block that rules a tour out spares the large ones.
-	slices.SortStableFunc(t.stages, func(a, b stage) int { return len(a.Edges) - len(b.Edges) })
+	sorting.Stable(t.stages, func(a, b stage) int { return len(a.Edges) - len(b.Edges) })
 	return t
 }
 

@@ -4,7 +4,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // The priors' shapes are the least whole numbers for which the failure rate and
@@ -19,13 +18,6 @@ const (
 type Posterior struct {
 	failure, repair gamma
 	priorShare      float64
-}
-
-// A gamma distribution of a rate, with mean count/seconds.
-type gamma struct{ count, seconds float64 }
-
-func (g gamma) sample(src rand.Source) float64 {
-	return distuv.Gamma{Alpha: g.count, Beta: g.seconds, Src: src}.Rand()
 }
 
 // Update returns the belief that follows from the prior and the evidence.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -78,7 +79,7 @@ func (r *ranking) run(ctx context.Context) (best []trial, complete bool, err err
 		}
 		gain := r.adviser.gain(r.before, after)
 		best = append(best, trial{i, after, gain, r.merit(gain, cost(r.candidates[i]))})
-		slices.SortFunc(best, func(x, y trial) int {
+		sorting.Sort(best, func(x, y trial) int {
 			return cmp.Or(cmp.Compare(y.merit, x.merit), cmp.Compare(y.gain, x.gain), x.candidate-y.candidate)
 		})
 		best = best[:min(r.top, len(best))]

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -40,7 +41,7 @@ func (a *adviser) bestPairs(ctx context.Context, reliability topology.Reliabilit
 		best = append(best, a.addition(link, a.before, after))
 		a.progress((1 + float64(i+1)/float64(len(search.best))) / 2)
 	}
-	slices.SortStableFunc(best, func(x, y Addition) int { return cmp.Compare(x.ExpectedCutOff, y.ExpectedCutOff) })
+	sorting.Stable(best, func(x, y Addition) int { return cmp.Compare(x.ExpectedCutOff, y.ExpectedCutOff) })
 	return best, screened, nil
 }
 
@@ -127,7 +128,7 @@ func (s *pairSearch) visit(ctx context.Context, place int) error {
 			s.best = append(s.best, pair{centre, ends[i], gain})
 		}
 	}
-	slices.SortStableFunc(s.best, func(x, y pair) int { return cmp.Compare(y.gain, x.gain) })
+	sorting.Stable(s.best, func(x, y pair) int { return cmp.Compare(y.gain, x.gain) })
 	s.best = s.best[:min(s.top, len(s.best))]
 	return nil
 }

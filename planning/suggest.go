@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -236,7 +236,7 @@ func (a *adviser) upgrades(ctx context.Context) ([]Upgrade, error) {
 		}
 		upgrades = append(upgrades, Upgrade{link.ID, after, a.gain(a.before, after)})
 	}
-	slices.SortStableFunc(upgrades, func(x, y Upgrade) int { return cmp.Compare(x.ExpectedCutOff, y.ExpectedCutOff) })
+	sorting.Stable(upgrades, func(x, y Upgrade) int { return cmp.Compare(x.ExpectedCutOff, y.ExpectedCutOff) })
 	return upgrades, nil
 }
 
@@ -246,6 +246,6 @@ func descending(values []float64) []int {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(values[j], values[i]) })
+	sorting.Stable(order, func(i, j int) int { return cmp.Compare(values[j], values[i]) })
 	return order
 }

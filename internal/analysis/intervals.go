@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/topology"
 )
@@ -133,7 +131,12 @@ func (s *sampler) interval(draws []float64) *[2]float64 {
 	}
 	slices.Sort(draws)
 	return &[2]float64{
-		max(stat.Quantile(0.05, stat.Empirical, draws, nil)-s.bound, 0),
-		min(stat.Quantile(0.95, stat.Empirical, draws, nil)+s.bound, 1),
+		max(percentile(draws, 5)-s.bound, 0),
+		min(percentile(draws, 95)+s.bound, 1),
 	}
+}
+
+// percentile returns the least of the sorted values that has that percentage of them at or below it.
+func percentile(sorted []float64, percent int) float64 {
+	return sorted[(len(sorted)*percent-1)/100]
 }

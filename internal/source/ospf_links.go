@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // maxParallel is the most links between two routers that are looked at.
@@ -82,7 +83,7 @@ func linksOfArea(advertisements []advertisement) (links []areaLink, electing boo
 		var members []areaEnd
 		moved := false
 		onNetwork := func(address uint32) bool { return address&a.mask == a.id&a.mask }
-		for _, id := range slices.Compact(slices.Sorted(slices.Values(a.members))) {
+		for _, id := range slices.Compact(sorting.Sorted(slices.Values(a.members), cmp.Compare)) {
 			if address, ok := attachments[[2]uint32{id, a.id}]; ok {
 				members = append(members, areaEnd{id, address})
 			} else if slices.ContainsFunc(transit[id], onNetwork) {

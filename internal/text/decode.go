@@ -3,11 +3,10 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"strings"
-
-	"golang.org/x/text/encoding/unicode"
 )
 
 // ErrBinary is the error for a file that starts as no text does. Decode returns that start with it.
@@ -33,9 +32,9 @@ func Decode(r io.Reader, size, limit int64) (string, error) {
 	case has("\xff\xfe\x00\x00"), has("\x00\x00\xfe\xff"):
 		return "", errors.New("in UTF-32; save it as UTF-8")
 	case has("\xff\xfe"), len(start) > 3 && start[0] != 0 && start[1] == 0 && start[2] != 0:
-		r = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Reader(r)
+		r = &utf16Reader{source: buffered, order: binary.LittleEndian}
 	case has("\xfe\xff"), len(start) > 3 && start[0] == 0 && start[1] != 0 && start[3] != 0:
-		r = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(r)
+		r = &utf16Reader{source: buffered, order: binary.BigEndian}
 	case bytes.IndexByte(start, 0) >= 0:
 		return string(start), ErrBinary
 	}

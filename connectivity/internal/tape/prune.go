@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // A trial is a plan compiled at some threshold.
@@ -118,7 +118,7 @@ func (r *refiner) heat(ctx context.Context, plans []*plan, threshold float64) []
 		}
 		if t, fits := r.run(ctx, p, threshold, maxBytes); fits {
 			trials = append(trials, t)
-			slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.cost(), b.cost()) })
+			sorting.Stable(trials, func(a, b trial) int { return cmp.Compare(a.cost(), b.cost()) })
 		}
 	}
 	return trials

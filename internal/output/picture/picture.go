@@ -7,7 +7,6 @@ package picture
 import (
 	_ "embed"
 	"fmt"
-	"html"
 	"math"
 	"net/url"
 	"strings"
@@ -268,4 +267,7 @@ func (p *Picture) Members(place connectivity.NarrowPlace) []string {
 }
 
 // escape makes any bytes plain text in XML.
-func escape(s string) string { return html.EscapeString(text.Safe(s)) }
+func escape(s string) string { return markup.Replace(text.Safe(s)) }
+
+// markup escapes as package html does, which would bring its 2,000 entities into the binary.
+var markup = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&#34;", "'", "&#39;")

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/mathext"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/text"
@@ -38,12 +38,13 @@ func (p *Page) Growth(g *connectivity.Growth, series, down float64) {
 		text.Count(g.Links, "link"), series, text.Probability(down))
 	p.meanIslands(g.Mean, g.Variance, Precision{Method: connectivity.Exact})
 	p.Line("In the long run each link adds %s to the mean and %s to the variance.", amount(g.MeanPerLink), amount(g.VariancePerLink))
-	normal := distuv.Normal{Mu: g.MeanPerLink * float64(g.Links), Sigma: math.Sqrt(g.VariancePerLink * float64(g.Links))}
+	mean := g.MeanPerLink * float64(g.Links)
+	spread := mathext.NormalQuantile(0.975) * math.Sqrt(g.VariancePerLink*float64(g.Links))
 	// With fewer islands than this, the normal limit is a poor guide.
 	const enough = 30
-	if normal.Mu >= enough && normal.Sigma > 0 {
+	if mean >= enough && spread > 0 {
 		p.Line("By the normal limit, 19 such networks in 20 have from about %s to %s islands.",
-			amount(math.Round(normal.Quantile(0.025))), amount(math.Round(normal.Quantile(0.975))))
+			amount(math.Round(mean-spread)), amount(math.Round(mean+spread)))
 	}
 	if len(g.Distribution) == 0 {
 		p.Styled(Dim, "The whole distribution is given for up to %s.", text.Count(connectivity.MaxGrowthDistribution, "link"))

@@ -61,10 +61,13 @@ func (b *board) read(ctx context.Context) *notice {
 	}
 }
 
+func (n *notice) source() *snapshot.Source {
+	return &snapshot.Source{View: n.state.View, Reports: n.state.Reports, Alerts: n.state.Firing}
+}
+
 func (n *notice) build() *snapshot.Snapshot {
-	s := snapshot.FromView(n.state.View, n.state.Reports)
+	s := n.source().Snapshot()
 	s.Name = n.name
-	s.Alerts = n.state.Firing
 	s.Problems = append(slices.Clip(n.problems), s.Problems...)
 	return s
 }

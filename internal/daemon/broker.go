@@ -82,12 +82,12 @@ func (b *broker) run(ctx context.Context, board *board) {
 	}
 }
 
-// supply hands the publisher each new snapshot. Alerts do not come this way.
+// supply hands the publisher each new state. Alerts do not come this way.
 func supply(ctx context.Context, p *mqtt.Publisher, board *board) {
 	for {
 		n := board.read(ctx)
 		if n.state != nil {
-			p.Publish(n.snapshot())
+			p.Publish(n.source())
 		}
 		select {
 		case <-n.replaced:

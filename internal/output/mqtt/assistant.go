@@ -3,7 +3,6 @@ package mqtt
 import (
 	"encoding/hex"
 	"encoding/json"
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,25 +105,16 @@ func downtime(field, name string) entity {
 	}
 }
 
-// introduce yields state, and then the topics that describe it, if a is not nil.
-func (a *assistant) introduce(s *snapshot.Status, state iter.Seq[topic]) iter.Seq[topic] {
-	if a == nil {
-		return state
-	}
-	return func(yield func(topic) bool) {
-		for t := range state {
-			if !yield(t) {
-				return
-			}
-		}
-		more := yield(a.device("network", "", "reliad "+a.name, summaryTopic, networkEntities))
-		for _, site := range s.Sites {
-			more = more && yield(a.device("site", site.ID, site.Name, sitesTopic+escape(site.ID), siteEntities))
-		}
-		for _, link := range s.Links {
-			more = more && yield(a.device("link", link.ID, link.ID, linksTopic+escape(link.ID), entitiesOf(&link)))
-		}
-	}
+func (a *assistant) networkDevice() topic {
+	return a.device("network", "", "reliad "+a.name, summaryTopic, networkEntities)
+}
+
+func (a *assistant) siteDevice(s *snapshot.Site) topic {
+	return a.device("site", s.ID, s.Name, sitesTopic+escape(s.ID), siteEntities)
+}
+
+func (a *assistant) linkDevice(l *snapshot.Link) topic {
+	return a.device("link", l.ID, l.ID, linksTopic+escape(l.ID), entitiesOf(l))
 }
 
 func (a *assistant) configTopic(object string) string {
@@ -136,7 +126,7 @@ func (a *assistant) device(model, id, name, stateTopic string, entities []entity
 	if id != "" {
 		object, via = model+"-"+slug(id), a.node+"__network"
 	}
-	return topic{name: a.configTopic(object), gist: gist{facts: join(name, strconv.Itoa(len(entities)))}, encode: func() ([]byte, error) {
+	return topic{name: a.configTopic(object), gist: gist{facts: digestOf(name, strconv.Itoa(len(entities)))}, encode: func() ([]byte, error) {
 		d := discovery{StateTopic: a.base + stateTopic, AvailabilityTopic: a.base + statusTopic, Components: map[string]entity{}}
 		identifier := a.node + "__" + object
 		d.Device.Identifiers, d.Device.Name, d.Device.Model, d.Device.Via = []string{identifier}, text.Safe(name), model, via

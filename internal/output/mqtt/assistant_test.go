@@ -59,25 +59,25 @@ func TestHomeAssistantIsToldOfWhatThereIs(t *testing.T) {
 }
 
 func TestARadioLinkKeepsItsSignalEntityThroughAFade(t *testing.T) {
-	a, l, s := &assistant{prefix: "homeassistant"}, ledger{}, network("hop")
-	describe := func() (payloads string) {
-		messages, err := l.update(a.introduce(&s.Status, func(func(topic) bool) {}))
-		check(t, err)
-		for _, m := range messages {
-			payloads += string(m.payload)
+	r := newRetainedState(&assistant{prefix: "homeassistant"})
+	describe := func(signal *float64, sources ...string) (payloads string) {
+		s := network("hop")
+		s.View.Links[0].Signal = signal
+		s.View.Links[0].Sources = sources
+		for _, m := range messagesFor(t, r, s) {
+			if strings.HasPrefix(m.topic, rooted) {
+				payloads += string(m.payload)
+			}
 		}
 		return payloads
 	}
-	if got := describe(); strings.Contains(got, "signal") {
+	if got := describe(nil); strings.Contains(got, "signal") {
 		t.Errorf("a link with no radio is described as %s", got)
 	}
-	s.Links[0].Sources = []string{"port", "radio"}
-	s.Links[0].Signal = new(-60.0)
-	if got := describe(); !strings.Contains(got, "value_json.signal_dbm") {
+	if got := describe(new(-60.0), "port", "radio"); !strings.Contains(got, "value_json.signal_dbm") {
 		t.Errorf("a radio link is described as %q", got)
 	}
-	s.Links[0].Signal = nil
-	if got := describe(); got != "" {
+	if got := describe(nil, "port", "radio"); got != "" {
 		t.Errorf("a fade describes it again, as %s", got)
 	}
 }

@@ -10,9 +10,11 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 )
@@ -101,19 +103,37 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// network returns a snapshot with one site, and links of these ids that are up.
-func network(links ...string) *snapshot.Snapshot {
-	report := &connectivity.Report{Method: connectivity.Exact, Disconnection: 0.001}
-	s := &snapshot.Snapshot{Status: snapshot.Status{
-		Sites: []snapshot.Site{{ID: "hill", Name: "hill", State: model.SiteConnected, CutOff: new(0.001)}},
-		Now:   report,
-	}}
+// network returns a state with one site, which links of these ids join to a gateway
+// that is no site. They are up.
+func network(links ...string) *snapshot.Source {
+	report := &connectivity.Report{Method: connectivity.Exact, Disconnection: 0.001, Sites: []connectivity.Site{{ID: "hill", CutOff: 0.001}}}
+	v := &model.View{Nodes: []*model.Node{{ID: "core", Junction: true}, {ID: "hill"}}, Gateways: []int{0}}
 	for _, id := range links {
-		s.Links = append(s.Links, snapshot.Link{ID: id, State: model.LinkUp, Unavailability: 0.001})
+		v.Links = append(v.Links, &model.Link{
+			ID:        id,
+			Ends:      [2]model.End{{Node: 0}, {Node: 1}},
+			Prior:     estimator.Radio.Prior(),
+			Condition: model.Condition{Verdict: observe.Up},
+		})
 		report.Links = append(report.Links, connectivity.Link{ID: id, Unavailability: 0.001})
 		report.NarrowPlaces = append(report.NarrowPlaces, connectivity.NarrowPlace{Links: []string{id}, Probability: 0.001})
 	}
-	return s
+	v.Graph = model.NewGraph(len(v.Nodes), v.Links)
+	v.JudgeSites()
+	return &snapshot.Source{View: v, Reports: model.Reports{Of: v.Stamp(), Now: report}}
+}
+
+// messagesFor returns what a state makes the daemon send.
+func messagesFor(tb testing.TB, r *retainedState, s *snapshot.Source) []message {
+	tb.Helper()
+	var messages []message
+	for m, err := range r.update(s) {
+		if err != nil {
+			tb.Fatal(err)
+		}
+		messages = append(messages, m)
+	}
+	return messages
 }
 
 // retainedNow returns what a new subscriber is given, by topic beneath base.

@@ -1,9 +1,10 @@
 package mqtt
 
 import (
-	"errors"
 	"fmt"
+	"hash/maphash"
 	"iter"
+	"maps"
 	"math"
 	"slices"
 
@@ -17,13 +18,28 @@ const tolerance = 0.05
 // A gist is what matters in a payload.
 type gist struct {
 	// facts matter whenever they differ.
-	facts string
+	facts digest
 	// figures matter when one has moved by more than the tolerance.
 	figures []float64
 	// signal matters when it comes, goes, or has more than wavered.
 	signal *float64
 	// provisional says that the figures trail the facts, and must be followed up.
 	provisional bool
+}
+
+// A digest is a hash that stands for some texts, which would take far more memory to keep.
+type digest uint64
+
+var digestSeed = maphash.MakeSeed()
+
+func digestOf(texts ...string) digest { return digest(0).with(texts...) }
+
+// with returns the digest of the same texts followed by more.
+func (d digest) with(texts ...string) digest {
+	for _, text := range texts {
+		d = digest(maphash.Comparable(digestSeed, [2]uint64{uint64(d), maphash.String(digestSeed, text)}))
+	}
+	return d
 }
 
 // covers reports whether a subscriber who has g has no need of next.
@@ -53,36 +69,47 @@ func (l ledger) doubt() {
 	}
 }
 
-// notice records that the broker retains a topic.
-func (l ledger) notice(name string) {
-	if _, known := l[name]; !known {
-		l[name] = nil
+// amend yields the messages that bring some topics up to date, and records them as sent.
+func (l ledger) amend(topics iter.Seq[topic]) iter.Seq2[message, error] {
+	return func(yield func(message, error) bool) {
+		for t := range topics {
+			if l[t.name].covers(t.gist) {
+				continue
+			}
+			l[t.name] = new(t.gist)
+			payload, err := t.encode()
+			if err != nil {
+				err = fmt.Errorf("%s: %w", t.name, err)
+			}
+			if !yield(message{topic: t.name, payload: payload, retain: true}, err) {
+				return
+			}
+		}
 	}
 }
 
-// update returns the messages that make the broker retain topics and no others,
-// and records them as sent. A topic that cannot be encoded is left as it was.
-func (l ledger) update(topics iter.Seq[topic]) (changes []message, err error) {
-	current := make(map[string]bool, len(l))
-	for t := range topics {
-		current[t.name] = true
-		if l[t.name].covers(t.gist) {
-			continue
+// replace is amend for all the topics that there should be. It clears the rest.
+func (l ledger) replace(topics iter.Seq[topic]) iter.Seq2[message, error] {
+	return func(yield func(message, error) bool) {
+		gone := maps.Clone(l)
+		current := func(yield func(topic) bool) {
+			for t := range topics {
+				delete(gone, t.name)
+				if !yield(t) {
+					return
+				}
+			}
 		}
-		sent := t.gist
-		l[t.name] = &sent
-		payload, failure := t.encode()
-		if failure != nil {
-			err = errors.Join(err, fmt.Errorf("%s: %w", t.name, failure))
-			continue
+		for m, err := range l.amend(current) {
+			if !yield(m, err) {
+				return
+			}
 		}
-		changes = append(changes, message{topic: t.name, payload: payload, retain: true})
-	}
-	for name := range l {
-		if !current[name] {
+		for name := range gone {
 			delete(l, name)
-			changes = append(changes, message{topic: name, retain: true})
+			if !yield(message{topic: name, retain: true}, nil) {
+				return
+			}
 		}
 	}
-	return changes, err
 }

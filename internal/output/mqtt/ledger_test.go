@@ -3,22 +3,22 @@ package mqtt
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 // changed returns the topics that s makes the ledger send, a cleared one with a minus.
-func changed(t *testing.T, l ledger, s *snapshot.Snapshot) string {
+func changed(t *testing.T, r *retainedState, s *snapshot.Source) string {
 	t.Helper()
-	messages, err := l.update(topicsOf(&s.Status))
-	check(t, err)
 	var names []string
-	for _, m := range messages {
+	for _, m := range messagesFor(t, r, s) {
 		if len(m.payload) == 0 {
 			m.topic = "-" + m.topic
 		}
@@ -28,27 +28,32 @@ func changed(t *testing.T, l ledger, s *snapshot.Snapshot) string {
 	return strings.Join(names, " ")
 }
 
+// slowRepairs multiplies the first link's time to repair.
+func slowRepairs(s *snapshot.Source, factor float64) {
+	prior := &s.View.Links[0].Prior
+	prior.MTTR = time.Duration(float64(prior.MTTR) * factor)
+}
+
 func TestOnlyMaterialChangesAreSent(t *testing.T) {
-	type state = *snapshot.Snapshot
+	type state = *snapshot.Source
 	for name, c := range map[string]struct {
 		change func(state)
 		want   string
 	}{
-		"time passes":     {func(s state) { s.Time = time.Now(); s.Links[0].ObservedSeconds = 1e6 }, ""},
-		"slight drift":    {func(s state) { s.Links[0].Unavailability *= 1.04; s.Now.Disconnection *= 0.96 }, ""},
-		"equal cuts swap": {func(s state) { slices.Reverse(s.Now.NarrowPlaces) }, ""},
-		"analysis runs":   {func(s state) { s.Analyzing = true }, ""},
-		"estimate moves":  {func(s state) { s.Links[0].Unavailability *= 1.06 }, "links/a"},
-		"unseen flap":     {func(s state) { s.Links[1].Failures++ }, "links/b"},
-		"link fails":      {func(s state) { s.Links[0].State = model.LinkDown }, "links/a summary"},
-		"site is cut off": {func(s state) { s.Sites[0].State = model.SiteCutOff }, "sites/hill summary"},
-		"a new source":    {func(s state) { s.Links[0].Sources = []string{"ospf"} }, "links/a"},
-		"a new reason":    {func(s state) { s.Links[0].Reason = new("port") }, "links/a"},
-		"cut likelier":    {func(s state) { s.Now.NarrowPlaces[0].Probability *= 2 }, "narrow-places"},
+		"time passes":     {func(s state) { s.View.At.Wall = time.Now(); s.View.Links[0].Evidence.Observed = 1e6 }, ""},
+		"slight drift":    {func(s state) { slowRepairs(s, 1.04); s.Reports.Now.Disconnection *= 0.96 }, ""},
+		"equal cuts swap": {func(s state) { slices.Reverse(s.Reports.Now.NarrowPlaces) }, ""},
+		"analysis runs":   {func(s state) { s.View.Version++ }, ""},
+		"estimate moves":  {func(s state) { slowRepairs(s, 1.06) }, "links/a"},
+		"unseen flap":     {func(s state) { s.View.Links[1].Evidence.Failures++ }, "links/b"},
+		"link fails":      {func(s state) { s.View.Links[0].Verdict = observe.Down }, "links/a summary"},
+		"site is cut off": {func(s state) { s.View.Nodes[1].Site = model.SiteCutOff }, "sites/hill summary"},
+		"a new source":    {func(s state) { s.View.Links[0].Sources = []string{"ospf"} }, "links/a"},
+		"cut likelier":    {func(s state) { s.Reports.Now.NarrowPlaces[0].Probability *= 2 }, "narrow-places"},
 		"link recabled":   {func(s state) { *s = *network("a", "c") }, "-links/b links/c narrow-places"},
-		"analysis fails":  {func(s state) { s.Now, s.Sites[0].CutOff = nil, nil }, "-narrow-places sites/hill summary"},
+		"analysis fails":  {func(s state) { s.Reports.Now = nil }, "-narrow-places sites/hill summary"},
 	} {
-		l, next := ledger{}, network("a", "b")
+		l, next := newRetainedState(nil), network("a", "b")
 		changed(t, l, network("a", "b"))
 		c.change(next)
 		if got := changed(t, l, next); got != c.want {
@@ -58,10 +63,10 @@ func TestOnlyMaterialChangesAreSent(t *testing.T) {
 }
 
 func TestSlowDriftIsSentInTheEnd(t *testing.T) {
-	l, sent := ledger{}, 0
+	l, sent := newRetainedState(nil), 0
 	for step := range 100 {
 		s := network("a")
-		s.Links[0].Unavailability *= math.Pow(1.01, float64(step))
+		slowRepairs(s, math.Pow(1.01, float64(step)))
 		sent += strings.Count(changed(t, l, s), "links/a")
 	}
 	if sent != 20 { // 1.01^5 is the first power above 1.05
@@ -70,12 +75,12 @@ func TestSlowDriftIsSentInTheEnd(t *testing.T) {
 }
 
 func TestASignalIsSentOnlyWhenItMoreThanWavers(t *testing.T) {
-	l := ledger{}
+	l := newRetainedState(nil)
 	changed(t, l, network("a"))
 	var sent []int
 	for step, signal := range []*float64{new(-60.0), new(-62.0), new(-58.0), new(-61.0), new(-64.0), new(-65.0), new(-63.0), nil, nil} {
 		s := network("a")
-		s.Links[0].Signal = signal
+		s.View.Links[0].Signal = signal
 		if changed(t, l, s) != "" {
 			sent = append(sent, step)
 		}
@@ -85,16 +90,72 @@ func TestASignalIsSentOnlyWhenItMoreThanWavers(t *testing.T) {
 	}
 }
 
-// BenchmarkQuietSnapshot is the cost of finding that 1,000 links have nothing to say.
-func BenchmarkQuietSnapshot(b *testing.B) {
+func TestANewReasonIsSent(t *testing.T) {
+	r := newRetainedState(nil)
+	downBy := func(reason string) string {
+		s := network("a")
+		s.View.Links[0].Condition = model.Condition{Verdict: observe.Down, Reason: reason}
+		return changed(t, r, s)
+	}
+	downBy("ospf")
+	if got := downBy("port"); got != "links/a" {
+		t.Errorf("sent %q", got)
+	}
+}
+
+// disturbed returns a state of the same topology, which shares all but one random change with s.
+func disturbed(s *snapshot.Source, random *rand.Rand) *snapshot.Source {
+	next := *s
+	v := new(*s.View)
+	v.Nodes = slices.Clone(v.Nodes)
+	v.Links = slices.Clone(v.Links)
+	next.View = v
+	i := random.IntN(len(v.Links))
+	switch random.IntN(8) {
+	case 0:
+		next.Reports.Now = nil
+	case 1, 2:
+		next.Reports.Now = network("a", "b").Reports.Now
+		next.Reports.Now.Sites[0].CutOff *= 1 + random.Float64()/5
+		next.Reports.Now.Links[i].Unavailability *= 1 + random.Float64()/5
+	case 3:
+		next.Reports.LongRun = s.Reports.Now
+	default:
+		v.Links[i] = new(*v.Links[i])
+		v.Links[i].Verdict = []observe.State{observe.Up, observe.Down}[random.IntN(2)]
+	}
+	v.JudgeSites()
+	return &next
+}
+
+func TestLookingOnlyAtWhatChangedSendsTheSame(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	selective := newRetainedState(&assistant{prefix: "homeassistant"})
+	naive := newRetainedState(selective.assistant)
+	s := network("a", "b")
+	for step := range 1000 {
+		if random.IntN(20) == 0 {
+			selective.notice("links/stray")
+			naive.notice("links/stray")
+		}
+		naive.last = nil
+		if got, want := changed(t, selective, s), changed(t, naive, s); got != want {
+			t.Fatalf("step %d: sent %q, want %q", step, got, want)
+		}
+		s = disturbed(s, random)
+	}
+}
+
+// BenchmarkQuietState is the cost of finding that 1,000 links, all of them polled anew, have nothing to say.
+func BenchmarkQuietState(b *testing.B) {
 	ids := make([]string, 1000)
 	for i := range ids {
 		ids[i] = fmt.Sprintf("router%d:eth0--router%d:eth1", i, i+1)
 	}
-	l, s := ledger{}, network(ids...)
+	r := newRetainedState(nil)
+	s := network(ids...)
 	for b.Loop() {
-		if _, err := l.update(topicsOf(&s.Status)); err != nil {
-			b.Fatal(err)
-		}
+		r.last = nil
+		messagesFor(b, r, s)
 	}
 }

@@ -2,7 +2,7 @@
 //
 // Nothing is queued here or in the MQTT library. Alerts stay in the [Outbox]
 // until the broker has acknowledged them, and state is sent afresh from the
-// latest snapshot on every connection.
+// latest state on every connection.
 package mqtt
 
 import (
@@ -44,10 +44,8 @@ type Publisher struct {
 	broker *broker
 	outbox Outbox
 	log    *slog.Logger
-	// assistant is nil unless Home Assistant is to be told of the topics.
-	assistant *assistant
 
-	latest    atomic.Pointer[snapshot.Snapshot]
+	latest    atomic.Pointer[snapshot.Source]
 	changed   chan struct{}
 	connected atomic.Bool
 
@@ -58,7 +56,7 @@ type Publisher struct {
 	news     chan<- region.Message
 
 	// These belong to Run. wasRegion says that the broker retains a network under this name.
-	retained                ledger
+	retained                *retainedState
 	wasRegion, warnedOfSize bool
 }
 
@@ -69,20 +67,19 @@ func New(name string, settings config.MQTT, outbox Outbox, log *slog.Logger) (*P
 		return nil, err
 	}
 	return &Publisher{
-		name:      name,
-		broker:    broker,
-		outbox:    outbox,
-		assistant: newAssistant(name, broker),
-		log:       log.With("broker", settings.Broker),
-		changed:   make(chan struct{}, 1),
-		shared:    make(chan struct{}, 1),
-		retained:  ledger{},
+		name:     name,
+		broker:   broker,
+		outbox:   outbox,
+		log:      log.With("broker", settings.Broker),
+		changed:  make(chan struct{}, 1),
+		shared:   make(chan struct{}, 1),
+		retained: newRetainedState(newAssistant(name, broker)),
 	}, nil
 }
 
 // Publish makes s the state to show. It never blocks. The topics of links and
 // sites that s lacks are cleared, also those left by an earlier run.
-func (p *Publisher) Publish(s *snapshot.Snapshot) {
+func (p *Publisher) Publish(s *snapshot.Source) {
 	p.latest.Store(s)
 	signal(p.changed)
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/lab"
 )
 
@@ -86,7 +87,10 @@ func TestStateDoesNotWaitForASlowAnalysis(t *testing.T) {
 	p := start(t, at(broker.URL()), newQueue())
 	for _, analyzing := range []bool{true, false} {
 		state := network("a")
-		state.Links[0].State, state.Analyzing = model.LinkDown, analyzing
+		state.View.Links[0].Verdict = observe.Down
+		if analyzing {
+			state.View.Version++
+		}
 		p.Publish(state)
 		if got := lab.Decode[summary](t, s.AwaitTopic(base+"summary")); got.LinksDown != 1 || got.Analyzing != analyzing {
 			t.Errorf("got %+v", got)

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/regiontest"
 	"github.com/reliad/reliad/internal/testkit/world"
@@ -20,7 +22,7 @@ func BenchmarkQuietRegion(b *testing.B) {
 		pairs = append(pairs, shape.Nodes[l.Ends[0].Node].ID+"-"+shape.Nodes[l.Ends[1].Node].ID)
 	}
 	for b.Loop() {
-		w, retained, reporter := world.New(b, 1, pairs...).Start(), ledger{}, region.Reporter{Name: "north"}
+		w, retained, reporter := world.New(b, 1, pairs...).Start(), newRetainedState(nil), region.Reporter{Name: "north"}
 		var hours [3]int
 		report := 0
 		for elapsed := time.Duration(0); elapsed < 3*time.Hour; elapsed += world.Interval {
@@ -40,20 +42,13 @@ func BenchmarkQuietRegion(b *testing.B) {
 	}
 }
 
-func published(b *testing.B, w *world.World, retained ledger, reporter *region.Reporter) []message {
-	s := w.Snapshot()
-	var err error
-	if s.Now, err = connectivity.Analyze(b.Context(), s.Network, s.Gateways, connectivity.Options{}); err != nil {
-		b.Fatal(err)
-	}
-	s.LongRun = s.Now
-	for i := range s.Sites {
-		s.Sites[i].CutOff, s.Sites[i].LongRunCutOff = &s.Now.Sites[i].CutOff, &s.Now.Sites[i].CutOff
-	}
-	state, err := retained.update(topicsOf(&s.Status))
+func published(b *testing.B, w *world.World, retained *retainedState, reporter *region.Reporter) []message {
+	v := w.View()
+	report, err := connectivity.Analyze(b.Context(), v.Network(), v.Gateways, connectivity.Options{})
 	if err != nil {
 		b.Fatal(err)
 	}
+	state := messagesFor(b, retained, &snapshot.Source{View: v, Reports: model.Reports{Of: v.Stamp(), LongRun: report, Now: report}})
 	d, err := reporter.Next(w.State().Own, w.Now().Wall)
 	if err != nil {
 		b.Fatal(err)

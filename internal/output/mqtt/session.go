@@ -46,8 +46,8 @@ func (s *session) run(ctx context.Context) error {
 		filters = append(filters, networkTopic)
 	}
 	s.conn.listRetained(filters...)
-	if s.assistant != nil {
-		s.conn.listRetained(s.assistant.configTopic("+"))
+	if a := s.retained.assistant; a != nil {
+		s.conn.listRetained(a.configTopic("+"))
 	}
 	signal(s.changed)
 
@@ -82,7 +82,7 @@ func (s *session) step() (busy bool, err error) {
 	return alerts+sent > 0, err
 }
 
-// wait blocks until there may be something to send.
+// wait blocks until there may be something to send, and starts on it if that is state.
 func (s *session) wait(ctx context.Context) error {
 	select {
 	case <-s.conn.lost.Done():
@@ -101,29 +101,40 @@ func (s *session) wait(ctx context.Context) error {
 		}
 		signal(s.changed)
 	case <-s.changed:
-		if latest := s.latest.Load(); latest != nil && !latest.Analyzing {
-			s.plan()
-		} else if s.overdue == nil {
+		if latest := s.latest.Load(); latest != nil && !latest.Analyzing() {
+			return s.sendState()
+		}
+		if s.overdue == nil {
 			s.overdue = time.After(analysisWait)
 		}
 	case <-s.overdue:
-		s.plan()
+		return s.sendState()
 	}
 	return nil
 }
 
-// plan adds to the backlog what the latest snapshot changes.
-func (s *session) plan() {
+// sendState sends what the latest state changes, apart from a last part of a window, which
+// it leaves in the backlog. It encodes a window at a time, and alerts go before each.
+func (s *session) sendState() error {
 	s.overdue = nil
 	latest := s.latest.Load()
 	if latest == nil {
-		return
+		return nil
 	}
-	changes, err := s.retained.update(s.assistant.introduce(&latest.Status, topicsOf(&latest.Status)))
-	if err != nil {
-		s.log.Error("cannot publish all of the state", "error", err)
+	for m, err := range s.retained.update(latest) {
+		if err != nil {
+			s.log.Error("cannot publish all of the state", "error", err)
+			continue
+		}
+		s.backlog = append(s.backlog, m)
+		if len(s.backlog) < window {
+			continue
+		}
+		if _, err := s.step(); err != nil {
+			return err
+		}
 	}
-	s.backlog = append(s.backlog, changes...)
+	return nil
 }
 
 // sendAlerts sends a window of the oldest alerts, and returns how many left the outbox.
@@ -151,7 +162,9 @@ func (s *session) sendAlerts() (int, error) {
 // farewell sends what is left and says offline, since a clean disconnect
 // discards the will. If time runs out, the will says it.
 func (s *session) farewell() error {
-	s.plan()
+	if err := s.sendState(); err != nil {
+		return err
+	}
 	for busy := true; busy; {
 		var err error
 		if busy, err = s.step(); err != nil {

@@ -3,8 +3,6 @@ package mqtt
 import (
 	"encoding/json"
 	"fmt"
-	"iter"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -34,25 +32,6 @@ const (
 	offline = "offline"
 )
 
-// topicsOf yields the retained topics that show s.
-func topicsOf(s *snapshot.Status) iter.Seq[topic] {
-	return func(yield func(topic) bool) {
-		if !yield(summarise(s)) || s.Now != nil && !yield(narrowPlaces(s.Time, s.Now)) {
-			return
-		}
-		for i := range s.Links {
-			if !yield(linkTopic(&s.Links[i])) {
-				return
-			}
-		}
-		for i := range s.Sites {
-			if !yield(siteTopic(&s.Sites[i])) {
-				return
-			}
-		}
-	}
-}
-
 func newTopic[T any](name string, payload *T, g gist) topic {
 	return topic{name: name, gist: g, encode: func() ([]byte, error) { return json.Marshal(payload) }}
 }
@@ -78,36 +57,52 @@ type counts struct {
 	AlertsFiring  int `json:"alerts_firing"`
 }
 
-func summarise(s *snapshot.Status) topic {
-	sum := summary{Time: s.Time, Analyzing: s.Analyzing, counts: counts{
-		Links:         len(s.Links),
-		LinksDown:     count(s.Links, func(l *snapshot.Link) bool { return l.State == model.LinkDown }),
-		Sites:         len(s.Sites),
-		SitesCutOff:   count(s.Sites, func(s *snapshot.Site) bool { return s.State == model.SiteCutOff }),
-		DevicesSilent: count(s.Devices, func(d *snapshot.Device) bool { return d.State == model.DeviceSilent }),
-		AlertsFiring:  len(s.Alerts),
-	}}
-	if now := s.Now; now != nil {
+func countsOf(s *snapshot.Source) counts {
+	c := counts{Links: len(s.View.Links), AlertsFiring: len(s.Alerts)}
+	for _, l := range s.View.Links {
+		if l.State() == model.LinkDown {
+			c.LinksDown++
+		}
+	}
+	for _, n := range s.View.Nodes {
+		if n.Junction {
+			continue
+		}
+		c.Sites++
+		if n.Site == model.SiteCutOff {
+			c.SitesCutOff++
+		}
+		if n.State == model.DeviceSilent {
+			c.DevicesSilent++
+		}
+	}
+	return c
+}
+
+func summarise(s *snapshot.Source) topic {
+	sum := summary{Time: s.Time(), Analyzing: s.Analyzing(), counts: countsOf(s)}
+	if now := s.Reports.Now; now != nil {
 		sum.Disconnection, sum.ExpectedCutOff = &now.Disconnection, &now.ExpectedCutOff
 		sum.Method, sum.Error = now.Method, now.Error
 	}
-	if s.LongRun != nil {
-		sum.LongRunDisconnection = &s.LongRun.Disconnection
+	if s.Reports.LongRun != nil {
+		sum.LongRunDisconnection = &s.Reports.LongRun.Disconnection
 	}
 	return newTopic(summaryTopic, &sum, gist{
-		facts:       fmt.Sprint(sum.counts, sum.Method),
+		facts:       digestOf(fmt.Sprint(sum.counts, sum.Method)),
 		figures:     stated(sum.Disconnection, sum.ExpectedCutOff, sum.LongRunDisconnection),
-		provisional: s.Analyzing,
+		provisional: sum.Analyzing,
 	})
 }
 
 // narrowPlaces judges the list by the links that it comes from. Its own order
 // would not do, since equal cuts swap places at the least drift.
 func narrowPlaces(now time.Time, report *connectivity.Report) topic {
-	layout := slices.Clone(report.Gateways)
+	layout := digestOf(report.Gateways...)
 	figures := make([]float64, 0, len(report.Links)+len(report.NarrowPlaces))
-	for _, link := range report.Links {
-		layout = append(layout, link.ID)
+	for i := range report.Links {
+		link := &report.Links[i]
+		layout = layout.with(link.ID)
 		figures = append(figures, link.Unavailability)
 	}
 	for _, place := range report.NarrowPlaces {
@@ -117,7 +112,7 @@ func narrowPlaces(now time.Time, report *connectivity.Report) topic {
 		Time         time.Time                  `json:"time"`
 		NarrowPlaces []connectivity.NarrowPlace `json:"narrow_places"`
 	}{now, append([]connectivity.NarrowPlace{}, report.NarrowPlaces...)}
-	return newTopic(narrowPlacesTopic, &payload, gist{facts: join(layout...), figures: figures})
+	return newTopic(narrowPlacesTopic, &payload, gist{facts: layout, figures: figures})
 }
 
 func linkTopic(l *snapshot.Link) topic {
@@ -126,8 +121,8 @@ func linkTopic(l *snapshot.Link) topic {
 		reason = *l.Reason
 	}
 	return newTopic(linksTopic+escape(l.ID), l, gist{
-		facts: join(l.A, l.APort, l.B, l.BPort, l.Kind, string(l.State), reason, l.Loss, join(l.Sources...),
-			strconv.FormatBool(l.Flapping), strconv.FormatBool(l.MostlyPrior), strconv.FormatInt(l.Failures, 10)),
+		facts: digestOf(l.A, l.APort, l.B, l.BPort, l.Kind, string(l.State), reason, l.Loss,
+			strconv.FormatBool(l.Flapping), strconv.FormatBool(l.MostlyPrior), strconv.FormatInt(l.Failures, 10)).with(l.Sources...),
 		figures: []float64{l.Unavailability, l.MTBFSeconds, l.MTTRSeconds, l.Interval[0], l.Interval[1]},
 		signal:  l.Signal,
 	})
@@ -135,20 +130,9 @@ func linkTopic(l *snapshot.Link) topic {
 
 func siteTopic(s *snapshot.Site) topic {
 	return newTopic(sitesTopic+escape(s.ID), s, gist{
-		facts:   join(s.Name, string(s.State), strconv.FormatBool(s.Gateway), strconv.FormatBool(s.Redundant)),
+		facts:   digestOf(s.Name, string(s.State), strconv.FormatBool(s.Gateway), strconv.FormatBool(s.Redundant)),
 		figures: stated(s.CutOff, s.LongRunCutOff),
 	})
-}
-
-func join(facts ...string) string { return strings.Join(facts, "\x00") }
-
-func count[T any](items []T, match func(*T) bool) (n int) {
-	for i := range items {
-		if match(&items[i]) {
-			n++
-		}
-	}
-	return n
 }
 
 // stated returns the figures that are not nil.

@@ -4,64 +4,40 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
 )
 
-// FromView returns a snapshot of a view and its reports. It works out a credible
-// interval for each link, which is too slow for the goroutine that raises alerts.
-func FromView(v *model.View, reports model.Reports) *Snapshot {
-	s := &Snapshot{Network: v.Network(), Gateways: v.Gateways}
-	s.Time = v.At.Wall.UTC()
-	s.Maintenance = v.Maintenance
-	s.RouterFailures = v.RouterFailures
-	s.LongRun = reports.LongRun
-	s.Now = reports.Now
-	s.Analyzing = !reports.Describe(v)
-	// In JSON, an empty list must not become null.
-	s.SuspectedRisks = append([]model.SuspectedRisk{}, v.Suspected...)
-	s.DoubtfulLinks = describeDoubts(v)
-	s.Problems = managementProblems(s.DoubtfulLinks)
-	s.Regions = append([]model.Region{}, v.Regions...)
-
-	longRun := cutOffBySite(s.LongRun)
-	now := cutOffBySite(s.Now)
-	s.Devices = make([]Device, 0, len(v.Nodes))
-	s.Sites = make([]Site, 0, len(v.Nodes))
-	for i := range v.Nodes {
-		n := v.Nodes[i]
-		if n.Junction {
-			continue
-		}
-		s.Devices = append(s.Devices, describeDevice(n))
-		s.Sites = append(s.Sites, Site{
-			ID:            n.ID,
-			Name:          n.ID,
-			State:         n.Site,
-			Gateway:       n.Gateway,
-			Redundant:     v.Possible.Redundant(i),
-			LongRunCutOff: longRun[n.ID],
-			CutOff:        now[n.ID],
-		})
+// Snapshot returns the whole of a source. It works out a credible interval for
+// each link, which is too slow for the goroutine that raises alerts.
+func (s *Source) Snapshot() *Snapshot {
+	v := s.View
+	doubts := describeDoubts(v)
+	status := Status{
+		Time:           s.Time(),
+		Devices:        make([]Device, 0, len(v.Nodes)),
+		Links:          make([]Link, len(v.Links)),
+		Sites:          make([]Site, 0, len(v.Nodes)),
+		Alerts:         s.Alerts,
+		Maintenance:    v.Maintenance,
+		RouterFailures: v.RouterFailures,
+		DoubtfulLinks:  doubts,
+		Problems:       managementProblems(doubts),
+		LongRun:        s.Reports.LongRun,
+		Now:            s.Reports.Now,
+		Analyzing:      s.Analyzing(),
+		// In JSON, an empty list must not become null.
+		Regions:        append([]model.Region{}, v.Regions...),
+		SuspectedRisks: append([]model.SuspectedRisk{}, v.Suspected...),
 	}
-
-	s.Links = make([]Link, len(v.Links))
+	for node, site := range s.Sites() {
+		status.Devices = append(status.Devices, describeDevice(v.Nodes[node]))
+		status.Sites = append(status.Sites, site)
+	}
 	for i := range v.Links {
-		s.Links[i] = describeLink(v, v.Links[i])
+		status.Links[i] = s.Link(i)
 	}
-	return s
-}
-
-func cutOffBySite(r *connectivity.Report) map[string]*float64 {
-	if r == nil {
-		return nil
-	}
-	bySite := make(map[string]*float64, len(r.Sites))
-	for i := range r.Sites {
-		bySite[r.Sites[i].ID] = &r.Sites[i].CutOff
-	}
-	return bySite
+	return &Snapshot{Status: status, Network: v.Network(), Gateways: v.Gateways}
 }
 
 func describeDevice(n *model.Node) Device {

@@ -28,7 +28,7 @@ func TestALinkSaysHowItIsKnown(t *testing.T) {
 		v := &model.View{Nodes: []*model.Node{{ID: "a"}, {ID: "b"}}, Links: []*model.Link{&link}, Gateways: []int{0}}
 		v.Graph = model.NewGraph(len(v.Nodes), v.Links)
 		v.JudgeSites()
-		got, err := json.Marshal(snapshot.FromView(v, model.Reports{}).Links[0])
+		got, err := json.Marshal((&snapshot.Source{View: v}).Link(0))
 		if err != nil || !strings.Contains(string(got), want) {
 			t.Errorf("got %s (%v), want %s", got, err, want)
 		}

@@ -210,7 +210,7 @@ func (w *World) State() *core.State {
 func (w *World) View() *model.View { return w.State().View }
 
 // Snapshot returns the daemon's status, without reports.
-func (w *World) Snapshot() *snapshot.Snapshot { return snapshot.FromView(w.View(), model.Reports{}) }
+func (w *World) Snapshot() *snapshot.Snapshot { return (&snapshot.Source{View: w.View()}).Snapshot() }
 
 // Link returns the status of the cable given as "a-b".
 func (w *World) Link(pair string) snapshot.Link {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/reliad/reliad/connectivity/internal/tape"
@@ -16,7 +17,7 @@ func Analyze(ctx context.Context, net *topology.Network, gateways []int, options
 	if err := a.Load(ctx, net, gateways); err != nil {
 		return nil, err
 	}
-	return a.report(ctx) // no second one follows, so nothing is kept for it
+	return a.Report(ctx)
 }
 
 // An Analyzer follows a network as it changes. It compiles each block once, and
@@ -30,8 +31,17 @@ type Analyzer struct {
 	layout   *layout
 	programs []*program
 	glue
-	scratch scratch[float64]
-	recall  recall
+	scratch scratch
+	// solved counts the blocks that the last Report solved, and solving those since it began.
+	solved, solving int
+
+	// excluded holds the reliability that each link out of service will have again.
+	excluded map[int32]topology.Reliability
+	// loaded is the structure with every link, and inService that without the
+	// excluded ones. Each is nil until a Report needs it.
+	loaded, inService *structure
+	// intervals is nil before the first draw.
+	intervals *intervals
 }
 
 // NewAnalyzer returns an Analyzer that has no network yet.
@@ -59,9 +69,43 @@ func (a *Analyzer) Load(ctx context.Context, net *topology.Network, gateways []i
 	if err != nil {
 		return err
 	}
-	a.net, a.gateways, a.layout, a.programs, a.byShape = net, gateways, c.layout, programs, c.made
-	a.glue = newGlue(c.layout, net)
+	last := *a
+	*a = Analyzer{
+		options:  a.options,
+		byShape:  c.made,
+		net:      net,
+		gateways: gateways,
+		layout:   c.layout,
+		programs: programs,
+		glue:     newGlue(c.layout, net),
+		scratch:  a.scratch,
+		solved:   a.solved,
+	}
+	a.inherit(&last)
 	return nil
+}
+
+// Clone returns an Analyzer in the same state, which then changes apart from a. The two
+// share what has been compiled, so this takes far less time and memory than a second Load.
+func (a *Analyzer) Clone() *Analyzer {
+	if a.net == nil {
+		return NewAnalyzer(a.options)
+	}
+	l := *a.layout
+	l.reliability = slices.Clone(l.reliability)
+	return &Analyzer{
+		options:   a.options,
+		byShape:   maps.Clone(a.byShape),
+		net:       a.net,
+		gateways:  a.gateways,
+		layout:    &l,
+		programs:  slices.Clone(a.programs),
+		glue:      a.glue.clone(&l),
+		solved:    a.solved,
+		excluded:  maps.Clone(a.excluded),
+		loaded:    a.loaded.clone(&l),
+		intervals: a.intervals.clone(),
+	}
 }
 
 // checkGateways returns the gateways without repeats.
@@ -89,13 +133,24 @@ func (a *Analyzer) SetLink(link int, r topology.Reliability) error {
 	if a.net == nil {
 		return errNotLoaded
 	}
-	if link < 0 || link >= len(a.net.Links) {
-		return fmt.Errorf("link %d is not among the %d links", link, len(a.net.Links))
+	if err := a.checkLink(link); err != nil {
+		return err
 	}
 	if err := r.Validate(); err != nil {
 		return fmt.Errorf("link %q: %w", a.net.Links[link].ID, err)
 	}
-	a.set(int32(link), a.partOfLink[link], r)
+	if a.isExcluded(int32(link)) {
+		a.excluded[int32(link)] = r
+	} else {
+		a.set(int32(link), a.partOfLink[link], r)
+	}
+	return nil
+}
+
+func (a *Analyzer) checkLink(link int) error {
+	if link < 0 || link >= len(a.net.Links) {
+		return fmt.Errorf("link %d is not among the %d links", link, len(a.net.Links))
+	}
 	return nil
 }
 
@@ -116,9 +171,13 @@ func (a *Analyzer) SetRouter(node int, r topology.Reliability) error {
 
 // set changes an element that belongs to a part, or to none if that is -1.
 func (a *Analyzer) set(element, part int32, r topology.Reliability) {
+	if a.layout.reliability[element] == r {
+		return
+	}
 	a.layout.reliability[element] = r
 	if part >= 0 {
-		a.results[part].stale, a.results[part].outcomeKnown = true, false
+		a.results[part].stale = true
+		a.results[part].outcomeKnown = false
 	}
 }
 
@@ -132,24 +191,37 @@ type Figures struct {
 
 // Figures replays the blocks that have changed. Where blocks are exact, it does
 // not allocate once it has run. The result is good until the Analyzer's next call.
-func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) { return a.figuresBy(ctx, a.solve) }
+func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) { return a.update(ctx, false) }
 
-func (a *Analyzer) figuresBy(ctx context.Context, solve func(context.Context, *part, *program) error) (*Figures, error) {
+// update solves the parts that have changed, each before the one that it hangs on.
+func (a *Analyzer) update(ctx context.Context, withRates bool) (*Figures, error) {
 	if a.net == nil {
 		return nil, errNotLoaded
 	}
 	for i := range slices.Backward(a.results) {
-		if a.results[i].stale {
-			p := &a.layout.parts[i]
-			a.weigh(p)
-			if err := solve(ctx, p, a.programs[i]); err != nil {
-				return nil, err
-			}
-			a.keep(i, p, &a.scratch.Figures)
+		p := &a.layout.parts[i]
+		r := &a.results[i]
+		if !r.weighed {
+			a.weigh(i, p)
+		}
+		lacksRates := withRates && !r.rated && a.programs[i].tape != nil
+		if !r.stale && !lacksRates {
+			continue
+		}
+		if err := a.solve(ctx, p, a.programs[i], withRates); err != nil {
+			return nil, err
+		}
+		a.keep(i, p, &a.scratch)
+		if len(p.Edges) > 1 {
+			a.solving++
 		}
 	}
 	return a.combine(a.layout), nil
 }
+
+// Solved returns how many blocks the last Report solved, rather than took over
+// from what was known before. Bridges do not count.
+func (a *Analyzer) Solved() int { return a.solved }
 
 // Disconnection returns that one of the Figures, several times faster than all
 // of them where blocks are exact.
@@ -174,7 +246,8 @@ func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
 // refresh compiles again each bounded block whose error has grown, since what a
 // tape leaves out was chosen for the chances of its day.
 func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
-	if _, err := a.figuresBy(ctx, a.recallOrSolve); err != nil {
+	withRates := a.hasRates()
+	if _, err := a.update(ctx, withRates); err != nil {
 		return nil, err
 	}
 	const tolerated = 4
@@ -194,11 +267,18 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		}
 		a.programs[i], a.byShape[string(appendShape(nil, &p.Block))], a.results[i].stale = own, own, true
 	}
-	return a.figuresBy(ctx, a.recallOrSolve)
+	return a.update(ctx, withRates)
 }
 
 // method returns the one that the loaded network is solved by.
-func (a *Analyzer) method() Method { return methodOf(a.options, a.programs) }
+func (a *Analyzer) method() Method {
+	for i, prog := range a.programs {
+		if !prog.exact() && a.reaches(a.layout.parts[i].entry()) {
+			return methodOf(a.options, a.programs)
+		}
+	}
+	return methodOf(a.options, nil)
+}
 
 func methodOf(o Options, programs []*program) Method {
 	switch {

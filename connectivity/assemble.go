@@ -2,21 +2,16 @@ package connectivity
 
 import (
 	"context"
-
-	"github.com/reliad/reliad/topology"
 )
 
-// Report returns all that is known of the loaded network.
+// Report returns all that is known of the loaded network, less the excluded links.
 func (a *Analyzer) Report(ctx context.Context) (*Report, error) {
-	a.recall.turn()
-	return a.report(ctx)
-}
-
-func (a *Analyzer) report(ctx context.Context) (*Report, error) {
+	a.solving = 0
 	f, err := a.refresh(ctx)
 	if err != nil {
 		return nil, err
 	}
+	a.solved = a.solving
 	r := &Report{
 		Gateways: a.nodeIDs(a.gateways), Method: a.method(),
 		Disconnection: f.Disconnection, ExpectedCutOff: f.ExpectedCutOff,
@@ -41,41 +36,40 @@ func (a *Analyzer) nodeIDs(nodes []int) []string {
 	return ids
 }
 
-func (a *Analyzer) addBlocks(r *Report) {
-	blocks := a.net.Blocks(a.gateways)
-	r.Form, r.Blocks = topology.FormOf(blocks), make([]Block, len(blocks))
-	for i, b := range blocks {
-		r.Blocks[i] = Block{Form: b.Form, Nodes: a.nodeIDs(b.Nodes)}
-		if b.Hub >= 0 {
-			r.Blocks[i].Hub = a.net.Nodes[b.Hub].ID
-		}
-	}
-}
-
 func (a *Analyzer) addSites(r *Report, f *Figures) {
 	network, rates, known := a.outageRates()
+	var outages [][2]float64
 	if known {
-		r.Outages = newOutages(f.Disconnection, network)
+		r.Outages = newOutages(f.Disconnection, network, new([2]float64))
+		outages = make([][2]float64, len(a.net.Nodes))
 	}
 	r.Sites = make([]Site, 0, len(a.net.Nodes))
 	for v := range a.net.Nodes {
-		if node := &a.net.Nodes[v]; !node.Junction {
-			site := Site{ID: node.ID, Name: node.Name(), CutOff: f.CutOff[v]}
-			if known {
-				site.Outages = newOutages(site.CutOff, rates[v])
-			}
-			r.Sites = append(r.Sites, site)
+		node := &a.net.Nodes[v]
+		if node.Junction {
+			continue
 		}
+		site := Site{ID: node.ID, Name: node.Name(), CutOff: f.CutOff[v]}
+		if known {
+			site.Outages = newOutages(site.CutOff, rates[v], &outages[v])
+		}
+		r.Sites = append(r.Sites, site)
 	}
 }
 
 func (a *Analyzer) addLinks(r *Report, f *Figures) {
-	r.Links = make([]Link, len(a.net.Links))
+	r.Links = make([]Link, 0, len(a.net.Links))
 	for i := range a.net.Links {
-		link := &a.net.Links[i]
-		r.Links[i] = Link{
-			ID: link.ID, A: a.net.Nodes[link.A].ID, B: a.net.Nodes[link.B].ID,
-			Unavailability: a.layout.reliability[i].Down, Importance: f.Importance[i], Impact: f.Impact[i],
+		if a.isExcluded(int32(i)) {
+			continue
 		}
+		link := &a.net.Links[i]
+		entry := Link{ID: link.ID, A: a.net.Nodes[link.A].ID, B: a.net.Nodes[link.B].ID, Unavailability: a.layout.reliability[i].Down}
+		// Beyond the gateways' reach, a replay leaves only its rounding.
+		if a.reaches(int32(link.A)) {
+			entry.Importance = f.Importance[i]
+			entry.Impact = f.Impact[i]
+		}
+		r.Links = append(r.Links, entry)
 	}
 }

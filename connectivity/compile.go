@@ -177,7 +177,7 @@ const relativeGoal, absoluteGoal = 1e-6, 5e-10
 
 // prune gives a bounded program the tape that suits these chances, if any beats the local bound.
 func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[float64], goal tape.Goal) {
-	var f scratch[float64]
+	var f scratch
 	f.fit(w.part)
 	p.local.Fill(chances, f.weights, &f.Figures)
 	goal.Dropped = max(min(relativeGoal*f.Broken, absoluteGoal), tape.Resolution)

@@ -2,7 +2,6 @@ package connectivity
 
 import (
 	"github.com/reliad/reliad/connectivity/internal/block"
-	"github.com/reliad/reliad/connectivity/internal/tape"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -56,14 +55,32 @@ func (e *elements) chances(dst []block.Chance[float64], inputs []int32) []block.
 	return dst
 }
 
-// failures returns the Term of each given element's being down. A link counts
+// frequencies appends how often each given element fails, per second of all time.
+func (e *elements) frequencies(dst []float64, inputs []int32) []float64 {
+	for _, element := range inputs {
+		frequency := 0.0
+		if e.canFail(element) {
+			frequency = e.reliability[element].FailureRate * e.reliability[element].Up
+		}
+		dst = append(dst, frequency)
+	}
+	return dst
+}
+
+// failure returns the Term of an element's being down. A link counts
 // towards the size of a cut even while its unavailability is 0.
+func (e *elements) failure(element int32) block.Term {
+	if element == e.perfect() {
+		return block.Term{}
+	}
+	return block.Failure(e.reliability[element].Down)
+}
+
+// failures returns the failure of each given element.
 func (e *elements) failures(inputs []int32) []block.Term {
 	terms := make([]block.Term, len(inputs))
 	for i, element := range inputs {
-		if element != e.perfect() {
-			terms[i] = block.Failure(e.reliability[element].Down)
-		}
+		terms[i] = e.failure(element)
 	}
 	return terms
 }
@@ -76,5 +93,3 @@ func (e *elements) terms(inputs []int32) []block.Chance[block.Term] {
 	}
 	return terms
 }
-
-func either[T tape.Number](a, b T) T { return block.Either(a, b) }

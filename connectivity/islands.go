@@ -87,7 +87,7 @@ func (is *Islands) addMoments(ctx context.Context) error {
 		is.Mean, is.Variance = is.Mean+m.Mean, is.Variance+m.Variance
 		if p := &is.layout.parts[i]; !is.programs[i].exact() {
 			dropped := provenError(1-m.Chance, p)
-			is.Error = either(is.Error, dropped)
+			is.Error = block.Either(is.Error, dropped)
 			is.MeanError += dropped * max(m.Mean, float64(len(p.nodes)-1)-m.Mean)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/port"
 	"github.com/reliad/reliad/topology"
 )
@@ -27,7 +28,7 @@ func (m metric) join(a, b float64) float64 {
 	case byCapacity:
 		return min(a, b)
 	default:
-		return either(a, b)
+		return block.Either(a, b)
 	}
 }
 

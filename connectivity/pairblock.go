@@ -125,7 +125,7 @@ func (b *pairBlock) estimateLocally(local *cuts.Local) {
 	b.bound = local.Bound(chances)
 	b.useWithRouters(func(source int32, row []float64) {
 		for v := range row {
-			row[v] = min(either(alone[source], alone[v]), b.bound)
+			row[v] = min(block.Either(alone[source], alone[v]), b.bound)
 		}
 	})
 }
@@ -135,7 +135,7 @@ func (b *pairBlock) useWithRouters(links rower) {
 	shared := func(source int32, row []float64) {
 		links(source, row)
 		for v := range int32(len(b.nodes)) {
-			row[v] = either(either(b.routerDown(source), b.routerDown(v)), min(row[v], 1))
+			row[v] = block.Either(block.Either(b.routerDown(source), b.routerDown(v)), min(row[v], 1))
 		}
 	}
 	b.use(func() rower { return shared })

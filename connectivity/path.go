@@ -114,7 +114,7 @@ func (a *Analyzer) addChances(ctx context.Context, p *Path) error {
 	}
 	a.addLogarithms(p)
 	if rate, _, known := a.outageRates(); known {
-		p.Outages = newOutages(p.Disconnection, rate)
+		p.Outages = newOutages(p.Disconnection, rate, new([2]float64))
 	}
 	var r Report
 	if err := a.addCuts(ctx, &r); err != nil {

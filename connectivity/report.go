@@ -16,7 +16,7 @@ type Report struct {
 	// Disconnection is the chance that at least one site is cut off.
 	Disconnection float64 `json:"disconnection"`
 	// DisconnectionInterval is the 90% credible interval, where the links'
-	// figures are estimates. Whoever holds the estimates fills it in.
+	// figures are estimates. [Analyzer.AddIntervals] fills it in.
 	DisconnectionInterval *[2]float64 `json:"disconnection_interval,omitempty"`
 	// ExpectedCutOff is the mean number of sites cut off.
 	ExpectedCutOff float64 `json:"expected_cut_off"`

@@ -10,33 +10,51 @@ import (
 )
 
 // A scratch holds one part's inputs and figures at a time.
-type scratch[T tape.Number] struct {
-	block.Figures[T]
-	chances []block.Chance[T]
-	weights []T
-	player  tape.Player[T]
+type scratch struct {
+	block.Figures
+	chances []block.Chance[float64]
+	weights []float64
+	// frequencies is empty unless the rates of outages are wanted.
+	frequencies []float64
+	player      tape.Player
 }
 
 // fit sizes the scratch for a part, with all weights 0.
-func (s *scratch[T]) fit(p *part) {
+func (s *scratch) fit(p *part) {
 	nodes, inputs := len(p.Needed), len(p.inputs)
 	s.weights, s.CutOff = resize(s.weights, nodes), resize(s.CutOff, nodes)
 	s.chances, s.Importance, s.Impact = resize(s.chances, inputs), resize(s.Importance, inputs), resize(s.Impact, inputs)
 	clear(s.weights)
+	s.frequencies = s.frequencies[:0]
+	s.CutOffRate = s.CutOffRate[:0]
 }
 
-func (s *scratch[T]) play(t *tape.Tape) { s.player.Play(t, s.chances, s.weights, &s.Figures) }
+func (s *scratch) play(t *tape.Tape) {
+	if len(s.frequencies) > 0 {
+		s.CutOffRate = resize(s.CutOffRate, len(s.CutOff))
+	}
+	s.player.PlayRates(t, s.chances, s.frequencies, s.weights, &s.Figures)
+}
 
 func resize[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
 
 // solve leaves in a.scratch the figures of a part, with its nodes weighted by the sites behind them.
-func (a *Analyzer) solve(ctx context.Context, p *part, prog *program) error {
+func (a *Analyzer) solve(ctx context.Context, p *part, prog *program, withRates bool) error {
 	s := &a.scratch
 	s.fit(p)
 	a.layout.chances(s.chances[:0], p.inputs)
 	for local, v := range p.nodes[1:] {
 		s.weights[1+local] = a.behind[v]
 	}
+	if withRates {
+		s.frequencies = a.layout.frequencies(s.frequencies, p.inputs)
+	}
+	return a.replay(ctx, p, prog)
+}
+
+// replay works out a part's figures from the inputs that a.scratch holds.
+func (a *Analyzer) replay(ctx context.Context, p *part, prog *program) error {
+	s := &a.scratch
 	switch {
 	case a.options.Method == Asymptotic:
 		return a.solveByCuts(ctx, p, prog)
@@ -54,7 +72,7 @@ func (a *Analyzer) solve(ctx context.Context, p *part, prog *program) error {
 // solveOutcome is solve for a caller that needs only Whole and Broken.
 func (a *Analyzer) solveOutcome(ctx context.Context, p *part, prog *program) error {
 	if prog.tape == nil || a.options.Method == Asymptotic {
-		return a.solve(ctx, p, prog)
+		return a.solve(ctx, p, prog, false)
 	}
 	s := &a.scratch
 	s.chances = a.layout.chances(s.chances[:0], p.inputs)

@@ -52,7 +52,7 @@ func TestLocalBoundHolds(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var got, want scratch[float64]
+		var got, want scratch
 		got.fit(p)
 		want.fit(p)
 		l.chances(want.chances[:0], p.inputs)

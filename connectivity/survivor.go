@@ -160,7 +160,7 @@ func (s *survivor) ceiling() float64 {
 	for _, set := range s.vital {
 		someUp := 0.0
 		for _, element := range set {
-			someUp = either(s.now[element].Up, someUp)
+			someUp = block.Either(s.now[element].Up, someUp)
 		}
 		ceiling *= someUp
 	}

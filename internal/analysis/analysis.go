@@ -21,6 +21,13 @@ const (
 	topologyLull = 2 * time.Second
 )
 
+// Drawing yields to a new view after drawingSlice. The reports on a
+// network that is not small wait only for firstSlice of it.
+const (
+	drawingSlice = 100 * time.Millisecond
+	firstSlice   = 5 * time.Millisecond
+)
+
 // A Job is a view to analyse.
 type Job struct {
 	View   *model.View
@@ -65,36 +72,22 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 	}
 }
 
-// A worker keeps the two reports up to date.
+// A worker does the jobs.
 type worker struct {
 	// of identifies the latest job's view.
-	of     *model.Stamp
-	budget Budget
-	// longRun and now are nil before the first job.
-	longRun, now *figures
-	// allLinksIn says that no link is down or in maintenance, so that longRun serves for now too.
-	allLinksIn bool
+	of *model.Stamp
+	// reporter is nil before the first job.
+	*Reporter
 	// pause is how long the next draws wait.
 	pause time.Duration
 }
 
-// current returns the figures for the links as they are now.
-func (w *worker) current() *figures {
-	if w.allLinksIn {
-		return w.longRun
-	}
-	return w.now
-}
-
 // sampling reports whether some intervals have yet to be drawn.
 func (w *worker) sampling() bool {
-	if w.longRun == nil {
-		return false
-	}
-	return w.longRun.sampler != nil || w.current().sampler != nil
+	return w.Reporter != nil && (w.longRun.drawing || w.current().drawing)
 }
 
-// step does a job, if there is one, and a little of the sampling. A panic in the engine
+// step does a job, if there is one, and a little of the drawing. A panic in the engine
 // is reported as a failure, because the alerts matter more than the reports do.
 func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 	defer func() {
@@ -105,13 +98,18 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 	}()
 
 	w.pause = 0
+	slice := drawingSlice
 	if job != nil {
 		w.load(ctx, job)
+		if len(job.View.Links) > smallNetwork {
+			w.pause = max(job.View.Shaped+topologyLull-job.View.At.Mono, 0)
+			slice = firstSlice
+		}
 	}
 	now := w.current()
 	if w.pause == 0 {
-		now.sample(ctx)
-		w.longRun.sample(ctx)
+		now.draw(ctx, slice)
+		w.longRun.draw(ctx, slice)
 	}
 
 	reports = model.Reports{Of: w.of, LongRun: w.longRun.report, Now: now.report}
@@ -121,37 +119,13 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 	return reports
 }
 
-// load works out a job's figures, without their intervals.
+// load works out a job's figures, without new intervals.
 func (w *worker) load(ctx context.Context, job *Job) {
-	v := job.View
-	w.of = v.Stamp()
-	if w.longRun == nil || job.Budget != w.budget {
-		w.budget = job.Budget
-		w.longRun = &figures{analyzer: job.Budget.newAnalyzer()}
-		w.now = &figures{analyzer: job.Budget.newAnalyzer()}
+	w.of = job.View.Stamp()
+	if w.Reporter == nil || job.Budget != w.budget {
+		w.Reporter = NewReporter(job.Budget)
 	}
-
-	all := newProblem(v)
-	inService := linksInService(v)
-	w.allLinksIn = len(inService) == len(v.Links)
-	if !w.allLinksIn {
-		w.now.load(ctx, all.with(inService))
-	}
-	w.longRun.load(ctx, all)
-
-	if len(v.Links) > smallNetwork {
-		w.pause = max(v.Shaped+topologyLull-v.At.Mono, 0)
-	}
-}
-
-// linksInService returns the links that are neither down nor in maintenance.
-func linksInService(v *model.View) []int {
-	links := make([]int, 0, len(v.Links))
-	for i := range v.Links {
-		state := v.Links[i].State()
-		if state != model.LinkDown && state != model.LinkMaintenance {
-			links = append(links, i)
-		}
-	}
-	return links
+	// The errors stay with the reports, and step tells of them.
+	_, _ = w.Now(ctx, job.View)
+	w.longRun.update(ctx, w.estimates, nil)
 }

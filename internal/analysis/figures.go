@@ -2,58 +2,79 @@ package analysis
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
 )
 
 // figures are one report, and what is needed to keep it up to date.
 type figures struct {
 	analyzer *connectivity.Analyzer
-	problem  problem
-	report   *connectivity.Report
-	err      error
-	// sampler is nil unless the report's intervals are being worked out.
-	sampler *sampler
+	// loaded says that the analyzer has the network of the latest view.
+	loaded bool
+	// estimates and excluded are what the report was made from. There are no estimates before the first.
+	estimates *estimates
+	excluded  []int
+
+	report *connectivity.Report
+	err    error
+	// drawing says that the report's intervals are being worked out.
+	drawing bool
 }
 
-// load analyses p, unless it hardly differs from the last problem.
-func (f *figures) load(ctx context.Context, p problem) {
-	sameShape := f.problem.sameShape(p)
-	if sameShape && f.problem.sameEstimates(p) {
-		return
-	}
-	old := f.report
-	*f = figures{analyzer: f.analyzer, problem: p}
-	if len(p.gateways) == 0 {
+// load compiles a view's network.
+func (f *figures) load(ctx context.Context, v *model.View) {
+	*f = figures{analyzer: f.analyzer}
+	if len(v.Gateways) == 0 {
 		return // the status says which gateways are missing
 	}
-
-	f.err = f.analyzer.Load(ctx, p.net, p.gateways)
-	if f.err != nil {
-		return
-	}
-	f.report, f.err = f.analyzer.Report(ctx)
-	if f.err != nil {
-		return
-	}
-
-	if sameShape && old != nil { // the old intervals serve until the new are drawn
-		f.report.DisconnectionInterval = old.DisconnectionInterval
-		for i := range f.report.Sites {
-			f.report.Sites[i].CutOffInterval = old.Sites[i].CutOffInterval
-		}
-	}
-	f.sampler = newSampler(p)
+	f.err = f.analyzer.Load(ctx, v.Network(), v.Gateways)
+	f.loaded = f.err == nil
 }
 
-// sample draws for a short while, and completes the report after the last draw.
-func (f *figures) sample(ctx context.Context) {
-	if f.sampler == nil {
+// update makes a new report, unless it would hardly differ from the last.
+func (f *figures) update(ctx context.Context, e *estimates, excluded []int) {
+	if !f.loaded {
 		return
 	}
-	done := f.sampler.drawSome(ctx, f.analyzer)
+	if f.estimates != nil && slices.Equal(f.excluded, excluded) && f.estimates.nearlyEqual(e) {
+		return
+	}
+	f.estimates = e
+	f.excluded = excluded
+	f.report, f.err = f.makeReport(ctx)
+	f.drawing = f.err == nil
+}
+
+func (f *figures) makeReport(ctx context.Context) (*connectivity.Report, error) {
+	if err := f.estimates.set(f.analyzer); err != nil {
+		return nil, err
+	}
+	if err := f.analyzer.Exclude(f.excluded); err != nil {
+		return nil, err
+	}
+	report, err := f.analyzer.Report(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f.analyzer.AddIntervals(report) // the old ones serve until the new are drawn
+	return report, nil
+}
+
+// draw works on the intervals for a short while, and completes the report after the last draw.
+func (f *figures) draw(ctx context.Context, slice time.Duration) {
+	if !f.drawing {
+		return
+	}
+	done, err := f.analyzer.DrawIntervals(ctx, f.estimates, slice)
+	f.drawing = !done && err == nil
 	if done {
-		f.report = f.sampler.annotate(f.report)
-		f.sampler = nil
+		// Others may be reading the report as it was.
+		complete := *f.report
+		complete.Sites = slices.Clone(complete.Sites)
+		f.analyzer.AddIntervals(&complete)
+		f.report = &complete
 	}
 }

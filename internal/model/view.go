@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/reach"
@@ -113,25 +114,31 @@ func (v *View) Network() *topology.Network {
 	}
 	for i := range v.Nodes {
 		n := v.Nodes[i]
-		net.Nodes[i] = topology.Node{ID: n.ID, Junction: n.Junction || v.onlyAnAddress(i)}
+		net.Nodes[i] = topology.Node{ID: n.ID, Junction: !v.IsSite(i)}
 		if v.RouterCanFail(i) {
-			estimate := n.Posterior()
-			net.Nodes[i].Reliability = topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
+			net.Nodes[i].Reliability = Reliability(n.Posterior())
 		}
 	}
 	for i := range v.Links {
 		l := v.Links[i]
-		estimate := l.Posterior()
 		net.Links[i] = topology.Link{
 			ID: l.ID,
 			A:  l.Ends[0].Node, APort: l.Ends[0].Port,
 			B: l.Ends[1].Node, BPort: l.Ends[1].Port,
 			Risks:       l.Risks,
-			Reliability: topology.MeanTimes(estimate.MTBF(), estimate.MTTR()),
+			Reliability: Reliability(l.Posterior()),
 		}
 	}
 	return net
 }
+
+// Reliability returns the figures that an estimate stands for.
+func Reliability(estimate estimator.Posterior) topology.Reliability {
+	return topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
+}
+
+// IsSite reports whether a node counts as a place that can be cut off.
+func (v *View) IsSite(node int) bool { return !v.Nodes[node].Junction && !v.onlyAnAddress(node) }
 
 // onlyAnAddress reports whether a node is configured, has never answered and has no
 // known link. It counts as no site: silence is no proof of a cut, and one mistyped

@@ -31,29 +31,34 @@ func (b *Block) Graph() *graph.Graph { return graph.New(len(b.Needed), b.Edges) 
 type Chance[T any] struct{ Up, Down T }
 
 // Figures are a block's results. The caller provides the slices.
-type Figures[T any] struct {
+type Figures struct {
 	// Broken is the chance that some needed node has no path to the entry, and
 	// Whole that all have one.
-	Whole, Broken T
+	Whole, Broken float64
 	// Error bounds that of Whole, Broken and CutOff.
-	Error T
+	Error float64
 	// CutOff is each node's chance of having no path to the entry.
-	CutOff []T
+	CutOff []float64
 	// Importance is the derivative of Broken by each input's chance of being down.
-	Importance []T
+	Importance []float64
 	// Impact is the same for the sum over the nodes of weight times CutOff.
-	Impact []T
+	Impact []float64
+	// CutOffRate is how often each node loses its path, per second. It is empty unless it was asked for.
+	CutOffRate []float64
 }
 
 // Clear zeroes the figures.
-func (f *Figures[T]) Clear() {
+func (f *Figures) Clear() {
 	clear(f.CutOff)
 	clear(f.Importance)
 	clear(f.Impact)
-	var zero T
-	f.Whole, f.Broken, f.Error = zero, zero, zero
+	clear(f.CutOffRate)
+	f.Whole, f.Broken, f.Error = 0, 0, 0
 }
 
 // Either returns the chance of at least one of two independent events, without
 // the loss of digits in 1 - (1-a)(1-b).
-func Either[T float64 | complex128](a, b T) T { return a + (1-a)*b }
+func Either(a, b float64) float64 { return a + (1-a)*b }
+
+// EitherRate returns the rate of change of Either(a, b), given those of a and b.
+func EitherRate(a, rateA, b, rateB float64) float64 { return rateA*(1-b) + (1-a)*rateB }

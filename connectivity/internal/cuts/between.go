@@ -10,7 +10,7 @@ import (
 
 // FromEntry fills f with sums over smallest cuts of edges: for each node those
 // between it and the entry. The graph must be biconnected.
-func FromEntry(ctx context.Context, g *graph.Graph, needed []bool, failures []block.Term, weights []float64, f *block.Figures[float64]) error {
+func FromEntry(ctx context.Context, g *graph.Graph, needed []bool, failures []block.Term, weights []float64, f *block.Figures) error {
 	f.Clear()
 	c := newCounter(g, needed, 0, failures, true)
 	derivatives := make([]float64, len(c.Edges))

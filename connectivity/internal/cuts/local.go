@@ -112,7 +112,7 @@ func (l *Local) Alone(chances []block.Chance[float64]) []float64 {
 
 // Fill sets f. Beyond what a node's own router explains, the estimates and the
 // truth both lie between 0 and the bound.
-func (l *Local) Fill(chances []block.Chance[float64], weights []float64, f *block.Figures[float64]) {
+func (l *Local) Fill(chances []block.Chance[float64], weights []float64, f *block.Figures) {
 	f.Clear()
 	alone := l.Alone(chances)
 	f.Error, f.Broken = l.Bound(chances), alone[0]
@@ -136,7 +136,7 @@ func (l *Local) Fill(chances []block.Chance[float64], weights []float64, f *bloc
 
 // AddRouters adds to figures for edges alone the chance that a node's own router
 // is down, and sets Whole. It leaves out what a router does to other nodes.
-func AddRouters(b *block.Block, chances []block.Chance[float64], weights []float64, f *block.Figures[float64]) {
+func AddRouters(b *block.Block, chances []block.Chance[float64], weights []float64, f *block.Figures) {
 	f.Broken = min(f.Broken, 1)
 	for i, v := range b.Routers {
 		input := len(b.Edges) + i

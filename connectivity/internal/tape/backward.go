@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"slices"
+
 	"github.com/reliad/reliad/connectivity/internal/block"
 )
 
@@ -11,46 +13,62 @@ const (
 )
 
 // backward holds what the pass from the last table to the leaves needs.
-type backward[T Number] struct {
-	chances []block.Chance[T]
-	weights []T
-	figures *block.Figures[T]
+type backward struct {
+	chances     []block.Chance[float64]
+	frequencies []float64
+	weights     []float64
+	figures     *block.Figures
 }
 
-func (p *Player[T]) backward(t *Tape, seed []T, back *backward[T]) {
-	if cap(p.derivatives) < t.liveSlots {
-		p.derivatives = nil
-		p.derivatives = allocate[T](t.liveSlots)
-	}
-	stack := p.derivatives[:0]
-	stack = append(stack, seed...)
+// backward starts with the last table's derivatives on the stack.
+func (p *Player) backward(t *Tape, back *backward) {
+	withRates := len(back.frequencies) > 0
 	for i := len(t.tables) - 1; i >= 0; i-- {
 		tab := &t.tables[i]
-		base, top := len(stack)-int(tab.size), len(stack)
+		top := len(p.derivatives)
+		base := top - int(tab.size)
 		if tab.isLeaf() {
-			back.leaf(tab, stack[base:])
-			stack = stack[:base]
-			continue
+			back.leaf(tab, p.derivatives[base:])
+			if withRates {
+				back.leafRates(tab, p.derivatives[base:], p.derivativeRates[base:])
+			}
+		} else {
+			left, right := &t.tables[tab.left], &t.tables[i-1]
+			d := pushOperands(&p.derivatives, tab, left, right)
+			back.join(tab, p.of(left), p.of(right), d)
+			if withRates {
+				p.joinRates(tab, left, right, d.result, pushOperands(&p.derivativeRates, tab, left, right))
+			}
 		}
-		left, right := p.of(&t.tables[tab.left]), p.of(&t.tables[i-1])
-		both := len(left) + len(right)
-		stack = stack[:top+both]
-		clear(stack[top:])
-		back.join(tab, left, right, stack[top:top+len(left)], stack[top+len(left):], stack[base:top])
-		stack = stack[:base+copy(stack[base:], stack[top:])]
+		p.derivatives = slices.Delete(p.derivatives, base, top)
+		if withRates {
+			p.derivativeRates = slices.Delete(p.derivativeRates, base, top)
+		}
 	}
-	p.derivatives = stack
+}
+
+// A frame is a join's part of a stack.
+type frame struct{ result, left, right []float64 }
+
+// pushOperands puts zeroed slots for a join's operands on a stack that ends with those of its result.
+func pushOperands(stack *[]float64, result, left, right *table) frame {
+	top := len(*stack)
+	added := int(left.size + right.size)
+	*stack = (*stack)[:top+added]
+	operands := (*stack)[top:]
+	clear(operands)
+	return frame{result: (*stack)[top-int(result.size) : top], left: operands[:left.size], right: operands[left.size:]}
 }
 
 // join passes the derivatives of a join's result on to its operands.
-func (back *backward[T]) join(t *table, left, right, ofLeft, ofRight, ofResult []T) {
+func (back *backward) join(t *table, left, right []float64, d frame) {
 	moves, whole := t.moves, back.figures.Whole
 	for i := range t.products {
 		p := &t.products[i]
 		var movesA, movesB []uint8
 		movesA, movesB, moves = p.split(moves)
 		a, b := left[p.a:], right[p.b:]
-		da, db, dd := ofLeft[p.a:], ofRight[p.b:], ofResult[p.d:]
+		da, db, dd := d.left[p.a:], d.right[p.b:], d.result[p.d:]
 		massA, massB := a[slotWhole]+a[slotBroken], b[slotWhole]+b[slotBroken]
 
 		// What is lost stays lost, so the last slot has the chance of all that lies outside the table.
@@ -82,7 +100,7 @@ func (back *backward[T]) join(t *table, left, right, ofLeft, ofRight, ofResult [
 	}
 }
 
-func (back *backward[T]) leaf(t *table, d []T) {
+func (back *backward) leaf(t *table, d []float64) {
 	f := back.figures
 	for _, r := range leafShapes[t.shape] {
 		value, loss := factorOf(r.factor, back.chances[t.input], 1), d[r.slot+slotLoss]
@@ -93,7 +111,7 @@ func (back *backward[T]) leaf(t *table, d []T) {
 				loss += back.weights[v] * lost
 			}
 		}
-		sign := factorOf(r.factor, block.Chance[T]{Up: -1, Down: 1}, 0)
+		sign := r.slope()
 		f.Importance[t.input] += sign * d[r.slot+slotBreaks]
 		f.Impact[t.input] += sign * loss
 	}

@@ -33,6 +33,11 @@ type leafRow struct {
 
 func (r leafRow) classOf(end int) int32 { return int32(end) * int32(r.classes-1) }
 
+// slope returns the derivative of the row's probability by its input's chance of being down.
+func (r leafRow) slope() float64 {
+	return factorOf(r.factor, block.Chance[float64]{Up: -1, Down: 1}, 0)
+}
+
 // The shapes of leaves. That of an edge with s switches is shapeEdge+s.
 const (
 	shapeUnit = iota // holds nothing, and only makes a join eliminate

@@ -17,7 +17,7 @@ func (t *Tape) LightestCut(weights []float64) (least float64, without []float64)
 }
 
 // rowStride turns a slot into a place among rows. No row has fewer slots, so rows stay apart.
-const rowStride = rateSlots
+const rowStride = slotClasses + 1
 
 // A rowWeight is the least weight with no needed node lost, and with one.
 type rowWeight struct{ whole, broken float64 }

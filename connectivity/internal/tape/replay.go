@@ -4,24 +4,29 @@ import (
 	"github.com/reliad/reliad/connectivity/internal/block"
 )
 
-// A Number is what a tape is replayed on. Complex numbers carry a derivative in
-// their imaginary part.
-type Number interface{ float64 | complex128 }
-
 // A Player replays tapes. Once its buffers have grown, it does not allocate.
 //
 // Forwards, a class's slot holds the expected weight of the nodes attached to it.
 // Backwards, each slot holds a derivative, so that a class's slot has the chance
 // that the class ends up lost. That gives every node and input in one pass.
-type Player[T Number] struct {
-	values []T
+type Player struct {
+	values []float64
 	// derivatives is a stack: a table's are needed only from the join that
 	// takes it to the one that made it.
-	derivatives []T
+	derivatives []float64
+	// rowRates has the rate of change of each row's probability, and
+	// derivativeRates those of the derivatives. Only [Player.PlayRates] uses them.
+	rowRates, derivativeRates []float64
 }
 
 // Play fills f from the chances of the tape's inputs and the weights of its nodes.
-func (p *Player[T]) Play(t *Tape, chances []block.Chance[T], weights []T, f *block.Figures[T]) {
+func (p *Player) Play(t *Tape, chances []block.Chance[float64], weights []float64, f *block.Figures) {
+	p.PlayRates(t, chances, nil, weights, f)
+}
+
+// PlayRates is Play that also fills f's CutOffRate, unless frequencies is empty.
+// An input's frequency is how often it fails per second, down time included.
+func (p *Player) PlayRates(t *Tape, chances []block.Chance[float64], frequencies, weights []float64, f *block.Figures) {
 	f.Clear()
 	last := p.forward(t, chances, weights)
 	kept := conclude(t, last, f)
@@ -31,15 +36,23 @@ func (p *Player[T]) Play(t *Tape, chances []block.Chance[T], weights []T, f *blo
 	// These follow from the quotient rule. Seeded so, Importance keeps its
 	// digits whichever of Whole and Broken is the small one.
 	const slotLost = slotClasses + 1
-	seed := [...]T{slotBreaks: -f.Broken / kept, slotLost: 1 / kept}
+	seed := [...]float64{slotBreaks: -f.Broken / kept, slotLost: 1 / kept}
 	if t.pruned {
 		seed[slotLoss] = -last[slotLost] / (kept * kept)
 	}
-	p.backward(t, seed[:], &backward[T]{chances: chances, weights: weights, figures: f})
+	reserve(&p.derivatives, t.liveSlots)
+	p.derivatives = append(p.derivatives[:0], seed[:]...)
+	if len(frequencies) > 0 {
+		keptRate := p.forwardRates(t, frequencies)
+		seedRates := [...]float64{slotLost: -keptRate / (kept * kept)}
+		reserve(&p.derivativeRates, t.liveSlots)
+		p.derivativeRates = append(p.derivativeRates[:0], seedRates[:]...)
+	}
+	p.backward(t, &backward{chances: chances, frequencies: frequencies, weights: weights, figures: f})
 }
 
 // PlayOutcome sets only f's Whole, Broken and Error, in a small part of the time.
-func (p *Player[T]) PlayOutcome(t *Tape, chances []block.Chance[T], f *block.Figures[T]) {
+func (p *Player) PlayOutcome(t *Tape, chances []block.Chance[float64], f *block.Figures) {
 	values := p.room(t)[:t.slots]
 	clear(values)
 	for i := range t.tables {
@@ -58,7 +71,7 @@ func (p *Player[T]) PlayOutcome(t *Tape, chances []block.Chance[T], f *block.Fig
 	conclude(t, p.of(&t.tables[len(t.tables)-1]), f)
 }
 
-func multiplyOutcomes[T Number](products []product, values []T, left, right, result int) {
+func multiplyOutcomes(products []product, values []float64, left, right, result int) {
 	for n := range products {
 		p := &products[n]
 		a, b, d := left+int(p.a), right+int(p.b), result+int(p.d)
@@ -75,7 +88,7 @@ func multiplyOutcomes[T Number](products []product, values []T, left, right, res
 // conclude reads the last table, whose one row has the entry's class, and returns
 // that row's probability. A pruned tape gives figures on condition that nothing it
 // dropped has happened, which are within the dropped probability of the truth.
-func conclude[T Number](t *Tape, last []T, f *block.Figures[T]) (kept T) {
+func conclude(t *Tape, last []float64, f *block.Figures) (kept float64) {
 	if len(last) == 0 || last[slotWhole]+last[slotBroken] == 0 {
 		f.Whole, f.Broken, f.Error = 1, 0, 1
 		return 0
@@ -88,18 +101,24 @@ func conclude[T Number](t *Tape, last []T, f *block.Figures[T]) (kept T) {
 	return kept
 }
 
-func (p *Player[T]) room(t *Tape) []T {
-	if len(p.values) < t.slots {
-		p.values = nil
-		p.values = allocate[T](t.slots)
-	}
+func (p *Player) room(t *Tape) []float64 {
+	reserve(&p.values, t.slots)
 	return p.values
 }
 
+// reserve gives a buffer a length, and may lose its contents.
+func reserve(buffer *[]float64, size int) {
+	if cap(*buffer) < size {
+		*buffer = nil // so that the old one can be collected first
+		*buffer = allocate[float64](size)
+	}
+	*buffer = (*buffer)[:size]
+}
+
 // forward returns the slots of the last table.
-func (p *Player[T]) forward(t *Tape, chances []block.Chance[T], weights []T) []T {
+func (p *Player) forward(t *Tape, chances []block.Chance[float64], weights []float64) []float64 {
 	p.room(t)
-	var d []T
+	var d []float64
 	for i := range t.tables {
 		tab := &t.tables[i]
 		d = p.of(tab)
@@ -113,9 +132,9 @@ func (p *Player[T]) forward(t *Tape, chances []block.Chance[T], weights []T) []T
 	return d
 }
 
-func (p *Player[T]) of(t *table) []T { return p.values[t.at : t.at+t.size] }
+func (p *Player) of(t *table) []float64 { return p.values[t.at : t.at+t.size] }
 
-func load[T Number](t *table, d []T, chance block.Chance[T], weights []T) {
+func load(t *table, d []float64, chance block.Chance[float64], weights []float64) {
 	for _, r := range leafShapes[t.shape] {
 		value := factorOf(r.factor, chance, 1)
 		d[r.slot+slotWhole] = value
@@ -127,7 +146,7 @@ func load[T Number](t *table, d []T, chance block.Chance[T], weights []T) {
 	}
 }
 
-func multiply[T Number](t *table, left, right, result []T) {
+func multiply(t *table, left, right, result []float64) {
 	moves := t.moves
 	for i := range t.products {
 		p := &t.products[i]

@@ -63,7 +63,7 @@ const (
 	slotClasses = 2
 )
 
-func rowSlots(classes uint8) int32 { return max(slotClasses+int32(classes)+1, rateSlots) }
+func rowSlots(classes uint8) int32 { return slotClasses + int32(classes) + 1 }
 
 // A product adds row a of the left operand times row b of the right to row d.
 // Rows are given by their first slot within their table.

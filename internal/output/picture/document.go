@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"strings"
@@ -30,33 +31,36 @@ func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 	enlarged := max(1, (frame.right-frame.left)/(1.5*narrowest))
 	width := max(narrowest, frame.right-frame.left+2*margin*enlarged)
 
-	var body canvas
-	head := sheet{canvas: &body, columns: int((width/enlarged - 2*margin) / columnWidth), y: margin}
-	body.printf(`<g transform="scale(%.3f)">`, enlarged)
+	// The height comes first in the document, so the words above and below the map are set beforehand.
+	var above, below strings.Builder
+	head := sheet{canvas: &canvas{&above}, columns: int((width/enlarged - 2*margin) / columnWidth), y: margin}
+	head.printf(`<g transform="scale(%.3f)">`, enlarged)
 	head.write("title", text.Clip(title, head.columns*2/3))
 	head.write("note", p.summary())
 	top := (head.y + margin) * enlarged
-	body.printf("</g>\n"+`<g transform="translate(%.0f %.0f)">`+"\n", (width-frame.left-frame.right)/2, top-frame.top)
-	p.draw(&body)
+	head.printf("</g>\n"+`<g transform="translate(%.0f %.0f)">`+"\n", (width-frame.left-frame.right)/2, top-frame.top)
 
 	bottom := top + frame.bottom - frame.top
-	foot := sheet{canvas: &body, columns: head.columns, y: margin}
-	body.printf("</g>\n"+`<g transform="translate(0 %.0f) scale(%.3f)">`, bottom, enlarged)
+	foot := sheet{canvas: &canvas{&below}, columns: head.columns, y: margin}
+	foot.printf("</g>\n"+`<g transform="translate(0 %.0f) scale(%.3f)">`, bottom, enlarged)
 	foot.legend()
 	p.listPlaces(&foot)
 	for _, caveat := range append(caveats, p.Caveats()...) {
 		foot.write("note", caveat)
 	}
 	height, shrunk := bottom+(foot.y+margin)*enlarged, min(1, widest/width)
-	_, err := fmt.Fprintf(w, `<svg xmlns="%s" class="map" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f">
+
+	out := bufio.NewWriter(w)
+	svg := canvas{out}
+	svg.printf(`<svg xmlns="%s" class="map" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f">
 <title>%s</title>
 <style>
 %s</style>
 <rect class="paper" width="100%%" height="100%%"/>
-%s</g>
-</svg>
-`, namespace, width*shrunk, height*shrunk, width, height, escape(title), Style, body.String())
-	return err
+%s`, namespace, width*shrunk, height*shrunk, width, height, escape(title), Style, above.String())
+	p.draw(&svg)
+	svg.printf("%s</g>\n</svg>\n", below.String())
+	return out.Flush()
 }
 
 func (p *Picture) summary() string {

@@ -180,10 +180,11 @@ func SiteKey(id string) string { return "site=" + url.QueryEscape(id) }
 
 // Map returns the network alone, as an svg element whose viewBox just holds the nodes.
 func (p *Picture) Map() string {
-	var svg canvas
+	var markup strings.Builder
+	svg := canvas{&markup}
 	svg.printf(`<svg xmlns="%s" class="map" viewBox="%.0f %.0f %.0f %.0f">`, namespace, p.low.X, p.low.Y, p.high.X-p.low.X, p.high.Y-p.low.Y)
 	p.draw(&svg)
-	return svg.String() + "</svg>"
+	return markup.String() + "</svg>"
 }
 
 func (p *Picture) draw(svg *canvas) {

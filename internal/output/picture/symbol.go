@@ -2,6 +2,7 @@ package picture
 
 import (
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 
@@ -93,9 +94,10 @@ func (n *node) look() look {
 	return k
 }
 
-type canvas struct{ strings.Builder }
+type canvas struct{ out io.Writer }
 
-func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format, args...) }
+// printf leaves errors to the writer: a strings.Builder has none, and a bufio.Writer keeps its own.
+func (c *canvas) printf(format string, args ...any) { _, _ = fmt.Fprintf(c.out, format, args...) }
 
 func (c *canvas) link(k look, key, title, path string, middle layout.Point) {
 	c.printf(`<g class="link %s" data-key="%s"><title>%s</title><path class="glow" d="%s"/><path class="line" d="%[4]s"/>`,
@@ -104,7 +106,7 @@ func (c *canvas) link(k look, key, title, path string, middle layout.Point) {
 		c.printf(`<g transform="translate(%.0f %.0f)"><g class="pin"><rect class="shape" x="-8" y="-8" width="16" height="16" rx="5"/><path class="sign" d="%s"/></g></g>`,
 			middle.X, middle.Y, k.badge)
 	}
-	c.WriteString("</g>\n")
+	c.printf("</g>\n")
 }
 
 func (c *canvas) site(k look, key, title string, at layout.Point, label string) {
@@ -135,10 +137,11 @@ const entryHeight = 28
 // Legend explains the symbols.
 func Legend() []Scale {
 	entry := func(meaning string, width int, draw func(*canvas, layout.Point)) Entry {
-		var svg canvas
+		var markup strings.Builder
+		svg := canvas{&markup}
 		svg.printf(`<svg xmlns="%s" class="symbol" width="%d" height="%d" viewBox="0 0 %[2]d %d">`, namespace, width, entryHeight)
 		draw(&svg, layout.Point{X: float64(width) / 2, Y: entryHeight / 2})
-		return Entry{svg.String() + "</svg>", meaning, width}
+		return Entry{markup.String() + "</svg>", meaning, width}
 	}
 	line := func(meaning string, width int, k look) Entry {
 		return entry(meaning, width, func(svg *canvas, at layout.Point) {

@@ -45,6 +45,8 @@ type compiler struct {
 	known, made map[string]*program
 	// affordable, if set, limits a part's tape further.
 	affordable func(p *part, b budget) int64
+	// use, if set, says what a part's tape is for, if not for figures.
+	use func(p *part) tape.Use
 	// needsTape says that a bound without a pruned tape is of no use.
 	needsTape bool
 }
@@ -74,6 +76,9 @@ func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 		if prog == nil {
 			prog = &program{}
 			job := tape.NewJob(ctx, &p.Block)
+			if c.use != nil {
+				job.Use = c.use(p)
+			}
 			if !job.Narrow() {
 				wide = append(wide, widePart{p, job, prog})
 			} else if err := prog.compileNarrow(ctx, job); err != nil {
@@ -111,7 +116,8 @@ func (c *compiler) compileAllWide(ctx context.Context, wide []widePart, left bud
 	const leastShare = 8
 	left.bytes = max(left.bytes, c.options.MemoryBudget/leastShare)
 	total, deadline := float64(edges), time.Now().Add(left.time)
-	for _, w := range wide {
+	for i, w := range wide {
+		wide[i].job = nil // its plans are needed no more after this turn
 		share := max(float64(len(w.Edges))/float64(edges), 1.0/leastShare)
 		w.program.budget = budget{time.Duration(share * float64(time.Until(deadline))), max(1, int64(share*float64(left.bytes)))}
 		before, part := 1-float64(edges)/total, float64(len(w.Edges))/total

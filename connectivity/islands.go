@@ -34,6 +34,8 @@ type Islands struct {
 
 	layout   *layout
 	programs []*program
+	// spare is what the tapes have left of the memory budget.
+	spare int64
 }
 
 // CountIslands finds the mean and the variance, in linear time where blocks are
@@ -57,6 +59,12 @@ func CountIslands(ctx context.Context, net *topology.Network, options Options) (
 	for i, prog := range is.programs {
 		if prog.tape == nil {
 			return nil, outOfReach(&is.layout.parts[i], options)
+		}
+	}
+	is.spare = options.MemoryBudget
+	for _, prog := range c.made {
+		if prog.bytes() > 0 {
+			is.spare -= prog.tape.Held()
 		}
 	}
 	is.Method = methodOf(options, is.programs)
@@ -102,17 +110,22 @@ var ErrTooManySteps = fmt.Errorf("the limit is %.0e", MaxDistributionSteps)
 
 // Distribution returns the chances of 1, 2 and so on up to Sites islands. Those
 // below 1e-290 lose digits, and then become 0. The work grows faster than the
-// network, and is refused at once with ErrTooManySteps if it is too much.
+// network, and is refused at once with ErrTooManySteps if it is too much, or with
+// ErrTooWide if it would not fit the memory budget.
 func (is *Islands) Distribution(ctx context.Context) ([]float64, error) {
 	// A normal density underflows 38 deviations out, and a Poisson one some way further.
 	const deviations, skew = 38, 200
 	rehearsal := tally.Rehearsal{Widest: int(2*deviations*math.Sqrt(is.Variance)) + skew}
 	span := func(chance float64) tally.Span { return tally.Span{Counts: int(math.Ceil(chance))} }
-	if _, err := countAll(ctx, is, span, tape.Folder[tally.Span]{Add: rehearsal.Add}); err != nil {
+	if _, err := countAll(ctx, is, span, tape.Folder[tally.Span]{Add: rehearsal.Add, Spent: rehearsal.Spent}); err != nil {
 		return nil, err
 	}
 	if rehearsal.Steps > MaxDistributionSteps {
 		return nil, fmt.Errorf("the whole distribution would take %.1e multiplications, and %w", rehearsal.Steps, ErrTooManySteps)
+	}
+	const chanceBytes, alwaysAllowed = 8, 4 << 20
+	if bytes := chanceBytes * rehearsal.MostChances; bytes > is.spare+alwaysAllowed {
+		return nil, fmt.Errorf("the whole distribution would take %d MiB, and is %w", bytes>>20, ErrTooWide)
 	}
 	var w tally.Workshop
 	total, err := countAll(ctx, is, tally.NewPolynomial, tape.Folder[tally.Polynomial]{Add: w.Add, Spent: w.Spent})

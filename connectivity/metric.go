@@ -3,6 +3,7 @@ package connectivity
 import (
 	"context"
 	"math"
+	"runtime"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/port"
@@ -39,8 +40,8 @@ func (m metric) noPath() float64 {
 
 // NewLengths returns the Pairs whose figure is the length of the shortest path,
 // and +Inf where there is none. It leaves out links that never work.
-func NewLengths(ctx context.Context, net *topology.Network, options Options) (*Pairs, error) {
-	return newWeighedPairs(ctx, net, options, byLength, lengthTrait, func(_ context.Context, p *part, lengths []float64) (rower, error) {
+func NewLengths(ctx context.Context, net *topology.Network, _ Options) (*Pairs, error) {
+	return newWeighedPairs(ctx, net, byLength, lengthTrait, func(_ context.Context, p *part, lengths []float64) (rower, error) {
 		g := p.Graph()
 		return func(source int32, row []float64) { copy(row, port.Distances(g, source, lengths)) }, nil
 	})
@@ -48,14 +49,14 @@ func NewLengths(ctx context.Context, net *topology.Network, options Options) (*P
 
 // NewCapacities returns the Pairs whose figure is the least capacity of a cut,
 // which is the most that can flow. It leaves out links that never work.
-func NewCapacities(ctx context.Context, net *topology.Network, options Options) (*Pairs, error) {
-	return newWeighedPairs(ctx, net, options, byCapacity, capacityTrait, func(ctx context.Context, p *part, capacities []float64) (rower, error) {
+func NewCapacities(ctx context.Context, net *topology.Network, _ Options) (*Pairs, error) {
+	return newWeighedPairs(ctx, net, byCapacity, capacityTrait, func(ctx context.Context, p *part, capacities []float64) (rower, error) {
 		tree, err := port.NewCutTree(ctx, p.Graph(), capacities)
 		return tree.Row, err
 	})
 }
 
-func newWeighedPairs(ctx context.Context, net *topology.Network, options Options, m metric, t trait,
+func newWeighedPairs(ctx context.Context, net *topology.Network, m metric, t trait,
 	solve func(ctx context.Context, p *part, weights []float64) (rower, error),
 ) (*Pairs, error) {
 	if err := net.Validate(); err != nil {
@@ -71,7 +72,7 @@ func newWeighedPairs(ctx context.Context, net *topology.Network, options Options
 		bare.Links[i].A, bare.Links[i].B = int(ends[0]), int(ends[1])
 	}
 	p := &Pairs{metric: m, method: Exact, layout: pairLayout(bare)}
-	p.blocks, err = newPairBlocks(ctx, p.layout, options.withDefaults(), func(ctx context.Context, _ int, b *pairBlock) error {
+	p.blocks, err = newPairBlocks(ctx, p.layout, runtime.GOMAXPROCS(0), func(ctx context.Context, _ int, b *pairBlock) error {
 		own := make([]float64, len(b.inputs))
 		for e, link := range b.inputs {
 			own[e] = weights[link]

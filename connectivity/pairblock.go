@@ -21,8 +21,9 @@ type pairBlock struct {
 	kept     bool
 	matrix   []float64
 	newRower func() rower
-	idle     chan rower
-	bound    float64
+	// idle has a place for each rower that is not at work. Nil stands for one not made yet.
+	idle  chan rower
+	bound float64
 	// The part's own hops start at firstHop. Those of all that hangs on it follow, up to endBelow.
 	firstHop, endBelow int32
 }
@@ -33,26 +34,21 @@ func (b *pairBlock) endHop() int32 { return b.firstHop + int32(len(b.nodes)) - 1
 // It serves one goroutine at a time.
 type rower func(source int32, row []float64)
 
-// affordableForPairs allows for the squares that pairs keep beside a tape, and
-// for a replay for each node.
-func affordableForPairs(p *part, b budget) int64 {
-	const overhead, bytesPerSecond = 4, 500e6
-	return int64(min(float64(b.bytes)/overhead, b.time.Seconds()*bytesPerSecond/float64(len(p.nodes))))
-}
-
-func newPairBlocks(ctx context.Context, l *layout, o Options, prepare func(ctx context.Context, i int, b *pairBlock) error) ([]pairBlock, error) {
-	blocks, workers := make([]pairBlock, len(l.parts)), runtime.GOMAXPROCS(0)
-	// Small blocks are passed through by many rows, so theirs are kept.
-	const mostKeptNodes, figureBytes = 128, 8
-	spare := o.MemoryBudget
+// newPairBlocks lets so many rowers work on a large block at one time.
+func newPairBlocks(ctx context.Context, l *layout, rowers int, prepare func(ctx context.Context, i int, b *pairBlock) error) ([]pairBlock, error) {
+	blocks := make([]pairBlock, len(l.parts))
 	for i := range blocks {
-		blocks[i] = pairBlock{part: &l.parts[i], elements: &l.elements}
-		if n := int64(len(l.parts[i].nodes)); n <= mostKeptNodes && n*n*figureBytes <= spare {
-			blocks[i].kept, spare = true, spare-n*n*figureBytes
-		} else {
-			blocks[i].idle = make(chan rower, workers)
+		b := &blocks[i]
+		*b = pairBlock{part: &l.parts[i], elements: &l.elements, kept: keepsRows(&l.parts[i])}
+		if b.kept {
+			continue
+		}
+		b.idle = make(chan rower, rowers)
+		for range rowers {
+			b.idle <- nil
 		}
 	}
+	workers := runtime.GOMAXPROCS(0)
 	group, ctx := errgroup.WithContext(ctx)
 	for worker := range workers {
 		group.Go(func() error {
@@ -73,7 +69,7 @@ func (b *pairBlock) prepare(ctx context.Context, prog *program, o Options) error
 		apart := tape.NewApartTerms(prog.tape, b.elements.terms(b.inputs))
 		b.use(func() rower { return termRower(apart) })
 	case o.Method == Asymptotic:
-		return b.countCuts(ctx, o)
+		return b.countCuts(ctx, o, prog.budget.bytes)
 	case prog.tape == nil:
 		b.estimateLocally(prog.local)
 	default:
@@ -103,14 +99,15 @@ func (b *pairBlock) replay(prog *program) {
 		return
 	}
 	apart := walker.Apart
+	<-b.idle
 	b.idle <- realRower(walker)
 	b.newRower = func() rower { return realRower(apart.Walker()) }
 }
 
-func (b *pairBlock) countCuts(ctx context.Context, o Options) error {
+func (b *pairBlock) countCuts(ctx context.Context, o Options, maxBytes int64) error {
 	within, cancel := context.WithTimeout(ctx, o.TimeBudget)
 	defer cancel()
-	between, err := cuts.NewBetween(within, b.Graph(), b.elements.failures(b.inputs[:len(b.Edges)]), o.MemoryBudget)
+	between, err := cuts.NewBetween(within, b.Graph(), b.elements.failures(b.inputs[:len(b.Edges)]), maxBytes)
 	if err != nil {
 		return cmp.Or(ctx.Err(), tooWide(b.part, o))
 	}
@@ -172,17 +169,12 @@ func (b *pairBlock) row(source int32, buffer *[]float64) []float64 {
 		return b.matrix[int(source)*n:][:n]
 	}
 	*buffer = resize(*buffer, len(b.Needed))
-	var fill rower
-	select {
-	case fill = <-b.idle:
-	default:
+	fill := <-b.idle
+	if fill == nil {
 		fill = b.newRower()
 	}
 	b.work(fill, source, *buffer)
-	select {
-	case b.idle <- fill:
-	default:
-	}
+	b.idle <- fill
 	return (*buffer)[:n]
 }
 

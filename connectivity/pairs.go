@@ -44,13 +44,14 @@ func NewPairs(ctx context.Context, net *topology.Network, options Options) (*Pai
 		net = withoutWeakExtras(net, nil)
 	}
 	c := compiler{options: options, layout: pairLayout(net), affordable: affordableForPairs}
+	c.use = useForPairs(c.layout, options.Method)
 	programs, err := c.compile(ctx)
 	if err != nil {
 		return nil, err
 	}
 	p := &Pairs{method: methodOf(options, programs), layout: c.layout}
 	prepare := func(ctx context.Context, i int, b *pairBlock) error { return b.prepare(ctx, programs[i], options) }
-	if p.blocks, err = newPairBlocks(ctx, c.layout, options, prepare); err != nil {
+	if p.blocks, err = newPairBlocks(ctx, c.layout, rowersWithin(options.MemoryBudget, programs), prepare); err != nil {
 		return nil, err
 	}
 	p.index()

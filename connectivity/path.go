@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
@@ -77,7 +78,10 @@ func AnalyzePath(ctx context.Context, net *topology.Network, from, to int, optio
 	if err := a.addChances(ctx, p); err != nil {
 		return nil, err
 	}
-	working := port.New(graphOf(net, canWork), int32(from), int32(to), &tapeShelf{options, a.byShape})
+	// Only exact tapes are of further use, and the rest of the analysis must make room.
+	shelf := &tapeShelf{options, a.byShape}
+	maps.DeleteFunc(shelf.byShape, func(_ string, prog *program) bool { return !prog.exact() })
+	working := port.New(graphOf(net, canWork), int32(from), int32(to), shelf)
 	if !working.Joined() {
 		return p, nil
 	}

@@ -133,12 +133,26 @@ func (s *tapeShelf) Exact(ctx context.Context, b *block.Block) (*tape.Tape, erro
 	}
 	within, cancel := context.WithTimeout(ctx, s.options.TimeBudget)
 	defer cancel()
-	t, err := s.find(ctx, b, func(job *tape.Job) (*tape.Tape, error) { return job.Exact(within, s.options.MemoryBudget, false) })
+	t, err := s.find(ctx, b, func(job *tape.Job) (*tape.Tape, error) {
+		job.Use = tape.ForLightestCut()
+		return job.Exact(within, s.spare(), false)
+	})
 	if err != nil && ctx.Err() == nil {
 		err = fmt.Errorf("the lightest cuts cross in a block of %d nodes and %d links, which is %w of %d MiB and %v; raise the budget",
 			len(b.Needed), len(b.Edges), ErrTooWide, s.options.MemoryBudget>>20, s.options.TimeBudget)
 	}
 	return t, err
+}
+
+// spare returns what the tapes on the shelf have left of the budget.
+func (s *tapeShelf) spare() int64 {
+	spare := s.options.MemoryBudget
+	for _, prog := range s.byShape {
+		if prog.tape != nil {
+			spare -= prog.tape.Held()
+		}
+	}
+	return spare
 }
 
 func (s *tapeShelf) find(ctx context.Context, b *block.Block, compile func(*tape.Job) (*tape.Tape, error)) (*tape.Tape, error) {

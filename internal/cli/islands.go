@@ -100,7 +100,7 @@ func (a *app) islands(cmd *cobra.Command, f *islandsFlags, args []string) error 
 	}
 	if !f.moments {
 		switch distribution, err := r.Islands.Distribution(cmd.Context()); {
-		case errors.Is(err, connectivity.ErrTooManySteps):
+		case errors.Is(err, connectivity.ErrTooManySteps), errors.Is(err, connectivity.ErrTooWide):
 			r.Warnings = []string{err.Error()}
 			a.warnf("%v, so only its mean and variance are given", err)
 		case err != nil:

@@ -21,6 +21,8 @@ type matrix struct {
 	// row fills in one node's figures. It is called concurrently.
 	row      func(a int, dst []float64)
 	progress *render.Progress
+	// mirrored says that there is room to hold the upper triangle.
+	mirrored bool
 }
 
 type matrixRow struct {
@@ -42,7 +44,7 @@ func (m *matrix) each(ctx context.Context, format rowFormat, use func(*matrixRow
 
 	// Worker k has rows k, k+n, k+2n..., so taking from each in turn restores the order.
 	const queued = 4
-	finished := make([]chan *matrixRow, min(runtime.GOMAXPROCS(0), len(m.nodes)))
+	finished := make([]chan *matrixRow, m.workers(queued+2))
 	for k := range finished {
 		finished[k] = make(chan *matrixRow, queued)
 		workers.Go(func() {
@@ -72,6 +74,14 @@ func (m *matrix) each(ctx context.Context, format rowFormat, use func(*matrixRow
 	return nil
 }
 
+// workers returns how many cores to use, where each holds so many rows. On a
+// machine with many, long rows would otherwise fill the memory.
+func (m *matrix) workers(rowsEach int) int {
+	const mostBytes, bytesPerFigure, fewest = 4 << 20, 32, 2
+	fit := mostBytes / (rowsEach * bytesPerFigure * max(len(m.nodes), 1))
+	return min(runtime.GOMAXPROCS(0), len(m.nodes), max(fit, fewest))
+}
+
 func (m *matrix) fill(row *matrixRow, a int, format rowFormat) {
 	if row.values == nil {
 		row.values = make([]float64, len(m.nodes))
@@ -83,11 +93,21 @@ func (m *matrix) fill(row *matrixRow, a int, format rowFormat) {
 	}
 }
 
+// triangleCost returns what holding a matrix's upper triangle takes from a memory
+// budget, and whether it is to be held.
+func triangleCost(nodes int, budget int64) (bytes int64, held bool) {
+	const mostNodes, figureBytes, alwaysAllowed = 2048, 8, 4 << 20
+	bytes = max(figureBytes*int64(nodes)*int64(nodes)/2-alwaysAllowed, 0)
+	if nodes > mostNodes || bytes > budget/2 {
+		return 0, false
+	}
+	return bytes, true
+}
+
 // makeSymmetric keeps the upper triangle and mirrors it, since two rows reach the
-// same pair by different roundings. It leaves a matrix that would take over 16 MB.
+// same pair by different roundings.
 func (m *matrix) makeSymmetric(ctx context.Context) error {
-	const largest = 2048
-	if len(m.nodes) > largest {
+	if !m.mirrored {
 		return nil
 	}
 	upper := make([][]float64, len(m.nodes))

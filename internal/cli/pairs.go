@@ -48,12 +48,16 @@ With --metric, show those whose shortest way is longest, or whose bottleneck is 
 			if err != nil {
 				return err
 			}
+			cost, mirrored := triangleCost(len(in.net.Nodes), in.options.MemoryBudget)
+			if a.json {
+				in.options.MemoryBudget -= cost
+			}
 			pairs, err := pairSolvers[metric](cmd.Context(), in.net, in.options)
 			if err != nil {
 				return in.explain(err)
 			}
 			m := &matrix{
-				key: string(metric), nodes: in.net.Nodes, row: pairs.Row, progress: a.progress,
+				key: string(metric), nodes: in.net.Nodes, row: pairs.Row, progress: a.progress, mirrored: mirrored,
 				precision: render.Precision{Method: pairs.Method(), Error: pairs.Error()},
 			}
 			a.progress.Begin("Going through the pairs")

@@ -108,10 +108,31 @@ type Rehearsal struct {
 	Widest int
 	// Steps counts the multiplications that would be made.
 	Steps float64
+	// MostChances is the most that the polynomials would hold at one time.
+	MostChances int64
+
+	chances int64
 }
+
+// Spent notes that polynomials are needed no more.
+func (r *Rehearsal) Spent(spent []Span) {
+	for _, s := range spent {
+		r.chances -= r.extent(s)
+	}
+}
+
+// extent leaves out one chance, since the polynomials of inputs have that and are not made by Add.
+func (r *Rehearsal) extent(s Span) int64 { return int64(max(min(s.Counts, r.Widest)-1, 0)) }
 
 // Add returns the Span of Workshop.Add's result.
 func (r *Rehearsal) Add(s, a, b Span, more int) Span {
+	sum := r.add(s, a, b, more)
+	r.chances += r.extent(sum) - r.extent(s)
+	r.MostChances = max(r.MostChances, r.chances)
+	return sum
+}
+
+func (r *Rehearsal) add(s, a, b Span, more int) Span {
 	if a.Counts == 0 || b.Counts == 0 {
 		return s
 	}

@@ -11,8 +11,10 @@ const (
 	// Small blocks are passed through by many rows, so theirs are kept. That
 	// takes no more than a kilobyte for each node.
 	mostKeptNodes = 128
-	// leastRowers is how many rows of a large block the budget always allows at one time.
+	// leastRowers is how many rows of a large block the budget is to allow at one time.
 	leastRowers = 2
+	// narrowBytes is what narrow tapes may take beside the budget before rows are rationed.
+	narrowBytes = 8 << 20
 )
 
 func keepsRows(p *part) bool { return len(p.nodes) <= mostKeptNodes }
@@ -56,6 +58,9 @@ func rowersWithin(budget int64, programs []*program) int {
 			counted[prog] = true
 			used += prog.tape.Bytes()
 		}
+	}
+	if used > budget+narrowBytes {
+		return 1 // since narrow tapes are made whatever they take
 	}
 	return int(min(leastRowers*max(budget/max(used, 1), 1), int64(runtime.GOMAXPROCS(0))))
 }

@@ -96,7 +96,9 @@ func (a *Analyzer) solveByCuts(ctx context.Context, p *part, prog *program) erro
 		}
 		terms := a.layout.terms(p.inputs)
 		s.Broken = prog.tape.SmallestCuts(terms).Sum
-		termRower(tape.NewApartTerms(prog.tape, terms))(0, s.CutOff)
+		for v, term := range prog.tape.CutOffTerms(terms) {
+			s.CutOff[v] = term.Sum
+		}
 	} else if err := a.countWide(ctx, p); err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ type Apart[T Arithmetic[T]] struct {
 	chances []block.Chance[T]
 	home    []int32 // each node's leaf
 	parent  []int32 // each table's join
-	// Both are indexed by a row's first slot: its probability, and where its
+	// Both are indexed by rowAt: a row's probability, and where its
 	// square of classes starts in outside. The last class is the lost one.
 	mass    []T
 	square  []int32
@@ -39,7 +39,7 @@ func newApart[T Arithmetic[T]](t *Tape, chances []block.Chance[T], gather gather
 	x := &Apart[T]{
 		tape: t, gather: gather,
 		home: make([]int32, t.nodes), parent: make([]int32, len(t.tables)),
-		mass: make([]T, t.slots), square: make([]int32, t.slots),
+		mass: make([]T, t.rowPlaces()), square: make([]int32, t.rowPlaces()),
 	}
 	x.outside = make([]T, x.placeRows())
 	x.Load(chances)
@@ -67,12 +67,12 @@ func (x *Apart[T]) Load(chances []block.Chance[T]) {
 // Kept returns the probability of the products on the tape: 1 unless it is pruned.
 func (x *Apart[T]) Kept() (kept T) {
 	if last := &x.tape.tables[len(x.tape.tables)-1]; last.size > 0 {
-		return x.mass[last.at]
+		return x.mass[rowAt(last.at)]
 	}
 	return kept
 }
 
-func (x *Apart[T]) squareAt(slot int32) []T { return x.outside[x.square[slot]:] }
+func (x *Apart[T]) squareAt(slot int32) []T { return x.outside[x.square[rowAt(slot)]:] }
 
 func (x *Apart[T]) value(t *table, r leafRow) T {
 	var unit T
@@ -83,8 +83,8 @@ func (x *Apart[T]) value(t *table, r leafRow) T {
 func (x *Apart[T]) placeRows() int32 {
 	size := int32(1) // so that 0 means no square yet
 	place := func(slot int32, classes uint8) {
-		if x.square[slot] == 0 {
-			x.square[slot] = size
+		if x.square[rowAt(slot)] == 0 {
+			x.square[rowAt(slot)] = size
 			size += (int32(classes) + 1) * (int32(classes) + 1)
 		}
 	}
@@ -116,13 +116,13 @@ func (x *Apart[T]) weighRows() {
 		t := &x.tape.tables[i]
 		if t.isLeaf() {
 			for _, r := range leafShapes[t.shape] {
-				x.mass[t.at+r.slot] = x.value(t, r)
+				x.mass[rowAt(t.at+r.slot)] = x.value(t, r)
 			}
 			continue
 		}
 		left, right := x.operands(i)
 		for _, p := range t.products {
-			x.mass[t.at+p.d] = x.mass[t.at+p.d].PlusTimes(x.mass[left+p.a], x.mass[right+p.b])
+			x.mass[rowAt(t.at+p.d)] = x.mass[rowAt(t.at+p.d)].PlusTimes(x.mass[rowAt(left+p.a)], x.mass[rowAt(right+p.b)])
 		}
 	}
 }
@@ -130,7 +130,7 @@ func (x *Apart[T]) weighRows() {
 // line returns, of the square of a row with k classes, the line for the class that a move leads to.
 func (x *Apart[T]) line(slot int32, k, move uint8) []T {
 	width := int32(k) + 1
-	return x.outside[x.square[slot]+int32(min(move, k))*width:][:width]
+	return x.outside[x.square[rowAt(slot)]+int32(min(move, k))*width:][:width]
 }
 
 // operands returns the first slots of a join's two operands.
@@ -147,7 +147,7 @@ func (x *Apart[T]) spreadOutside(join int) {
 			if class == len(moves)-1 {
 				except = noClass // this one stands for many classes, all apart
 			}
-			x.gather(x.squareAt(own)[class*len(moves):], x.line(t.at+p.d, p.kd, move), moves, except, x.mass[other])
+			x.gather(x.squareAt(own)[class*len(moves):], x.line(t.at+p.d, p.kd, move), moves, except, x.mass[rowAt(other)])
 		}
 	}
 	moves := t.moves

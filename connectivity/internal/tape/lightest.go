@@ -19,11 +19,15 @@ func (t *Tape) LightestCut(weights []float64) (least float64, without []float64)
 // rowStride turns a slot into a place among rows. No row has fewer slots, so rows stay apart.
 const rowStride = slotClasses + 1
 
+func rowAt(slot int32) uint32 { return uint32(slot) / rowStride }
+
+func (t *Tape) rowPlaces() int { return t.slots/rowStride + 1 }
+
 // A rowWeight is the least weight with no needed node lost, and with one.
 type rowWeight struct{ whole, broken float64 }
 
 func (t *Tape) unweighed() []rowWeight {
-	rows := allocate[rowWeight](t.slots/rowStride + 1)
+	rows := allocate[rowWeight](t.rowPlaces())
 	for i := range rows {
 		rows[i] = rowWeight{math.Inf(1), math.Inf(1)}
 	}

@@ -28,7 +28,7 @@ func ForFigures() Use { return Use{slot: realBytes + realBytes/rowStride + 1, li
 func ForPairs[T Arithmetic[T]](aparts, walkers int) Use {
 	var value T
 	size := int64(unsafe.Sizeof(value))
-	perSlot := size + indexBytes + int64(walkers)*size
+	perSlot := (size+indexBytes)/rowStride + int64(walkers)*size
 	return Use{slot: int64(aparts) * perSlot, cell: int64(aparts) * size}
 }
 

@@ -31,7 +31,7 @@ func (w *Walker[T]) Row(source int32) []T {
 		case onPath >= 0 && int(w.path[onPath]) == i:
 			onPath--
 		case t.isLeaf():
-			w.finish(t)
+			w.addHomes(t, w.slots[t.at:], w.row)
 		default:
 			w.descend(i)
 		}
@@ -71,7 +71,7 @@ func (w *Walker[T]) climb(from int32) {
 		for class, source := range w.slots[own:][:len(ownMoves)] {
 			if move := ownMoves[class]; source != zero {
 				result := &w.slots[d+int32(min(move, p.kd))]
-				*result = (*result).PlusTimes(source, w.mass[other])
+				*result = (*result).PlusTimes(source, w.mass[rowAt(other)])
 				w.gather(w.slots[other:], w.line(d, p.kd, move), otherMoves, int(move), source)
 			}
 		}
@@ -87,18 +87,7 @@ func (w *Walker[T]) descend(join int) {
 		var movesA, movesB []uint8
 		movesA, movesB, moves = p.split(moves)
 		a, b, result := left+p.a, right+p.b, w.slots[t.at+p.d:][:int(p.kd)+1]
-		w.gather(w.slots[a:], result, movesA, noClass, w.mass[b])
-		w.gather(w.slots[b:], result, movesB, noClass, w.mass[a])
-	}
-}
-
-func (w *Walker[T]) finish(t *table) {
-	for end, v := range t.homes {
-		if v < 0 {
-			continue
-		}
-		for _, r := range leafShapes[t.shape] {
-			w.row[v] = w.row[v].PlusTimes(w.value(t, r), w.slots[t.at+r.slot+r.classOf(end)])
-		}
+		w.gather(w.slots[a:], result, movesA, noClass, w.mass[rowAt(b)])
+		w.gather(w.slots[b:], result, movesB, noClass, w.mass[rowAt(a)])
 	}
 }

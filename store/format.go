@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/store/internal/disk"
 )
 
@@ -110,30 +112,44 @@ func accountKey(s Subject) string {
 	return accountPrefix + string([]byte{'0' + byte(s.Kind)}) + shorten(s.ID)
 }
 
+// encode leaves off the zeros at the end, which every release's decoder supplies. They are
+// three quarters of an account that has no evidence, and the disk keeps each value in memory.
 func (a *account) encode() []byte {
-	t, v := a.totals, a.evidence
-	return encoder{}.name(a.subject.ID).uint(a.number).
-		uint(uint64(a.state)).duration(a.since).onset(a.onset).bool(a.inOutage).
-		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime).
-		uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
+	t := a.totals
+	v := valueOrZero(a.evidence)
+	head := encoder{}.name(a.subject.ID).uint(a.number).
+		uint(uint64(a.state)).duration(a.since).onset(valueOrZero(a.onset)).bool(a.inOutage).
+		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime)
+	tail := encoder{}.uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
 		float(v.UpSeconds).float(v.DownSeconds).float(v.DownSquares).float(v.LastFault).
 		float(v.Faded).bool(v.Failed).float(v.Settling).
 		duration(t.Silent)
+	return slices.Concat(head, bytes.TrimRight(tail, "\x00"))
 }
 
 func decodeAccount(key string, d decoder) *account {
 	a := &account{}
-	t, v := &a.totals, &a.evidence
+	t := &a.totals
+	var v estimator.Evidence
 	if name := strings.TrimPrefix(key, accountPrefix); name != "" {
 		a.subject = Subject{Kind(name[0] - '0'), d.name(name[1:])}
 	}
 	a.number = d.uint()
-	a.state, a.since, a.onset, a.inOutage = State(d.uint()), d.duration(), d.onset(), d.bool()
+	a.state = State(d.uint())
+	a.since = d.duration()
+	began := d.onset()
+	if a.state == Down {
+		a.onset = &began
+	}
+	a.inOutage = d.bool()
 	t.Up, t.Down, t.Maintenance, t.Outages, t.Uptime = d.duration(), d.duration(), d.duration(), d.uint(), d.uptime()
 	v.Failures, v.Observed, v.Faults, v.Repairs = d.uint(), d.float(), d.float(), d.float()
 	v.UpSeconds, v.DownSeconds, v.DownSquares, v.LastFault = d.float(), d.float(), d.float(), d.float()
 	v.Faded, v.Failed, v.Settling = d.float(), d.bool(), d.float()
 	t.Silent = d.duration() // last, since the first release neither wrote nor reads it
+	if v != (estimator.Evidence{}) {
+		a.evidence = new(v)
+	}
 	return a
 }
 

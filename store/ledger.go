@@ -13,24 +13,30 @@ import (
 type account struct {
 	subject Subject
 	// number stands for the subject in the log, and survives a rename.
-	number   uint64
-	evidence estimator.Evidence
+	number uint64
+	// evidence is nil for a subject that has none, such as a site or another daemon's link.
+	evidence *estimator.Evidence
 	// totals leave out the open span, which is state since the position since.
 	totals Totals
-	state  State
 	since  position
-	onset  onset
+	// onset is nil unless the state is Down.
+	onset *onset
+	state State
 	// inOutage says that the subject has been down, and not up since.
 	inOutage bool
 }
 
+// valueOrZero returns what p points to, or the zero value if it is nil.
+func valueOrZero[T onset | estimator.Evidence](p *T) (value T) {
+	if p != nil {
+		value = *p
+	}
+	return value
+}
+
 // openSpan returns the span that the account would log if its state ended now.
 func (a *account) openSpan(now position) span {
-	s := span{account: a.number, state: a.state, start: a.since, length: now - a.since}
-	if a.state == Down {
-		s.onset = a.onset
-	}
-	return s
+	return span{account: a.number, state: a.state, start: a.since, length: now - a.since, onset: valueOrZero(a.onset)}
 }
 
 // totalsAt returns the totals with the open span.
@@ -124,11 +130,15 @@ func (l *ledger) apply(c Change) (changed bool) {
 	}
 	for subject, evidence := range c.Evidence {
 		a := l.account(subject)
+		if a.evidence == nil {
+			a.evidence = &estimator.Evidence{}
+		}
 		event := evidence.Failures != a.evidence.Failures || evidence.Failed != a.evidence.Failed
 		if event || a.state == Down {
 			l.touched[subject] = true
 		}
-		a.evidence, changed = evidence, changed || event
+		*a.evidence = evidence
+		changed = changed || event
 	}
 	return changed
 }
@@ -161,11 +171,13 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 		l.down--
 	}
 	a.totals = a.totalsAt(at)
-	a.state, a.since, a.onset = state, at, onset{}
+	a.state = state
+	a.since = at
+	a.onset = nil
 	switch state {
 	case Down:
 		l.down++
-		a.onset = onset{continued: a.inOutage, cause: boundedCause(cause)}
+		a.onset = &onset{continued: a.inOutage, cause: boundedCause(cause)}
 		if !a.inOutage {
 			a.onset.uptime = a.totals.Uptime
 			a.totals.Outages++
@@ -208,9 +220,12 @@ func (l *ledger) forget(subject Subject) bool {
 	return true
 }
 
-func (l *ledger) touchAll() {
-	for subject := range l.accounts {
-		l.touched[subject] = true
+// touchEvidence has the accounts with evidence written. Nothing else changes without being touched.
+func (l *ledger) touchEvidence() {
+	for subject, a := range l.accounts {
+		if a.evidence != nil {
+			l.touched[subject] = true
+		}
 	}
 }
 
@@ -223,7 +238,7 @@ func (l *ledger) stage() {
 		}
 		l.disk.Put(accountKey(subject), value)
 	}
-	clear(l.touched)
+	l.touched = map[Subject]bool{} // a cleared map would keep the room of the largest write
 }
 
 // Evidence returns the evidence last committed for each subject that has any.
@@ -232,8 +247,9 @@ func (s *Store) Evidence() map[Subject]estimator.Evidence {
 	defer s.mu.Unlock()
 	all := map[Subject]estimator.Evidence{}
 	for subject, a := range s.ledger.accounts {
-		if a.evidence != (estimator.Evidence{}) {
-			all[subject] = a.evidence
+		evidence := valueOrZero(a.evidence)
+		if evidence != (estimator.Evidence{}) {
+			all[subject] = evidence
 		}
 	}
 	return all

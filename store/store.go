@@ -135,7 +135,7 @@ func (s *Store) Commit(c Change) error {
 
 // checkpoint adds what changes all the time to the next write.
 func (s *Store) checkpoint() {
-	s.ledger.touchAll()
+	s.ledger.touchEvidence()
 	for key, value := range s.progress {
 		s.disk.Put(key, value)
 	}

@@ -58,7 +58,7 @@ type DB struct {
 
 	values  map[string][]byte
 	pending map[string][]byte // values and log entries to write; nil deletes
-	stored  map[string]bool   // the values that the file has
+	added   map[string]bool   // the pending values that the file has never had
 	log     logState
 
 	generation uint32
@@ -73,7 +73,7 @@ type DB struct {
 func Open(path string, maxSize int64, migrations []Migration) (*DB, error) {
 	db := &DB{
 		path: path, maxSize: maxSize, migrations: migrations,
-		values: map[string][]byte{}, pending: map[string][]byte{}, stored: map[string]bool{}, whole: true,
+		values: map[string][]byte{}, pending: map[string][]byte{}, added: map[string]bool{}, whole: true,
 	}
 	err := db.lockDirectory()
 	if unwritable(err) {
@@ -156,8 +156,12 @@ func (db *DB) Keys(prefix string) []string {
 
 // Put takes over a value, or deletes the key if value is nil, and reports whether that is a change.
 func (db *DB) Put(key string, value []byte) bool {
-	if old, ok := db.values[key]; ok == (value != nil) && bytes.Equal(old, value) {
+	old, known := db.values[key]
+	if known == (value != nil) && bytes.Equal(old, value) {
 		return false
+	}
+	if _, awaitsDeletion := db.pending[key]; !known && !awaitsDeletion {
+		db.added[key] = true
 	}
 	db.pending[key] = value
 	if value != nil {
@@ -165,7 +169,8 @@ func (db *DB) Put(key string, value []byte) bool {
 		return true
 	}
 	delete(db.values, key)
-	if !db.stored[key] {
+	if db.added[key] {
+		delete(db.added, key)
 		delete(db.pending, key) // or deletions would pile up for as long as the disk is away
 	}
 	return true

@@ -41,7 +41,7 @@ func (db *DB) load() error {
 		if number, ok := logNumber(key); ok {
 			db.log.include(number)
 		} else {
-			db.values[key], db.stored[key] = bytes.Clone(value), true
+			db.values[key] = bytes.Clone(value)
 		}
 	})
 	if damage == nil && formatOf(db.values) == db.version() && info.Size() <= db.maxSize {

@@ -42,8 +42,7 @@ func (db *DB) replace() error {
 	}
 	_ = db.closeFile() // only read
 	db.file, db.whole = file, false
-	clear(db.stored)
-	db.written(contents)
+	db.written()
 	return syncDirectory(filepath.Dir(path))
 }
 

@@ -135,7 +135,7 @@ func (db *DB) update() (err error) {
 	switch {
 	case err == nil:
 		db.log.first = first
-		db.written(db.pending)
+		db.written()
 	case errors.Is(err, bolterrors.ErrMaxSizeReached):
 		if cause := db.gather(); cause != nil {
 			db.salvage(cause)
@@ -207,15 +207,9 @@ func (db *DB) putAll(b *bbolt.Bucket, contents map[string][]byte) error {
 	return nil
 }
 
-// written notes that contents are on disk, and that nothing waits any more.
-func (db *DB) written(contents map[string][]byte) {
-	for key := range contents {
-		if _, ok := db.values[key]; ok {
-			db.stored[key] = true
-		} else {
-			delete(db.stored, key)
-		}
-	}
+// written notes that nothing waits any more.
+func (db *DB) written() {
+	db.added = map[string]bool{}
 	db.pending = map[string][]byte{}
 	db.log.unwritten, db.log.size = nil, 0
 }

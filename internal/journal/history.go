@@ -10,20 +10,39 @@ import (
 	"github.com/reliad/reliad/store"
 )
 
-// What history calls each state. The rest are store.Unknown: silence does not show that a device is down.
-var (
-	deviceStates = map[model.DeviceState]store.State{model.DeviceUp: store.Up}
-	linkStates   = map[model.LinkState]store.State{
-		model.LinkUp:          store.Up,
-		model.LinkDown:        store.Down,
-		model.LinkMaintenance: store.Maintenance,
+// deviceState returns what history calls a state. Silence does not show that a device is down.
+func deviceState(s model.DeviceState) store.State {
+	if s == model.DeviceUp {
+		return store.Up
 	}
-	siteStates = map[model.SiteState]store.State{
-		model.SiteConnected:   store.Up,
-		model.SiteCutOff:      store.Down,
-		model.SiteMaintenance: store.Maintenance,
+	return store.Unknown
+}
+
+func linkState(s model.LinkState) store.State {
+	switch s {
+	case model.LinkUp:
+		return store.Up
+	case model.LinkDown:
+		return store.Down
+	case model.LinkMaintenance:
+		return store.Maintenance
+	case model.LinkUnknown:
 	}
-)
+	return store.Unknown
+}
+
+func siteState(s model.SiteState) store.State {
+	switch s {
+	case model.SiteConnected:
+		return store.Up
+	case model.SiteCutOff:
+		return store.Down
+	case model.SiteMaintenance:
+		return store.Maintenance
+	case model.SiteUnknown:
+	}
+	return store.Unknown
+}
 
 // history remembers what the store was last told of each link, device and site.
 type history struct {
@@ -37,12 +56,12 @@ type history struct {
 type entry struct {
 	id    string
 	state store.State
-	// outages and failedBy are for a link, and the rest for a site.
+	// connected says that the last view showed a working path to a site.
+	connected bool
+	// outages and failedBy are for a link.
 	outages  uint32
 	failedBy string
-	// connected says that the last view showed a working path to it.
-	connected bool
-	// relayed is the time of the last view in which another daemon spoke for its device.
+	// relayed is the time of the last view in which another daemon spoke for a site's device.
 	relayed time.Duration
 }
 
@@ -72,7 +91,7 @@ func (j *Journal) WriteHistory(v *model.View) {
 		if n.Junction {
 			continue
 		}
-		j.write(v, store.Device, &h.devices[i], deviceStates[n.State], nil)
+		j.write(v, store.Device, &h.devices[i], deviceState(n.State), nil)
 		var cause []string
 		if n.Site == model.SiteCutOff && h.sites[i].state != store.Down {
 			cause = causes()[i]
@@ -87,7 +106,7 @@ func (j *Journal) writeSite(v *model.View, n *model.Node, last *entry, cause []s
 		last.relayed = v.At.Mono
 	}
 	// A change now would keep the silence, if that is what it turns out to be, from being dated back.
-	state := siteStates[n.Site]
+	state := siteState(n.Site)
 	hasPath := func(s store.State) bool { return s == store.Up || s == store.Unknown }
 	mayBeSilent := n.Missing() && n.State != model.DeviceSilent && hasPath(state) && hasPath(last.state)
 	switch {
@@ -139,7 +158,7 @@ func (j *Journal) writeLink(v *model.View, l *model.Link, last *entry) {
 	if l.State() == model.LinkDown && last.state != store.Down {
 		cause = asCause(cmp.Or(l.Reason, l.FailedBy))
 	}
-	j.write(v, store.Link, last, linkStates[l.State()], cause)
+	j.write(v, store.Link, last, linkState(l.State()), cause)
 }
 
 // asCause returns the reason for a link's outage as the store keeps it.

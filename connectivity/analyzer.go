@@ -30,6 +30,8 @@ type Analyzer struct {
 	gateways []int
 	layout   *layout
 	programs []*program
+	// released says that a Load failed after it had given up some of the programs.
+	released bool
 	glue
 	scratch scratch
 	// solved counts the blocks that the last Report solved, and solving those since it began.
@@ -64,7 +66,8 @@ func (a *Analyzer) Load(ctx context.Context, net *topology.Network, gateways []i
 	if a.options.Method == Asymptotic {
 		solved = withoutWeakExtras(net, gateways)
 	}
-	c := compiler{options: a.options, layout: rootedLayout(solved, gateways), known: a.byShape}
+	c := a.newCompiler(rootedLayout(solved, gateways))
+	c.makeRoom = a.releaseAllBut
 	programs, err := c.compile(ctx)
 	if err != nil {
 		return err
@@ -85,6 +88,10 @@ func (a *Analyzer) Load(ctx context.Context, net *topology.Network, gateways []i
 	return nil
 }
 
+func (a *Analyzer) newCompiler(l *layout) *compiler {
+	return &compiler{options: a.options, layout: l, known: a.byShape}
+}
+
 // Clone returns an Analyzer in the same state, which then changes apart from a. The two
 // share what has been compiled, so this takes far less time and memory than a second Load.
 func (a *Analyzer) Clone() *Analyzer {
@@ -100,6 +107,7 @@ func (a *Analyzer) Clone() *Analyzer {
 		gateways:  a.gateways,
 		layout:    &l,
 		programs:  slices.Clone(a.programs),
+		released:  a.released,
 		glue:      a.glue.clone(&l),
 		solved:    a.solved,
 		excluded:  maps.Clone(a.excluded),
@@ -195,8 +203,8 @@ func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) { return a.upd
 
 // update solves the parts that have changed, each before the one that it hangs on.
 func (a *Analyzer) update(ctx context.Context, withRates bool) (*Figures, error) {
-	if a.net == nil {
-		return nil, errNotLoaded
+	if err := a.ready(ctx); err != nil {
+		return nil, err
 	}
 	for i := range slices.Backward(a.results) {
 		p := &a.layout.parts[i]
@@ -226,8 +234,8 @@ func (a *Analyzer) Solved() int { return a.solved }
 // Disconnection returns that one of the Figures, several times faster than all
 // of them where blocks are exact.
 func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
-	if a.net == nil {
-		return 0, errNotLoaded
+	if err := a.ready(ctx); err != nil {
+		return 0, err
 	}
 	whole, broken := a.start()
 	for i := range a.results {
@@ -251,21 +259,24 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		return nil, err
 	}
 	const tolerated = 4
+	var unsuited []int
 	for i, prog := range a.programs {
-		p := &a.layout.parts[i]
-		if prog.local == nil || a.results[i].err <= tolerated*provenError(prog.bound, p) {
-			continue
+		if prog.local != nil && a.results[i].err > tolerated*provenError(prog.bound, &a.layout.parts[i]) {
+			unsuited = append(unsuited, i)
 		}
-		// Blocks of one shape share a program, which may suit the others.
-		own := &program{local: prog.local, budget: prog.budget}
+	}
+	share := a.releaseTapes(unsuited)
+	for _, i := range unsuited {
+		p := &a.layout.parts[i]
+		own := a.programs[i].withoutTape()
 		within, cancel := context.WithTimeout(ctx, own.budget.time)
-		goal := tape.Goal{MaxBytes: own.budget.bytes, Progress: a.options.Progress}
+		goal := tape.Goal{MaxBytes: int64(share * float64(own.budget.bytes)), Progress: a.options.Progress}
 		own.prune(within, widePart{part: p, job: tape.NewJob(ctx, &p.Block)}, a.layout.chances(nil, p.inputs), goal)
 		cancel()
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		a.programs[i], a.byShape[string(appendShape(nil, &p.Block))], a.results[i].stale = own, own, true
+		a.replace(i, own)
 	}
 	return a.update(ctx, withRates)
 }

@@ -26,11 +26,20 @@ type program struct {
 	// bound is the error that a bounded program had when it was compiled, and budget what it was given.
 	bound  float64
 	budget budget
+	// overrun is what a narrow tape takes beyond narrowBytesPerEdge.
+	overrun int64
 	// spareWalkers passes the memory for pairs from one block to the next.
 	spareWalkers sync.Pool
 }
 
 func (p *program) exact() bool { return p.tape != nil && p.tape.Exact() }
+
+func (p *program) isWide() bool { return p.budget.bytes > 0 }
+
+// withoutTape returns a bounded program like p, which has only its local bound.
+func (p *program) withoutTape() *program {
+	return &program{local: p.local, bound: p.bound, budget: p.budget}
+}
 
 type budget struct {
 	time  time.Duration
@@ -47,6 +56,8 @@ type compiler struct {
 	affordable func(p *part, b budget) int64
 	// use, if set, says what a part's tape is for, if not for figures.
 	use func(p *part) tape.Use
+	// makeRoom, if set, is told the programs that are kept, before any wide one is compiled.
+	makeRoom func(kept map[string]*program)
 	// needsTape says that a bound without a pruned tape is of no use.
 	needsTape bool
 }
@@ -56,20 +67,24 @@ type widePart struct {
 	*part
 	job     *tape.Job
 	program *program
+	// repeated says that other parts have the same shape.
+	repeated bool
 }
 
 // compile returns a program for each part. Narrow parts cost little beside the
-// network itself, so only the wide ones draw on the budget.
+// network itself, so only the wide ones are limited by the budget.
 func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 	c.made = make(map[string]*program)
 	programs := make([]*program, len(c.layout.parts))
 	left := budget{c.options.TimeBudget, c.options.MemoryBudget}
 	var wide []widePart
 	var shape []byte
+	repeated := make(map[*program]bool)
 	for i := range c.layout.parts {
 		p := &c.layout.parts[i]
 		shape = appendShape(shape[:0], &p.Block)
 		if programs[i] = c.made[string(shape)]; programs[i] != nil {
+			repeated[programs[i]] = true
 			continue
 		}
 		prog := c.known[string(shape)]
@@ -80,26 +95,38 @@ func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 				job.Use = c.use(p)
 			}
 			if !job.Narrow() {
-				wide = append(wide, widePart{p, job, prog})
-			} else if err := prog.compileNarrow(ctx, job); err != nil {
+				wide = append(wide, widePart{part: p, job: job, program: prog})
+			} else if err := prog.compileNarrow(ctx, job, len(p.Edges)); err != nil {
 				return nil, err
 			}
 		}
 		left.bytes -= prog.bytes()
 		programs[i], c.made[string(shape)] = prog, prog
 	}
+	for i := range wide {
+		wide[i].repeated = repeated[wide[i].program]
+	}
+	if len(wide) > 0 && c.makeRoom != nil {
+		c.makeRoom(c.made)
+	}
 	return programs, c.compileAllWide(ctx, wide, left)
 }
 
-func (p *program) compileNarrow(ctx context.Context, job *tape.Job) (err error) {
+// narrowBytesPerEdge is what a narrow tape may take beside the budget. Only failing routers, or pairs, make it take more.
+const narrowBytesPerEdge = 800
+
+func (p *program) compileNarrow(ctx context.Context, job *tape.Job, edges int) (err error) {
 	p.tape, err = job.Exact(ctx, tape.MostBytes, true)
+	if err == nil {
+		p.overrun = max(p.tape.Bytes()-narrowBytesPerEdge*int64(edges), 0)
+	}
 	return err
 }
 
 // bytes returns what the program has drawn on the budget.
 func (p *program) bytes() int64 {
-	if p.tape == nil || p.budget.bytes == 0 {
-		return 0
+	if p.tape == nil || !p.isWide() {
+		return p.overrun
 	}
 	return p.tape.Bytes()
 }
@@ -162,6 +189,9 @@ func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(fl
 		return ctx.Err()
 	case method == Auto:
 		chances := c.layout.chances(nil, w.inputs)
+		if w.repeated {
+			allowed.bytes /= 2 // the other parts may need tapes for their own chances
+		}
 		if prog.local, err = cuts.NewLocal(ctx, &w.Block); err == nil {
 			prog.prune(within, w, chances, tape.Goal{MaxBytes: allowed.bytes, Progress: progress})
 		}

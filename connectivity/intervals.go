@@ -59,8 +59,8 @@ type partDraws struct {
 // the blocks in which a link was excluded or put back, or a reliability has moved by 1%.
 // Each element's draws are seeded by its id, so that an interval moves only when a belief does.
 func (a *Analyzer) DrawIntervals(ctx context.Context, beliefs Beliefs, slice time.Duration) (done bool, err error) {
-	if a.net == nil {
-		return false, errNotLoaded
+	if err := a.ready(ctx); err != nil {
+		return false, err
 	}
 	if a.options.Method == Asymptotic {
 		return false, errAsymptotic

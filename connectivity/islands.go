@@ -63,7 +63,7 @@ func CountIslands(ctx context.Context, net *topology.Network, options Options) (
 	}
 	is.spare = options.MemoryBudget
 	for _, prog := range c.made {
-		if prog.bytes() > 0 {
+		if prog.isWide() {
 			is.spare -= prog.tape.Held()
 		}
 	}

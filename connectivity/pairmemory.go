@@ -13,7 +13,7 @@ const (
 	mostKeptNodes = 128
 	// leastRowers is how many rows of a large block the budget is to allow at one time.
 	leastRowers = 2
-	// narrowBytes is what narrow tapes may take beside the budget before rows are rationed.
+	// narrowBytes is what narrow tapes may take beside the budget before one row at a time must do.
 	narrowBytes = 8 << 20
 )
 

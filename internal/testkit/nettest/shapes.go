@@ -82,6 +82,18 @@ func GluedWheels(wheels, spokes int, q float64) *topology.Network {
 	return New(q, links...)
 }
 
+// GridsInARow returns square grids of which each shares a corner with the next.
+func GridsInARow(grids, side int, q float64) *topology.Network {
+	var links [][2]int
+	for grid := range grids {
+		first := grid * (side*side - 1)
+		for _, link := range Grid(side, side, q).Links {
+			links = append(links, [2]int{first + link.A, first + link.B})
+		}
+	}
+	return New(q, links...)
+}
+
 // Complete returns the network with a link between every two of so many nodes.
 func Complete(nodes int, q float64) *topology.Network {
 	var links [][2]int

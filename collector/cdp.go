@@ -58,7 +58,7 @@ func (t *tables) cdpNeighbors(ctx context.Context, inv *Inventory) []Neighbor {
 // mergeNeighbors folds together the rows that describe one neighbour on one
 // port: under two time marks, or in two protocols. The first row's ids stand.
 func mergeNeighbors(rows []Neighbor) []Neighbor {
-	merged := []Neighbor{}
+	merged := make([]Neighbor, 0, len(rows))
 	for _, row := range rows {
 		at := slices.IndexFunc(merged, func(n Neighbor) bool { return n.sameAs(&row) })
 		if at < 0 {

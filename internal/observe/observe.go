@@ -114,24 +114,24 @@ type Endpoint struct {
 	// RouterID is one more clue: the id by which a routing protocol knows the device. For
 	// OSPF and BGP it is a dotted quad, which is often one of the device's addresses.
 	RouterID string
-	// Outdated says that the device still claims a link which its neighbour has withdrawn, as a dead one does.
-	Outdated bool
 	// IfIndex and BridgePort are clues to the port, and so is Address. Each is 0 if it is not given.
 	IfIndex, BridgePort int
 
 	// Port is empty if the source cannot tell.
 	Port string
-	// Logical says that Port rides on other ports, as a VLAN, a bridge, an aggregate or a
-	// tunnel does. Over names the physical ones, and is empty if they are not known.
-	Logical bool
-	Over    []string
-	// Tunnel says that a logical port's traffic is routed, so that it may take any path.
-	Tunnel bool
 	// PortType is the port's ifType, or 0 if that is not known.
 	PortType int
+	// Over names the physical ports beneath a logical one, and is empty if they are not known.
+	Over []string
+	// Logical says that Port rides on other ports, as a VLAN, a bridge, an aggregate or a tunnel does.
+	Logical bool
+	// Tunnel says that a logical port's traffic is routed, so that it may take any path.
+	Tunnel bool
 	// Unverified says that Port is only what a neighbour or the operator calls the
 	// port. Its spelling may change once the device itself answers.
 	Unverified bool
+	// Outdated says that the device still claims a link which its neighbour has withdrawn, as a dead one does.
+	Outdated bool
 }
 
 // An Observation is one row of what a source saw.

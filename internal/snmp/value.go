@@ -67,8 +67,14 @@ func valueOf(pdu gosnmp.SnmpPDU) Value { return valueUpTo(pdu, maxOctets) }
 
 func valueUpTo(pdu gosnmp.SnmpPDU, longest int) Value {
 	switch v := pdu.Value.(type) {
-	case int, uint, uint32, uint64:
-		return Value{kind: number, number: gosnmp.ToBigInt(v).Int64()}
+	case int:
+		return Value{kind: number, number: int64(v)}
+	case uint:
+		return Value{kind: number, number: int64(v)}
+	case uint32:
+		return Value{kind: number, number: int64(v)}
+	case uint64:
+		return Value{kind: number, number: int64(v)}
 	case []byte:
 		return Value{kind: octets, octets: string(v[:min(len(v), longest)])}
 	case string:

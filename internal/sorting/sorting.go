@@ -11,6 +11,9 @@ import (
 
 // Sort is like slices.SortFunc.
 func Sort[T any](items []T, compare func(a, b T) int) {
+	if len(items) < 2 {
+		return // before sort.Slice allocates
+	}
 	sort.Slice(items, func(i, j int) bool { return compare(items[i], items[j]) < 0 })
 }
 

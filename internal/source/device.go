@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/collector"
@@ -70,6 +71,11 @@ type Corrections struct {
 // Has reports whether the device has, or has had, anything in a subtree of some
 // source's Presence. It sends nothing.
 func (d *Device) Has(subtree string) bool { return d.present[subtree] }
+
+// mayHave reports whether a source is a table that the device has had, or one that only reading can show.
+func (d *Device) mayHave(s *Source) bool {
+	return s.Read != nil && (len(s.Presence) == 0 || slices.ContainsFunc(s.Presence, d.Has))
+}
 
 // Walk returns up to limit rows of a column. With an error it returns the rows
 // read so far.

@@ -25,8 +25,10 @@ const (
 type Reader struct {
 	profiler profiler
 	device   Device
-	tables   []table
-	clock    func() time.Time
+	sources  []Source
+	// tables has those of the sources that the device may have, in their order. Most devices have few.
+	tables []*table
+	clock  func() time.Time
 	// outdated is a profile from before the device's agent restarted.
 	outdated *Profile
 	// stopped counts the ports that were not working at the last reading.
@@ -43,15 +45,26 @@ func NewReader(sources []Source, target snmp.Target, corrections Corrections) *R
 	r := &Reader{
 		profiler: profiler{sources: sources, session: snmp.NewSession(target)},
 		device:   Device{Corrections: corrections, target: target, present: map[string]bool{}},
-		tables:   make([]table, 0, len(sources)),
+		sources:  sources,
 		clock:    time.Now,
 	}
-	for _, s := range sources {
-		if s.Read != nil {
-			r.tables = append(r.tables, table{Source: s})
-		}
-	}
+	r.addTables()
 	return r
+}
+
+// addTables gives a table to each source that the device may have, and that has none yet.
+func (r *Reader) addTables() {
+	at := 0
+	for i := range r.sources {
+		s := &r.sources[i]
+		if !r.device.mayHave(s) {
+			continue
+		}
+		if at == len(r.tables) || r.tables[at].Source != s {
+			r.tables = slices.Insert(r.tables, at, &table{Source: s})
+		}
+		at++
+	}
 }
 
 // Read returns a batch for each table of a device that has just answered a poll.
@@ -74,9 +87,9 @@ func (r *Reader) Read(ctx context.Context, profile *Profile, status *collector.S
 		defer cancel()
 	}
 	r.askTogether(ctx)
-	batches := make([]observe.Batch, 0, 1)
-	for i := range r.tables {
-		if batch, ok := r.tables[i].read(ctx, d); ok {
+	batches := make([]observe.Batch, 0, len(r.tables))
+	for _, t := range r.tables {
+		if batch, ok := t.read(ctx, d); ok {
 			batches = append(batches, batch)
 		}
 	}
@@ -96,9 +109,9 @@ func (r *Reader) Stale() bool { return r.device.stale }
 func (r *Reader) adopt(profile *Profile, status *collector.Status) {
 	if status.Restarted {
 		r.outdated = profile
-		for i := range r.tables {
-			r.tables[i].noteRestart()
-			r.tables[i].routing.forgetPorts()
+		for _, t := range r.tables {
+			t.noteRestart()
+			t.routing.forgetPorts()
 		}
 	}
 	if profile == r.outdated {
@@ -119,8 +132,9 @@ func (r *Reader) adopt(profile *Profile, status *collector.Status) {
 	for _, subtree := range profile.present {
 		d.present[subtree] = true
 	}
-	for i := range r.tables {
-		r.tables[i].rediscovered()
+	r.addTables()
+	for _, t := range r.tables {
+		t.rediscovered()
 	}
 	if d.session != nil {
 		d.session.Refresh()
@@ -147,8 +161,8 @@ func (r *Reader) askTogether(ctx context.Context) {
 		return
 	}
 	var questions []string
-	for i := range r.tables {
-		if t := &r.tables[i]; t.failing.count == 0 {
+	for _, t := range r.tables {
+		if t.failing.count == 0 {
 			questions = append(questions, t.watched.questions...)
 		}
 	}
@@ -182,20 +196,21 @@ func (r *Reader) lookForTables(ctx context.Context, uptime time.Duration) {
 	if !due && !d.rowsChanged {
 		return
 	}
-	var unseen []string
-	for i := range r.tables {
-		t := &r.tables[i]
+	for _, t := range r.tables {
 		if len(t.Presence) > 0 && (due || t.Kind.Layer == observe.RoutingLayer) {
 			t.idle = false
-		}
-		for _, subtree := range t.Presence {
-			if !d.present[subtree] {
-				unseen = append(unseen, subtree)
-			}
 		}
 	}
 	if !due {
 		return
+	}
+	var unseen []string
+	for _, s := range r.sources {
+		for _, subtree := range s.Presence {
+			if !d.present[subtree] {
+				unseen = append(unseen, subtree)
+			}
+		}
 	}
 	r.planLookout(uptime)
 	d.deadline = time.Time{}
@@ -209,13 +224,14 @@ func (r *Reader) lookForTables(ctx context.Context, uptime time.Duration) {
 			d.stale = true
 		}
 	}
+	r.addTables()
 }
 
 // Pending returns a channel that is closed when a table that was too long for the last
 // reading has been fetched, so that the next will have it. It is nil if there is none.
 func (r *Reader) Pending() <-chan struct{} {
-	for i := range r.tables {
-		if db := r.tables[i].database; db != nil && db.running != nil {
+	for _, t := range r.tables {
+		if db := t.database; db != nil && db.running != nil {
 			return db.running.done
 		}
 	}
@@ -225,8 +241,8 @@ func (r *Reader) Pending() <-chan struct{} {
 // Missed tells the reader that the device has not answered a poll, so that what it was
 // reading for others is taken over at once. Otherwise that takes two poll intervals.
 func (r *Reader) Missed() {
-	for i := range r.tables {
-		if db := r.tables[i].database; db != nil {
+	for _, t := range r.tables {
+		if db := t.database; db != nil {
 			db.rota.leave(db)
 		}
 	}
@@ -234,8 +250,8 @@ func (r *Reader) Missed() {
 
 // Close frees the reader's sockets, if it has any.
 func (r *Reader) Close() {
-	for i := range r.tables {
-		if db := r.tables[i].database; db != nil {
+	for _, t := range r.tables {
+		if db := t.database; db != nil {
 			db.close()
 		}
 	}

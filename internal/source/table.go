@@ -29,7 +29,7 @@ var (
 
 // A table is one source's standing with one device.
 type table struct {
-	Source
+	*Source
 	watched watchList
 	// routing and database are what the sources of those names remember.
 	routing  routingMemory
@@ -116,7 +116,7 @@ func (t *table) read(ctx context.Context, d *Device) (observe.Batch, bool) {
 
 // due reports whether the source is to be called at this poll.
 func (t *table) due(d *Device) bool {
-	if len(t.Presence) > 0 && (d.Inventory == nil || !slices.ContainsFunc(t.Presence, d.Has)) {
+	if len(t.Presence) > 0 && d.Inventory == nil {
 		return false
 	}
 	return !t.idle && !d.now.Before(t.retryAt) && !t.failing.skip()

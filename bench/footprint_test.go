@@ -23,6 +23,7 @@ import (
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/internal/testkit/sim"
+	"github.com/reliad/reliad/internal/testkit/target"
 )
 
 func BenchmarkTargetSizeOnARMv7(b *testing.B) {
@@ -31,7 +32,10 @@ func BenchmarkTargetSizeOnARMv7(b *testing.B) {
 		if output, err := exec.CommandContext(b.Context(), "make", "-C", "..", binary).CombinedOutput(); err != nil {
 			b.Fatalf("%v\n%s", err, output)
 		}
-		b.ReportMetric(float64(must(os.Stat(filepath.Join("..", binary))).Size())/1e6, "MB")
+		path := filepath.Join("..", binary)
+		compressed := must(exec.CommandContext(b.Context(), lab.Need(b, "xz"), "--stdout", path).Output())
+		target.AtMost(b, float64(must(os.Stat(path)).Size())/1e6, 12, "MB")
+		target.AtMost(b, float64(len(compressed))/1e6, 3.5, "xz-MB")
 	}
 	b.ReportMetric(0, "ns/op")
 }

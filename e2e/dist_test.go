@@ -94,12 +94,16 @@ func TestChecksumsCoverEveryFile(t *testing.T) {
 	}
 }
 
-// The aim is 10 MB, which is not yet met. This keeps the binary from drifting further.
+// A router has little flash, and stores its files compressed with xz.
 func TestARMv7BinaryStaysSmall(t *testing.T) {
 	t.Parallel()
-	const limit = 12_000_000
-	if size := must(os.Stat(filepath.Join(unpack(t, "armhf.deb"), "usr/bin/reliad"))).Size(); size > limit {
+	const limit, compressedLimit = 12_000_000, 3_500_000
+	binary := filepath.Join(unpack(t, "armhf.deb"), "usr/bin/reliad")
+	if size := must(os.Stat(binary)).Size(); size > limit {
 		t.Errorf("the binary has %d bytes, which is over %d", size, limit)
+	}
+	if size := len(must(exec.Command(lab.Need(t, "xz"), "--stdout", binary).Output())); size > compressedLimit {
+		t.Errorf("the binary has %d bytes under xz, which is over %d", size, compressedLimit)
 	}
 }
 

@@ -45,12 +45,18 @@ func (w *witness) Write(p []byte) (n int, err error) {
 	return n, w.err
 }
 
-func (w *witness) Read(p []byte) (n int, err error) {
-	n, w.err = w.socket.Read(p)
-	if _, after, ok := bytes.Cut(p[:n], usmStats); ok && len(after) > 0 {
+func (w *witness) receive() (answer []byte, err error) {
+	answer, w.err = w.socket.receive()
+	return answer, w.err
+}
+
+// Read is receive for gosnmp's client.
+func (w *witness) Read(p []byte) (int, error) {
+	answer, err := w.receive()
+	if _, after, ok := bytes.Cut(answer, usmStats); ok && len(after) > 0 {
 		w.report = after[0]
 	}
-	return n, w.err
+	return copy(p, answer), err
 }
 
 // explain says why a request failed. It never quotes gosnmp's error, which may

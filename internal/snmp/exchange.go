@@ -12,13 +12,13 @@ import (
 
 // exchange sends a request and returns the agent's response. It stays at an address that
 // is answering, so that one walk is not of two devices. Otherwise it tries each in turn.
-func (s *Session) exchange(ctx context.Context, send request) (*gosnmp.SnmpPacket, error) {
+func (s *Session) exchange(ctx context.Context, r request) (*gosnmp.SnmpPacket, error) {
 	resolver := s.target.Resolver
 	began := time.Now()
 	var tried []netip.Addr
 	var failure error
 	if s.working && s.conn != nil {
-		response, err := s.exchangeAt(ctx, s.remote.Addr(), send)
+		response, err := s.exchangeAt(ctx, s.remote.Addr(), r)
 		// Silence may be loss or the request's size. The next request will show.
 		if err == nil || errors.Is(err, errTimeout) || ctx.Err() != nil {
 			return response, err
@@ -36,7 +36,7 @@ func (s *Session) exchange(ctx context.Context, send request) (*gosnmp.SnmpPacke
 		if at < 0 || (failure != nil && resolver.outOfPatience(began)) {
 			break
 		}
-		response, err := s.exchangeAt(ctx, addresses[at], send)
+		response, err := s.exchangeAt(ctx, addresses[at], r)
 		if err == nil || ctx.Err() != nil {
 			return response, err
 		}
@@ -72,11 +72,11 @@ func (s *Session) follow(ctx context.Context) {
 }
 
 // exchangeAt asks at one address, and tells the resolver how that went.
-func (s *Session) exchangeAt(ctx context.Context, addr netip.Addr, send request) (*gosnmp.SnmpPacket, error) {
+func (s *Session) exchangeAt(ctx context.Context, addr netip.Addr, r request) (*gosnmp.SnmpPacket, error) {
 	resolver := s.target.Resolver
 	opening := s.conn == nil
 	s.remote = netip.AddrPortFrom(addr, s.target.Port)
-	response, err := s.attemptAfresh(ctx, send)
+	response, err := s.attemptAfresh(ctx, r)
 	switch {
 	case err != nil && ctx.Err() == nil:
 		resolver.failed(addr)

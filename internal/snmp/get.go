@@ -111,7 +111,7 @@ func (s *Session) getBatch(ctx context.Context, oids []string, batch []int) (*go
 	for i, at := range batch {
 		names[i] = oids[at]
 	}
-	return s.exchange(ctx, func(c *gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error) { return c.Get(names) })
+	return s.exchange(ctx, request{kind: gosnmp.GetRequest, oids: names})
 }
 
 // oversized reports whether a smaller request might fare better.

@@ -51,10 +51,7 @@ func (s *Session) Next(ctx context.Context, oids []string) (map[string]Variable,
 	}
 	for len(pending) > 0 {
 		batch := pending[:min(z.size, len(pending))]
-		response, err := s.exchange(ctx, func(c *gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error) {
-			c.MaxOids = maxNextSize
-			return c.GetNext(batch)
-		})
+		response, err := s.exchange(ctx, request{kind: gosnmp.GetNextRequest, oids: batch})
 		if errors.Is(err, errTimeout) {
 			if z.failTest() {
 				continue

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/netip"
 	"syscall"
 	"time"
@@ -41,6 +40,9 @@ func (t *Target) flags() gosnmp.SnmpV3MsgFlags {
 	}
 	return gosnmp.Reportable
 }
+
+// tryTimeout is how long each try of a request waits.
+func (t *Target) tryTimeout() time.Duration { return t.Timeout / time.Duration(t.Retries+1) }
 
 // A Session is a conversation with one agent. It connects when first used, and
 // again after Close. It is not safe for concurrent use.
@@ -84,42 +86,6 @@ func (s *Session) Close() {
 	s.conn, s.user, s.engineID = nil, nil, ""
 }
 
-// clients holds idle gosnmp clients. Each has a 64 KiB buffer, so sessions
-// borrow one for a request rather than own one. A sync.Pool would lose them to the daemon's frequent collections.
-// There is room for the ten devices that are polled at a time, and for some discoveries.
-var clients = make(chan *gosnmp.GoSNMP, 14)
-
-// idleClient returns one from clients, or nil.
-func idleClient() *gosnmp.GoSNMP {
-	select {
-	case client := <-clients:
-		return client
-	default:
-		return nil
-	}
-}
-
-func giveBack(client *gosnmp.GoSNMP) {
-	select {
-	case clients <- client:
-	default:
-	}
-}
-
-// prepare gives a client a buffer and fresh keys. Only Connect does that, and it sends nothing.
-func (s *Session) prepare(ctx context.Context, client *gosnmp.GoSNMP) error {
-	t := &s.target
-	*client = gosnmp.GoSNMP{Target: s.remote.Addr().String(), Port: t.Port, Version: t.Version, Context: ctx, Timeout: t.Timeout}
-	if t.User != nil {
-		client.SecurityModel, client.MsgFlags, client.SecurityParameters = gosnmp.UserSecurityModel, t.flags(), t.User.Copy()
-	}
-	if err := client.Connect(); err != nil {
-		return unreachable(err)
-	}
-	_ = client.Close()
-	return nil
-}
-
 // unreachable words the failure to open a socket as a request on an open one would.
 func unreachable(err error) error {
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
@@ -128,70 +94,43 @@ func unreachable(err error) error {
 	return fmt.Errorf("%w: %w", ErrNoAnswer, err)
 }
 
-// borrow returns a client set up for this session.
-func (s *Session) borrow(ctx context.Context) (*gosnmp.GoSNMP, error) {
-	client := idleClient()
-	needsKeys := s.conn == nil && s.target.User != nil
-	if client == nil || needsKeys {
-		client = new(gosnmp.GoSNMP)
-		if err := s.prepare(ctx, client); err != nil {
-			return nil, err
-		}
+// A request is a GET, a GETNEXT or a GETBULK. Only the last has repetitions.
+type request struct {
+	kind        gosnmp.PDUType
+	oids        []string
+	repetitions uint32
+}
+
+// attemptAfresh makes an attempt, and a second if version 3's state may be out of date.
+func (s *Session) attemptAfresh(ctx context.Context, r request) (*gosnmp.SnmpPacket, error) {
+	established := s.working && s.target.User != nil
+	response, err := s.attempt(ctx, r)
+	if established && (errors.Is(err, ErrMalformed) || errors.Is(err, ErrRefused)) {
+		// The agent may have come back as a new engine, which gosnmp never
+		// rediscovers. The failure has closed the session, so this starts afresh.
+		return s.attempt(ctx, r)
 	}
+	return response, err
+}
+
+func (s *Session) attempt(ctx context.Context, r request) (*gosnmp.SnmpPacket, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s.working = false
 	if s.conn == nil {
 		opened, err := openSocket(s.remote)
 		if err != nil {
 			return nil, unreachable(err)
 		}
 		s.conn = &witness{socket: opened}
-		s.user = client.SecurityParameters
-	}
-	t := &s.target
-	client.Conn, client.Context = s.conn, context.Background()
-	client.Version, client.Community, client.ContextName = t.Version, t.Community, t.Context
-	client.SecurityModel, client.MsgFlags = gosnmp.UserSecurityModel, t.flags()
-	client.SecurityParameters, client.ContextEngineID = s.user, s.engineID
-	client.Timeout, client.Retries = t.Timeout/time.Duration(t.Retries+1), t.Retries
-	// Anyone can send to the socket, so an id must not follow from the last. This source is ChaCha8.
-	id := rand.Uint32()
-	client.SetRequestID(id)
-	client.SetMsgID(id)
-	return client, nil
-}
-
-type request func(*gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error)
-
-// attemptAfresh makes an attempt, and a second if version 3's state may be out of date.
-func (s *Session) attemptAfresh(ctx context.Context, send request) (*gosnmp.SnmpPacket, error) {
-	established := s.working && s.target.User != nil
-	response, err := s.attempt(ctx, send)
-	if established && (errors.Is(err, ErrMalformed) || errors.Is(err, ErrRefused)) {
-		// The agent may have come back as a new engine, which gosnmp never
-		// rediscovers. The failure has closed the session, so this starts afresh.
-		return s.attempt(ctx, send)
-	}
-	return response, err
-}
-
-func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	s.working = false
-	client, err := s.borrow(ctx)
-	if err != nil {
-		return nil, err
 	}
 	conn := s.conn
 	conn.err, conn.report = nil, 0
 	conn.begin()
-	// Cancelling a context would not interrupt gosnmp's read.
+	// Cancelling a context would not interrupt a read.
 	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
-	response, err := send(client)
-	s.engineID = client.ContextEngineID
-	client.Conn, client.Context, client.SecurityParameters = nil, nil, nil
-	giveBack(client)
-
+	response, err := s.send(ctx, conn, r)
 	if !stop() {
 		s.Close()
 		return nil, ctx.Err()
@@ -203,6 +142,13 @@ func (s *Session) attempt(ctx context.Context, send request) (*gosnmp.SnmpPacket
 	}
 	s.Close()
 	return nil, conn.explain(s.target.flags()&gosnmp.AuthPriv == gosnmp.AuthPriv)
+}
+
+func (s *Session) send(ctx context.Context, conn *witness, r request) (*gosnmp.SnmpPacket, error) {
+	if s.target.User != nil {
+		return s.sendAsUser(ctx, conn, r)
+	}
+	return s.sendWithCommunity(conn, r)
 }
 
 // failure returns the error that a response's status stands for.

@@ -15,7 +15,7 @@ import (
 // addresses is nearest. And connecting would fix the source address as that of the port
 // by which the route then leaves: once that port is cut, no route leads back to it.
 type socket struct {
-	// Conn is udp, less the methods by which gosnmp would go round Read and Write.
+	// Conn is udp, less the methods by which gosnmp would go round the witness.
 	net.Conn
 	udp    *net.UDPConn
 	remote netip.AddrPort
@@ -53,27 +53,37 @@ func (s *socket) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// Read waits for an answer, a refusal or the deadline.
-func (s *socket) Read(p []byte) (int, error) {
+// receive waits for an answer, a refusal or the deadline.
+func (s *socket) receive() ([]byte, error) {
 	for {
-		n, from, err := s.udp.ReadFromUDPAddrPort(p)
+		packet, from, err := s.nextPacket()
 		switch {
 		case err == nil:
-			if s.isAnswer(p[:n], from) {
-				return n, nil
+			if s.isAnswer(packet, from) {
+				return packet, nil
 			}
 		case !isErrno(err):
-			return 0, err
+			return nil, err
 		default:
 			refusal, explained := s.takeRefusal()
 			if refusal != 0 {
-				return 0, refusal
+				return nil, refusal
 			}
 			if !explained {
-				return 0, err
+				return nil, err
 			}
 		}
 	}
+}
+
+func (s *socket) nextPacket() ([]byte, netip.AddrPort, error) {
+	size, err := awaitPacket(s.udp)
+	if err != nil {
+		return nil, netip.AddrPort{}, err
+	}
+	packet := make([]byte, size)
+	n, from, err := s.udp.ReadFromUDPAddrPort(packet)
+	return packet[:max(n, 0)], from, err
 }
 
 // isAnswer reports whether gosnmp may see a packet. It would take one with request-id 0,

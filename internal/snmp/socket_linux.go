@@ -1,7 +1,9 @@
 package snmp
 
 import (
+	"cmp"
 	"encoding/binary"
+	"errors"
 	"net"
 	"syscall"
 )
@@ -25,6 +27,20 @@ func prepareForRequests(conn *net.UDPConn, ipv4 bool) {
 			_ = syscall.SetsockoptInt(fd, syscall.IPPROTO_IPV6, syscall.IPV6_RECVERR, 1)
 		}
 	})
+}
+
+// awaitPacket returns the size of the next packet once it has come, so that no buffer is held meanwhile.
+func awaitPacket(conn *net.UDPConn) (size int, err error) {
+	raw, err := conn.SyscallConn()
+	if err != nil {
+		return 0, err
+	}
+	var peekErr error
+	err = raw.Read(func(fd uintptr) bool {
+		size, _, peekErr = syscall.Recvfrom(int(fd), nil, syscall.MSG_PEEK|syscall.MSG_TRUNC)
+		return !errors.Is(peekErr, syscall.EAGAIN)
+	})
+	return size, cmp.Or(err, peekErr)
 }
 
 // maxQueuedErrors bounds the work that a flood of ICMP can cause at a time.

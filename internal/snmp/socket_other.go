@@ -14,6 +14,9 @@ func prepareForRequests(*net.UDPConn, bool) {}
 
 func (*socket) takeRefusal() (refusal syscall.Errno, explained bool) { return 0, false }
 
+// awaitPacket returns room for any packet, since only Linux tells the size of one that is unread.
+func awaitPacket(*net.UDPConn) (size int, err error) { return 1 << 16, nil }
+
 func askForDestinations(*net.UDPConn) {}
 
 func asSource([]byte) []byte { return nil }

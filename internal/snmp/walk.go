@@ -87,12 +87,10 @@ func (s *Session) walk(ctx context.Context, column string, w walk) ([]Row, error
 }
 
 func (s *Session) next(ctx context.Context, oid string, repetitions uint32) (*gosnmp.SnmpPacket, error) {
-	return s.exchange(ctx, func(c *gosnmp.GoSNMP) (*gosnmp.SnmpPacket, error) {
-		if repetitions == 0 {
-			return c.GetNext([]string{oid})
-		}
-		return c.GetBulk([]string{oid}, 0, repetitions)
-	})
+	if repetitions == 0 {
+		return s.exchange(ctx, request{kind: gosnmp.GetNextRequest, oids: []string{oid}})
+	}
+	return s.exchange(ctx, request{kind: gosnmp.GetBulkRequest, oids: []string{oid}, repetitions: repetitions})
 }
 
 type walk struct {

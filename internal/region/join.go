@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -76,7 +77,7 @@ func (j *joined) addNodes(parts []Part, sightings [][]sighting) {
 	for part := range sightings {
 		for i := range sightings[part] {
 			seen := &sightings[part][i]
-			slices.SortFunc(seen.device.sightings, func(a, b *sighting) int { return cmp.Or(rank(a)-rank(b), a.Part-b.Part) })
+			sorting.Sort(seen.device.sightings, func(a, b *sighting) int { return cmp.Or(rank(a)-rank(b), a.Part-b.Part) })
 			if seen.device.sightings[0] == seen {
 				firsts = append(firsts, seen)
 				devicesCalled[seen.ID]++
@@ -96,7 +97,7 @@ func (j *joined) addNodes(parts []Part, sightings [][]sighting) {
 			j.nodes[i].refs = append(j.nodes[i].refs, seen.ref)
 		}
 	}
-	slices.SortFunc(j.nodes, func(a, b joinedNode) int { return cmp.Compare(a.id, b.id) })
+	sorting.Sort(j.nodes, func(a, b joinedNode) int { return cmp.Compare(a.id, b.id) })
 	for i, n := range j.nodes {
 		first := n.refs[0]
 		sightings[first.Part][first.Index].device.index = i
@@ -196,7 +197,7 @@ func (j *joined) nameLinks(parts []Part) {
 			l.id = reported // one copy of the text serves both
 		}
 	}
-	slices.SortFunc(j.links, func(a, b joinedLink) int { return cmp.Compare(a.id, b.id) })
+	sorting.Sort(j.links, func(a, b joinedLink) int { return cmp.Compare(a.id, b.id) })
 }
 
 func (j *joined) namedEnd(e model.End, parts []Part) ident.NamedEnd {

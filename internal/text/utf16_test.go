@@ -14,15 +14,18 @@ func TestUTF16IsReadAsTheStandardLibraryDecodesIt(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	samples := []uint16{'a', 'é', '中', 0xd83d, 0xde00, 0xfffd}
 	for range 500 {
-		var order binary.ByteOrder = binary.LittleEndian
+		var order interface {
+			binary.ByteOrder
+			binary.AppendByteOrder
+		} = binary.LittleEndian
 		if random.IntN(2) == 0 {
 			order = binary.BigEndian
 		}
 		units := make([]uint16, random.IntN(12))
-		file := make([]byte, 2*len(units))
+		var file []byte
 		for i := range units {
 			units[i] = samples[random.IntN(len(samples))]
-			order.PutUint16(file[2*i:], units[i])
+			file = order.AppendUint16(file, units[i])
 		}
 		want := string(utf16.Decode(units))
 		if random.IntN(4) == 0 {

@@ -164,16 +164,26 @@ func (p *pool) update(r result) {
 		t.pending = false
 		p.changed = true
 	}
-	if r.profile == nil || reflect.DeepEqual(r.profile, t.profile) {
+	if r.profile != nil {
+		p.noteProfile(t, r.profile)
+	}
+}
+
+// noteProfile takes in a discovery. It keeps even a profile that is as before, so that the
+// target and its worker share one copy.
+func (p *pool) noteProfile(t *target, profile *source.Profile) {
+	last := t.profile
+	t.profile = profile
+	t.inventory = profile.Inventory
+	if reflect.DeepEqual(profile, last) {
 		return
 	}
-	if t.profile == nil {
-		t.tablesUnread = len(r.profile.Tables) > 0
+	if last == nil {
+		t.tablesUnread = len(profile.Tables) > 0
 	} else {
 		signal(t.pollNow) // a neighbour that has come or gone is told with the next reading
 	}
-	t.profile = r.profile
-	t.inventory = r.profile.Inventory
+	t.revision++
 	p.changed = true
 	p.identify(t)
 }

@@ -32,6 +32,8 @@ type target struct {
 	// profile and its inventory are from the last discovery, and are nil before the first.
 	profile   *source.Profile
 	inventory *collector.Inventory
+	// revision counts the discoveries that differed from the one before.
+	revision int
 	// down names the ports that were not working at the last answered poll.
 	down []string
 	// named holds the ids of the devices that its tables named at that poll.

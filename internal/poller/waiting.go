@@ -14,8 +14,8 @@ type waitingPorts map[port]*wait
 
 type wait struct {
 	since time.Time
-	// inventory is the device's last from within the hold time.
-	inventory *collector.Inventory
+	// revision is that of the device's last profile from within the hold time, or 0.
+	revision int
 }
 
 // note takes in a survey's verdicts.
@@ -41,9 +41,9 @@ func (w *waitingPorts) lasting(polled map[string]*target, now time.Time) []colle
 		t := polled[at.device]
 		switch {
 		case t == nil:
-		case each.inventory == nil || now.Sub(each.since) < holdTime:
-			each.inventory = t.inventory
-		case each.inventory != t.inventory:
+		case each.revision == 0 || now.Sub(each.since) < holdTime:
+			each.revision = t.revision
+		case each.revision != t.revision:
 			ports = append(ports, collector.End{Node: at.device, Port: at.name})
 		}
 	}

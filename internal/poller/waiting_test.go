@@ -18,7 +18,7 @@ func TestARowLastsOnlyIfItIsReadAgainAfterTheHoldTime(t *testing.T) {
 	}{{0, true, 0}, {time.Minute, true, 0}, {holdTime, false, 0}, {holdTime + time.Second, true, 1}} {
 		now := time.Unix(0, 0).Add(step.at)
 		if step.discovered {
-			polled["a"].inventory = &collector.Inventory{}
+			polled["a"].revision++
 		}
 		if got := waiting.lasting(polled, now); len(got) != step.want {
 			t.Errorf("after %v, the lasting ports are %v", step.at, got)

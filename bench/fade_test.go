@@ -14,6 +14,7 @@ import (
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/testkit/lab"
+	"github.com/reliad/reliad/internal/testkit/target"
 )
 
 // fieldInterval is not the hellos' 1 s, or polls would always fall at the same time after them.
@@ -125,7 +126,7 @@ func BenchmarkTargetFadeLatency(b *testing.B) {
 			}
 			allowed := (tt.dead + fieldInterval + time.Second).Seconds()
 			b.ReportMetric(0, "ns/op") // which would include the recoveries
-			b.ReportMetric(worst.Seconds()/allowed, "worst/allowed")
+			target.AtMost(b, worst.Seconds()/allowed, 1, "worst/allowed")
 			b.ReportMetric(sum.Seconds()/float64(fades)/allowed, "mean/allowed")
 		})
 	}
@@ -160,8 +161,8 @@ func BenchmarkTargetLossCallsNothingDown(b *testing.B) {
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(float64(failures), "failures")
-	b.ReportMetric(fired[alert.LinkDown], "links-called-down")
-	b.ReportMetric(fired[alert.SiteCutOff], "cut-offs")
+	target.AtMost(b, float64(failures), 0, "failures")
+	target.AtMost(b, fired[alert.LinkDown], 0, "links-called-down")
+	target.AtMost(b, fired[alert.SiteCutOff], 0, "cut-offs")
 	b.ReportMetric(fired[alert.DeviceSilent], "silences")
 }

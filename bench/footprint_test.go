@@ -61,8 +61,9 @@ func BenchmarkTargetFootprint(b *testing.B) {
 			b.ReportMetric(w.megabytes("VmHWM"), fmt.Sprint("peak-MB-at-", sites))
 			w.stop()
 		}
-		b.ReportMetric(resident[1]/resident[0], "memory-ratio")
-		b.ReportMetric(10*cpu[1]/cpu[0], "time-ratio")
+		target.AtMost(b, resident[0], 22, "MB-at-50")
+		target.AtMost(b, resident[1]/resident[0], 10, "memory-ratio")
+		target.AtMost(b, 10*cpu[1]/cpu[0], 10, "time-ratio")
 	}
 	b.ReportMetric(0, "ns/op")
 }
@@ -99,7 +100,7 @@ func BenchmarkTargetMemoryOver100000Polls(b *testing.B) {
 		// The first quarter is left out: the heap is still finding its size.
 		quarter := len(resident) / 4
 		early, late := median(resident[quarter:2*quarter]), median(resident[3*quarter:])
-		b.ReportMetric(late/early, "late/early")
+		target.AtMost(b, late/early, 1.1, "late/early")
 		b.ReportMetric(late, "late-MB")
 		b.ReportMetric(w.megabytes("VmHWM"), "peak-MB")
 		b.ReportMetric(w.usage().msAPollSince(before), "CPU-ms/poll")

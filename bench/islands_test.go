@@ -4,10 +4,10 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/topology"
 )
 
-// The moments of 100,000 links should take at most 13 times as long as those of 10,000.
 func BenchmarkTargetIslandMoments(b *testing.B) {
 	for _, form := range []struct {
 		name  string
@@ -24,7 +24,7 @@ func BenchmarkTargetIslandMoments(b *testing.B) {
 				return command("islands", "--moments", "--json", "--method", "exact", save(b, net))
 			}
 			c := inTurn(b, islands(10_000).run, islands(100_000).run)
-			b.ReportMetric(c[1].seconds/c[0].seconds, "time-ratio")
+			target.AtMost(b, c[1].seconds/c[0].seconds, mostGrowth, "time-ratio")
 			b.ReportMetric(c[1].seconds, "large-s")
 			b.ReportMetric(c[1].megabytes, "large-MB")
 		})

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -20,7 +21,7 @@ func tenTimes(b *testing.B, size int, build func(size int) *topology.Network, ar
 		return command(append(args, "--json", save(b, net))...)
 	}
 	c := inTurn(b, at(size).run, at(10*size).run)
-	b.ReportMetric(c[1].seconds/c[0].seconds, "time-ratio")
+	target.AtMost(b, c[1].seconds/c[0].seconds, mostGrowth, "time-ratio")
 	b.ReportMetric(c[1].seconds, "large-s")
 	b.ReportMetric(c[1].megabytes, "large-MB")
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -29,9 +30,9 @@ func BenchmarkTargetAnalyzeKdl(b *testing.B) {
 	c := inTurn(b, theirs.run, ours.run, fromGraphML.run)
 	checkBound(b, ours.report(b), kdlExact)
 	b.ReportMetric(c[0].seconds*1e3, "peer-ms")
-	b.ReportMetric(c[1].seconds/c[0].seconds, "time/peer")
-	b.ReportMetric(c[2].seconds/c[0].seconds, "graphml-time/peer")
-	b.ReportMetric(max(c[1].megabytes, c[2].megabytes), "MB")
+	target.AtMost(b, c[1].seconds/c[0].seconds, 1.0/3, "time/peer")
+	target.AtMost(b, c[2].seconds/c[0].seconds, 1.0/3, "graphml-time/peer")
+	target.AtMost(b, max(c[1].megabytes, c[2].megabytes), 48, "MB")
 }
 
 // replayer changes one link's estimate at a time.
@@ -75,14 +76,14 @@ func BenchmarkTargetReplayKdl(b *testing.B) {
 	replay := replayer(b, net, largest[0], func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })
 	c := inTurn(b, theirs.run, repeated(50, replay))
 	b.ReportMetric(c[1].seconds*1e3, "replay-ms")
-	b.ReportMetric(c[0].seconds/c[1].seconds, "peer/replay")
-	b.ReportMetric(testing.AllocsPerRun(10, replay), "allocs/replay")
+	target.AtLeast(b, c[0].seconds/c[1].seconds, 100, "peer/replay")
+	target.AtMost(b, testing.AllocsPerRun(10, replay), 0, "allocs/replay")
 }
 
 func BenchmarkTargetPairsKdl(b *testing.B) {
 	ordered := published(b, "ordered/Kdl.txt")
 	c := inTurn(b, peer(b, ordered).run, reliad(b)("pairs", "--json", save(b, shuffled(ordered))).run)
-	b.ReportMetric(c[1].seconds/c[0].seconds, "time/peer")
+	target.AtMost(b, c[1].seconds/c[0].seconds, 6, "time/peer")
 	b.ReportMetric(c[1].megabytes, "MB")
 }
 
@@ -92,9 +93,9 @@ func BenchmarkTargetGrid12(b *testing.B) {
 	c := inTurn(b, theirs.run, ours.run)
 	r := ours.report(b)
 	checkBound(b, r, gridExact)
-	b.ReportMetric(-math.Log10(*r.Error), "error-decimals")
-	b.ReportMetric(c[1].seconds/c[0].seconds, "time/peer")
-	b.ReportMetric(c[1].megabytes/c[0].megabytes, "memory/peer")
+	target.AtLeast(b, -math.Log10(*r.Error), 9, "error-decimals")
+	target.AtMost(b, c[1].seconds/c[0].seconds, 1, "time/peer")
+	target.AtMost(b, c[1].megabytes/c[0].megabytes, 0.5, "memory/peer")
 }
 
 func BenchmarkTargetWideMeshes(b *testing.B) {
@@ -113,9 +114,9 @@ func BenchmarkTargetWideMeshes(b *testing.B) {
 			if mesh.exact > 0 {
 				checkBound(b, r, mesh.exact)
 			}
-			b.ReportMetric(-math.Log10(*r.Error), "error-decimals")
+			target.AtLeast(b, -math.Log10(*r.Error), 5, "error-decimals")
 			b.ReportMetric(c.seconds, "s")
-			b.ReportMetric(c.megabytes, "MB")
+			target.AtMost(b, c.megabytes, connectivity.DefaultMemoryBudget/1e6+beyondBudget, "MB")
 		})
 	}
 }

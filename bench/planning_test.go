@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
 )
@@ -30,8 +31,8 @@ func BenchmarkTargetSuggestOnCogentco(b *testing.B) {
 				}
 			}
 		})
-		b.ReportMetric(found.Add[0].Gain/(found.ExpectedCutOff-least), "gain/best")
-		b.ReportMetric(search.seconds/exhaustive.seconds, "time/exhaustive")
+		target.AtLeast(b, found.Add[0].Gain/(found.ExpectedCutOff-least), 0.99, "gain/best")
+		target.AtMost(b, search.seconds/exhaustive.seconds, 0.1, "time/exhaustive")
 		b.ReportMetric(search.seconds, "suggest-s")
 	}
 	b.ReportMetric(0, "ns/op")
@@ -65,7 +66,7 @@ func BenchmarkTargetTwentyRisks(b *testing.B) {
 				plain, risky := without.run(b), with.run(b)
 				b.ReportMetric(risky.seconds, "s")
 				b.ReportMetric(risky.seconds/plain.seconds, "with/without")
-				b.ReportMetric(*with.report(b).Error*1e9, "error-ppb")
+				target.AtMost(b, *with.report(b).Error*1e9, 0, "error-ppb")
 			}
 			b.ReportMetric(0, "ns/op")
 		})

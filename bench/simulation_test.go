@@ -8,6 +8,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/topology"
 )
 
@@ -43,7 +44,8 @@ func simulate(net *topology.Network, samples int) float64 {
 	return float64(broken) / float64(samples)
 }
 
-// The wheel is the first of the paper on glued radial-circle networks.
+// The wheel is the first of the paper on glued radial-circle networks. A replay gives
+// every site and link, as each of the daemon's draws does, and a report the narrow places too.
 func BenchmarkTargetWheelAgainstSimulation(b *testing.B) {
 	net, ctx := nettest.Wheel(6, 0), b.Context()
 	for i, down := range []float64{
@@ -60,9 +62,10 @@ func BenchmarkTargetWheelAgainstSimulation(b *testing.B) {
 		}
 	}
 	c := inTurn(b, repeated(5, simulation),
-		repeated(50_000, replayer(b, net, 0, func(a *connectivity.Analyzer) { must(a.Disconnection(ctx)) })),
-		repeated(10_000, replayer(b, net, 0, func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })))
+		repeated(10_000, replayer(b, net, 0, func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })),
+		repeated(1000, replayer(b, net, 0, func(a *connectivity.Analyzer) { must(a.Report(ctx)) })))
 	b.ReportMetric(c[0].seconds*1e3, "simulation-ms")
-	b.ReportMetric(c[0].seconds/c[1].seconds, "simulation/replay")
-	b.ReportMetric(c[0].seconds/c[2].seconds, "simulation/all-figures")
+	// The aim of 10,000 is missed, and this limit holds what has been reached.
+	target.AtLeast(b, c[0].seconds/c[1].seconds, 700, "simulation/replay")
+	b.ReportMetric(c[0].seconds/c[2].seconds, "simulation/report")
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/internal/testkit/target"
 )
 
 const (
@@ -120,13 +121,13 @@ func BenchmarkTargetFalseAlarms(b *testing.B) {
 		b.Run(fmt.Sprintf("%d-links-from-%dd", c.links, c.days), func(b *testing.B) {
 			for b.Loop() {
 				shortest, cuts := float64(c.days)*day, make([]int, 101)
-				b.ReportMetric(float64(falseAlarms(c.networks, c.links, shortest)), "alarms")
+				target.AtMost(b, float64(falseAlarms(c.networks, c.links, shortest))/float64(c.networks), 1e-3, "alarms/network-year")
 				b.ReportMetric(float64(c.networks), "network-years")
 				for seed := range cuts {
 					cuts[seed], _ = cutsToFind(seed, c.links, shortest)
 				}
 				slices.Sort(cuts)
-				b.ReportMetric(float64(cuts[len(cuts)/2]), "median-cuts-to-find")
+				target.AtMost(b, float64(cuts[len(cuts)/2]), 3, "median-cuts-to-find")
 			}
 			b.ReportMetric(0, "ns/op")
 		})

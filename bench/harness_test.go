@@ -112,6 +112,11 @@ func (p *process) run(b *testing.B) cost {
 	return cost{took.seconds, kilobytes * 1024 / 1e6}
 }
 
+// onOneCore is for a ratio against work that has only one.
+func (p *process) onOneCore() *process {
+	return &process{args: append([]string{"env", "GOMAXPROCS=1"}, p.args...), dir: p.dir}
+}
+
 // report returns what the last run printed.
 func (p *process) report(b *testing.B) (r connectivity.Report) {
 	if err := json.Unmarshal(must(os.ReadFile(filepath.Join(p.dir, "output"))), &r); err != nil {

@@ -85,8 +85,7 @@ func BenchmarkTargetMemoryBudget(b *testing.B) {
 				for b.Loop() {
 					peak = max(peak, command.run(b).megabytes)
 				}
-				b.ReportMetric(peak, "MB")
-				target.AtMost(b, peak-float64(mebibytes<<20)/1e6, beyondBudget, "MB-beyond-budget")
+				target.AtMost(b, peak, float64(mebibytes<<20)/1e6+beyondBudget, "MB")
 			})
 		}
 	}

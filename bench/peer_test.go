@@ -82,7 +82,7 @@ func BenchmarkTargetReplayKdl(b *testing.B) {
 
 func BenchmarkTargetPairsKdl(b *testing.B) {
 	ordered := published(b, "ordered/Kdl.txt")
-	c := inTurn(b, peer(b, ordered).run, reliad(b)("pairs", "--json", save(b, shuffled(ordered))).run)
+	c := inTurn(b, peer(b, ordered).run, reliad(b)("pairs", "--json", save(b, shuffled(ordered))).onOneCore().run)
 	target.AtMost(b, c[1].seconds/c[0].seconds, 6, "time/peer")
 	b.ReportMetric(c[1].megabytes, "MB")
 }

@@ -89,7 +89,7 @@ func (a *Analyzer) Load(ctx context.Context, net *topology.Network, gateways []i
 }
 
 func (a *Analyzer) newCompiler(l *layout) *compiler {
-	return &compiler{options: a.options, layout: l, known: a.byShape}
+	return &compiler{options: a.options, layout: l, known: a.byShape, canSample: a.options.Method == Auto}
 }
 
 // Clone returns an Analyzer in the same state, which then changes apart from a. The two
@@ -193,7 +193,9 @@ func (a *Analyzer) set(element, part int32, r topology.Reliability) {
 type Figures struct {
 	Disconnection, ExpectedCutOff float64
 	// Error bounds that of Disconnection and each CutOff, unless the method is asymptotic.
-	Error                      float64
+	Error float64
+	// SamplingError is as in a Report, and 0 where nothing was sampled.
+	SamplingError              float64
 	CutOff, Importance, Impact []float64
 }
 
@@ -212,7 +214,7 @@ func (a *Analyzer) update(ctx context.Context, withRates bool) (*Figures, error)
 		if !r.weighed {
 			a.weigh(i, p)
 		}
-		lacksRates := withRates && !r.rated && a.programs[i].tape != nil
+		lacksRates := withRates && !r.rated && (a.programs[i].tape != nil || r.halfWidth > 0)
 		if !r.stale && !lacksRates {
 			continue
 		}
@@ -251,17 +253,15 @@ func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
 	return min(broken, 1), nil
 }
 
-// refresh compiles again each bounded block whose error has grown, since what a
-// tape leaves out was chosen for the chances of its day.
+// refresh compiles again each bounded block whose program no longer suits it.
 func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 	withRates := a.hasRates()
 	if _, err := a.update(ctx, withRates); err != nil {
 		return nil, err
 	}
-	const tolerated = 4
 	var unsuited []int
 	for i, prog := range a.programs {
-		if prog.local != nil && a.results[i].err > tolerated*provenError(prog.bound, &a.layout.parts[i]) {
+		if prog.local != nil && !prog.suits(&a.layout.parts[i], a.results[i].err) {
 			unsuited = append(unsuited, i)
 		}
 	}

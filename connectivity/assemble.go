@@ -18,6 +18,7 @@ func (a *Analyzer) Report(ctx context.Context) (*Report, error) {
 	}
 	if r.Method != Asymptotic {
 		r.Error = new(f.Error)
+		r.SamplingError = ifSampled(f.SamplingError)
 	}
 	a.addBlocks(r)
 	a.addSites(r, f)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/connectivity/internal/sample"
 	"github.com/reliad/reliad/connectivity/internal/tape"
 	"github.com/reliad/reliad/internal/sorting"
 )
@@ -23,6 +24,10 @@ var ErrTooWide = errors.New("too wide for the budget")
 type program struct {
 	tape  *tape.Tape
 	local *cuts.Local
+	// sampler is set for a bounded program that an Analyzer may complete by sampling. It is made on first use.
+	sampler func() *sample.Sampler
+	// hopeless says that no pruned tape was tried, since none would have been of use.
+	hopeless bool
 	// bound is the error that a bounded program had when it was compiled, and budget what it was given.
 	bound  float64
 	budget budget
@@ -38,7 +43,7 @@ func (p *program) isWide() bool { return p.budget.bytes > 0 }
 
 // withoutTape returns a bounded program like p, which has only its local bound.
 func (p *program) withoutTape() *program {
-	return &program{local: p.local, bound: p.bound, budget: p.budget}
+	return &program{local: p.local, sampler: p.sampler, bound: p.bound, budget: p.budget}
 }
 
 type budget struct {
@@ -60,6 +65,8 @@ type compiler struct {
 	makeRoom func(kept map[string]*program)
 	// needsTape says that a bound without a pruned tape is of no use.
 	needsTape bool
+	// canSample says that a loose bound will be completed by sampling, so that a poor tape is not worth its time.
+	canSample bool
 }
 
 // A wide part needs more than a few products for each link.
@@ -178,8 +185,10 @@ func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(fl
 	forExact, cancelExact := context.WithTimeout(within, exactTime)
 	defer cancelExact()
 
-	var err error
-	prog.tape, err = w.job.Exact(forExact, allowed.bytes, method == Exact)
+	err := tape.ErrTooWide
+	if !c.canSample || !w.job.FarTooWide(forExact, allowed.bytes) {
+		prog.tape, err = w.job.Exact(forExact, allowed.bytes, method == Exact)
+	}
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return ctx.Err()
@@ -191,6 +200,10 @@ func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(fl
 		chances := c.layout.chances(nil, w.inputs)
 		if w.repeated {
 			allowed.bytes /= 2 // the other parts may need tapes for their own chances
+		}
+		if c.canSample {
+			b := w.Block
+			prog.sampler = sync.OnceValue(func() *sample.Sampler { return sample.New(&b, allowed.bytes) })
 		}
 		if prog.local, err = cuts.NewLocal(ctx, &w.Block); err == nil {
 			prog.prune(within, w, chances, tape.Goal{MaxBytes: allowed.bytes, Progress: progress})
@@ -211,6 +224,19 @@ func tooWide(p *part, o Options) error {
 // A pruned tape aims at six digits, and nine decimals.
 const relativeGoal, absoluteGoal = 1e-6, 5e-10
 
+// worthATape is about the half-width that a second of sampling gives. A tape that drops more would take longer, and say less.
+const worthATape = 3e-4
+
+// suits reports whether a bounded program is still right for a part that now has
+// the given error. Which products a tape has, and whether there is one, was chosen for the chances of its day.
+func (p *program) suits(part *part, err float64) bool {
+	const tolerated = 4
+	if p.hopeless && err < p.bound/tolerated {
+		return false
+	}
+	return err <= tolerated*provenError(p.bound, part)
+}
+
 // prune gives a bounded program the tape that suits these chances, if any beats the local bound.
 func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[float64], goal tape.Goal) {
 	var f scratch
@@ -218,7 +244,8 @@ func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[
 	p.local.Fill(chances, f.weights, &f.Figures)
 	goal.Dropped = max(min(relativeGoal*f.Broken, absoluteGoal), tape.Resolution)
 	p.tape, p.bound = nil, f.Error
-	if p.bound > goal.Dropped {
+	p.hopeless = p.sampler != nil && p.bound > worthATape && w.job.Forecast(ctx, chances, goal.MaxBytes) > worthATape
+	if p.bound > goal.Dropped && !p.hopeless {
 		if t, dropped := w.job.Pruned(ctx, chances, goal); t != nil && dropped < p.bound {
 			p.tape, p.bound = t, dropped
 		}

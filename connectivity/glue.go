@@ -29,6 +29,8 @@ type glue struct {
 
 type result struct {
 	whole, broken, err float64
+	// halfWidth is 0 unless the part is sampled.
+	halfWidth float64
 	// rate is how often the part breaks, per second. It and its nodes' rates hold only if rated.
 	rate  float64
 	rated bool
@@ -137,7 +139,7 @@ func (g *glue) weigh(i int, p *part) {
 
 // keep stores the figures of a part that has just been solved. The part that it hangs on may then have new weights.
 func (g *glue) keep(i int, p *part, s *scratch) {
-	r := result{whole: s.Whole, broken: s.Broken, err: s.Error, outcomeKnown: true, weighed: true}
+	r := result{whole: s.Whole, broken: s.Broken, err: s.Error, halfWidth: s.halfWidth, outcomeKnown: true, weighed: true}
 	for local, v := range p.nodes[1:] {
 		g.cutOff[v] = min(s.CutOff[1+local], 1)
 		r.sites += (1 - g.cutOff[v]) * g.behind[v]
@@ -189,6 +191,10 @@ func (g *glue) combine(l *layout) *Figures {
 		}
 	}
 	f.Disconnection, f.Error, f.ExpectedCutOff = min(broken, 1), min(bound, 1), 0
+	f.SamplingError = 0
+	if bound > 0 {
+		f.SamplingError = g.samplingError(l)
+	}
 	for v, chance := range f.CutOff {
 		if g.isSite[v] {
 			f.ExpectedCutOff += chance

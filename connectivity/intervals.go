@@ -195,6 +195,9 @@ func (a *Analyzer) drawPart(ctx context.Context, i int, beliefs Beliefs) error {
 	if err := a.replay(ctx, p, a.programs[i]); err != nil {
 		return err
 	}
+	if err := a.sampleDraw(ctx, p, a.programs[i], len(draws.values)/len(p.nodes)); err != nil {
+		return err
+	}
 
 	draws.values = append(draws.values, s.Broken)
 	draws.values = append(draws.values, s.CutOff[1:len(p.nodes)]...)

@@ -17,6 +17,7 @@ const (
 	// Exact fails with ErrTooWide rather than give a bound.
 	Exact Method = "exact"
 	// Bounded leaves out the least probable states, and proves how little they matter.
+	// Where they matter too much, an Analyzer completes its figures by sampling.
 	Bounded Method = "bounded"
 	// Asymptotic gives the limit for very good links, or for a good tree with weak extras.
 	Asymptotic Method = "asymptotic"
@@ -38,6 +39,9 @@ type Options struct {
 	// TimeBudget and MemoryBudget (in bytes) limit the work on wide blocks.
 	TimeBudget   time.Duration
 	MemoryBudget int64
+	// Samples, unless 0, limits the states that are drawn for each block whose bound
+	// is too loose to use. The sampling error is then whatever so many give.
+	Samples int
 	// Progress, if set, is called now and then with the share of the work that
 	// is done. Calls never overlap.
 	Progress func(done float64)
@@ -64,6 +68,8 @@ func (o Options) validate() error {
 	switch {
 	case o.Method != Auto && o.Method != Exact && o.Method != Asymptotic:
 		return fmt.Errorf("method %q cannot be asked for: use %s, %s or %s", o.Method, Auto, Exact, Asymptotic)
+	case o.Samples < 0:
+		return fmt.Errorf("the limit of %d samples must not be negative", o.Samples)
 	case o.TimeBudget < 0 || o.MemoryBudget < 0:
 		return fmt.Errorf("the budget of %v and %d bytes must not be negative", o.TimeBudget, o.MemoryBudget)
 	}

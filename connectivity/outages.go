@@ -28,11 +28,15 @@ func (g *glue) keepRates(i int, p *part, s *scratch) {
 	for local, v := range p.nodes[1:] {
 		g.cutOffRate[v] = s.CutOffRate[1+local]
 	}
+	g.results[i].rated = true
+	if s.halfWidth > 0 {
+		g.results[i].rate = s.sampledRate
+		return
+	}
 	// The part breaks when an input fails while it is decisive (Vesely's formula).
 	for local, frequency := range s.frequencies {
 		g.results[i].rate += frequency * s.Importance[local]
 	}
-	g.results[i].rated = true
 }
 
 // outageRates returns how often, per second, the network and each node go from connected to

@@ -20,9 +20,10 @@ type Path struct {
 	// From and To are node ids.
 	From string `json:"from"`
 	To   string `json:"to"`
-	// Method and Error are as in a Report.
-	Method Method   `json:"method"`
-	Error  *float64 `json:"error"`
+	// Method, Error and SamplingError are as in a Report.
+	Method        Method   `json:"method"`
+	Error         *float64 `json:"error"`
+	SamplingError *float64 `json:"sampling_error,omitempty"`
 	// Disconnection is the chance that the two have no working path between them,
 	// or that the router of either is down. Connection is the rest, with its own digits.
 	Disconnection float64 `json:"disconnection"`
@@ -115,6 +116,7 @@ func (a *Analyzer) addChances(ctx context.Context, p *Path) error {
 	}
 	if p.Method, p.Disconnection = a.method(), f.Disconnection; p.Method != Asymptotic {
 		p.Error = new(f.Error)
+		p.SamplingError = ifSampled(f.SamplingError)
 	}
 	a.addLogarithms(p)
 	if rate, _, known := a.outageRates(); known {

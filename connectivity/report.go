@@ -13,6 +13,10 @@ type Report struct {
 	// Error bounds how far Disconnection and each CutOff can be from the truth.
 	// It is nil for the asymptotic method, which proves no bound.
 	Error *float64 `json:"error"`
+	// SamplingError is set where that bound was too loose to use, and the figures were
+	// completed by sampling. With 99% confidence, Disconnection and every CutOff are
+	// all within it of the truth.
+	SamplingError *float64 `json:"sampling_error,omitempty"`
 	// Disconnection is the chance that at least one site is cut off.
 	Disconnection float64 `json:"disconnection"`
 	// DisconnectionInterval is the 90% credible interval, where the links'

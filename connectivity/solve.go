@@ -17,6 +17,8 @@ type scratch struct {
 	// frequencies is empty unless the rates of outages are wanted.
 	frequencies []float64
 	player      tape.Player
+	// halfWidth is 0 unless the figures are sampled. Then sampledRate is how often the part breaks.
+	halfWidth, sampledRate float64
 }
 
 // fit sizes the scratch for a part, with all weights 0.
@@ -27,6 +29,7 @@ func (s *scratch) fit(p *part) {
 	clear(s.weights)
 	s.frequencies = s.frequencies[:0]
 	s.CutOffRate = s.CutOffRate[:0]
+	s.halfWidth = 0
 }
 
 func (s *scratch) play(t *tape.Tape) {
@@ -49,7 +52,10 @@ func (a *Analyzer) solve(ctx context.Context, p *part, prog *program, withRates 
 	if withRates {
 		s.frequencies = a.layout.frequencies(s.frequencies, p.inputs)
 	}
-	return a.replay(ctx, p, prog)
+	if err := a.replay(ctx, p, prog); err != nil {
+		return err
+	}
+	return a.sampleIfLoose(ctx, p, prog)
 }
 
 // replay works out a part's figures from the inputs that a.scratch holds.
@@ -71,7 +77,7 @@ func (a *Analyzer) replay(ctx context.Context, p *part, prog *program) error {
 
 // solveOutcome is solve for a caller that needs only Whole and Broken.
 func (a *Analyzer) solveOutcome(ctx context.Context, p *part, prog *program) error {
-	if prog.tape == nil || a.options.Method == Asymptotic {
+	if !prog.exact() || a.options.Method == Asymptotic {
 		return a.solve(ctx, p, prog, false)
 	}
 	s := &a.scratch

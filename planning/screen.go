@@ -99,8 +99,9 @@ func newCutScreen(ctx context.Context, net *topology.Network, gateways []int, op
 	steps := int(min(mostSteps, cmp.Or(options.MemoryBudget, connectivity.DefaultMemoryBudget)/bytesPerStep))
 	w := newWiring(net, gateways)
 	options.Top = min(max(steps/(len(net.Nodes)+len(net.Links)), fewestCuts), mostCuts)
-	// Only the cuts are wanted, so the probabilities get next to no memory.
+	// Only the cuts are wanted, so the probabilities get next to no memory or samples.
 	options.Method, options.MemoryBudget, options.TimeBudget = connectivity.Auto, 1, options.TimeBudget/4
+	options.Samples = 1
 	report, err := connectivity.Analyze(ctx, net, gateways, options)
 	if err != nil {
 		return nil, err

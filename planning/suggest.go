@@ -52,6 +52,8 @@ type Figure struct {
 	Method         connectivity.Method `json:"method"`
 	// Error bounds that of each site's share of ExpectedCutOff, as in a Report.
 	Error *float64 `json:"error"`
+	// SamplingError is the 99% half-width of each site's share, where that was sampled.
+	SamplingError *float64 `json:"sampling_error,omitempty"`
 }
 
 // An Addition is a new link, with the network's figure once it is built.
@@ -186,11 +188,13 @@ func (a *adviser) shareBudget() {
 func (a *adviser) figure(f *connectivity.Figures) Figure {
 	switch {
 	case a.options.Method == connectivity.Asymptotic:
-		return Figure{f.ExpectedCutOff, connectivity.Asymptotic, nil}
+		return Figure{ExpectedCutOff: f.ExpectedCutOff, Method: connectivity.Asymptotic}
+	case f.SamplingError > 0:
+		return Figure{ExpectedCutOff: f.ExpectedCutOff, Method: connectivity.Bounded, Error: new(f.Error), SamplingError: new(f.SamplingError)}
 	case f.Error > 0:
-		return Figure{f.ExpectedCutOff, connectivity.Bounded, new(f.Error)}
+		return Figure{ExpectedCutOff: f.ExpectedCutOff, Method: connectivity.Bounded, Error: new(f.Error)}
 	}
-	return Figure{f.ExpectedCutOff, connectivity.Exact, new(0.0)}
+	return Figure{ExpectedCutOff: f.ExpectedCutOff, Method: connectivity.Exact, Error: new(0.0)}
 }
 
 // recompute analyses a changed network.

@@ -71,22 +71,27 @@ func (j *Job) keep(p *plan) {
 
 // search tries more plans for as long as a better one would pay for the search.
 func (j *Job) search(ctx context.Context) error {
+	const mostTries = 48
+	j.searchUpTo(ctx, mostTries)
+	return ctx.Err()
+}
+
+func (j *Job) searchUpTo(ctx context.Context, mostTries int) {
 	if j.Narrow() {
-		return nil
+		return
 	}
 	if j.reduced == nil {
 		j.reduced = newPlanner(j.block)
 		j.reduced.eliminate(ctx, 2, nil)
 	}
 	// A try is worth this many products for each table left, given that a tape is replayed often.
-	const productsPerTable, mostTries, mostTables = 8, 48, 400_000
+	const productsPerTable, mostTables = 8, 400_000
 	tables := j.reduced.edges - len(j.reduced.joins)
 	for ; j.tries < mostTries && j.tries*tables < mostTables && ctx.Err() == nil; j.try(ctx) {
 		if len(j.plans) > 0 && float64(j.tries*tables*productsPerTable) > j.plans[0].products {
 			break
 		}
 	}
-	return ctx.Err()
 }
 
 // Exact compiles a tape with every product, or fails with ErrTooWide. Unless it

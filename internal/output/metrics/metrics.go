@@ -156,6 +156,11 @@ func (w *writer) reports(s *snapshot.Status) {
 			w.sample(*r.Error, "horizon", horizon)
 		}
 	})
+	each("analysis_sampling_error_ratio", "The 99% half-width of probabilities that were sampled.", func(r report, horizon string) {
+		if r.SamplingError != nil {
+			w.sample(*r.SamplingError, "horizon", horizon)
+		}
+	})
 	each("disconnection_ratio", "The chance that at least one site is cut off.", func(r report, horizon string) {
 		w.sample(r.Disconnection, "horizon", horizon)
 	})

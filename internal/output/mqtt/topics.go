@@ -44,6 +44,7 @@ type summary struct {
 	LongRunDisconnection *float64            `json:"long_run_disconnection"`
 	Method               connectivity.Method `json:"method,omitempty"`
 	Error                *float64            `json:"error"`
+	SamplingError        *float64            `json:"sampling_error,omitempty"`
 	Analyzing            bool                `json:"analyzing"`
 	counts
 }
@@ -84,6 +85,7 @@ func summarise(s *snapshot.Source) topic {
 	if now := s.Reports.Now; now != nil {
 		sum.Disconnection, sum.ExpectedCutOff = &now.Disconnection, &now.ExpectedCutOff
 		sum.Method, sum.Error = now.Method, now.Error
+		sum.SamplingError = now.SamplingError
 	}
 	if s.Reports.LongRun != nil {
 		sum.LongRunDisconnection = &s.Reports.LongRun.Disconnection

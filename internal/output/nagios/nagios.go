@@ -79,6 +79,7 @@ func checkNetwork(s *snapshot.Status, limits Limits) Result {
 		r.weigh(s, "disconnection", s.Now.Disconnection, limits, !planned && cutOff == 0)
 		r.Performance = append(r.Performance, "expected_cut_off="+decimal(&s.Now.ExpectedCutOff)+";;;0")
 	}
+	r.noteSampling(s)
 	if len(s.Links) == 0 && len(s.Alerts) == 0 {
 		r.State = Unknown
 	}
@@ -107,7 +108,15 @@ func checkSite(s *snapshot.Status, site snapshot.Site, limits Limits) Result {
 	if site.CutOff != nil && s.Now != nil {
 		r.weigh(s, "cut_off", *site.CutOff, limits, site.State == model.SiteConnected)
 	}
+	r.noteSampling(s)
 	return r
+}
+
+// noteSampling says how closely figures are sampled, since performance data cannot.
+func (r *Result) noteSampling(s *snapshot.Status) {
+	if s.Now != nil && s.Now.SamplingError != nil {
+		r.Details = append(r.Details, render.PrecisionOf(s.Now).Caveat())
+	}
 }
 
 // raise makes the state at least as bad as to. Whatever is known outranks Unknown.
@@ -133,7 +142,7 @@ func (r *Result) weigh(s *snapshot.Status, label string, chance float64, limits 
 	}
 	if apply && limit != nil && chance > *limit {
 		r.raise(state)
-		precision := render.Precision{Method: s.Now.Method, Error: s.Now.Error}
+		precision := render.PrecisionOf(s.Now)
 		r.Summary += fmt.Sprintf(", %s %s is above %s", label, precision.Probability(chance), text.Probability(*limit))
 	}
 }

@@ -102,7 +102,7 @@ func (d *detail) describeLink(s *snapshot.Snapshot, l *snapshot.Link) {
 		return
 	}
 	if i := slices.IndexFunc(s.Now.Links, func(other connectivity.Link) bool { return other.ID == l.ID }); i >= 0 {
-		precision := render.Precision{Method: s.Now.Method, Error: s.Now.Error}
+		precision := render.PrecisionOf(s.Now)
 		d.fact("If it fails", "sites expected to be lost: %s", precision.Roughly(fmt.Sprintf("%.3g", s.Now.Links[i].Impact)))
 	}
 }
@@ -125,7 +125,7 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 	}
 	risk := func(name string, q *float64, r *connectivity.Report) {
 		if q != nil && *q < 1 && r != nil {
-			d.fact(name, "downtime a year: %s", render.Precision{Method: r.Method, Error: r.Error}.Downtime(*q))
+			d.fact(name, "downtime a year: %s", render.PrecisionOf(r).Downtime(*q))
 		}
 	}
 	if s.Now != s.LongRun && !site.Gateway {

@@ -97,7 +97,7 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 		links.get(l.ID).Link = l
 	}
 	if now := s.Now; now != nil {
-		p.Precision = render.Precision{Method: now.Method, Error: now.Error}
+		p.Precision = render.PrecisionOf(now)
 		for i := range now.Sites {
 			nodes.get(now.Sites[i].ID).figures = &now.Sites[i]
 		}

@@ -20,7 +20,9 @@ type Advice struct {
 	Caveats []string
 }
 
-func precisionOfFigure(f planning.Figure) Precision { return Precision{f.Method, f.Error} }
+func precisionOfFigure(f planning.Figure) Precision {
+	return Precision{Method: f.Method, Error: f.Error, SamplingError: f.SamplingError}
+}
 
 // Advice draws the suggestions for the network from source, best first.
 func (p *Page) Advice(source string, a *Advice) {

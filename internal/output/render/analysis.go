@@ -32,7 +32,7 @@ type Analysis struct {
 	Usual *connectivity.Report
 }
 
-func (a *Analysis) precision() Precision { return Precision{a.Report.Method, a.Report.Error} }
+func (a *Analysis) precision() Precision { return PrecisionOf(a.Report) }
 
 // Analysis draws the report on the network from source, worst first.
 func (p *Page) Analysis(source string, a *Analysis) {

@@ -14,7 +14,7 @@ import (
 
 // Islands draws the number of pieces that the network from source falls into. The distribution may be empty.
 func (p *Page) Islands(source string, links int, is *connectivity.Islands, distribution []float64, caveats []string) {
-	precision := Precision{is.Method, &is.Error}
+	precision := Precision{Method: is.Method, Error: &is.Error}
 	p.Styled(Bold, "%s: %s, %s", source, text.Count(is.Sites, "site"), text.Count(links, "link"))
 	p.meanIslands(is.Mean, is.Variance, precision)
 	switch {

@@ -17,7 +17,7 @@ func (p *Page) Lifetime(title string, l *connectivity.Lifetime, notes []string) 
 		p.Styled(Bad, "It is lost from the start: no path of links that can work leads there.")
 		return
 	}
-	precision := Precision{l.Method, &l.Error}
+	precision := Precision{Method: l.Method, Error: &l.Error}
 	if len(l.Survival) == 1 {
 		at := l.Survival[0]
 		lasts, fails := survivalOf(l.Method, at)
@@ -57,7 +57,7 @@ func (p *Page) Lifetime(title string, l *connectivity.Lifetime, notes []string) 
 }
 
 func survivalOf(method connectivity.Method, at connectivity.Survival) (lasts, fails string) {
-	precision := Precision{method, &at.Error}
+	precision := Precision{Method: method, Error: &at.Error}
 	if lasts = precision.slight(at.Probability, at.Log10Probability); at.Probability == 1 && at.Log10Failure != nil {
 		lasts = "almost 1"
 	}

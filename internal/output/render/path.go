@@ -55,7 +55,10 @@ func (p *Page) Path(source string, path *connectivity.Path, names *Names, limit 
 
 // asReport returns what a path has in common with a report. What a narrow place cuts off goes without saying.
 func asReport(path *connectivity.Path) *connectivity.Report {
-	r := &connectivity.Report{Method: path.Method, Error: path.Error, Asymptotic: path.Asymptotic, NarrowPlaces: slices.Clone(path.NarrowPlaces)}
+	r := &connectivity.Report{
+		Method: path.Method, Error: path.Error, SamplingError: path.SamplingError,
+		Asymptotic: path.Asymptotic, NarrowPlaces: slices.Clone(path.NarrowPlaces),
+	}
 	for i := range r.NarrowPlaces {
 		r.NarrowPlaces[i].Isolates = nil
 	}

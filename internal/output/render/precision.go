@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/text"
@@ -16,6 +17,24 @@ type Precision struct {
 	Method connectivity.Method
 	// Error is the proven bound, if there is one.
 	Error *float64
+	// SamplingError is the 99% half-width, if the figures are sampled.
+	SamplingError *float64
+}
+
+// PrecisionOf returns that of a report's figures.
+func PrecisionOf(r *connectivity.Report) Precision {
+	return Precision{Method: r.Method, Error: r.Error, SamplingError: r.SamplingError}
+}
+
+// margin returns how far a figure may be from the truth, as far as that is known.
+func (p Precision) margin() float64 {
+	switch {
+	case p.SamplingError != nil:
+		return *p.SamplingError
+	case p.Error != nil:
+		return *p.Error
+	}
+	return math.Inf(1)
 }
 
 // Downtime writes a probability as downtime a year.
@@ -28,7 +47,7 @@ func (p Precision) mark(q float64, write func(float64) string) string {
 	switch {
 	case p.Method == connectivity.Exact:
 		return write(q)
-	case p.Error != nil && q < *p.Error: // not even its first digit is known
+	case p.SamplingError == nil && p.Error != nil && q < *p.Error: // not even its first digit is known
 		return "at most " + write(min(1, q+*p.Error))
 	}
 	return p.Roughly(write(q))
@@ -46,7 +65,9 @@ func (p Precision) Roughly(figure string) string {
 func (p Precision) Explain(page *Page) {
 	switch {
 	case p.Method == connectivity.Exact:
-	case p.Error != nil && *p.Error > looseBound:
+	case p.SamplingError != nil && *p.SamplingError > looseBound:
+		page.Styled(Bad, "%s A larger --time-budget may help.", p.Caveat())
+	case p.SamplingError == nil && p.Error != nil && *p.Error > looseBound:
 		page.Styled(Bad, "%s A larger --memory-budget or --time-budget may help.", p.Caveat())
 	default:
 		page.Styled(Warn, "%s", p.Caveat())
@@ -56,6 +77,9 @@ func (p Precision) Explain(page *Page) {
 // Caveat says how far figures that are not exact can be trusted.
 func (p Precision) Caveat() string {
 	switch {
+	case p.SamplingError != nil:
+		return fmt.Sprintf("Sampled, not exact: with 99%% confidence, each probability is within %s (%s).",
+			text.Probability(*p.SamplingError), aYear(*p.SamplingError))
 	case p.Error == nil:
 		return "Asymptotic, not exact: leading terms only, with no bound on the error."
 	case *p.Error > looseBound:

@@ -63,20 +63,23 @@ func TestNames(t *testing.T) {
 }
 
 func TestApproximateFiguresSaySo(t *testing.T) {
-	bounded := Precision{connectivity.Bounded, new(1e-5)}
+	bounded := Precision{Method: connectivity.Bounded, Error: new(1e-5)}
+	sampled := Precision{Method: connectivity.Bounded, Error: new(1.0), SamplingError: new(0.002)}
 	asymptotic := Precision{Method: connectivity.Asymptotic}
 	for got, want := range map[string]string{
-		Precision{connectivity.Exact, new(0.0)}.Downtime(1e-3): "8.8 h",
-		bounded.Downtime(1e-3):                                 "~8.8 h",
-		bounded.Downtime(0):                                    "at most 5.3 min",
-		asymptotic.Probability(1e-3):                           "~0.001",
+		Precision{Method: connectivity.Exact}.Downtime(1e-3): "8.8 h",
+		bounded.Downtime(1e-3):                               "~8.8 h",
+		bounded.Downtime(0):                                  "at most 5.3 min",
+		sampled.Downtime(1e-2):                               "~3.7 d",
+		asymptotic.Probability(1e-3):                         "~0.001",
 	} {
 		if got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 	inOrder(t, drawn(t, bounded.Explain), "Bounded, not exact", "1e-05")
-	inOrder(t, drawn(t, Precision{connectivity.Bounded, new(1.0)}.Explain), "too loosely to rely on")
+	inOrder(t, drawn(t, Precision{Method: connectivity.Bounded, Error: new(1.0)}.Explain), "too loosely to rely on")
+	inOrder(t, drawn(t, sampled.Explain), "Sampled, not exact", "99%", "0.002")
 	inOrder(t, drawn(t, asymptotic.Explain), "Asymptotic, not exact")
 }
 

@@ -36,7 +36,7 @@ func (p *Page) exposedSites(a *Analysis) {
 	usual := map[string]string{}
 	if a.Usual != nil {
 		for _, site := range a.Usual.Sites {
-			usual[site.ID] = Precision{a.Usual.Method, a.Usual.Error}.Downtime(site.CutOff)
+			usual[site.ID] = PrecisionOf(a.Usual).Downtime(site.CutOff)
 		}
 	}
 	precision, shown := a.precision(), min(len(sites), a.Rows)

@@ -25,8 +25,6 @@ func (c *Comparison) names() *Names {
 	return NewNames(&topology.Network{Nodes: c.Net.Nodes, Links: slices.Concat(c.Net.Links, c.Change.Add)})
 }
 
-func precisionOf(r *connectivity.Report) Precision { return Precision{r.Method, r.Error} }
-
 // WhatIf draws what a change would do to the network from source, worst first.
 func (p *Page) WhatIf(source string, c *Comparison) {
 	names := c.names()
@@ -48,7 +46,7 @@ func (p *Page) Warning(c *Comparison) {
 	p.effect(c, c.names())
 	p.Blank()
 	p.totals(c)
-	loosest(precisionOf(c.Before), precisionOf(c.After)).Explain(p)
+	loosest(PrecisionOf(c.Before), PrecisionOf(c.After)).Explain(p)
 	for _, caveat := range c.Caveats {
 		p.Styled(Warn, "%s", caveat)
 	}
@@ -115,7 +113,7 @@ func (p *Page) effect(c *Comparison, names *Names) {
 const rowsInASentence = 5
 
 func (p *Page) totals(c *Comparison) {
-	before, after := precisionOf(c.Before), precisionOf(c.After)
+	before, after := PrecisionOf(c.Before), PrecisionOf(c.After)
 	table := NewTable("a year", ">before", ">after", "")
 	table.Row("some site is cut off", before.Downtime(c.Before.Disconnection), after.Downtime(c.After.Disconnection),
 		loosest(before, after).movement(c.Before.Disconnection, c.After.Disconnection))
@@ -153,14 +151,7 @@ func (p Precision) movement(from, to float64) string {
 
 // loosest returns the precision that claims least.
 func loosest(all ...Precision) Precision {
-	return slices.MaxFunc(all, func(x, y Precision) int { return cmp.Compare(x.slack(), y.slack()) })
-}
-
-func (p Precision) slack() float64 {
-	if p.Error == nil {
-		return math.Inf(1)
-	}
-	return *p.Error
+	return slices.MaxFunc(all, func(x, y Precision) int { return cmp.Compare(x.margin(), y.margin()) })
 }
 
 // movedSites lists the sites whose downtime changes most, other than those cut off for good.
@@ -169,7 +160,7 @@ func (p *Page) movedSites(c *Comparison, names *Names) {
 		id       string
 		from, to float64
 	}
-	before, after := precisionOf(c.Before), precisionOf(c.After)
+	before, after := PrecisionOf(c.Before), PrecisionOf(c.After)
 	moves := make([]move, len(c.After.Sites))
 	for i, site := range c.After.Sites {
 		moves[i] = move{site.ID, c.Before.Sites[i].CutOff, site.CutOff}

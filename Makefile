@@ -14,6 +14,8 @@ go.armv7 := GOOS=linux GOARCH=arm GOARM=7
 go.arm64 := GOOS=linux GOARCH=arm64
 go.mipsle := GOOS=linux GOARCH=mipsle GOMIPS=softfloat
 go.amd64 := GOOS=linux GOARCH=amd64
+# The linker would pad the segments for pages of 64 KiB, which only 64-bit kernels have.
+ldflags.armv7 := -R 32768
 debian.armv7 := armhf
 debian.arm64 := arm64
 debian.mipsle := mipsel
@@ -39,7 +41,7 @@ build:
 
 bin/%/reliad: FORCE
 	$(if $(go.$*),,$(error There is no platform $*))
-	$(go.$*) $(STATIC) go build -ldflags '$(LDFLAGS)' -o $@ ./cmd/reliad
+	$(go.$*) $(STATIC) go build -ldflags '$(LDFLAGS) $(ldflags.$*)' -o $@ ./cmd/reliad
 
 manual:
 	$(STATIC) go run ./packaging/manual bin/share $(VERSION)

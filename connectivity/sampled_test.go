@@ -2,6 +2,7 @@ package connectivity_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"runtime"
 	"strconv"
@@ -140,6 +141,38 @@ func TestLinksWithOneIDAreSampledIndependently(t *testing.T) {
 	options.Samples = 30_000
 	r := must(connectivity.Analyze(t.Context(), net, []int{0}, options))
 	near(t, "the farthest figure", farthest(r, exactReport(t, net)), 0, *r.SamplingError)
+}
+
+// certainBeliefs leave no doubt about a network's figures.
+type certainBeliefs struct{ net *topology.Network }
+
+func (b certainBeliefs) DrawLink(link int, _ rand.Source) topology.Reliability {
+	return b.net.Links[link].Reliability
+}
+
+func (b certainBeliefs) DrawRouter(node int, _ rand.Source) topology.Reliability {
+	return b.net.Nodes[node].Reliability
+}
+
+func TestIntervalsOfASampledBlockAreNarrowAndHoldTheTruth(t *testing.T) {
+	if nettest.Hurried() {
+		t.Skip("the draws have a time limit")
+	}
+	net, options := nettest.Complete(8, 0.6), sampling(0)
+	options.Samples = 4096
+	a := connectivity.NewAnalyzer(options)
+	if err := a.Load(t.Context(), net, []int{0}); err != nil {
+		t.Fatal(err)
+	}
+	r := must(a.Report(t.Context()))
+	must(a.DrawIntervals(t.Context(), certainBeliefs{net}, time.Hour))
+	a.AddIntervals(r)
+	for v, site := range exactReport(t, net).Sites {
+		low, high := r.Sites[v].CutOffInterval[0], r.Sites[v].CutOffInterval[1]
+		if site.CutOff < low || site.CutOff > high || high-low > 0.02 {
+			t.Errorf("site %d: %v to %v, and the truth is %v", v, low, high, site.CutOff)
+		}
+	}
 }
 
 func TestPathOverPoorLinksIsSampled(t *testing.T) {

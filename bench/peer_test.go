@@ -67,13 +67,7 @@ func BenchmarkTargetReplayKdl(b *testing.B) {
 	ordered := published(b, "ordered/Kdl.txt")
 	theirs, net, ctx := peer(b, ordered), shuffled(ordered), b.Context()
 	// The worst change is one in the largest block.
-	var largest []int
-	for _, block := range net.Blocks([]int{0}) {
-		if len(block.Links) > len(largest) {
-			largest = block.Links
-		}
-	}
-	replay := replayer(b, net, largest[0], func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })
+	replay := replayer(b, net, largestBlock(net)[0], func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })
 	c := inTurn(b, theirs.run, repeated(50, replay))
 	b.ReportMetric(c[1].seconds*1e3, "replay-ms")
 	target.AtLeast(b, c[0].seconds/c[1].seconds, 100, "peer/replay")

@@ -2,19 +2,20 @@ package bench
 
 import (
 	"fmt"
-	"runtime"
 	"testing"
+	"time"
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/internal/testkit/world"
 	"github.com/reliad/reliad/topology"
 )
 
-func largestBlock(net *topology.Network) (links []int) {
-	for _, block := range net.Blocks([]int{0}) {
+func largestBlock(net *topology.Network, gateways []int) (links []int) {
+	for _, block := range net.Blocks(gateways) {
 		if len(block.Links) > len(links) {
 			links = block.Links
 		}
@@ -22,8 +23,8 @@ func largestBlock(net *topology.Network) (links []int) {
 	return links
 }
 
-// simulatedCore returns the daemon's core, polling a network out of band, with node 0 as its gateway.
-func simulatedCore(b *testing.B, net *topology.Network) *world.World {
+// viewOf returns what the daemon's core makes of a network, with node 0 as its gateway.
+func viewOf(b *testing.B, net *topology.Network) *model.View {
 	pairs := make([]string, len(net.Links))
 	for i, link := range net.Links {
 		pairs[i] = fmt.Sprintf("n%d-n%d", link.A, link.B)
@@ -31,41 +32,55 @@ func simulatedCore(b *testing.B, net *topology.Network) *world.World {
 	w := world.New(b, 1, pairs...)
 	w.Vantage = nil
 	w.Settings.Gateways = []string{"n0"}
-	return w.Start()
+	return w.Start().View()
+}
+
+// later returns the view a minute on, when every estimate has moved, with one link's verdict changed.
+func later(v *model.View, changed int, verdict observe.State) *model.View {
+	next := *v
+	next.Links = make([]*model.Link, len(v.Links))
+	for i, link := range v.Links {
+		next.Links[i] = new(*link)
+		next.Links[i].Evidence.UpSeconds += time.Minute.Seconds()
+	}
+	link := next.Links[changed]
+	link.Verdict = verdict
+	if verdict == observe.Down {
+		link.Evidence.Faults++
+	} else {
+		link.Evidence.Repairs++
+	}
+	return &next
 }
 
 // BenchmarkTargetLinkDownKdl fails each link of the largest block in turn, and mends it.
 // It times the way from the daemon's view to the whole report on the links in service.
 func BenchmarkTargetLinkDownKdl(b *testing.B) {
-	net := shuffled(published(b, "ordered/Kdl.txt"))
-	w := simulatedCore(b, net)
+	view := viewOf(b, shuffled(published(b, "ordered/Kdl.txt")))
 	reporter := analysis.NewReporter(analysis.Budget{})
-	must(reporter.Now(b.Context(), w.View()))
+	must(reporter.Now(b.Context(), view))
 
 	var report *connectivity.Report
 	timeReport := func(r *analysis.Reporter, v *model.View) float64 {
-		runtime.GC() // so that no side pays for the simulation's garbage
 		return timed(func() { report = must(r.Now(b.Context(), v)) }).seconds
 	}
 	const failuresPerCold = 10
 	var failures, repairs, cold []float64
 	for b.Loop() {
-		for i, link := range largestBlock(net) {
-			w.Cables[link].Cut = true
-			w.Run(world.Interval)
-			failures = append(failures, timeReport(reporter, w.View()))
-			if len(report.Links) != len(net.Links)-1 || report.Method != connectivity.Exact || len(report.NarrowPlaces) == 0 {
+		for i, link := range largestBlock(view.Network(), view.Gateways) {
+			view = later(view, link, observe.Down)
+			failures = append(failures, timeReport(reporter, view))
+			if len(report.Links) != len(view.Links)-1 || report.Method != connectivity.Exact || len(report.NarrowPlaces) == 0 {
 				b.Fatalf("with one link down, a %s report has %d links", report.Method, len(report.Links))
 			}
 			if i%failuresPerCold == 0 {
 				replayed := report
-				cold = append(cold, timeReport(analysis.NewReporter(analysis.Budget{}), w.View()))
+				cold = append(cold, timeReport(analysis.NewReporter(analysis.Budget{}), view))
 				checkBound(b, *replayed, report.Disconnection)
 			}
 
-			w.Cables[link].Cut = false
-			w.Run(world.Interval)
-			repairs = append(repairs, timeReport(reporter, w.View()))
+			view = later(view, link, observe.Up)
+			repairs = append(repairs, timeReport(reporter, view))
 		}
 	}
 	b.ReportMetric(0, "ns/op")

@@ -67,7 +67,7 @@ func BenchmarkTargetReplayKdl(b *testing.B) {
 	ordered := published(b, "ordered/Kdl.txt")
 	theirs, net, ctx := peer(b, ordered), shuffled(ordered), b.Context()
 	// The worst change is one in the largest block.
-	replay := replayer(b, net, largestBlock(net)[0], func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })
+	replay := replayer(b, net, largestBlock(net, []int{0})[0], func(a *connectivity.Analyzer) { must(a.Figures(ctx)) })
 	c := inTurn(b, theirs.run, repeated(50, replay))
 	b.ReportMetric(c[1].seconds*1e3, "replay-ms")
 	target.AtLeast(b, c[0].seconds/c[1].seconds, 100, "peer/replay")

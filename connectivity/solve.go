@@ -36,7 +36,7 @@ func (s *scratch) play(t *tape.Tape) {
 	if len(s.frequencies) > 0 {
 		s.CutOffRate = resize(s.CutOffRate, len(s.CutOff))
 	}
-	s.player.PlayRates(t, s.chances, s.frequencies, s.weights, &s.Figures)
+	s.player.Play(t, tape.Inputs{Chances: s.chances, Frequencies: s.frequencies, Weights: s.weights}, &s.Figures)
 }
 
 func resize[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }

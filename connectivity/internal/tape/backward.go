@@ -1,8 +1,6 @@
 package tape
 
 import (
-	"slices"
-
 	"github.com/reliad/reliad/connectivity/internal/block"
 )
 
@@ -12,107 +10,101 @@ const (
 	slotLoss   = slotBroken // the derivative of the lost weight by the row's probability
 )
 
-// backward holds what the pass from the last table to the leaves needs.
-type backward struct {
-	chances     []block.Chance[float64]
-	frequencies []float64
-	weights     []float64
-	figures     *block.Figures
-}
+// A derivative is a slot on the way back. Only a class's has a rate of change.
+type derivative struct{ value, rate float64 }
 
-// backward starts with the last table's derivatives on the stack.
-func (p *Player) backward(t *Tape, back *backward) {
-	withRates := len(back.frequencies) > 0
+// operands are the first slots of a join's tables, in the values or in the stack of derivatives.
+type operands struct{ left, right, result int32 }
+
+func (p *Player) backward(t *Tape, seed []derivative, in *Inputs, f *block.Figures) {
+	stack := reserve(&p.derivatives, t.liveSlots)
+	top := int32(copy(stack, seed))
 	for i := len(t.tables) - 1; i >= 0; i-- {
 		tab := &t.tables[i]
-		top := len(p.derivatives)
-		base := top - int(tab.size)
+		base := top - tab.size
 		if tab.isLeaf() {
-			back.leaf(tab, p.derivatives[base:])
-			if withRates {
-				back.leafRates(tab, p.derivatives[base:], p.derivativeRates[base:])
-			}
-		} else {
-			left, right := &t.tables[tab.left], &t.tables[i-1]
-			d := pushOperands(&p.derivatives, tab, left, right)
-			back.join(tab, p.of(left), p.of(right), d)
-			if withRates {
-				p.joinRates(tab, left, right, d.result, pushOperands(&p.derivativeRates, tab, left, right))
-			}
+			unload(tab, stack[base:top], in, f)
+			top = base
+			continue
 		}
-		p.derivatives = slices.Delete(p.derivatives, base, top)
-		if withRates {
-			p.derivativeRates = slices.Delete(p.derivativeRates, base, top)
-		}
+		left := &t.tables[tab.left]
+		right := &t.tables[i-1]
+		added := stack[top : top+left.size+right.size]
+		clear(added)
+		inStack := operands{left: top, right: top + left.size, result: base}
+		p.divide(tab, operands{left: left.at, right: right.at}, inStack, f.Whole)
+		top = base + int32(copy(stack[base:], added))
 	}
 }
 
-// A frame is a join's part of a stack.
-type frame struct{ result, left, right []float64 }
-
-// pushOperands puts zeroed slots for a join's operands on a stack that ends with those of its result.
-func pushOperands(stack *[]float64, result, left, right *table) frame {
-	top := len(*stack)
-	added := int(left.size + right.size)
-	*stack = (*stack)[:top+added]
-	operands := (*stack)[top:]
-	clear(operands)
-	return frame{result: (*stack)[top-int(result.size) : top], left: operands[:left.size], right: operands[left.size:]}
-}
-
-// join passes the derivatives of a join's result on to its operands.
-func (back *backward) join(t *table, left, right []float64, d frame) {
-	moves, whole := t.moves, back.figures.Whole
-	for i := range t.products {
-		p := &t.products[i]
-		var movesA, movesB []uint8
-		movesA, movesB, moves = p.split(moves)
-		a, b := left[p.a:], right[p.b:]
-		da, db, dd := d.left[p.a:], d.right[p.b:], d.result[p.d:]
-		massA, massB := a[slotWhole]+a[slotBroken], b[slotWhole]+b[slotBroken]
+// divide passes the derivatives of a join's result on to its operands.
+func (p *Player) divide(t *table, inValues, inStack operands, whole float64) {
+	moves := t.moves
+	for _, product := range t.products {
+		a := rowOf(p.values, inValues.left+product.a)
+		b := rowOf(p.values, inValues.right+product.b)
+		da := rowOf(p.derivatives, inStack.left+product.a)
+		db := rowOf(p.derivatives, inStack.right+product.b)
+		dd := rowOf(p.derivatives, inStack.result+product.d)
+		massA := a[slotWhole] + a[slotBroken]
+		massB := b[slotWhole] + b[slotBroken]
 
 		// What is lost stays lost, so the last slot has the chance of all that lies outside the table.
-		lost := dd[slotClasses:]
-		broken := lost[p.kd] * whole
-		if p.losses > 0 {
-			da[slotBreaks] += massB * broken
-			db[slotBreaks] += massA * broken
-		} else {
-			da[slotBreaks] += b[slotWhole]*dd[slotBreaks] + b[slotBroken]*broken
-			db[slotBreaks] += a[slotWhole]*dd[slotBreaks] + a[slotBroken]*broken
+		outside := dd[classSlot(product.kd)]
+		broken := outside.value * whole
+		breaks := dd[slotBreaks].value
+		if product.losses > 0 {
+			breaks = broken
 		}
+		da[slotBreaks].value += b[slotWhole]*breaks + b[slotBroken]*broken
+		db[slotBreaks].value += a[slotWhole]*breaks + a[slotBroken]*broken
 
-		lossA, lossB := massB*dd[slotLoss], massA*dd[slotLoss]
-		weights, classes := a[slotClasses:][:len(movesA)], da[slotClasses:][:len(movesA)]
-		for class, to := range movesA {
-			chance := lost[min(to, p.kd)]
-			classes[class] += massB * chance
-			lossB += weights[class] * chance
+		loss := dd[slotLoss].value
+		lossB := massA*loss + a[classSlot(product.ka)]*outside.value
+		da[classSlot(product.ka)].addProduct(outside, massB, b[slotRate])
+		for class, to := range moves[:product.ka] {
+			lost := dd[classSlot(min(to, product.kd))]
+			lossB += a[classSlot(uint8(class))] * lost.value
+			da[classSlot(uint8(class))].addProduct(lost, massB, b[slotRate])
 		}
-		weights, classes = b[slotClasses:][:len(movesB)], db[slotClasses:][:len(movesB)]
-		for class, to := range movesB {
-			chance := lost[min(to, p.kd)]
-			classes[class] += massA * chance
-			lossA += weights[class] * chance
+		db[slotLoss].value += lossB
+		moves = moves[product.ka+1:]
+
+		lossA := massB*loss + b[classSlot(product.kb)]*outside.value
+		db[classSlot(product.kb)].addProduct(outside, massA, a[slotRate])
+		for class, to := range moves[:product.kb] {
+			lost := dd[classSlot(min(to, product.kd))]
+			lossA += b[classSlot(uint8(class))] * lost.value
+			db[classSlot(uint8(class))].addProduct(lost, massA, a[slotRate])
 		}
-		da[slotLoss] += lossA
-		db[slotLoss] += lossB
+		da[slotLoss].value += lossA
+		moves = moves[product.kb+1:]
 	}
 }
 
-func (back *backward) leaf(t *table, d []float64) {
-	f := back.figures
+// addProduct adds x times a probability that has the given rate of change.
+func (d *derivative) addProduct(x derivative, mass, rate float64) {
+	d.value += x.value * mass
+	d.rate += x.rate*mass + x.value*rate
+}
+
+// unload turns a leaf's derivatives into figures.
+func unload(t *table, d []derivative, in *Inputs, f *block.Figures) {
 	for _, r := range leafShapes[t.shape] {
-		value, loss := factorOf(r.factor, back.chances[t.input], 1), d[r.slot+slotLoss]
+		value := factorOf(r.factor, in.Chances[t.input], 1)
+		loss := d[r.slot+slotLoss].value
 		for end, v := range t.homes {
-			if v >= 0 {
-				lost := d[r.slot+slotClasses+r.classOf(end)]
-				f.CutOff[v] += value * lost
-				loss += back.weights[v] * lost
+			if v < 0 {
+				continue
+			}
+			lost := d[r.slot+slotClasses+r.classOf(end)]
+			f.CutOff[v] += value * lost.value
+			loss += in.Weights[v] * lost.value
+			if len(in.Frequencies) > 0 {
+				f.CutOffRate[v] += value*lost.rate + r.slope()*in.Frequencies[t.input]*lost.value
 			}
 		}
-		sign := r.slope()
-		f.Importance[t.input] += sign * d[r.slot+slotBreaks]
-		f.Impact[t.input] += sign * loss
+		f.Importance[t.input] += r.slope() * d[r.slot+slotBreaks].value
+		f.Impact[t.input] += r.slope() * loss
 	}
 }

@@ -21,8 +21,8 @@ const (
 	rowBytes     = int64(unsafe.Sizeof(row{}))
 )
 
-// ForFigures is the Use of a Player, rates included. A Folder of fixed-size values needs no more.
-func ForFigures() Use { return Use{slot: realBytes + realBytes/rowStride + 1, liveSlot: 2 * realBytes} }
+// ForFigures is the Use of a Player. A Folder of fixed-size values needs no more.
+func ForFigures() Use { return Use{slot: realBytes, liveSlot: 2 * realBytes} }
 
 // ForPairs is the Use of so many of Apart[T], each with so many of Walker[T].
 func ForPairs[T Arithmetic[T]](aparts, walkers int) Use {
@@ -84,7 +84,7 @@ func (c *compiler) fits() bool {
 // allocate is make for a buffer that may be a large part of the budget. The
 // collector would start only after the allocation, too late to keep the
 // process's memory limit, so near such a limit the garbage goes first.
-func allocate[T float64 | rowWeight](n int) []T {
+func allocate[T float64 | derivative | rowWeight](n int) []T {
 	var element T
 	collectBefore(int64(n) * int64(unsafe.Sizeof(element)))
 	return make([]T, n)

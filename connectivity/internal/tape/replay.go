@@ -9,26 +9,39 @@ import (
 // Forwards, a class's slot holds the expected weight of the nodes attached to it.
 // Backwards, each slot holds a derivative, so that a class's slot has the chance
 // that the class ends up lost. That gives every node and input in one pass.
+//
+// An outage starts when an input fails while it is decisive. So a node's rate of
+// outages is the sum, over the inputs, of frequency * dCutOff/dDown (Vesely's formula).
+// That is the derivative of CutOff in one direction, and both passes carry it along
+// by the product rule, as the rate of change of each value that CutOff depends on.
 type Player struct {
 	values []float64
 	// derivatives is a stack: a table's are needed only from the join that
 	// takes it to the one that made it.
-	derivatives []float64
-	// rowRates has the rate of change of each row's probability, and
-	// derivativeRates those of the derivatives. Only [Player.PlayRates] uses them.
-	rowRates, derivativeRates []float64
+	derivatives []derivative
 }
 
-// Play fills f from the chances of the tape's inputs and the weights of its nodes.
-func (p *Player) Play(t *Tape, chances []block.Chance[float64], weights []float64, f *block.Figures) {
-	p.PlayRates(t, chances, nil, weights, f)
+// Inputs are what a tape is replayed on.
+type Inputs struct {
+	Chances []block.Chance[float64]
+	// Frequencies says how often each input fails per second, down time included.
+	// It may be empty, and CutOffRate is then left alone.
+	Frequencies []float64
+	// Weights has one for each node.
+	Weights []float64
 }
 
-// PlayRates is Play that also fills f's CutOffRate, unless frequencies is empty.
-// An input's frequency is how often it fails per second, down time included.
-func (p *Player) PlayRates(t *Tape, chances []block.Chance[float64], frequencies, weights []float64, f *block.Figures) {
+func (in *Inputs) frequency(input int32) float64 {
+	if len(in.Frequencies) == 0 {
+		return 0
+	}
+	return in.Frequencies[input]
+}
+
+// Play fills f.
+func (p *Player) Play(t *Tape, in Inputs, f *block.Figures) {
 	f.Clear()
-	last := p.forward(t, chances, weights)
+	last := p.forward(t, &in)
 	kept := conclude(t, last, f)
 	if kept == 0 {
 		return
@@ -36,24 +49,19 @@ func (p *Player) PlayRates(t *Tape, chances []block.Chance[float64], frequencies
 	// These follow from the quotient rule. Seeded so, Importance keeps its
 	// digits whichever of Whole and Broken is the small one.
 	const slotLost = slotClasses + 1
-	seed := [...]float64{slotBreaks: -f.Broken / kept, slotLost: 1 / kept}
+	seed := [...]derivative{
+		slotBreaks: {value: -f.Broken / kept},
+		slotLost:   {value: 1 / kept, rate: -last[slotRate] / (kept * kept)},
+	}
 	if t.pruned {
-		seed[slotLoss] = -last[slotLost] / (kept * kept)
+		seed[slotLoss].value = -last[slotLost] / (kept * kept)
 	}
-	reserve(&p.derivatives, t.liveSlots)
-	p.derivatives = append(p.derivatives[:0], seed[:]...)
-	if len(frequencies) > 0 {
-		keptRate := p.forwardRates(t, frequencies)
-		seedRates := [...]float64{slotLost: -keptRate / (kept * kept)}
-		reserve(&p.derivativeRates, t.liveSlots)
-		p.derivativeRates = append(p.derivativeRates[:0], seedRates[:]...)
-	}
-	p.backward(t, &backward{chances: chances, frequencies: frequencies, weights: weights, figures: f})
+	p.backward(t, seed[:], &in, f)
 }
 
 // PlayOutcome sets only f's Whole, Broken and Error, in a small part of the time.
 func (p *Player) PlayOutcome(t *Tape, chances []block.Chance[float64], f *block.Figures) {
-	values := p.room(t)[:t.slots]
+	values := reserve(&p.values, t.slots)[:t.slots]
 	clear(values)
 	for i := range t.tables {
 		switch tab := &t.tables[i]; {
@@ -101,67 +109,79 @@ func conclude(t *Tape, last []float64, f *block.Figures) (kept float64) {
 	return kept
 }
 
-func (p *Player) room(t *Tape) []float64 {
-	reserve(&p.values, t.slots)
-	return p.values
-}
+// rowSpan is more slots than a uint8 can reach from the start of a row. The inner loops see
+// rows as arrays of that size, which spares them a third of their time in bounds checks.
+const rowSpan = slotClasses + 256
 
-// reserve gives a buffer a length, and may lose its contents.
-func reserve(buffer *[]float64, size int) {
-	if cap(*buffer) < size {
+func rowOf[T any](slots []T, first int32) *[rowSpan]T { return (*[rowSpan]T)(slots[first:]) }
+
+// reserve makes a buffer long enough for rowOf at any of so many slots. It may lose the contents.
+func reserve[T float64 | derivative](buffer *[]T, slots int) []T {
+	if len(*buffer) < slots+rowSpan {
 		*buffer = nil // so that the old one can be collected first
-		*buffer = allocate[float64](size)
+		*buffer = allocate[T](slots + rowSpan)
 	}
-	*buffer = (*buffer)[:size]
+	return *buffer
 }
 
 // forward returns the slots of the last table.
-func (p *Player) forward(t *Tape, chances []block.Chance[float64], weights []float64) []float64 {
-	p.room(t)
-	var d []float64
+func (p *Player) forward(t *Tape, in *Inputs) []float64 {
+	values := reserve(&p.values, t.slots)
+	var result []float64
 	for i := range t.tables {
 		tab := &t.tables[i]
-		d = p.of(tab)
-		clear(d)
+		result = p.of(tab)
+		clear(result)
 		if tab.isLeaf() {
-			load(tab, d, chances[tab.input], weights)
+			load(tab, result, in)
 		} else {
-			multiply(tab, p.of(&t.tables[tab.left]), p.of(&t.tables[i-1]), d)
+			multiply(tab, values, t.tables[tab.left].at, t.tables[i-1].at)
 		}
 	}
-	return d
+	return result
 }
 
 func (p *Player) of(t *table) []float64 { return p.values[t.at : t.at+t.size] }
 
-func load(t *table, d []float64, chance block.Chance[float64], weights []float64) {
+func load(t *table, slots []float64, in *Inputs) {
 	for _, r := range leafShapes[t.shape] {
-		value := factorOf(r.factor, chance, 1)
-		d[r.slot+slotWhole] = value
+		value := factorOf(r.factor, in.Chances[t.input], 1)
+		slots[r.slot+slotWhole] = value
+		slots[r.slot+slotRate] = r.slope() * in.frequency(t.input)
 		for end, v := range t.homes {
 			if v >= 0 {
-				d[r.slot+slotClasses+r.classOf(end)] += value * weights[v]
+				slots[r.slot+slotClasses+r.classOf(end)] += value * in.Weights[v]
 			}
 		}
 	}
 }
 
-func multiply(t *table, left, right, result []float64) {
+// multiply fills a join's slots from those of its operands, which start at left and right.
+func multiply(t *table, values []float64, left, right int32) {
 	moves := t.moves
-	for i := range t.products {
-		p := &t.products[i]
-		var movesA, movesB []uint8
-		movesA, movesB, moves = p.split(moves)
-		a, b, d := left[p.a:], right[p.b:], result[p.d:]
-		massA, massB := a[slotWhole]+a[slotBroken], b[slotWhole]+b[slotBroken]
+	for _, p := range t.products {
+		a := rowOf(values, left+p.a)
+		b := rowOf(values, right+p.b)
+		d := rowOf(values, t.at+p.d)
+		massA := a[slotWhole] + a[slotBroken]
+		massB := b[slotWhole] + b[slotBroken]
 		d[slotBroken] += a[slotBroken]*massB + a[slotWhole]*b[slotBroken]
 		d[min(p.losses, slotBroken)] += a[slotWhole] * b[slotWhole]
-		a, b, d = a[slotClasses:][:len(movesA)], b[slotClasses:][:len(movesB)], d[slotClasses:]
-		for class, to := range movesA {
-			d[min(to, p.kd)] += a[class] * massB
-		}
-		for class, to := range movesB {
-			d[min(to, p.kd)] += b[class] * massA
-		}
+		d[slotRate] += a[slotRate]*massB + massA*b[slotRate]
+
+		carry(d, a, moves[:p.ka], p.kd, massB)
+		moves = moves[p.ka+1:]
+		carry(d, b, moves[:p.kb], p.kd, massA)
+		moves = moves[p.kb+1:]
+		d[classSlot(p.kd)] += a[classSlot(p.ka)]*massB + b[classSlot(p.kb)]*massA
 	}
 }
+
+// carry adds the weights of an operand's classes to those that they become.
+func carry(result, operand *[rowSpan]float64, moves []uint8, lost uint8, factor float64) {
+	for class, to := range moves {
+		result[classSlot(min(to, lost))] += operand[classSlot(uint8(class))] * factor
+	}
+}
+
+func classSlot(class uint8) int { return slotClasses + int(class) }

@@ -55,12 +55,13 @@ type table struct {
 
 func (t *table) isLeaf() bool { return t.left < 0 }
 
-// A row of k classes has k+3 slots: two for its probability, one for each
+// A row of k classes has k+4 slots: three for its probability, one for each
 // class, and one for all the classes already lost.
 const (
 	slotWhole   = 0 // the row holds, and no needed node is lost
 	slotBroken  = 1 // the row holds, and a needed node is lost
-	slotClasses = 2
+	slotRate    = 2 // the rate of change of their sum
+	slotClasses = 3
 )
 
 func rowSlots(classes uint8) int32 { return slotClasses + int32(classes) + 1 }

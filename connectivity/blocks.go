@@ -59,58 +59,24 @@ func newBlockList(net *topology.Network, gateways []int) *blockList {
 // splitBlocks returns the blocks of the links in service, without their Links. Finding
 // a block's form is most of the work, so it takes over those that have not changed.
 func (a *Analyzer) splitBlocks() *blockList {
-	merged := make([]int32, len(a.net.Nodes))
-	for v := range merged {
-		merged[v] = int32(v)
+	ends := make([]graph.Edge, len(a.net.Links))
+	for i := range ends {
+		ends[i] = graph.Edge{int32(a.net.Links[i].A), int32(a.net.Links[i].B)}
 	}
-	root := int32(a.gateways[0])
-	for _, v := range a.gateways {
-		merged[v] = root
-	}
-	edges := make([]graph.Edge, len(a.net.Links))
-	for i := range edges {
-		edges[i] = graph.Edge{merged[a.net.Links[i].A], merged[a.net.Links[i].B]}
-	}
-	g := a.withoutExcluded(len(merged), edges)
+	a.loopExcluded(ends)
+	g := graph.MergeRoots(len(a.net.Nodes), ends, a.gateways)
 
-	found, _ := g.Blocks(root)
+	found, _ := g.Blocks(g.Root)
+	loaded := a.loaded.blocks
 	list := &blockList{blocks: make([]topology.Block, len(found))}
-	local := make([]int32, len(merged))
 	for i, b := range found {
-		list.blocks[i] = a.loaded.blocks.blocks[a.loaded.blocks.ofLink[b.Edges[0]]]
-		whole := &list.blocks[i]
-		if len(whole.Links) != len(b.Edges) || merged[whole.Nodes[0]] != b.Nodes[0] {
-			list.blocks[i] = a.newBlock(b, g.SubEdges(b, local))
+		whole := loaded.blocks[loaded.ofLink[b.Edges[0]]]
+		if len(whole.Links) == len(b.Edges) && g.Node(whole.Nodes[0]) == b.Nodes[0] {
+			list.blocks[i] = whole
+			continue
 		}
+		nodes, form, hub := g.Describe(b)
+		list.blocks[i] = topology.Block{Nodes: nodes, Form: topology.Form(form), Hub: hub}
 	}
 	return list
-}
-
-// newBlock describes a block by taking it for a network of its own. Its edges are in its own numbers.
-func (a *Analyzer) newBlock(b graph.Block, edges []graph.Edge) topology.Block {
-	alone := topology.Network{Nodes: make([]topology.Node, len(b.Nodes)), Links: make([]topology.Link, len(edges))}
-	// The entry stands for all the gateways that the block touches.
-	var nodes []int
-	for i, e := range edges {
-		alone.Links[i] = topology.Link{A: int(e[0]), B: int(e[1])}
-		link := &a.net.Links[b.Edges[i]]
-		for end, v := range [2]int{link.A, link.B} {
-			if e[end] == 0 && !slices.Contains(nodes, v) {
-				nodes = append(nodes, v)
-			}
-		}
-	}
-	for _, v := range b.Nodes[1:] {
-		nodes = append(nodes, int(v))
-	}
-
-	form := alone.Blocks([]int{0})[0]
-	described := topology.Block{Nodes: nodes, Form: form.Form, Hub: -1}
-	switch {
-	case form.Hub == 0:
-		described.Hub = nodes[0]
-	case form.Hub > 0:
-		described.Hub = int(b.Nodes[form.Hub])
-	}
-	return described
 }

@@ -2,7 +2,6 @@ package connectivity
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/topology"
@@ -63,12 +62,9 @@ func (a *Analyzer) isExcluded(link int32) bool {
 	return excluded
 }
 
-// withoutExcluded returns a graph of the links in service. The others
-// become loops, which keep their numbers and belong to no block.
-func (a *Analyzer) withoutExcluded(nodes int, edges []graph.Edge) *graph.Graph {
-	edges = slices.Clone(edges)
+// loopExcluded turns the excluded links into loops, which keep their numbers and belong to no block.
+func (a *Analyzer) loopExcluded(edges []graph.Edge) {
 	for link := range a.excluded {
 		edges[link][1] = edges[link][0]
 	}
-	return graph.New(nodes, edges)
 }

@@ -105,7 +105,9 @@ func (a *Analyzer) structure() *structure {
 // graph. Only those that differ from a loaded part are laid out anew.
 func (a *Analyzer) splitInService() *structure {
 	l := *a.layout
-	l.graph = a.withoutExcluded(l.graph.Nodes(), l.graph.Edges)
+	edges := slices.Clone(l.graph.Edges)
+	a.loopExcluded(edges)
+	l.graph = graph.New(l.graph.Nodes(), edges)
 	l.findPieces()
 	c := newCutter(&l, a.net)
 	blocks := c.rootedBlocks()

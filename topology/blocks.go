@@ -25,56 +25,21 @@ func (n *Network) Blocks(gateways []int) []Block {
 	if len(n.Nodes) == 0 {
 		return nil
 	}
-	root := 0
-	if len(gateways) > 0 {
-		root = gateways[0]
-	}
-	merged := make([]int32, len(n.Nodes))
-	for v := range merged {
-		merged[v] = int32(v)
-	}
-	for _, gateway := range gateways {
-		merged[gateway] = int32(root)
-	}
-	edges := make([]graph.Edge, len(n.Links))
+	ends := make([]graph.Edge, len(n.Links))
 	for i := range n.Links {
-		edges[i] = graph.Edge{merged[n.Links[i].A], merged[n.Links[i].B]}
+		ends[i] = graph.Edge{int32(n.Links[i].A), int32(n.Links[i].B)}
 	}
-	g := graph.New(len(n.Nodes), edges)
-	parts, rooted := g.Blocks(int32(root))
+	g := graph.MergeRoots(len(n.Nodes), ends, gateways)
+	parts, rooted := g.Blocks(g.Root)
 
 	blocks := make([]Block, len(parts))
-	listed := make([]int, len(n.Nodes)) // the last block that listed a gateway, from 1
-	local := make([]int32, len(n.Nodes))
 	for b, part := range parts {
-		block := Block{
-			Nodes:     make([]int, 0, len(part.Nodes)),
-			Links:     make([]int, len(part.Edges)),
-			Reachable: b < rooted && len(gateways) > 0,
-		}
+		nodes, form, hub := g.Describe(part)
+		links := make([]int, len(part.Edges))
 		for i, link := range part.Edges {
-			block.Links[i] = int(link)
-			for _, end := range [2]int{n.Links[link].A, n.Links[link].B} {
-				if merged[end] == part.Nodes[0] && listed[end] != b+1 {
-					listed[end] = b + 1
-					block.Nodes = append(block.Nodes, end)
-				}
-			}
+			links[i] = int(link)
 		}
-		for _, v := range part.Nodes[1:] {
-			block.Nodes = append(block.Nodes, int(v))
-		}
-		block.Form, block.Hub = Bridge, -1
-		if len(part.Edges) > 1 {
-			form, hub := classify(g.Sub(part, local))
-			block.Form = form
-			if hub == 0 {
-				block.Hub = block.Nodes[0]
-			} else if hub > 0 {
-				block.Hub = int(part.Nodes[hub])
-			}
-		}
-		blocks[b] = block
+		blocks[b] = Block{Nodes: nodes, Links: links, Reachable: b < rooted && len(gateways) > 0, Form: Form(form), Hub: hub}
 	}
 	return blocks
 }

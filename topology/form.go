@@ -1,7 +1,5 @@
 package topology
 
-import "github.com/reliad/reliad/internal/graph"
-
 // A Form names the shape of a block or of a whole network.
 type Form string
 
@@ -32,32 +30,4 @@ func FormOf(blocks []Block) Form {
 		}
 	}
 	return form
-}
-
-// classify returns the form of a block of several links, and its hub or -1.
-func classify(block *graph.Graph) (form Form, hub int32) {
-	degree := graph.Reduce(block, nil).Degrees(block.Nodes())
-	left := int32(0)
-	hub = -1
-	for v, d := range degree {
-		if d == 0 {
-			continue
-		}
-		left++
-		// Any node of a three-spoke wheel could be its hub: take the one that had most links.
-		if hub < 0 || d > degree[hub] || d == degree[hub] && len(block.Arcs(int32(v))) > len(block.Arcs(hub)) {
-			hub = int32(v)
-		}
-	}
-	if left == 2 {
-		return SeriesParallel, -1
-	}
-	// With the hub taken out, a block stays connected. If each other node then
-	// has two neighbours, they form one rim.
-	for v, d := range degree {
-		if int32(v) == hub && d != left-1 || int32(v) != hub && d != 0 && d != 3 {
-			return General, -1
-		}
-	}
-	return RadialCircle, hub
 }

@@ -105,6 +105,10 @@ func (j *Job) Exact(ctx context.Context, maxBytes int64, insist bool) (*Tape, er
 	if len(j.plans) == 0 || !insist && j.plans[0].products*leastBytesPerProduct > float64(maxBytes) {
 		return nil, ErrTooWide
 	}
-	t, _, err := j.compile(ctx, j.plans[0], nil, 0, limit{maxBytes, maxBytes})
+	best := j.plans[0]
+	if !j.Narrow() {
+		best = rotated(j.block, best)
+	}
+	t, _, err := j.compile(ctx, best, nil, 0, limit{maxBytes, maxBytes})
 	return t, err
 }

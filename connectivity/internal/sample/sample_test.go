@@ -57,7 +57,7 @@ func exactFigures(t *testing.T, b *block.Block, q *Question) *block.Figures {
 		t.Fatal(err)
 	}
 	f := newFigures(b)
-	new(tape.Player).Play(compiled, q.Chances, q.Weights, f)
+	new(tape.Player).Play(compiled, tape.Inputs{Chances: q.Chances, Weights: q.Weights}, f)
 	return f
 }
 

@@ -82,7 +82,7 @@ func (w *window) cutOff(q *Question) []float64 {
 		chances[i] = q.Chances[input]
 	}
 	f := newFigures(w.block)
-	new(tape.Player).Play(w.tape, chances, make([]float64, len(w.order)), f)
+	new(tape.Player).Play(w.tape, tape.Inputs{Chances: chances, Weights: make([]float64, len(w.order))}, f)
 	return f.CutOff
 }
 

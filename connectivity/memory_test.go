@@ -71,7 +71,7 @@ func TestAnalyzerKeepsItsBudget(t *testing.T) {
 	nettest.Lengthy(t)
 	for name, networks := range map[string][]*topology.Network{
 		"a pruned tape with rates": {withRates(nettest.Grid(11, 11, 0.01))},
-		"an exact tape":            {withRates(nettest.Complete(9, 0.2))},
+		"an exact tape":            {withRates(nettest.Grid(7, 9, 0.2))},
 		"blocks of one shape":      {worsening(nettest.GridsInARow(3, 9, 0.01))},
 		"one block after another":  {nettest.Grid(11, 11, 0.01), nettest.Torus(7, 7, 0.02), nettest.Complete(9, 0.2), nettest.Grid(10, 12, 0.01)},
 	} {

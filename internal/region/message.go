@@ -40,11 +40,24 @@ type Message struct {
 	packed []byte
 }
 
-// packers are reused, since each takes a megabyte.
-var packers = sync.Pool{New: func() any {
-	w, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
-	return w
-}}
+// packer is kept, since it takes a megabyte. A pool would lose it to the collector.
+var packer struct {
+	sync.Mutex
+	*gzip.Writer
+}
+
+func pack(payload []byte) []byte {
+	packer.Lock()
+	defer packer.Unlock()
+	if packer.Writer == nil {
+		packer.Writer, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
+	}
+	var packed bytes.Buffer
+	packer.Reset(&packed)
+	_, _ = packer.Write(payload) // a buffer takes it all
+	packer.Close()
+	return bytes.Clone(packed.Bytes())
+}
 
 // ReadReport returns the message for a payload of a region's network topic. It is
 // slow beside the rest, and safe on any goroutine.
@@ -53,16 +66,9 @@ func ReadReport(name string, payload []byte) Message {
 		return Message{Region: name, Signal: Withdrawn}
 	}
 	m := Message{Region: name, Signal: Reported, Revision: revisionOf(payload)}
-	if m.Report, m.Err = Decode(payload); m.Err != nil {
-		return m
-	}
-	if w, ok := packers.Get().(*gzip.Writer); ok {
-		defer packers.Put(w)
-		var packed bytes.Buffer
-		w.Reset(&packed)
-		_, _ = w.Write(payload) // a buffer takes it all
-		w.Close()
-		m.packed = bytes.Clone(packed.Bytes())
+	m.Report, m.Err = Decode(payload)
+	if m.Err == nil {
+		m.packed = pack(payload)
 	}
 	return m
 }

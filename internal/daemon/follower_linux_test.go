@@ -17,6 +17,7 @@ import (
 	"github.com/reliad/reliad/internal/region"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/regiontest"
+	"github.com/reliad/reliad/internal/testkit/target"
 )
 
 // An operator speaks for the daemons of many regions.
@@ -111,7 +112,6 @@ func startFollower(b *testing.B, binary string, regions int) *follower {
 	f.process = lab.Start(b, lab.Command(binary, "run", "--config", lab.WriteFile(b, f.dir, "reliad.yaml", settings)))
 	f.process.AwaitOutput("started")
 	f.awaitWell(f.links)
-	f.await("the intervals", func(s *snapshot.Status) bool { return s.LongRun.DisconnectionInterval != nil })
 	f.awaitIdle()
 	return f
 }
@@ -161,7 +161,9 @@ func (f *follower) cost(fault fault, cuts int, settled bool) time.Duration {
 	}
 	f.awaitIdle()
 	spent := f.cpuTime() - before
-	f.awaitWell(f.links)
+	if f.awaitWell(f.links).Now.DisconnectionInterval == nil {
+		f.tb.Fatal("the follower went idle without drawing the intervals")
+	}
 	return spent
 }
 
@@ -194,12 +196,13 @@ func milliseconds(total time.Duration, count int) float64 {
 // cut and its repair with the last release's. The two binaries take turns at the same cuts,
 // which come back to back, or each after the follower has settled.
 func BenchmarkTargetFollowerCut(b *testing.B) {
-	const regions, target = 100, 1.0 / 3
+	const regions = 100
 	release := startFollower(b, lab.BinaryOf(b, lastRelease), regions)
 	present := startFollower(b, lab.Binary(b, "cmd/reliad"), regions)
-	// The first failure after a start compiles the network of the links in service.
-	release.cost(spurFault, 1, true)
-	present.cost(spurFault, 1, true)
+	for _, f := range []*follower{release, present} {
+		f.await("the intervals", func(s *snapshot.Status) bool { return s.LongRun.DisconnectionInterval != nil })
+		f.cost(spurFault, 1, true) // the first failure after a start costs the release more than later ones
+	}
 
 	paces := []struct {
 		name    string
@@ -219,14 +222,9 @@ func BenchmarkTargetFollowerCut(b *testing.B) {
 					then += release.cost(fault, pace.cuts, pace.settled)
 					now += present.cost(fault, pace.cuts, pace.settled)
 				}
-				share := now.Seconds() / then.Seconds()
 				b.ReportMetric(milliseconds(then, b.N*pace.cuts), "release-cpu-ms/cut")
 				b.ReportMetric(milliseconds(now, b.N*pace.cuts), "cpu-ms/cut")
-				b.ReportMetric(share, "share-of-release")
-				if share > target {
-					b.Errorf("a cut and its repair take %.0f ms of CPU, which is %.2f of the release's, and the target is %.2f",
-						milliseconds(now, b.N*pace.cuts), share, target)
-				}
+				target.AtMost(b, now.Seconds()/then.Seconds(), 1.0/3, "share-of-release")
 			})
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/forecast"
 )
 
 // Reports are the figures that the analysis has worked out from a view.
@@ -12,6 +13,9 @@ type Reports struct {
 	Of *Stamp
 	// LongRun has every link at its estimate. Now is without those that are down or in maintenance.
 	LongRun, Now *connectivity.Report
+	// Forecast is nil until the first is made. It is made less often than the
+	// reports are, so its nodes and links may be those of an earlier view: go by their ids.
+	Forecast *forecast.Forecast
 	// Failure says why a report is missing, if the analysis failed.
 	Failure string
 }
@@ -36,5 +40,6 @@ func (r *Reports) Equal(other *Reports) bool {
 	if r.Of == nil || other.Of == nil {
 		return *r == *other
 	}
-	return *r.Of == *other.Of && r.LongRun == other.LongRun && r.Now == other.Now && r.Failure == other.Failure
+	return *r.Of == *other.Of && r.LongRun == other.LongRun && r.Now == other.Now &&
+		r.Forecast == other.Forecast && r.Failure == other.Failure
 }

@@ -1,0 +1,36 @@
+package forecast
+
+// addCommonCauses corrects the sites that have several paths for failures that are not independent.
+// A storm cuts a ring in two places far more often than chance would, and leaves the links of
+// the sites between them up. Poor links, for their part, are often all down at a site by chance
+// alone, which is no outage of the site's. Both show as the gap between the time that a site was
+// cut off and that which its own outages and independent failures explain.
+//
+// The gap is weighed like any other experience. independent has each node's figure without it.
+func (m *model) addCommonCauses(independent []float64) {
+	record := m.in.Record
+	past := func(v int) float64 { return max(record.cutOff[v].share(), record.Sites[v].share()) }
+	expected := func(v int) float64 { return independent[v] }
+
+	gaps := make([]float64, len(m.nodes))
+	var sites []int
+	var sum, watched float64
+	for _, v := range m.order {
+		if !m.meshed[v] || !m.isSite(v) {
+			continue
+		}
+		sites = append(sites, v)
+		byChance := without(m.beyondEntry(v, expected), m.own(v))
+		seen := max(m.beyondEntry(v, past), 0)
+		gaps[v] = seen - either(record.Sites[v].share(), byChance)
+		sum += gaps[v] * record.cutOff[v].Seconds
+		watched += record.cutOff[v].Seconds
+	}
+
+	mean := sum / (watched + priorSeconds)
+	for _, v := range sites {
+		seconds := record.cutOff[v].Seconds
+		weight := m.nodes[v].pool.weight
+		m.common[v] = (seconds*gaps[v] + weight*mean) / (seconds + weight)
+	}
+}

@@ -1,0 +1,102 @@
+package forecast
+
+import (
+	"context"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/topology"
+)
+
+// An Input is a network, and all that is known of it.
+type Input struct {
+	// Network gives the nodes, links and risks. The figures of its links and routers are not read.
+	Network  *topology.Network
+	Gateways []int
+	// Links and Sites are by the index of link and node.
+	Links, Sites []Subject
+	// Record is from a Study of the same network.
+	Record *Record
+}
+
+// A Subject is a link or a site.
+type Subject struct {
+	Kind  estimator.Kind
+	Prior estimator.Prior
+	// Elsewhere is another daemon's experience of it, which stands in for the Record's if it is longer.
+	Elsewhere Experience
+	// Restarts has the outages that a site's router is known to have had, from its uptime.
+	Restarts Experience
+}
+
+// A Forecast says how much of the time each site will be cut off. Nothing in it changes once it is made.
+type Forecast struct {
+	// Network has each link at its own figure, and each site's as that of its router.
+	Network  *topology.Network
+	Gateways []int
+	// Report is the engine's on that network.
+	Report *connectivity.Report
+	// Sites are by the index of node. A junction has nothing.
+	Sites []Site
+	// Record is the Input's.
+	Record *Record
+}
+
+// A Site is what is forecast for one.
+type Site struct {
+	// CutOff is the share of the time that it is expected to be cut off.
+	CutOff float64
+	// Range holds, nine times in ten, the share that the next year delivers.
+	Range [2]float64
+	// Own is the part of CutOff in which the site itself is down. No new link mends that.
+	Own float64
+	// Upstream is the part in which a site that all its paths cross is down. The rest is links.
+	Upstream float64
+	// Dependents is the number of other sites all of whose paths cross this one.
+	Dependents int
+	// MostlyPrior says that the figure owes more to the priors than to anything seen in this network.
+	MostlyPrior bool
+}
+
+// Links returns the part of CutOff that failures of links bring about.
+func (s *Site) Links() float64 { return max(s.CutOff-s.Own-s.Upstream, 0) }
+
+// A Forecaster makes forecasts, and keeps what it has compiled from one to the next.
+type Forecaster struct{ analyzer *connectivity.Analyzer }
+
+// NewForecaster returns one that works within the options' budget.
+func NewForecaster(options connectivity.Options) *Forecaster {
+	return &Forecaster{analyzer: connectivity.NewAnalyzer(options)}
+}
+
+// Forecast learns from the input, and works out what follows.
+func (f *Forecaster) Forecast(ctx context.Context, in *Input) (*Forecast, error) {
+	m := newModel(in)
+	net := m.network()
+	if err := f.analyzer.Load(ctx, net, in.Gateways); err != nil {
+		return nil, err
+	}
+	independent, err := f.analyzer.Figures(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m.addCommonCauses(independent.CutOff)
+
+	net = m.network()
+	if err := f.analyzer.Load(ctx, net, in.Gateways); err != nil {
+		return nil, err
+	}
+	report, err := f.analyzer.Report(ctx)
+	if err != nil {
+		return nil, err
+	}
+	figures, err := f.analyzer.Figures(ctx)
+	if err != nil {
+		return nil, err
+	}
+	sites := m.sites(figures.CutOff)
+	if err := m.addRanges(ctx, sites, figures.CutOff); err != nil {
+		return nil, err
+	}
+	return &Forecast{Network: net, Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record}, nil
+}

@@ -1,0 +1,153 @@
+package forecast
+
+import (
+	"math"
+	"time"
+
+	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/topology"
+)
+
+const (
+	day  = 24 * 60 * 60
+	year = float64(topology.Year / time.Second)
+)
+
+const (
+	// priorSeconds is how much watching the prior of a whole pool is worth.
+	priorSeconds = 5 * year
+	// leastWeight is the least watching that a pool's figure is worth to one of its members.
+	leastWeight = 10 * day
+	// priorOutages is how many outages the prior's repair time is worth, and a pool's to a member.
+	priorOutages = 2
+	// priorSpread is the standard deviation of the logarithm of a repair time. Real logs give 2 to 2.4.
+	priorSpread = 2.0
+)
+
+// A pool is the links of one kind and prior, or the sites of one prior, and what they teach together.
+type pool struct {
+	prior   estimator.Prior
+	members []Experience
+
+	// share is the part of the time that a member is down, and mtbf its mean up time between outages.
+	share, mtbf float64
+	// seconds is the time that all members together were watched.
+	seconds float64
+	// weight is the seconds of a member's own history that count as much as share does.
+	weight float64
+	// The logarithm of an outage's seconds has this mean and standard deviation, from so many outages.
+	logMean, logSpread, outages float64
+}
+
+// learn works out the pool's figures from its members.
+func (p *pool) learn() {
+	var all Experience
+	for _, m := range p.members {
+		all.add(m)
+	}
+	p.seconds = all.Seconds
+	mtbf := p.prior.MTBF.Seconds()
+	mttr := p.prior.MTTR.Seconds()
+	p.share = p.robustDown(priorSeconds*mttr/(mtbf+mttr)) / (priorSeconds + all.Seconds)
+	p.mtbf = (mtbf + max(all.Seconds-all.Down, 0)) / (1 + all.Outages)
+
+	// Until outages show otherwise, members are taken to differ as the estimator takes them
+	// to: the pool is worth one outage. In real logs they differ far more, and it is worth a tenth of one.
+	const leastOutages, telling = 0.1, 5
+	worth := leastOutages + (1-leastOutages)*telling/(telling+all.Outages)
+	p.weight = max(worth*p.mtbf, leastWeight)
+
+	priorMean := math.Log(max(mttr, 1)) - priorSpread*priorSpread/2
+	p.outages = priorOutages + all.Outages
+	p.logMean = (priorOutages*priorMean + all.LogSum) / p.outages
+	squares := priorOutages*(priorSpread*priorSpread+priorMean*priorMean) + all.LogSquares
+	p.logSpread = math.Sqrt(max(squares/p.outages-p.logMean*p.logMean, 0))
+}
+
+// robustDown adds the members' down time to the prior's, but lets no member give more than a
+// fifth of the sum. One outage of months then counts in full for its own link, and little for the others.
+func (p *pool) robustDown(prior float64) float64 {
+	const mostShare, rounds = 0.2, 40
+	watched := 0
+	for _, m := range p.members {
+		if m.Seconds > 0 {
+			watched++
+		}
+	}
+	// In a small pool, each member may give twice its even share.
+	share := max(mostShare, 2/float64(max(watched, 1)))
+	sum := math.Inf(1)
+	for range rounds {
+		most := share * sum
+		sum = prior
+		for _, m := range p.members {
+			sum += min(m.Down, most)
+		}
+	}
+	return sum
+}
+
+// An outlook is what is expected of one link or site.
+type outlook struct {
+	Experience
+	pool *pool
+}
+
+// unavailability weighs the member's own figure against the pool's, by the time that each rests on.
+func (o outlook) unavailability() float64 {
+	return (min(o.Down, o.Seconds) + o.pool.weight*o.pool.share) / (o.Seconds + o.pool.weight)
+}
+
+// failures returns the belief about how often it fails. Counts vary far less than
+// down times do, so here the pool is always worth one outage.
+func (o outlook) failures() estimator.Posterior { return beliefIn(o.pool.mtbf, o.Experience) }
+
+// beliefIn returns the belief about a failure rate that starts from a mean up time.
+func beliefIn(mtbf float64, x Experience) estimator.Posterior {
+	// The mean goes in as evidence, since it may be too long for a time.Duration.
+	blank := estimator.Prior{MTBF: time.Second, MTTR: time.Second}
+	return blank.Update(estimator.Evidence{Faults: x.Outages, UpSeconds: mtbf + max(x.Seconds-x.Down, 0)})
+}
+
+// mostlyPrior reports whether the configured or built-in prior has more than half the weight in the unavailability.
+func (o outlook) mostlyPrior() bool {
+	ofPool := o.pool.weight / (o.Seconds + o.pool.weight)
+	return ofPool*priorSeconds/(priorSeconds+o.pool.seconds) > 0.5
+}
+
+// reliability returns the figures for the engine, for a given share of time down.
+func (o outlook) reliability(down float64) topology.Reliability {
+	r := topology.Unavailability(down)
+	r.FailureRate = 1 / o.failures().MTBF()
+	return r
+}
+
+type poolKey struct {
+	kind  estimator.Kind
+	prior estimator.Prior
+}
+
+// pools sorts subjects by their kind and prior, so that a prior which
+// the operator gave to some of them is not diluted by all the others.
+type pools map[poolKey]*pool
+
+func (ps pools) of(s *Subject) *pool {
+	key := poolKey{s.Kind, s.Prior}
+	if ps[key] == nil {
+		ps[key] = &pool{prior: s.Prior}
+	}
+	return ps[key]
+}
+
+// teach makes the outlooks that count the members of their pools, and has each pool learn.
+func (ps pools) teach(outlooks []outlook, counts func(int) bool) {
+	for i, o := range outlooks {
+		if counts(i) {
+			o.pool.members = append(o.pool.members, o.Experience)
+		}
+	}
+	for _, p := range ps {
+		p.learn()
+		p.members = nil
+	}
+}

@@ -1,0 +1,132 @@
+package forecast
+
+import (
+	"context"
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/reliad/reliad/estimator"
+)
+
+const (
+	// With 1,000 years, each end of a range is right to under 1% of probability.
+	mostYears  = 1000
+	leastYears = 100
+	// mostValues bounds the work and the memory on a large network.
+	mostValues = 500_000
+	// mostOutages are drawn for one year. Of a process with more, a part of the year stands for the whole.
+	mostOutages = 64
+)
+
+// addRanges simulates years, for each site from the outages of all that it depends on.
+func (m *model) addRanges(ctx context.Context, sites []Site, cutOff []float64) error {
+	years := min(max(mostValues/max(len(sites), 1), leastYears), mostYears)
+	isEntry := make([]bool, len(sites))
+	for v := range sites {
+		sites[v].Range = [2]float64{1, 1} // unless it has a path
+		if m.entry[v] != none {
+			isEntry[m.entry[v]] = true
+		}
+	}
+
+	ofEntry := make([][]float64, len(sites))
+	shares := make([]float64, years)
+	for _, v := range m.order {
+		clear(shares)
+		if m.entry[v] != none {
+			copy(shares, ofEntry[m.entry[v]])
+		}
+		// Each site has its own seed, so that its range moves only when its figures do.
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(m.in.Network.Nodes[v].ID))
+		src := rand.NewPCG(hash.Sum64(), hash.Sum64())
+		for _, p := range m.processes(v, cutOff) {
+			p.addYears(shares, src)
+		}
+		if isEntry[v] {
+			ofEntry[v] = slices.Clone(shares)
+		}
+
+		slices.Sort(shares)
+		tail := years / 20
+		// Where outages are rare and long, the mean itself lies beyond nineteen years in twenty.
+		sites[v].Range = [2]float64{min(shares[tail], cutOff[v]), max(shares[years-1-tail], cutOff[v])}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// processes returns the ways in which a node is cut off from its entry.
+func (m *model) processes(v int, cutOff []float64) []process {
+	var list []process
+	if m.isSite(v) {
+		list = append(list, m.nodes[v].process())
+	}
+	explained := m.own(v)
+	if m.bridge[v] != none {
+		link := m.links[m.bridge[v]]
+		list = append(list, link.process())
+		explained = either(explained, link.unavailability())
+	}
+	// The rest is declared risks, and several links down at once.
+	rest := without(m.beyondEntry(v, func(node int) float64 { return cutOff[node] }), explained)
+	if m.degree[v] > 0 && rest > negligible*explained {
+		list = append(list, m.overlapsAt(v, rest))
+	}
+	return list
+}
+
+// negligible is a share that is within rounding.
+const negligible = 1e-6
+
+// overlapsAt returns a process with a given share of down time, whose outages are as long as those of a node's links.
+func (m *model) overlapsAt(v int, share float64) process {
+	p := m.links[m.someLink[v]].pool.process()
+	// Two outages overlap for less than the longer lasts.
+	p.logSpread = min(p.logSpread, priorSpread)
+	p.logDoubt = 0
+	meanOutage := math.Exp(p.logMean + p.logSpread*p.logSpread/2)
+	p.failures = beliefIn(meanOutage*(1-share)/share, Experience{})
+	return p
+}
+
+// A process is something that fails at random, and is mended after a lognormal time.
+type process struct {
+	failures estimator.Posterior
+	// The logarithm of an outage's seconds has a mean, which is itself in doubt, and a standard deviation.
+	logMean, logDoubt, logSpread float64
+}
+
+func (p *pool) process() process {
+	return process{logMean: p.logMean, logDoubt: p.logSpread / math.Sqrt(p.outages), logSpread: p.logSpread}
+}
+
+func (o outlook) process() process {
+	p := o.pool.process()
+	p.failures = o.failures()
+	// A member's few outages say little beside so wide a spread.
+	const poolOutages = 5
+	p.logMean = (poolOutages*p.logMean + o.LogSum) / (poolOutages + o.Outages)
+	return p
+}
+
+// addYears adds the process's down time to the share of each simulated year.
+func (p *process) addYears(shares []float64, src rand.Source) {
+	random := rand.New(src)
+	for n := range shares {
+		mtbf, _ := p.failures.Sample(src)
+		logMean := p.logMean + p.logDoubt*random.NormFloat64()
+		horizon := min(year, mostOutages*(mtbf+math.Exp(logMean)))
+		down := 0.0
+		for at := mtbf * random.ExpFloat64(); at < horizon; at += mtbf * random.ExpFloat64() {
+			outage := min(math.Exp(logMean+p.logSpread*random.NormFloat64()), horizon-at)
+			down += outage
+			at += outage
+		}
+		shares[n] = either(shares[n], down/horizon)
+	}
+}

@@ -1,0 +1,171 @@
+package forecast
+
+import (
+	"time"
+
+	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
+)
+
+// A Record is what a network did in one period, by the index of link and node.
+type Record struct {
+	// Links and Sites have what each did in its own right. A junction has nothing.
+	Links, Sites []Experience
+	// Delivered has each node's time without a path to a gateway, unfaded. Planned work counts as up.
+	Delivered []Delivery
+
+	// cutOff is Delivered as it has faded.
+	cutOff []Experience
+}
+
+// A Delivery is the seconds in which a site was watched, and the part in which it was cut off.
+type Delivery struct{ Seconds, CutOff float64 }
+
+// Share returns the part of the time in which the site was cut off, or 0 if it was never watched.
+func (d Delivery) Share() float64 { return Experience{Seconds: d.Seconds, Down: d.CutOff}.share() }
+
+// Study goes through the timelines of a network's links. A halfLife of 0 fades nothing.
+//
+// A site is down while two or more of its links are and none is up. That needs no word from
+// its router. The time counts for the site, and for none of its links.
+func Study(net *topology.Network, gateways []int, timelines []Timeline, period Period, halfLife time.Duration) *Record {
+	s := &study{
+		net:     net,
+		paths:   newPaths(net, gateways),
+		fading:  newFading(period.Until, halfLife),
+		states:  make([]store.State, len(net.Links)),
+		links:   make([]tally, len(net.Links)),
+		sites:   make([]siteTally, len(net.Nodes)),
+		pending: make([]bool, len(net.Nodes)),
+	}
+	now := period.Since.UnixMilli()
+	for c := range changesOf(timelines, period) {
+		if c.at > now {
+			s.settle(now)
+			now = c.at
+		}
+		s.apply(c)
+	}
+	s.settle(now)
+	return s.finish()
+}
+
+type study struct {
+	net    *topology.Network
+	paths  *paths
+	fading fading
+	states []store.State
+	links  []tally
+	sites  []siteTally
+
+	// The links and nodes that the changes of one moment have touched. They are judged
+	// together, so that links which fail at once are not taken to fail in turn.
+	touchedLinks, touchedNodes []int32
+	pending                    []bool
+}
+
+type siteTally struct {
+	// ends counts the site's links in each state but Unknown.
+	ends                   [store.Maintenance + 1]int
+	own, cutOff, delivered tally
+}
+
+func (t *siteTally) ownState() store.State {
+	switch {
+	case t.ends[store.Up] > 0:
+		return store.Up
+	case t.ends[store.Down] >= 2:
+		return store.Down
+	case t.ends[store.Down] == 1:
+		return store.Up // as far as anyone can tell: the link takes the blame
+	default:
+		return store.Unknown
+	}
+}
+
+func (s *study) apply(c change) {
+	link := &s.net.Links[c.link]
+	if link.A != link.B {
+		for _, v := range [2]int{link.A, link.B} {
+			s.sites[v].ends[s.states[c.link]]--
+			s.sites[v].ends[c.state]++
+			s.touch(int32(v))
+		}
+	}
+	s.states[c.link] = c.state
+	s.touchedLinks = append(s.touchedLinks, c.link)
+	for _, v := range s.paths.set(c.link, c.state == store.Down) {
+		s.touch(v)
+	}
+}
+
+func (s *study) touch(node int32) {
+	if !s.pending[node] {
+		s.pending[node] = true
+		s.touchedNodes = append(s.touchedNodes, node)
+	}
+}
+
+// settle brings the tallies of all that was touched up to a moment.
+func (s *study) settle(at int64) {
+	for _, v := range s.touchedNodes {
+		s.pending[v] = false
+		s.settleNode(v, at)
+	}
+	for _, i := range s.touchedLinks {
+		link := &s.net.Links[i]
+		state := s.states[i]
+		if s.sites[link.A].own.state == store.Down || s.sites[link.B].own.state == store.Down {
+			state = withSite
+		}
+		s.links[i].enter(state, at, s.fading)
+	}
+	s.touchedNodes = s.touchedNodes[:0]
+	s.touchedLinks = s.touchedLinks[:0]
+}
+
+func (s *study) settleNode(v int32, at int64) {
+	site := &s.sites[v]
+	reach := store.Unknown
+	switch {
+	case !s.paths.connected[v]:
+		reach = store.Down
+	case site.ends[store.Up]+site.ends[store.Down]+site.ends[store.Maintenance] > 0:
+		reach = store.Up
+	}
+	site.cutOff.enter(reach, at, s.fading)
+	site.delivered.enter(reach, at, fading{})
+
+	own := site.ownState()
+	if s.net.Nodes[v].Junction || own == site.own.state {
+		return
+	}
+	if own == store.Down || site.own.state == store.Down {
+		for _, arc := range s.paths.graph.Arcs(v) {
+			if int(arc.Edge) < len(s.links) {
+				s.touchedLinks = append(s.touchedLinks, arc.Edge)
+			}
+		}
+	}
+	site.own.enter(own, at, s.fading)
+}
+
+func (s *study) finish() *Record {
+	r := &Record{
+		Links:     make([]Experience, len(s.links)),
+		Sites:     make([]Experience, len(s.sites)),
+		Delivered: make([]Delivery, len(s.sites)),
+		cutOff:    make([]Experience, len(s.sites)),
+	}
+	for i := range s.links {
+		r.Links[i] = s.links[i].finish(s.fading)
+	}
+	for v := range s.sites {
+		site := &s.sites[v]
+		r.Sites[v] = site.own.finish(s.fading)
+		r.cutOff[v] = site.cutOff.finish(s.fading)
+		delivered := site.delivered.finish(fading{now: s.fading.now})
+		r.Delivered[v] = Delivery{Seconds: delivered.Seconds, CutOff: delivered.Down}
+	}
+	return r
+}

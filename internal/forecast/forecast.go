@@ -61,36 +61,29 @@ type Site struct {
 // Links returns the part of CutOff that failures of links bring about.
 func (s *Site) Links() float64 { return max(s.CutOff-s.Own-s.Upstream, 0) }
 
-// A Forecaster makes forecasts, and keeps what it has compiled from one to the next.
-type Forecaster struct{ analyzer *connectivity.Analyzer }
-
-// NewForecaster returns one that works within the options' budget.
-func NewForecaster(options connectivity.Options) *Forecaster {
-	return &Forecaster{analyzer: connectivity.NewAnalyzer(options)}
-}
-
-// Forecast learns from the input, and works out what follows.
-func (f *Forecaster) Forecast(ctx context.Context, in *Input) (*Forecast, error) {
+// Make learns from the input, and works out what follows within the options' budget.
+func Make(ctx context.Context, in *Input, options connectivity.Options) (*Forecast, error) {
+	analyzer := connectivity.NewAnalyzer(options)
 	m := newModel(in)
 	net := m.network()
-	if err := f.analyzer.Load(ctx, net, in.Gateways); err != nil {
+	if err := analyzer.Load(ctx, net, in.Gateways); err != nil {
 		return nil, err
 	}
-	independent, err := f.analyzer.Figures(ctx)
+	independent, err := analyzer.Figures(ctx)
 	if err != nil {
 		return nil, err
 	}
 	m.addCommonCauses(independent.CutOff)
 
 	net = m.network()
-	if err := f.analyzer.Load(ctx, net, in.Gateways); err != nil {
+	if err := analyzer.Load(ctx, net, in.Gateways); err != nil {
 		return nil, err
 	}
-	report, err := f.analyzer.Report(ctx)
+	report, err := analyzer.Report(ctx)
 	if err != nil {
 		return nil, err
 	}
-	figures, err := f.analyzer.Figures(ctx)
+	figures, err := analyzer.Figures(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -1,5 +1,6 @@
 // Package analysis turns views into reports: how likely each site is to be cut off, in
 // the long run and with the links as they are now, with a credible interval for each figure.
+// From views and the history, it also makes forecasts.
 //
 // An analysis can take seconds, so it runs beside the core and never delays an alert.
 package analysis
@@ -36,15 +37,21 @@ type Job struct {
 
 // A Budget limits an analysis. Zero stands for the engine's default.
 type Budget struct {
-	// Time is for each of the two reports.
+	// Time is for each report.
 	Time time.Duration
-	// Memory is in bytes, and the two reports share it.
+	// Memory is in bytes, and the reports share it.
 	Memory int64
 }
 
-func (b Budget) newAnalyzer() *connectivity.Analyzer {
+// The shares of the memory, in eighths: for each of long_run and now, and for the forecast.
+const (
+	reportShare   = 3
+	forecastShare = 2
+)
+
+func (b Budget) options(eighths int64) connectivity.Options {
 	memory := cmp.Or(b.Memory, connectivity.DefaultMemoryBudget)
-	return connectivity.NewAnalyzer(connectivity.Options{TimeBudget: b.Time, MemoryBudget: (memory + 1) / 2})
+	return connectivity.Options{TimeBudget: b.Time, MemoryBudget: (memory + 7) / 8 * eighths}
 }
 
 // Run does each job until ctx ends, and between jobs draws samples for the intervals.

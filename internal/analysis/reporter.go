@@ -23,7 +23,7 @@ type Reporter struct {
 
 // NewReporter returns a Reporter that has seen no view yet.
 func NewReporter(budget Budget) *Reporter {
-	return &Reporter{budget: budget, longRun: &figures{analyzer: budget.newAnalyzer()}}
+	return &Reporter{budget: budget, longRun: &figures{analyzer: connectivity.NewAnalyzer(budget.options(reportShare))}}
 }
 
 // Now returns the report on the links that are in service. It is nil if the view has no gateway.

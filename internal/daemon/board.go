@@ -50,7 +50,7 @@ func (b *board) read(ctx context.Context) *notice {
 	defer cancel()
 	for {
 		n := b.latest.Load()
-		if n.state != nil && n.state.Reports.Describe(n.state.View) {
+		if n.state != nil && n.state.Reports.Describe(n.state.View) && n.state.Reports.ForecastFits(n.state.View) {
 			return n
 		}
 		select {

@@ -71,6 +71,9 @@ type daemon struct {
 	// jobs go to the analysis, and reports come back.
 	jobs    mailbox[analysis.Job]
 	reports mailbox[model.Reports]
+	// The same jobs go to the forecaster, and forecasts come back.
+	forecastJobs mailbox[analysis.Job]
+	forecasts    mailbox[analysis.ForecastOutcome]
 	// reloads carries the socket's requests, each with the way to answer it.
 	reloads chan chan<- reloaded
 }
@@ -90,6 +93,9 @@ func Run(ctx context.Context, options Options) error {
 		jobs:    newMailbox[analysis.Job](),
 		reports: newMailbox[model.Reports](),
 		reloads: make(chan chan<- reloaded),
+
+		forecastJobs: newMailbox[analysis.Job](),
+		forecasts:    newMailbox[analysis.ForecastOutcome](),
 	}
 	c := options.Config
 	d.configureLog(c)
@@ -178,6 +184,7 @@ func (d *daemon) run(parent context.Context) error {
 	d.poller.Remember(d.loop.core.Known())
 	vital("poller", func() error { return d.poller.Run(ctx, events) })
 	parts.Go(func() { analysis.Run(ctx, d.jobs, d.reports.put) })
+	parts.Go(func() { analysis.RunForecasts(ctx, d.forecastJobs, backend{d}.History, d.forecasts.put) })
 
 	if d.loop.begin(ctx, events) {
 		vital("socket", func() error { return d.socket.Serve(ctx, backend{d}) })

@@ -27,6 +27,9 @@ type loop struct {
 	// view is the latest that was posted.
 	view    *model.View
 	trouble trouble
+	// reports and forecast are the latest that the analysis has given.
+	reports  model.Reports
+	forecast analysis.ForecastOutcome
 	// lastReading is when the last poll ended.
 	lastReading time.Duration
 }
@@ -83,10 +86,10 @@ func (l *loop) run(ctx context.Context, events <-chan poller.Event) {
 			}
 		case o := <-l.orders:
 			waiting = l.takeOrder(o)
-		case reports := <-l.d.reports:
-			l.advance()
-			l.trouble.noteAnalysis(reports.Failure)
-			l.core.SetReports(reports)
+		case l.reports = <-l.d.reports:
+			l.takeReports()
+		case l.forecast = <-l.d.forecasts:
+			l.takeReports()
 		case <-l.d.disk.written:
 			l.advance()
 		case <-timer.C:
@@ -121,6 +124,16 @@ func (l *loop) takeEvent(e poller.Event) {
 	if e.Survey != nil {
 		l.core.Survey(e.Survey, e.Records...)
 	}
+}
+
+func (l *loop) takeReports() {
+	l.advance()
+	reports := l.reports
+	reports.Forecast = l.forecast.Forecast
+	reports.ForecastOf = l.forecast.Of
+	reports.Failure = cmp.Or(reports.Failure, l.forecast.Failure)
+	l.trouble.noteAnalysis(reports.Failure)
+	l.core.SetReports(reports)
 }
 
 // takeOrder carries out an order. It returns the channel that is to hear when the
@@ -194,7 +207,9 @@ func (l *loop) analyze() {
 	if l.d.options.LimitMemory != nil {
 		l.d.options.LimitMemory(cmp.Or(budget.Memory, connectivity.DefaultMemoryBudget), len(l.view.Links))
 	}
-	l.d.jobs.put(analysis.Job{View: l.view, Budget: budget})
+	job := analysis.Job{View: l.view, Budget: budget}
+	l.d.jobs.put(job)
+	l.d.forecastJobs.put(job)
 }
 
 func (l *loop) instructPoller(out *core.Outcome) {

@@ -66,6 +66,7 @@ func measureWear(t *testing.T, polls int, isDown func(poll int) bool) (megabytes
 	d.options.Sources = source.All()
 	d.disk = newDisk(s)
 	d.jobs = newMailbox[analysis.Job]()
+	d.forecastJobs = newMailbox[analysis.Job]()
 	d.board = newBoard()
 	d.broker = newBroker(s, d.log)
 	c := &config.Config{PollInterval: wearInterval, Gateways: []string{"tower-00"}, Discovery: config.Discovery{Interval: time.Hour}}

@@ -16,6 +16,8 @@ type Reports struct {
 	// Forecast is nil until the first is made. It is made less often than the
 	// reports are, so its nodes and links may be those of an earlier view: go by their ids.
 	Forecast *forecast.Forecast
+	// ForecastOf is nil until a forecast has been made or has failed.
+	ForecastOf *Stamp
 	// Failure says why a report is missing, if the analysis failed.
 	Failure string
 }
@@ -35,11 +37,16 @@ func (r *Reports) Describe(v *View) bool { return r.Of != nil && r.Of.Version ==
 // FitTopology reports whether the reports have a view's nodes and links, if perhaps in other states.
 func (r *Reports) FitTopology(v *View) bool { return r.Of != nil && r.Of.Shaped == v.Shaped }
 
+// ForecastFits is FitTopology for the forecast.
+func (r *Reports) ForecastFits(v *View) bool {
+	return r.ForecastOf != nil && r.ForecastOf.Shaped == v.Shaped
+}
+
 // Equal reports whether two outcomes of the analysis say the same of the same view.
 func (r *Reports) Equal(other *Reports) bool {
 	if r.Of == nil || other.Of == nil {
 		return *r == *other
 	}
 	return *r.Of == *other.Of && r.LongRun == other.LongRun && r.Now == other.Now &&
-		r.Forecast == other.Forecast && r.Failure == other.Failure
+		r.Forecast == other.Forecast && r.ForecastOf == other.ForecastOf && r.Failure == other.Failure
 }

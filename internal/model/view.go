@@ -27,6 +27,8 @@ type View struct {
 	// RegionLag is the time within which two regions come to agree on a link.
 	RegionLag  time.Duration
 	FlapWindow time.Duration
+	// HalfLife is the age at which history counts for half.
+	HalfLife time.Duration
 
 	// Nodes and Links are in the order of their ids. Views share them where they can,
 	// so one that has the same address in two views has not changed between them.

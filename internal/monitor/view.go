@@ -28,6 +28,7 @@ func (m *Monitor) newLayout() *layout {
 	v := &model.View{
 		Interval:       m.clock.PollInterval,
 		Lag:            m.clock.Lag(),
+		HalfLife:       m.clock.HalfLife,
 		FlapWindow:     m.clock.FlapWindow,
 		RouterFailures: m.settings.RouterFailures,
 		Searches:       &model.SearchCache{},

@@ -28,6 +28,7 @@ func (f *Follower) Merge(own *model.View, report *Report) *model.View {
 		Lag:        own.Lag,
 		RegionLag:  3*own.Interval + own.Lag,
 		FlapWindow: own.FlapWindow,
+		HalfLife:   own.HalfLife,
 
 		Nodes:    make([]*model.Node, len(w.nodes)),
 		Links:    make([]*model.Link, len(w.links)),

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/observe"
 )
 
@@ -21,6 +22,8 @@ type Link struct {
 	Evidence estimator.Evidence
 	// Region is the other daemon whose estimate this is, if it is another's.
 	Region string
+	// Experience is what another daemon has learnt of it for the forecast, or nil.
+	Experience *forecast.Experience
 
 	// Sources names those that know of the link, in a fixed order.
 	Sources []string

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/forecast"
 )
 
 // A Node is a device and its site, or a shared segment.
@@ -32,6 +33,8 @@ type Node struct {
 	// Prior and Evidence are its router's.
 	Prior    estimator.Prior
 	Evidence estimator.Evidence
+	// Experience is what another daemon has learnt of the site for the forecast, or nil.
+	Experience *forecast.Experience
 
 	// Region is the other daemon whose word State is, if it is another's. Then
 	// CalledUp is filled in, and otherwise Polls is.

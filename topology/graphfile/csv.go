@@ -5,13 +5,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reliad/reliad/internal/sheet"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
 
 func readCSV(content string, b *builder) error {
 	lines := strings.Count(content, "\n") + 1
-	if lines > maxLinks && tooManyRows(content) {
+	// A table of that many links may have a header and a title besides.
+	if sheet.HasMoreRows(content, maxLinks+sheet.TitleRows) {
 		return errTooManyLinks
 	}
 	links := min(lines, len(content)/len("a,b\n"))
@@ -21,61 +23,49 @@ func readCSV(content string, b *builder) error {
 	if !found {
 		return readEdgeList(content, b)
 	}
-	if doubt, preceded := mayBeLink(content, &table); doubt && (preceded || table.separator == blanks) {
+	if doubt, preceded := mayBeLink(content, &table); doubt && (preceded || table.Separator == sheet.Blanks) {
 		if !preceded {
-			b.warnings.add(table.line, "%q is taken as a link, since other rows have those nodes; if it is a header, write \"source target\"", trim(table.raw))
+			b.warnings.add(table.Line, "%q is taken as a link, since other rows have those nodes; if it is a header, write \"source target\"", sheet.Trim(table.Raw))
 		}
 		return readEdgeList(content, b)
 	} else if doubt {
-		b.warnings.add(table.line, "%q is taken as the header; if it is a link, put a row \"source,target\" above it", trim(table.raw))
+		b.warnings.add(table.Line, "%q is taken as the header; if it is a link, put a row \"source,target\" above it", sheet.Trim(table.Raw))
 	}
-	b.numbers.commaIsDecimal = table.separator == ';'
+	b.numbers.commaIsDecimal = table.Separator == ';'
 	return readTable(&table, b)
 }
 
-// tooManyRows tells at a glance whether a table is over the limit. One of that
-// many links may have a header and a title besides.
-func tooManyRows(content string) bool {
-	count := 0
-	for line := range strings.Lines(content) {
-		if strings.Trim(line, separators+"\n") != "" && line[0] != '#' {
-			count++
-		}
-	}
-	return count > maxLinks+titleRows
-}
-
 // readTable reads the rows below a header.
-func readTable(table *rows, b *builder) error {
-	header, columns := slices.Clone(table.cells), b.layout(table)
+func readTable(table *sheet.Rows, b *builder) error {
+	header, columns := slices.Clone(table.Cells), b.layout(table)
 	var r record
 	var ends [2]record
 	describesEnds := slices.ContainsFunc(columns, func(c column) bool { return c.end != ignored })
-	for table.next() {
-		if table.isComment() || len(header) > 2 && slices.Equal(table.cells, header) {
+	for table.Next() {
+		if table.IsComment() || len(header) > 2 && slices.Equal(table.Cells, header) {
 			continue
 		}
-		if len(table.cells) > len(columns) {
-			return at(table.line, fmt.Errorf("%d cells under a header of %d; put quotes around a name or number that has %q in it",
-				len(table.cells), len(columns), table.separator))
+		if len(table.Cells) > len(columns) {
+			return at(table.Line, fmt.Errorf("%d cells under a header of %d; put quotes around a name or number that has %q in it",
+				len(table.Cells), len(columns), table.Separator))
 		}
-		if r.reset(table.line); describesEnds {
+		if r.reset(table.Line); describesEnds {
 			ends[0], ends[1] = r, r
 		}
-		for i, cell := range table.cells {
+		for i, cell := range table.Cells {
 			target := &r
 			if end := columns[i].end; end != ignored {
 				target = &ends[end-fieldA]
 			}
 			if err := target.set(columns[i], text.Uncell(cell)); err != nil {
-				return at(table.line, err)
+				return at(table.Line, err)
 			}
 		}
 		if err := b.addRow(&r, &ends); err != nil {
-			return at(table.line, err)
+			return at(table.Line, err)
 		}
 	}
-	return table.err
+	return at(table.Line, table.Err)
 }
 
 // addRow adds a link and what is said of its ends, or else a node.
@@ -104,39 +94,39 @@ func (b *builder) addRow(r *record, ends *[2]record) error {
 // readEdgeList reads a table with no header: two ends a row, and perhaps the
 // attributes that NetworkX writes after them.
 func readEdgeList(content string, b *builder) error {
-	table := rows{rest: content, separator: edgeListSeparator(content)}
+	table := sheet.Rows{Rest: content, Separator: edgeListSeparator(content)}
 	var r record
-	for table.next() {
-		if table.isComment() {
+	for table.Next() {
+		if table.IsComment() {
 			continue
 		}
-		if len(b.net.Links) == 0 && len(table.cells) == 1 && table.rest != "" {
-			b.warnings.add(table.line, "%q is taken as a title, since a link needs two ends", text.Clip(table.cells[0], 40))
+		if len(b.net.Links) == 0 && len(table.Cells) == 1 && table.Rest != "" {
+			b.warnings.add(table.Line, "%q is taken as a title, since a link needs two ends", text.Clip(table.Cells[0], 40))
 			continue
 		}
-		r.reset(table.line)
+		r.reset(table.Line)
 		if err := b.edgeListRow(&table, &r); err != nil {
-			return at(table.line, err)
+			return at(table.Line, err)
 		}
 	}
 	b.warnOfUnknownHeader()
-	return table.err
+	return at(table.Line, table.Err)
 }
 
-func (b *builder) edgeListRow(table *rows, r *record) error {
-	for i, cell := range table.cells[:min(2, len(table.cells))] {
+func (b *builder) edgeListRow(table *sheet.Rows, r *record) error {
+	for i, cell := range table.Cells[:min(2, len(table.Cells))] {
 		if err := r.set(column{field: fieldA + field(i)}, text.Uncell(cell)); err != nil {
 			return err
 		}
 	}
-	if len(table.cells) > 2 {
-		dictionary := strings.Join(table.cells[2:], " ")
+	if len(table.Cells) > 2 {
+		dictionary := strings.Join(table.Cells[2:], " ")
 		if !strings.HasPrefix(dictionary, "{") || !strings.HasSuffix(dictionary, "}") {
 			if len(b.net.Links) == 0 {
 				return errNoHeader
 			}
 			return fmt.Errorf("%d cells, where a list with no header has two ends a row; put quotes around a name that has %q in it",
-				len(table.cells), table.separator)
+				len(table.Cells), table.Separator)
 		}
 		for entry := range strings.SplitSeq(dictionary[1:len(dictionary)-1], ", '") {
 			name, value, _ := strings.Cut(entry, "':")
@@ -150,20 +140,20 @@ func (b *builder) edgeListRow(table *rows, r *record) error {
 
 // edgeListSeparator returns the separator that splits most of the first rows in two.
 func edgeListSeparator(content string) byte {
-	best, most := byte(blanks), 0
-	for i := range len(separators) {
-		table, pairs := rows{rest: content, separator: separators[i]}, 0
-		for seen := 0; seen < titleRows && table.next(); {
-			if table.isComment() {
+	best, most := byte(sheet.Blanks), 0
+	for i := range len(sheet.Separators) {
+		table, pairs := sheet.Rows{Rest: content, Separator: sheet.Separators[i]}, 0
+		for seen := 0; seen < sheet.TitleRows && table.Next(); {
+			if table.IsComment() {
 				continue
 			}
 			seen++
-			if cells := table.cells; len(cells) > 1 && !strings.Contains(cells[0], " {") {
+			if cells := table.Cells; len(cells) > 1 && !strings.Contains(cells[0], " {") {
 				pairs++
 			}
 		}
 		if pairs > most {
-			best, most = separators[i], pairs
+			best, most = sheet.Separators[i], pairs
 		}
 	}
 	return best

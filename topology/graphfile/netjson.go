@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/reliad/reliad/internal/sheet"
 )
 
 // netJSONReader walks text that encoding/json has found valid. Decoding it there
@@ -24,7 +26,7 @@ func readNetJSON(content string, b *builder) error {
 			if strings.Contains(syntax.Error(), "exceeded max depth") {
 				err = errNesting
 			}
-			return at(lineAt(content, int(syntax.Offset)-1), fmt.Errorf("not valid JSON: %w", err))
+			return at(sheet.LineAt(content, int(syntax.Offset)-1), fmt.Errorf("not valid JSON: %w", err))
 		}
 		return err
 	}

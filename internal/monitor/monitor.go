@@ -128,7 +128,7 @@ func (m *Monitor) Advance(now store.Instant) (drifted bool) {
 			m.states.apply(l)
 		}
 	}
-	if now.Mono < m.swept+m.settings.SweepPeriod() {
+	if m.clock.Continuous || now.Mono < m.swept+m.settings.SweepPeriod() {
 		return false
 	}
 	m.sweep()

@@ -1,0 +1,248 @@
+package outagelog
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/reliad/reliad/internal/sheet"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// Options say what a file may leave unsaid.
+type Options struct {
+	// Zone is that of the times which state none. Nil means local time.
+	Zone *time.Location
+	// Order is that of dates such as 01/02/2026. Empty means that the file must show it.
+	Order Order
+	// Progress, unless it is nil, is told now and then what share of the work is done.
+	Progress func(done float64)
+}
+
+// A reader goes through a table twice: to learn how it is written, and then for its rows.
+type reader struct {
+	Options
+	header  sheet.Rows
+	columns *columns
+	regions regions
+	log     Log
+	passes  int
+
+	// durationsRun says that the file gives the length so far of an outage that has no end yet.
+	durationsRun bool
+	// notedZone and notedRepeat say that the log has those notes already.
+	notedZone, notedRepeat bool
+}
+
+// Read reads a log. Size is how many bytes to expect, or 0. An error about a row begins with its line.
+func Read(file io.Reader, size int64, options Options) (*Log, error) {
+	content, _, err := sheet.Read(file, size, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	if strings.TrimSpace(content) == "" {
+		return nil, errors.New("it is empty; a log has the columns link, start and end")
+	}
+	r := &reader{Options: options, regions: regions{}}
+	if r.header, r.columns, err = findHeader(content); err != nil {
+		return nil, err
+	}
+	if sheet.HasMoreRows(r.header.Rest, MaxRows) {
+		return nil, fmt.Errorf("it has more than the limit of %s", text.Count(MaxRows, "row"))
+	}
+	if err := r.survey(); err != nil {
+		return nil, err
+	}
+	if err := r.eachEntry(r.addRow); err != nil {
+		return nil, err
+	}
+	return &r.log, nil
+}
+
+// survey learns what only the whole file can show.
+func (r *reader) survey() error {
+	// reliad history gives every outage's seconds, whether or not it is over.
+	r.durationsRun = r.columns.has(fieldEnd) && r.columns.has(fieldKind) && r.columns.has(fieldID)
+	dates := newDateSurvey()
+	rows := 0
+	err := r.eachEntry(func(e *entry) error {
+		rows++
+		r.durationsRun = r.durationsRun || (e.end.cell != "" && e.duration != "")
+		for _, s := range [...]*stamp{&e.start, &e.end} {
+			if !s.hasDate || r.Order != "" {
+				continue
+			}
+			if err := dates.add(writtenDate{date: s.date, line: e.line, cell: s.cell}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	r.log.Rows = make([]Row, 0, rows)
+	if r.Order == "" {
+		r.Order, err = dates.order()
+	}
+	return err
+}
+
+// eachEntry makes one pass over the rows of links.
+func (r *reader) eachEntry(visit func(*entry) error) error {
+	const passes, rowsBetweenReports = 2, 4096
+	table := r.header
+	table.Cells = nil
+	var e entry
+	for count := 0; table.Next(); count++ {
+		if r.Progress != nil && count%rowsBetweenReports == 0 {
+			left := float64(len(table.Rest)) / float64(len(r.header.Rest))
+			r.Progress((float64(r.passes) + 1 - left) / passes)
+		}
+		if r.isAside(&table) {
+			continue
+		}
+		err := r.checkWidth(&table)
+		if err == nil {
+			e, err = r.entry(table.Cells, table.Line)
+		}
+		if err == nil {
+			err = visit(&e)
+		}
+		if err != nil {
+			return atLine(table.Line, err)
+		}
+	}
+	r.passes++
+	if table.Err != nil {
+		return atLine(table.Line, table.Err)
+	}
+	return nil
+}
+
+// isAside reports whether a row is no link's: a remark, a repeated header, or one of
+// the outages of sites that reliad history lists, which follow from those of the links.
+func (r *reader) isAside(table *sheet.Rows) bool {
+	isRead := func(c *column) bool { return c != nil && c.index < len(table.Cells) && table.Cells[c.index] != "" }
+	isSite := strings.EqualFold(r.columns.cell(fieldKind, table.Cells), "site") && !r.columns.has(fieldLink)
+	return isSite || table.IsComment() || slices.Equal(table.Cells, r.header.Cells) || !slices.ContainsFunc(r.columns[:], isRead)
+}
+
+// checkWidth refuses a row in which a separator may have moved cells into the wrong columns.
+func (r *reader) checkWidth(table *sheet.Rows) error {
+	if len(table.Cells) <= len(r.header.Cells) {
+		return nil
+	}
+	return fmt.Errorf("%d cells under a header of %d; put quotes around a name or time that has %q in it", len(table.Cells), len(r.header.Cells), table.Separator)
+}
+
+func (r *reader) addRow(e *entry) error {
+	starts, err := r.instants(e.start, e.line)
+	if err != nil {
+		return err
+	}
+	start := starts[0]
+	end, err := r.endOf(e, start)
+	if err != nil {
+		return err
+	}
+	if end.Before(start) {
+		return fmt.Errorf("the end %s is before the start %s", quote(e.end.cell), quote(e.start.cell))
+	}
+	r.log.Rows = append(r.log.Rows, Row{
+		Line:  e.line,
+		Link:  e.link,
+		Start: start.UnixMilli(),
+		End:   end.UnixMilli(),
+		Open:  e.end.cell == "" && (e.duration == "" || r.durationsRun),
+		State: e.state,
+	})
+	return nil
+}
+
+// endOf returns when an entry ended, or else the last time at which it is known to have gone on.
+func (r *reader) endOf(e *entry, start time.Time) (time.Time, error) {
+	if e.end.cell == "" {
+		length, err := r.lengthOf(e)
+		return start.Add(length), err
+	}
+	end := e.end
+	if !end.hasDate { // it is the next time that the clock showed that
+		end.date = e.start.date
+		if end.zone == nil && end.abbreviation == "" {
+			end.zone = e.start.zone
+			end.abbreviation = e.start.abbreviation
+		}
+		if end.clock < e.start.clock {
+			end.clock += day
+		}
+	}
+	ends, err := r.instants(end, e.line)
+	if err != nil {
+		return start, err
+	}
+	if ends[0].Before(start) {
+		return ends[len(ends)-1], nil
+	}
+	return ends[0], nil
+}
+
+func (r *reader) lengthOf(e *entry) (time.Duration, error) {
+	if e.duration == "" {
+		return 0, nil
+	}
+	c := r.columns[fieldDuration]
+	unit := c.unit
+	if unit == "" && e.start.unix && len(e.start.cell) <= len("1793520000") {
+		unit = "s" // as the start is
+	}
+	return parseDuration(e.duration, unit, c.heading)
+}
+
+// instants returns the one or two times that a stamp can mean, the earlier first.
+func (r *reader) instants(s stamp, line int) ([]time.Time, error) {
+	midnight, exists := s.date.in(r.Order)
+	if !exists && s.date.order == "" {
+		return nil, fmt.Errorf("%s is no date in the order %s", quote(s.cell), r.Order)
+	}
+	if !exists {
+		return nil, errNoSuchDay(s.cell)
+	}
+	wall := midnight.Add(s.clock)
+	zone := cmp.Or(s.zone, r.Zone, time.Local)
+	instants := instantsOf(wall, zone)
+	if s.zone == nil && s.abbreviation != "" {
+		return abbreviatedInstants(s, wall, instants)
+	}
+	if len(instants) == 0 {
+		return nil, fmt.Errorf("there was no %s in the zone %s, since the clocks went forward; give the log's own zone with --timezone", quote(s.cell), zone)
+	}
+
+	if s.zone == nil && r.Zone == nil && !r.notedZone {
+		r.notedZone = true
+		r.log.Notes = append(r.log.Notes, fmt.Sprintf("line %d: %s states no time zone, so such times are read as local, here %s (--timezone)", line, quote(s.cell), instants[0].Format("MST")))
+	}
+	if len(instants) > 1 && !r.notedRepeat {
+		r.notedRepeat = true
+		r.log.Notes = append(r.log.Notes, fmt.Sprintf("line %d: %s came twice, since the clocks went back; such times are read as the first that fits", line, quote(s.cell)))
+	}
+	return instants, nil
+}
+
+// abbreviatedInstants reads an abbreviation as the file's zone uses it, or else by its one meaning.
+func abbreviatedInstants(s stamp, wall time.Time, inZone []time.Time) ([]time.Time, error) {
+	for i, instant := range inZone {
+		if name, _ := instant.Zone(); strings.EqualFold(name, s.abbreviation) {
+			return inZone[i : i+1], nil
+		}
+	}
+	if zone := abbreviatedZone(s.abbreviation); zone != nil {
+		return instantsOf(wall, zone), nil
+	}
+	return nil, fmt.Errorf("%q in %s does not name one time zone; give the region that uses it, as in --timezone America/Chicago",
+		strings.ToUpper(s.abbreviation), quote(s.cell))
+}

@@ -53,6 +53,21 @@ tests:
           - exp_labels: {severity: info, site: farm, horizon: long_run}
             exp_annotations: {summary: farm can expect to be cut off 2% of the time.}
 
+  - name: a poor forecast counts once it rests on observation
+    interval: 1m
+    input_series:
+      - {series: 'reliad_site_forecast_ratio{site="farm"}', values: 0.02x70}
+      - {series: 'reliad_site_forecast_mostly_prior{site="farm"}', values: 0x70}
+      - {series: 'reliad_site_forecast_ratio{site="mast"}', values: 0.02x70}
+      - {series: 'reliad_site_forecast_mostly_prior{site="mast"}', values: 1x70}
+      - {series: 'reliad_site_forecast_ratio{site="mill"}', values: 0.001x70}
+    alert_rule_test:
+      - eval_time: 65m
+        alertname: ReliadSiteForecastPoor
+        exp_alerts:
+          - exp_labels: {severity: info, site: farm}
+            exp_annotations: {summary: farm is forecast to be cut off 2% of the time; see reliad suggest.}
+
   - name: the watcher itself
     interval: 1m
     input_series:

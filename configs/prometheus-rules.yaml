@@ -47,6 +47,13 @@ groups:
         labels: {severity: info}
         annotations: {summary: "{{ $labels.site }} can expect to be cut off {{ $value | humanizePercentage }} of the time."}
 
+      # A forecast that rests on priors says little about the site.
+      - alert: ReliadSiteForecastPoor
+        expr: reliad_site_forecast_ratio > 0.01 < 1 unless reliad_site_forecast_mostly_prior == 1
+        for: 1h
+        labels: {severity: info}
+        annotations: {summary: "{{ $labels.site }} is forecast to be cut off {{ $value | humanizePercentage }} of the time; see reliad suggest."}
+
       - alert: ReliadInTrouble
         expr: reliad_problem == 1
         for: 5m

@@ -28,7 +28,7 @@ func TestDemo(t *testing.T) {
 	}
 
 	demo := start("--pace", "2s")
-	for _, text := range []string{"link_down", "redundancy_lost", "would cut off", "site_cut_off", "RESOLVED"} {
+	for _, text := range []string{"by the forecast", "link_down", "redundancy_lost", "would cut off", "site_cut_off", "RESOLVED"} {
 		demo.AwaitOutput(text)
 	}
 	hints := regexp.MustCompile(`(?s)status --socket (\S+).*mosquitto_sub -h (\S+) -p (\d+)`).FindStringSubmatch(demo.Output())
@@ -40,6 +40,9 @@ func TestDemo(t *testing.T) {
 		t.Errorf("reliad status: %v\n%s", err, said)
 	}
 	subscriber.AwaitTopic("reliad/demo/summary")
+	subscriber.Await(func(m lab.Message) bool {
+		return m.Topic == "reliad/demo/sites/mast" && strings.Contains(m.Payload, `"forecast_range":[`)
+	})
 	subscriber.Await(func(m lab.Message) bool {
 		if m.Topic != "reliad/demo/alerts" {
 			return false

@@ -28,6 +28,9 @@ type Request struct {
 	Candidates []topology.Link
 	// Budget, if set, asks for the best set of candidates that costs no more.
 	Budget *float64
+	// SiteOutages, if set, asks for the sites that are best kept up. It has, by node, the share of
+	// the time in which the site itself is down, which is all or a part of the node's unavailability.
+	SiteOutages []float64
 }
 
 // Suggestions are the changes that cut off fewest sites, best first. Every
@@ -44,6 +47,8 @@ type Suggestions struct {
 	Screened bool `json:"screened"`
 	// Plan is set if the request has a budget.
 	Plan *Plan `json:"plan,omitempty"`
+	// Backup is set if the request has the sites' own outages.
+	Backup *Backups `json:"backup,omitempty"`
 }
 
 // A Figure is the mean number of sites cut off.
@@ -90,6 +95,11 @@ func Suggest(ctx context.Context, net *topology.Network, gateways []int, request
 	if s.Improve, err = a.upgrades(ctx); err != nil {
 		return nil, err
 	}
+	if request.SiteOutages != nil {
+		if s.Backup, err = a.backups(ctx, request.SiteOutages); err != nil {
+			return nil, err
+		}
+	}
 	a.shareBudget()
 	switch {
 	case a.top == 0:
@@ -123,7 +133,7 @@ func (r Request) validate(net *topology.Network) error {
 			return fmt.Errorf("candidate %q: the cost %v must be finite and not negative", link.ID, c)
 		}
 	}
-	return withLinks(net, r.Candidates...).Validate()
+	return cmp.Or(withLinks(net, r.Candidates...).Validate(), validateSiteOutages(r.SiteOutages, net))
 }
 
 func cost(link topology.Link) float64 { return link.TraitsOrDefault().Cost }

@@ -58,15 +58,17 @@ func (s *screen) introduce(stage *stage) {
 	for line := range strings.SplitSeq(drawing, "\n") {
 		s.page.Line("%s", line)
 	}
-	s.page.Styled(render.Bold, "Watch the live map at %s", stage.page)
+	s.page.Styled(render.Bold, "Watch the live map at %s", stage.first.Page)
 	s.page.Blank()
 	s.page.Line("Ask it yourself, from another terminal:")
 	s.page.Line("  go run ./cmd/reliad status --socket %s", stage.socket)
 	s.page.Line("  mosquitto_sub -h %s -p %d -v -t 'reliad/#'", stage.broker.Addr(), stage.broker.Port())
 	s.page.Blank()
+	s.page.Forecast(stage.first, len(stage.first.Sites))
+	s.page.Blank()
 	s.paragraph(render.Plain, "", "Below is what an MQTT subscriber gets as links fail: alerts, and narrow places, "+
-		"the likeliest sets of links whose failure would cut sites off. With so little history, "+
-		"their downtime rests on priors for each kind of link. Ctrl-C ends the demo.")
+		"the likeliest sets of links whose failure would cut sites off. A narrow place's time is only that in which "+
+		"all its links are down together, and is a small part of the forecast until one has failed. Ctrl-C ends the demo.")
 }
 
 func (s *screen) narrate(step step, again bool) {
@@ -113,7 +115,7 @@ func (s *screen) drawAlert(alert model.Alert) {
 // drawNarrowPlaces draws the worst of them, unless they read as they did.
 func (s *screen) drawNarrowPlaces() {
 	var lines []string
-	table := render.NewTable(margin[2:]+"narrow place", "would cut off", ">downtime a year")
+	table := render.NewTable(margin[2:]+"narrow place", "would cut off", ">all down, a year")
 	for _, place := range s.places[:min(placesShown, len(s.places))] {
 		links := ports.ReplaceAllString(strings.Join(place.Links, " + "), "")
 		row := []string{margin[2:] + links, text.List(place.Isolates, 3), text.Downtime(place.Probability)}

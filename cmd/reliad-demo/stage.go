@@ -53,7 +53,8 @@ type stage struct {
 	routers *sim.Network
 	broker  netip.AddrPort
 	socket  string
-	page    string
+	// first is the daemon's status before any fault.
+	first *snapshot.Status
 	// messages are what the subscriber receives.
 	messages    chan paho.Message
 	daemonEnded chan struct{}
@@ -145,8 +146,8 @@ func (s *stage) awaitDiscovery(ctx context.Context) error {
 	notUp := func(l snapshot.Link) bool { return l.State != model.LinkUp }
 	for {
 		now, err := client.Status(ctx)
-		if err == nil && len(now.Links) == links && !slices.ContainsFunc(now.Links, notUp) && now.Now != nil && !now.Analyzing {
-			s.page = now.Page
+		if err == nil && len(now.Links) == links && !slices.ContainsFunc(now.Links, notUp) && analysed(now) {
+			s.first = now
 			return nil
 		}
 		select {
@@ -159,6 +160,11 @@ func (s *stage) awaitDiscovery(ctx context.Context) error {
 		case <-time.After(50 * time.Millisecond):
 		}
 	}
+}
+
+// analysed reports whether the reports and the forecast have all the links.
+func analysed(s *snapshot.Status) bool {
+	return s.Now != nil && !s.Analyzing && s.Forecast != nil && len(s.Forecast.Links) == len(s.Links)
 }
 
 func (s *stage) subscribe(ctx context.Context) error {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/topology"
 )
 
 func (a *app) analyzeCommand() *cobra.Command {
@@ -34,23 +35,32 @@ narrow places: the likeliest sets of links whose failure cuts sites off.
 			if err != nil {
 				return err
 			}
+			if len(args) > 0 && !statesRouters(in.net) && !cmd.Flags().Changed("node-unavailability") {
+				in.caveats = append(in.caveats, "No router has an unavailability, so sites are taken never to fail whole (--node-unavailability).")
+			}
 			in.options.Top = cmp.Or(top, -1) // to the engine, 0 is the default
 			result, err := connectivity.Analyze(cmd.Context(), in.net, in.gateways, in.options)
 			if err != nil {
 				return in.explain(err)
 			}
-			return report(a, result, func(page *render.Page) {
-				page.Analysis(in.source, &render.Analysis{
-					Report: result, Names: render.NewNames(in.net), Rows: rows(all),
-					Caveats: slices.Concat(in.gatewayCaveats, in.caveats, in.liveCaveats), Prior: in.prior,
-				})
-			})
+			analysis := &render.Analysis{
+				Report: result, Names: in.names(), Rows: rows(all),
+				Caveats: slices.Concat(in.gatewayCaveats, in.caveats, in.liveCaveats), Prior: in.prior,
+			}
+			if forecastByDefault(cmd, args) && len(network.gateways) == 0 {
+				analysis.Live = in.live
+			}
+			return report(a, result, func(page *render.Page) { page.Analysis(in.source, analysis) })
 		},
 	}
 	network.register(cmd)
 	cmd.Flags().Var(countFlag(&top), "top", "give the N likeliest narrow places")
 	cmd.Flags().BoolVar(&all, "all", false, "list every site and link at risk, not just the worst")
 	return cmd
+}
+
+func statesRouters(net *topology.Network) bool {
+	return slices.ContainsFunc(net.Nodes, func(node topology.Node) bool { return node.Reliability.Stated() })
 }
 
 // explain adds the way out to an error of the engine.

@@ -10,6 +10,7 @@ import (
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -25,6 +26,10 @@ type input struct {
 	gateways []int
 	states   []string
 	options  connectivity.Options
+	// forecast says that the figures are the forecast's.
+	forecast bool
+	// live is the daemon's status, if the account of its network is for a person.
+	live *snapshot.Status
 
 	// assumed counts the links that stated no unavailability.
 	assumed int
@@ -74,7 +79,7 @@ func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) 
 		if err != nil {
 			return nil, err
 		}
-		in.prior, in.liveCaveats = render.MostlyPrior(live), render.RouterCaveats(live)
+		in.noteLive(live, flags.node.Down > 0)
 	}
 	a.limitMemory(flags.options.MemoryBudget, len(in.net.Links))
 	in.options = flags.options
@@ -127,7 +132,7 @@ func (in *input) allCaveats() []string {
 // read returns the network as the file and the flags state it, with nothing assumed.
 func (a *app) read(ctx context.Context, flags *networkFlags, args []string) (*input, error) {
 	a.progress.Begin("Reading")
-	file, source, err := a.readNetwork(ctx, args)
+	file, source, err := a.readNetwork(ctx, args, flags.forecast)
 	if err != nil {
 		return nil, err
 	}
@@ -136,14 +141,20 @@ func (a *app) read(ctx context.Context, flags *networkFlags, args []string) (*in
 			a.warnf("%s:%d: %s", source, warning.Line, warning.Message)
 		}
 	}
-	in := &input{source: source, title: file.Name, net: file.Network, gateways: file.Gateways, states: file.States}
+	in := &input{source: source, title: file.Name, net: file.Network, gateways: file.Gateways, states: file.States, forecast: flags.forecast}
 	return in, flags.apply(in)
 }
 
-func (a *app) readNetwork(ctx context.Context, args []string) (file *graphfile.File, source string, err error) {
+func (a *app) readNetwork(ctx context.Context, args []string, forecast bool) (file *graphfile.File, source string, err error) {
 	switch {
+	case forecast && len(args) > 0:
+		return nil, "", usagef("--forecast needs the daemon's history, which a file lacks; leave out the file, " +
+			"or let its sites fail with --node-unavailability")
+	case forecast:
+		file, err = a.forecastNetwork(ctx)
+		return file, "the live network's forecast", err
 	case len(args) == 0:
-		file, err = a.liveNetwork(ctx)
+		file, err = a.networkAt(ctx, status.NetworkPath)
 		return file, "the live network", err
 	case args[0] == "-":
 		if file, err = graphfile.Read(a.stdin); err != nil {
@@ -155,8 +166,9 @@ func (a *app) readNetwork(ctx context.Context, args []string) (file *graphfile.F
 	return file, args[0], err
 }
 
-func (a *app) liveNetwork(ctx context.Context) (*graphfile.File, error) {
-	body, err := status.NewClient(a.socket).Get(ctx, "/v1/network", nil)
+// networkAt returns the network at one of the daemon's routes.
+func (a *app) networkAt(ctx context.Context, path string) (*graphfile.File, error) {
+	body, err := status.NewClient(a.socket).Get(ctx, path, nil)
 	if err != nil {
 		return nil, fmt.Errorf("%w\nto work on a file instead, name it: CSV, GraphML, GML or NetJSON", err)
 	}
@@ -169,7 +181,8 @@ func (a *app) liveNetwork(ctx context.Context) (*graphfile.File, error) {
 }
 
 const fileHelp = `FILE is CSV, GraphML, GML or NetJSON, or - for standard input. Without one, the
-running daemon's network is used, with every link at its estimate.`
+running daemon's network is used, with every link at its estimate, or at the
+forecast's figures with --forecast.`
 
 // optionalFile checks the arguments of a command that takes a file or the daemon's network.
 func optionalFile(_ *cobra.Command, args []string) error {

@@ -88,7 +88,7 @@ func (f *timesFlag) claim(args []string) []string {
 
 type lifetimeReport struct {
 	*connectivity.Lifetime
-	// Lives is nil for a file.
+	// Lives is nil for a file, and for the forecast.
 	*history.Lives
 }
 
@@ -97,14 +97,15 @@ func (a *app) lifetime(cmd *cobra.Command, f *lifetimeFlags, args []string) erro
 	if err != nil {
 		return err
 	}
-	names := render.NewNames(in.net)
+	names := in.names()
 	mission, title, err := f.mission(in, names)
 	if err != nil {
 		return err
 	}
 	in.caveats = f.assumeLives(in.net) // an unavailability, assumed or not, plays no part
 	var r lifetimeReport
-	if len(args) == 0 {
+	// The lives are fitted to all of a link's outages, and would count the forecast's site outages again.
+	if len(args) == 0 && !in.forecast {
 		if r.Lives, err = a.lives(cmd.Context()); err != nil {
 			return err
 		}

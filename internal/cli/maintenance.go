@@ -98,7 +98,7 @@ func (a *app) maintenanceStartCommand() *cobra.Command {
 
 func (a *app) startMaintenance(ctx context.Context, subject string, length time.Duration) error {
 	client := status.NewClient(a.socket)
-	before, unread := a.liveNetwork(ctx)
+	before, unread := a.networkAt(ctx, status.NetworkPath)
 	started, err := client.StartMaintenance(ctx, subject, length)
 	if err != nil {
 		return err

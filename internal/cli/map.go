@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"path/filepath"
 	"strings"
@@ -11,7 +12,7 @@ import (
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/picture"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/output/status"
+	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
 func (a *app) mapCommand() *cobra.Command {
@@ -22,7 +23,8 @@ func (a *app) mapCommand() *cobra.Command {
 		Short: "Draw the network as SVG",
 		Long: `Draw the network as things stand: links by their state, and as wide as their
 failure would matter; sites shaded by how likely they are to be cut off. Nodes
-keep the coordinates that the file gives them.
+keep the coordinates that the file gives them. The daemon's sites are shaded by
+their forecast; with --forecast, the links and narrow places follow it too.
 
 ` + fileHelp,
 		Example: `  reliad map configs/wisp.csv
@@ -36,7 +38,7 @@ keep the coordinates that the file gives them.
 			if extension := strings.ToLower(filepath.Ext(output)); extension != "" && extension != ".svg" {
 				return usagef("a map is SVG, so %s would be misnamed; end it in .svg", output)
 			}
-			in, err := a.loadWhole(cmd, &network, args)
+			in, err := a.loadForMap(cmd, network, args)
 			if err != nil {
 				return err
 			}
@@ -45,19 +47,16 @@ keep the coordinates that the file gives them.
 				return in.explain(err)
 			}
 			title := cmp.Or(in.title, filepath.Base(in.source))
-			if len(args) == 0 {
-				live, err := status.NewClient(a.socket).Status(cmd.Context())
-				if err != nil {
-					return err
-				}
-				s.Links, s.Devices = live.Links, live.Devices
-				if len(network.gateways) == 0 {
-					_, verdict := render.Verdict(live)
-					s.Sites, title = live.Sites, title+": "+verdict
-				}
+			if in.live != nil {
+				in.addLive(s, len(network.gateways) == 0)
+			}
+			if in.live != nil && len(network.gateways) == 0 {
+				_, verdict := render.Verdict(in.live)
+				title += ": " + verdict
 			}
 			a.progress.Begin("Drawing")
 			drawing := picture.New(s, layout.Arrange(in.net, nil))
+			drawing.Names.WholeSites = in.forecast
 			return a.writeTo(output, func(w io.Writer) error { return drawing.WriteSVG(w, title, in.caveats) })
 		},
 	}
@@ -65,4 +64,36 @@ keep the coordinates that the file gives them.
 	cmd.Flags().Lookup("now").Hidden = true // a map is always as of now
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write to this `file` instead of standard output")
 	return cmd
+}
+
+// loadForMap takes the forecast's network unasked if other gateways are
+// named, since the forecasts in the daemon's status do not hold for those.
+func (a *app) loadForMap(cmd *cobra.Command, flags networkFlags, args []string) (*input, error) {
+	if len(flags.gateways) == 0 || !forecastByDefault(cmd, args) {
+		return a.loadWhole(cmd, &flags, args)
+	}
+	flags.forecast = true
+	in, err := a.loadWhole(cmd, &flags, args)
+	if errors.Is(err, errNoForecast) {
+		flags.forecast = false
+		return a.loadWhole(cmd, &flags, args)
+	}
+	return in, err
+}
+
+// addLive gives a map what the daemon knows. What it says of sites holds only for its own gateways.
+func (in *input) addLive(s *snapshot.Snapshot, ownGateways bool) {
+	s.Links = in.live.Links
+	s.Devices = in.live.Devices
+	s.RouterFailures = in.live.RouterFailures
+	if ownGateways {
+		s.Sites = in.live.Sites
+		s.Forecast = in.live.Forecast
+	}
+	switch {
+	case in.live.Forecast == nil:
+		in.caveats = append(in.caveats, render.NoForecast)
+	case in.forecast && !ownGateways:
+		in.caveats = append(in.caveats, render.ForecastCaveats(in.live, "")...)
+	}
 }

@@ -24,6 +24,7 @@ type networkFlags struct {
 	// moreRisks are those of another file whose links may join the network.
 	moreRisks []topology.Risk
 	now       bool
+	forecast  bool
 	options   connectivity.Options
 }
 
@@ -46,6 +47,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 
 func (f *networkFlags) registerDescription(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	flags.BoolVar(&f.forecast, "forecast", false, "use the daemon's forecast, in which sites also fail whole")
 	flags.StringArrayVar(&f.gateways, "gateway", nil, "a `node` with a way out; repeatable (default: those marked, or the one with most links)")
 	flags.Var(probabilityFlag(&f.link), "unavailability", "the unavailability of links that state none")
 	flags.Var(probabilityFlag(&f.node), "node-unavailability", "the unavailability of routers that state none (default 0)")

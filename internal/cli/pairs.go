@@ -97,7 +97,7 @@ func (a *app) summarisePairs(ctx context.Context, in *input, m *matrix, summary 
 		caveats = defaultCaveats(in.net, capacityDefault)
 	}
 	return a.draw(func(page *render.Page) {
-		page.Pairs(in.source, summary, render.NewNames(in.net), m.precision, caveats)
+		page.Pairs(in.source, summary, in.names(), m.precision, caveats)
 	})
 }
 

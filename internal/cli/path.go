@@ -66,7 +66,7 @@ Each link has a coefficient c and an exponent d, and h tends to 0:
 			path.Limit = limit
 			return report(a, path, func(page *render.Page) {
 				caveats := append(in.allCaveats(), defaultCaveats(in.net, lengthDefault, capacityDefault)...)
-				page.Path(in.source, path, render.NewNames(in.net), listed(all), caveats)
+				page.Path(in.source, path, in.names(), listed(all), caveats)
 			})
 		},
 	}

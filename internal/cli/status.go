@@ -12,8 +12,9 @@ func (a *app) statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "status",
 		Short: "Show what is wrong now, and where the risk lies",
-		Long: `Ask the running daemon what is down, which alerts are firing, and which sites
-and links are most at risk as things stand. It exits with 0 whatever the answer.`,
+		Long: `Ask the running daemon what is down, which alerts are firing, how long each site
+is forecast to be cut off, and which sites and links are most at risk as things
+stand. It exits with 0 whatever the answer.`,
 		Example: `  reliad status
   reliad status --json --socket /run/reliad/reliad.sock`,
 		GroupID: groupDaemon,

@@ -45,6 +45,12 @@ func serveTwoLinks(t *testing.T, routes ...route) string {
 		live.Links = append(live.Links, snapshot.Link{ID: id, A: "core", APort: port, B: "hill", BPort: port, State: state, MostlyPrior: i == 1})
 		live.Network.Links = append(live.Network.Links, topology.Link{ID: id, B: 1, APort: port, BPort: port, Reliability: topology.MeanTimes(99e4, 1e4)})
 	}
+	return serve(t, live, routes...)
+}
+
+// serve returns the socket of a daemon that always gives the same snapshot.
+func serve(t *testing.T, live *snapshot.Snapshot, routes ...route) string {
+	t.Helper()
 	socket := filepath.Join(t.TempDir(), "s")
 	server, err := status.Listen(socket)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/planning"
 	"github.com/reliad/reliad/topology"
@@ -30,11 +31,15 @@ func (a *app) suggestCommand() *cobra.Command {
 	f := suggestFlags{top: connectivity.DefaultTop}
 	cmd := &cobra.Command{
 		Use:   "suggest [FILE]",
-		Short: "Find the best links to build, and to improve",
+		Short: "Find the best links to build and to improve, and sites to give backup power",
 		Long: `Find the new links, and the existing links to improve, that save the sites most
 downtime. A new link may join any two nodes, and has the --unavailability. An
 improved link is down a tenth as much. With --candidates, only the links in that
 file are tried, and they are ranked by gain for their cost.
+
+On the daemon's network, the figures are the forecast's, and the sites to give
+backup power are found too; --forecast=false gives those of links alone. Without
+--forecast, the JSON has those of links alone, and the forecast's under "forecast".
 
 ` + fileHelp,
 		Example: `  reliad suggest configs/wisp.csv
@@ -42,18 +47,18 @@ file are tried, and they are ranked by gain for their cost.
 		GroupID: groupNetwork,
 		Args:    optionalFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			in, request, err := a.loadRequest(cmd, &f, args)
+			offered, err := a.readCandidates(cmd, &f, args)
 			if err != nil {
 				return err
 			}
-			result, err := planning.Suggest(cmd.Context(), in.net, in.gateways, request)
-			if err != nil {
-				return in.explain(err)
+			if forecastByDefault(cmd, args) {
+				return a.suggestForDaemon(cmd, f, offered)
 			}
-			return report(a, result, func(page *render.Page) {
-				caveats := slices.Concat(in.gatewayCaveats, in.allCaveats())
-				page.Advice(in.source, &render.Advice{Suggestions: result, Request: request, Net: in.net, Caveats: caveats})
-			})
+			found, err := a.search(cmd, &f, offered, args)
+			if err != nil {
+				return err
+			}
+			return report(a, found.Suggestions, found.draw)
 		},
 	}
 	f.network.register(cmd)
@@ -73,33 +78,94 @@ file are tried, and they are ranked by gain for their cost.
 	return cmd
 }
 
-func (a *app) loadRequest(cmd *cobra.Command, f *suggestFlags, args []string) (in *input, request planning.Request, err error) {
-	var offered *graphfile.File
+// advice is the outcome of one search.
+type advice struct {
+	render.Advice
+	source string
+}
+
+func (found *advice) draw(page *render.Page) { page.Advice(found.source, &found.Advice) }
+
+// daemonSuggestions are those for links alone, with the forecast's beside them, or nil if there is no forecast.
+type daemonSuggestions struct {
+	*planning.Suggestions
+	Forecast *planning.Suggestions `json:"forecast"`
+}
+
+// suggestForDaemon shows a person the forecast's advice, if there is a forecast. A program gets both kinds.
+func (a *app) suggestForDaemon(cmd *cobra.Command, f suggestFlags, offered *graphfile.File) error {
+	f.network.forecast = true
+	forecast, failure := a.search(cmd, &f, offered, nil)
+	if failure == nil && !a.json {
+		return a.draw(forecast.draw)
+	}
+
+	f.network.forecast = false
+	links, err := a.search(cmd, &f, offered, nil)
+	if err != nil {
+		return err
+	}
+	both := daemonSuggestions{Suggestions: links.Suggestions}
+	switch {
+	case failure == nil:
+		both.Forecast = forecast.Suggestions
+	case errors.Is(failure, errNoForecast):
+		links.Caveats = append(links.Caveats, render.NoForecast)
+	default:
+		a.warnf("the forecast's advice is left out: %v", failure)
+	}
+	return report(a, both, links.draw)
+}
+
+// readCandidates returns the file of candidates, or nil if none is named.
+func (a *app) readCandidates(cmd *cobra.Command, f *suggestFlags, args []string) (*graphfile.File, error) {
+	named := cmd.Flags().Changed("candidates")
 	switch {
 	case f.candidates == "-" && slices.Contains(args, "-"):
-		return nil, request, usagef("standard input cannot be both the network and the candidates")
-	case cmd.Flags().Changed("candidates"):
-		if offered, f.candidates, err = a.readNetwork(cmd.Context(), []string{f.candidates}); err != nil {
-			return nil, request, fmt.Errorf("--candidates: %w", err)
-		}
-		for _, warning := range offered.Warnings {
-			a.warnf("%s:%d: %s", f.candidates, warning.Line, warning.Message)
-		}
-		f.network.moreRisks = offered.Network.Risks
-	case f.budget != nil:
-		return nil, request, usagef("--budget needs --candidates, a file of links with their costs")
+		return nil, usagef("standard input cannot be both the network and the candidates")
+	case !named && f.budget != nil:
+		return nil, usagef("--budget needs --candidates, a file of links with their costs")
+	case !named:
+		return nil, nil
 	}
-	if in, err = a.load(cmd, &f.network, args); err != nil {
-		return nil, request, err
+	offered, source, err := a.readNetwork(cmd.Context(), []string{f.candidates}, false)
+	if err != nil {
+		return nil, fmt.Errorf("--candidates: %w", err)
 	}
-	request = planning.Request{Options: in.options, NewLink: f.network.link, Budget: f.budget}
+	for _, warning := range offered.Warnings {
+		a.warnf("%s:%d: %s", source, warning.Line, warning.Message)
+	}
+	f.candidates = source
+	f.network.moreRisks = offered.Network.Risks
+	return offered, nil
+}
+
+// search loads the network that the flags describe, and finds the best changes to it.
+func (a *app) search(cmd *cobra.Command, f *suggestFlags, offered *graphfile.File, args []string) (*advice, error) {
+	in, err := a.load(cmd, &f.network, args)
+	if err != nil {
+		return nil, err
+	}
+	request := planning.Request{Options: in.options, NewLink: f.network.link, Budget: f.budget}
 	request.Top = cmp.Or(f.top, -1)
 	if offered != nil {
 		if request.Candidates, err = in.adopt(offered.Network, f.network.link); err != nil {
-			return nil, request, fmt.Errorf("%s: %w", f.candidates, err)
+			return nil, fmt.Errorf("%s: %w", f.candidates, err)
 		}
 	}
-	return in, request, nil
+	if in.forecast {
+		live, err := status.NewClient(a.socket).Status(cmd.Context())
+		if err != nil {
+			return nil, err
+		}
+		request.SiteOutages = in.siteOutages(live)
+	}
+	result, err := planning.Suggest(cmd.Context(), in.net, in.gateways, request)
+	if err != nil {
+		return nil, in.explain(err)
+	}
+	caveats := slices.Concat(in.gatewayCaveats, in.allCaveats())
+	return &advice{Advice: render.Advice{Suggestions: result, Request: request, Net: in.net, Caveats: caveats}, source: in.source}, nil
 }
 
 // adopt returns another file's links, with their ends and risks found by name in this network.

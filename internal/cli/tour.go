@@ -55,7 +55,7 @@ Any other block must be at most 8 nodes wide and fit --memory-budget, or is refu
 			}
 			return report(a, tour, func(page *render.Page) {
 				caveats := append(in.allCaveats(), defaultCaveats(in.net, lengthDefault)...)
-				page.Tour(in.source, [2]string{in.net.Nodes[from].ID, in.net.Nodes[to].ID}, tour, render.NewNames(in.net), listed(all), caveats)
+				page.Tour(in.source, [2]string{in.net.Nodes[from].ID, in.net.Nodes[to].ID}, tour, in.names(), listed(all), caveats)
 			})
 		},
 	}

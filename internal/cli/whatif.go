@@ -57,6 +57,7 @@ A link is named by its id, by DEVICE:PORT of either end, or as DEVICE--DEVICE.
 			return report(a, outcome, func(page *render.Page) {
 				page.WhatIf(in.source, &render.Comparison{
 					Outcome: outcome, Net: in.net, Change: change, Rows: rows(all), Caveats: slices.Concat(in.gatewayCaveats, in.allCaveats()),
+					WholeSites: in.forecast,
 				})
 			})
 		},

@@ -31,6 +31,8 @@ func Handler(latest func() *snapshot.Snapshot) http.Handler {
 		w.witnesses(s)
 		w.sites(s)
 		w.reports(s)
+		w.networkForecast(s.Forecast)
+		w.siteForecasts(s.Sites)
 		_ = w.out.Flush() // fails only if the client has gone
 	})
 }

@@ -35,7 +35,14 @@ func troubled() snapshot.Status {
 			{ID: hostile, State: model.LinkDown, Reason: new("ospf"), Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17},
 			{ID: "hop", State: model.LinkUp, Signal: new(-62.5)},
 		},
-		Sites:    []snapshot.Site{{ID: "hill", State: model.SiteCutOff}},
+		Sites: []snapshot.Site{
+			{ID: "hill", State: model.SiteCutOff, SiteForecast: snapshot.SiteForecast{
+				Forecast: new(0.006), Range: &[2]float64{0.0001, 0.02}, MostlyPrior: new(true), Delivered: new(0.004),
+				Split: &snapshot.Split{Site: 0.001, Upstream: 0.002, Links: 0.003},
+			}},
+			{ID: "new"},
+		},
+		Forecast: &connectivity.Report{Disconnection: 0.5, ExpectedCutOff: 0.75},
 		Alerts:   []model.Alert{{Kind: alert.SiteCutOff}, {Kind: alert.SiteCutOff}},
 		Problems: []model.Problem{{Part: "store"}, {Part: "store"}},
 		Now:      &connectivity.Report{Method: connectivity.Bounded, Error: new(1e-9), Sites: []connectivity.Site{{ID: "hill", CutOff: 1}}},
@@ -62,6 +69,14 @@ func TestSamples(t *testing.T) {
 		`reliad_disconnection_ratio{horizon="long_run"} 0.25`,
 		`reliad_analysis_error_ratio{horizon="now"} 1e-09`,
 		`reliad_link_impact_sites{link="l",horizon="long_run"} 2`,
+		`reliad_forecast_disconnection_ratio 0.5`,
+		`reliad_forecast_expected_cut_off_sites 0.75`,
+		`reliad_site_forecast_ratio{site="hill"} 0.006`,
+		`reliad_site_forecast_low_ratio{site="hill"} 0.0001`,
+		`reliad_site_forecast_high_ratio{site="hill"} 0.02`,
+		`reliad_site_forecast_part_ratio{site="hill",cause="upstream"} 0.002`,
+		`reliad_site_forecast_mostly_prior{site="hill"} 1`,
+		`reliad_site_delivered_ratio{site="hill"} 0.004`,
 	} {
 		if n := strings.Count(got, "\n"+want+"\n"); n != 1 {
 			t.Errorf("%s is there %d times", want, n)
@@ -69,6 +84,9 @@ func TestSamples(t *testing.T) {
 	}
 	if strings.Count(got, "\nreliad_link_signal_dbm{") != 1 || strings.Count(got, "\nreliad_link_down_info{") != 1 {
 		t.Errorf("a link has a signal or a reason that it should not:\n%s", got)
+	}
+	if strings.Contains(got, `_ratio{site="new"`) {
+		t.Errorf("a site with no forecast has a figure:\n%s", got)
 	}
 	if blank := scrape(snapshot.Status{}); strings.Contains(blank, "horizon=") || strings.Contains(blank, "mqtt") {
 		t.Errorf("what is not known has a value:\n%s", blank)

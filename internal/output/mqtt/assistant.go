@@ -62,12 +62,20 @@ var (
 		counter("links_down", "Links down", "measurement"),
 		counter("devices_silent", "Devices silent", "measurement"),
 		counter("alerts_firing", "Alerts firing", "measurement"),
-		downtime("disconnection", "Expected downtime a year of any site"),
+		downtime("forecast_disconnection", "Forecast downtime a year of any site"),
+		downtime("disconnection", "Downtime a year of any site from links as they stand"),
 	}
 	siteEntities = []entity{
 		binarySensor("connected", "Connected", "connectivity", "{'connected': 'ON', 'cut_off': 'OFF'}.get(value_json.state)"),
 		binarySensor("redundant", "Redundant", "", "'ON' if value_json.redundant or value_json.gateway else 'OFF'"),
-		downtime("cut_off", "Expected downtime a year"),
+		downtime("forecast", "Forecast downtime a year"),
+		downtimeWithin("forecast_range", "[0]", "forecast_low", "Forecast for a good year"),
+		downtimeWithin("forecast_range", "[1]", "forecast_high", "Forecast for a bad year"),
+		downtimeWithin("forecast_split", ".site", "forecast_site", "Forecast from the site itself"),
+		downtimeWithin("forecast_split", ".upstream", "forecast_upstream", "Forecast from sites it hangs on"),
+		downtimeWithin("forecast_split", ".links", "forecast_links", "Forecast from links"),
+		binarySensor("forecast_mostly_prior", "Forecast rests on priors", "", "{true: 'ON', false: 'OFF'}.get(value_json.forecast_mostly_prior)"),
+		downtime("cut_off", "Downtime a year from links as they stand"),
 	}
 	linkEntities = []entity{
 		binarySensor("up", "Up", "connectivity", "{'up': 'ON', 'down': 'OFF'}.get(value_json.state)"),
@@ -97,11 +105,14 @@ func counter(field, name, class string) entity {
 }
 
 // downtime shows a probability as hours of the year's 8766.
-func downtime(field, name string) entity {
+func downtime(field, name string) entity { return downtimeWithin(field, "", field, name) }
+
+// downtimeWithin is downtime for a member of a field that may be null.
+func downtimeWithin(field, member, key, name string) entity {
 	value := "value_json." + field
 	return entity{
-		key: field, Platform: "sensor", Name: name, DeviceClass: "duration", StateClass: "measurement", Unit: "h",
-		Template: "{{ none if " + value + " is none else (" + value + " * 8766) | round(4) }}",
+		key: key, Platform: "sensor", Name: name, DeviceClass: "duration", StateClass: "measurement", Unit: "h",
+		Template: "{{ none if " + value + " is none else (" + value + member + " * 8766) | round(4) }}",
 	}
 }
 

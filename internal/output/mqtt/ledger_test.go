@@ -9,9 +9,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/topology"
 )
 
 // changed returns the topics that s makes the ledger send, a cleared one with a minus.
@@ -57,6 +60,50 @@ func TestOnlyMaterialChangesAreSent(t *testing.T) {
 		changed(t, l, network("a", "b"))
 		c.change(next)
 		if got := changed(t, l, next); got != c.want {
+			t.Errorf("%s: sent %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+// hillForecast returns a forecast for the network of that name, after a change to what it says of hill.
+func hillForecast(change func(*forecast.Site, *forecast.Delivery)) *forecast.Forecast {
+	f := &forecast.Forecast{
+		Network: &topology.Network{Nodes: []topology.Node{{ID: "hill"}}},
+		Report:  &connectivity.Report{Disconnection: 0.01},
+		Sites:   []forecast.Site{{CutOff: 0.01, Range: [2]float64{1e-6, 0.04}, Own: 0.005, Upstream: 1e-6}},
+		Record:  &forecast.Record{Delivered: []forecast.Delivery{{Seconds: 1e6, CutOff: 10}}},
+	}
+	change(&f.Sites[0], &f.Record.Delivered[0])
+	return f
+}
+
+func TestOnlyMaterialChangesOfAForecastAreSent(t *testing.T) {
+	type (
+		site     = *forecast.Site
+		delivery = *forecast.Delivery
+	)
+	for name, c := range map[string]struct {
+		change func(site, delivery)
+		want   string
+	}{
+		"time passes":       {func(_ site, d delivery) { d.Seconds *= 2 }, ""},
+		"slight drift":      {func(s site, _ delivery) { s.CutOff *= 1.02 }, ""},
+		"tiny parts double": {func(s site, _ delivery) { s.Range[0], s.Upstream = 2e-6, 2e-6 }, ""},
+		"forecast moves":    {func(s site, _ delivery) { s.CutOff *= 1.06 }, "sites/hill"},
+		"range widens":      {func(s site, _ delivery) { s.Range[1] *= 1.1 }, "sites/hill"},
+		"causes shift":      {func(s site, _ delivery) { s.Own *= 1.5 }, "sites/hill"},
+		"priors take over":  {func(s site, _ delivery) { s.MostlyPrior = true }, "sites/hill"},
+		"a long outage":     {func(_ site, d delivery) { d.CutOff += 3600 }, "sites/hill"},
+	} {
+		r := newRetainedState(nil)
+		s := *network("a")
+		changed(t, r, new(s))
+		s.Reports.Forecast = hillForecast(func(site, delivery) {})
+		if got := changed(t, r, new(s)); got != "sites/hill summary" {
+			t.Fatalf("the first forecast sent %q", got)
+		}
+		s.Reports.Forecast = hillForecast(c.change)
+		if got := changed(t, r, new(s)); got != c.want {
 			t.Errorf("%s: sent %q, want %q", name, got, c.want)
 		}
 	}
@@ -111,7 +158,7 @@ func disturbed(s *snapshot.Source, random *rand.Rand) *snapshot.Source {
 	v.Links = slices.Clone(v.Links)
 	next.View = v
 	i := random.IntN(len(v.Links))
-	switch random.IntN(8) {
+	switch random.IntN(9) {
 	case 0:
 		next.Reports.Now = nil
 	case 1, 2:
@@ -120,6 +167,8 @@ func disturbed(s *snapshot.Source, random *rand.Rand) *snapshot.Source {
 		next.Reports.Now.Links[i].Unavailability *= 1 + random.Float64()/5
 	case 3:
 		next.Reports.LongRun = s.Reports.Now
+	case 4:
+		next.Reports.Forecast = hillForecast(func(s *forecast.Site, _ *forecast.Delivery) { s.CutOff *= 1 + random.Float64()/5 })
 	default:
 		v.Links[i] = new(*v.Links[i])
 		v.Links[i].Verdict = []observe.State{observe.Up, observe.Down}[random.IntN(2)]

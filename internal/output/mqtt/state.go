@@ -14,7 +14,7 @@ type retainedState struct {
 	assistant *assistant
 
 	// last is the source that the ledger was last brought up to, or nil if every topic
-	// is to be looked at. sites are its sites, by node.
+	// is to be looked at. sites are its sites, by node, without their forecasts.
 	last  *snapshot.Source
 	sites []snapshot.Site
 }
@@ -71,9 +71,10 @@ func (r *retainedState) topics(s, last *snapshot.Source) iter.Seq[topic] {
 				r.emitLink(s.Link(i), emit)
 			}
 		}
+		newForecast := last == nil || s.Reports.Forecast != last.Reports.Forecast
 		for node, site := range s.Sites() {
-			if more && !sameSite(&site, &r.sites[node]) {
-				r.emitSite(site, emit)
+			if more && (newForecast || !sameSite(&site, &r.sites[node])) {
+				r.emitSite(site, s.SiteForecast(site.ID), emit)
 			}
 			r.sites[node] = site // or its figures would keep an old report in memory
 		}
@@ -87,7 +88,8 @@ func (r *retainedState) emitLink(l snapshot.Link, emit func(topic)) {
 	}
 }
 
-func (r *retainedState) emitSite(s snapshot.Site, emit func(topic)) {
+func (r *retainedState) emitSite(s snapshot.Site, forecast snapshot.SiteForecast, emit func(topic)) {
+	s.SiteForecast = forecast
 	emit(siteTopic(&s))
 	if r.assistant != nil {
 		emit(r.assistant.siteDevice(&s))

@@ -45,7 +45,10 @@ type summary struct {
 	Method               connectivity.Method `json:"method,omitempty"`
 	Error                *float64            `json:"error"`
 	SamplingError        *float64            `json:"sampling_error,omitempty"`
-	Analyzing            bool                `json:"analyzing"`
+	// The forecast's figures are nil until the first is made.
+	Forecast       *float64 `json:"forecast_disconnection"`
+	ForecastCutOff *float64 `json:"forecast_expected_cut_off"`
+	Analyzing      bool     `json:"analyzing"`
 	counts
 }
 
@@ -90,9 +93,14 @@ func summarise(s *snapshot.Source) topic {
 	if s.Reports.LongRun != nil {
 		sum.LongRunDisconnection = &s.Reports.LongRun.Disconnection
 	}
+	forecast := s.ForecastReport()
+	if forecast != nil {
+		sum.Forecast = &forecast.Disconnection
+		sum.ForecastCutOff = &forecast.ExpectedCutOff
+	}
 	return newTopic(summaryTopic, &sum, gist{
 		facts:       digestOf(fmt.Sprint(sum.counts, sum.Method)),
-		figures:     stated(sum.Disconnection, sum.ExpectedCutOff, sum.LongRunDisconnection),
+		figures:     stated(sum.Disconnection, sum.ExpectedCutOff, sum.LongRunDisconnection, sum.Forecast, sum.ForecastCutOff),
 		provisional: sum.Analyzing,
 	})
 }
@@ -131,10 +139,26 @@ func linkTopic(l *snapshot.Link) topic {
 }
 
 func siteTopic(s *snapshot.Site) topic {
-	return newTopic(sitesTopic+escape(s.ID), s, gist{
+	g := gist{
 		facts:   digestOf(s.Name, string(s.State), strconv.FormatBool(s.Gateway), strconv.FormatBool(s.Redundant)),
 		figures: stated(s.CutOff, s.LongRunCutOff),
-	})
+	}
+	if s.Forecast != nil {
+		g.facts = g.facts.with(strconv.FormatBool(*s.MostlyPrior))
+		g.figures = appendForecast(g.figures, &s.SiteForecast)
+	}
+	return newTopic(sitesTopic+escape(s.ID), s, g)
+}
+
+// appendForecast adds the forecast to each of the figures that go with it, so
+// that a part of a few seconds in an hour may double without a message.
+func appendForecast(figures []float64, f *snapshot.SiteForecast) []float64 {
+	whole := *f.Forecast
+	figures = append(figures, whole, whole+f.Range[0], whole+f.Range[1], whole+f.Split.Site, whole+f.Split.Upstream, whole+f.Split.Links)
+	if f.Delivered != nil {
+		figures = append(figures, whole+*f.Delivered)
+	}
+	return figures
 }
 
 // stated returns the figures that are not nil.

@@ -66,6 +66,13 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 		t.Errorf("%d of %d sites are named", shown, len(r.Names()))
 	}
 
+	const forecasts = `[...document.querySelectorAll(".item")].filter((item) => item.innerText.includes("Delivered")).length`
+	b.await(forecasts + " == 5")
+	b.click(`document.querySelector(".fold")`)
+	b.await(fmt.Sprint(forecasts, " == ", len(r.Names())))
+	b.click(`document.querySelector(".fold")`)
+	b.await(forecasts + " == 5")
+
 	b.click(itemWith("would cut off farm and mast"))
 	if got, want := eval[[]string](b, litKeys), []string{"link=mast:eth1--ridge:eth4", "site=farm", "site=mast"}; !slices.Equal(got, want) {
 		t.Errorf("a narrow place lights %v, want %v", got, want)
@@ -82,7 +89,12 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 	b.await(says("verdict", "1 site CUT OFF, 2 links down") + `&& document.querySelector("#map .cut-off") &&` + itemWith("redundancy lost"))
 	lab.Eventually(t, "the alerts to age", func() bool { return !eval[bool](b, says("sections", "0 s")) })
 	b.await(says("inventory", "13 of 14 devices"))
+	b.await(itemWith("cut off for") + `?.innerText.startsWith("quarry")`)
+	b.await(itemWith("As things stand"))
+	eval[bool](b, `document.querySelector("aside").scrollTo(0, 0), true`)
+	b.do(chromedp.EmulateViewport(1440, 1050))
 	b.inspect("fault") // docs/page.png
+	b.do(chromedp.EmulateViewport(1280, 760))
 	b.scheme("dark")
 	b.inspect("fault-dark")
 	b.scheme("light")
@@ -106,8 +118,11 @@ func TestAnOperatorFollowsAFault(t *testing.T) {
 	b.do(phone)
 	b.await(`document.getElementById("detail").hidden`)
 	b.inspect("phone")
+	eval[bool](b, itemWith("Delivered")+`.scrollIntoView(), true`)
+	b.inspect("phone-forecast")
+	eval[bool](b, `scrollTo(0, 0), true`)
 	b.do(chromedp.Tap("#map .cut-off .shape"))
-	b.await(says("detail", "cut off") + "&&" + says("detail", "north:eth4--quarry:eth1"))
+	b.await(says("detail", "cut off") + "&&" + says("detail", "north:eth4--quarry:eth1") + "&&" + says("detail", "nine times in ten"))
 	b.inspect("phone-site")
 
 	b.do(chromedp.EmulateViewport(1280, 760))

@@ -53,22 +53,30 @@ func (l *live) detail(r *http.Request) (*detail, error) {
 	d, names, id := &detail{}, render.NewNames(s.Network), query.Get("link")
 	link := slices.IndexFunc(s.Links, func(l snapshot.Link) bool { return l.ID == id })
 	site := slices.IndexFunc(s.Sites, func(site snapshot.Site) bool { return site.ID == query.Get("site") })
-	subject := store.Subject{Kind: store.Link, ID: id}
-	switch {
-	case link >= 0:
-		d.Title = text.Safe(names.Link(id))
-		d.describeLink(s, &s.Links[link])
-	case site >= 0:
-		subject = store.Subject{Kind: store.Site, ID: s.Sites[site].ID}
-		d.Title = text.Safe(names.Node(subject.ID))
-		d.describeSite(s, &s.Sites[site], names)
-	default:
+	if link < 0 && site < 0 {
 		return nil, errors.New("there is no such link or site")
 	}
 
 	l.reading.Lock()
 	defer l.reading.Unlock()
-	if err := d.recall(l.source, subject); err != nil {
+	var delivered deliveries
+	h, err := l.source.History()
+	if err == nil {
+		delivered = h.Totals
+	}
+	subject := store.Subject{Kind: store.Link, ID: id}
+	if link >= 0 {
+		d.Title = text.Safe(names.Link(id))
+		d.describeLink(s, &s.Links[link])
+	} else {
+		subject = store.Subject{Kind: store.Site, ID: s.Sites[site].ID}
+		d.Title = text.Safe(names.Node(subject.ID))
+		d.describeSite(s, &s.Sites[site], names, delivered)
+	}
+	if err == nil {
+		err = d.recall(h, subject)
+	}
+	if err != nil {
 		d.History = text.Safe("No history: " + err.Error())
 	}
 	return d, nil
@@ -107,7 +115,7 @@ func (d *detail) describeLink(s *snapshot.Snapshot, l *snapshot.Link) {
 	}
 }
 
-func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *render.Names) {
+func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *render.Names, delivered deliveries) {
 	switch {
 	case site.Gateway:
 		d.fact("State", "%s; a gateway", spaced(site.State))
@@ -123,15 +131,18 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 			d.fact("Device", "%s, %s", device.Address, device.State)
 		}
 	}
+	d.describeForecast(s, site, delivered)
 	risk := func(name string, q *float64, r *connectivity.Report) {
 		if q != nil && *q < 1 && r != nil {
-			d.fact(name, "downtime a year: %s", render.PrecisionOf(r).Downtime(*q))
+			d.fact(name, "%s from %s", render.PrecisionOf(r).Yearly(*q), render.LinksAlone(&s.Status))
 		}
 	}
 	if s.Now != s.LongRun && !site.Gateway {
 		risk("As things stand", site.CutOff, s.Now)
 	}
-	risk("In the long run", site.LongRunCutOff, s.LongRun)
+	if !site.Gateway || s.RouterFailures {
+		risk("In the long run", site.LongRunCutOff, s.LongRun)
+	}
 	d.Links.Title = "Its links"
 	for _, l := range s.Links {
 		if l.A == site.ID || l.B == site.ID {
@@ -141,13 +152,9 @@ func (d *detail) describeSite(s *snapshot.Snapshot, site *snapshot.Site, names *
 }
 
 // recall adds the subject's history.
-func (d *detail) recall(source Source, subject store.Subject) error {
+func (d *detail) recall(h *store.History, subject store.Subject) error {
 	q := history.Query{Subject: subject.ID}
 	if err := q.Since.Set(fmt.Sprint(period, "d")); err != nil {
-		return err
-	}
-	h, err := source.History()
-	if err != nil {
 		return err
 	}
 	report, err := history.Build(h, q)

@@ -69,7 +69,7 @@ func newRig(t *testing.T, settings config.HTTP, cables []sim.Cable) *rig {
 				up++
 			}
 		}
-		return up == len(cables) && s.Now != nil && !s.Analyzing
+		return up == len(cables) && s.Now != nil && !s.Analyzing && s.Forecast != nil && len(s.Forecast.Links) == up
 	}).Page
 	return r
 }

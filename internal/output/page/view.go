@@ -1,7 +1,6 @@
 package page
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
@@ -9,12 +8,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/layout"
 	"github.com/reliad/reliad/internal/output/picture"
 	"github.com/reliad/reliad/internal/output/render"
-	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -46,18 +43,21 @@ type section struct {
 	// Empty is shown when there are no items. Without it, nothing is.
 	Empty string `json:"empty,omitempty"`
 	Items []item `json:"items"`
+	// Shown, unless it is 0, is how many of the items are shown until the reader asks for all.
+	Shown int `json:"shown,omitempty"`
 }
 
 // An item is an entry in a list, which may light up a part of the map.
 type item struct {
 	// Key names it from one view to the next. That of a link or a site has a detail.
-	Key    string    `json:"key,omitempty"`
-	Tone   string    `json:"tone,omitempty"`
-	Lines  []string  `json:"lines"`
-	Figure string    `json:"figure,omitempty"`
-	Since  time.Time `json:"since,omitzero"`
-	Note   string    `json:"note,omitempty"`
-	Lights []string  `json:"lights,omitempty"`
+	Key    string      `json:"key,omitempty"`
+	Tone   string      `json:"tone,omitempty"`
+	Lines  []string    `json:"lines"`
+	Figure string      `json:"figure,omitempty"`
+	Since  time.Time   `json:"since,omitzero"`
+	Note   string      `json:"note,omitempty"`
+	Facts  [][2]string `json:"facts,omitempty"`
+	Lights []string    `json:"lights,omitempty"`
 }
 
 var tones = map[render.Style]string{render.Good: "good", render.Warn: "warning", render.Bad: "critical"}
@@ -72,6 +72,9 @@ type live struct {
 	// places is the layout of shape.
 	places layout.Layout
 	shape  *topology.Network
+	// deliveries are read less often than the view is drawn.
+	deliveries       deliveries
+	deliveriesExpire time.Time
 
 	// reading is held over a look at the history, which reads the whole file.
 	reading sync.Mutex
@@ -96,8 +99,9 @@ func (l *live) current() (*asset, error) {
 	if !sameShape(l.shape, s.Network) {
 		l.places, l.shape = layout.Arrange(s.Network, l.places), s.Network
 	}
+	delivered := l.recentDeliveries()
 	began := time.Now()
-	body, err := encode(newView(picture.New(s, l.places)))
+	body, err := encode(newView(picture.New(s, l.places), delivered))
 	if err != nil {
 		return nil, err
 	}
@@ -111,12 +115,19 @@ func sameShape(old, net *topology.Network) bool {
 		slices.EqualFunc(old.Links, net.Links, func(a, b topology.Link) bool { return a.A == b.A && a.B == b.B })
 }
 
-func newView(p *picture.Picture) view {
+func newView(p *picture.Picture, delivered deliveries) view {
+	caveats := p.Caveats(" (*)")
+	sections := []section{problems(p), alerts(p), plannedWork(p)}
+	if p.Forecast == nil {
+		caveats = append(caveats, render.NoForecast)
+	} else {
+		sections = append(sections, raisedRisks(p), forecasts(p, delivered))
+	}
+	sections = append(sections, narrowPlaces(p), doubtfulLinks(p), weakestSignals(p))
 	style, verdict := render.Verdict(&p.Status)
 	return view{
 		Name: text.Safe(p.Name), Verdict: verdict, Tone: tones[style], Inventory: render.Inventory(&p.Status),
-		Caveats: p.Caveats(), Map: p.Map(),
-		Sections: []section{problems(p), alerts(p), plannedWork(p), narrowPlaces(p), doubtfulLinks(p), exposedSites(p), weakestSignals(p)},
+		Caveats: caveats, Map: p.Map(), Sections: sections,
 	}
 }
 
@@ -181,7 +192,7 @@ func plannedWork(p *picture.Picture) section {
 }
 
 func narrowPlaces(p *picture.Picture) section {
-	s := section{Title: "Narrow places"}
+	s := section{Title: p.PlacesTitle()}
 	if p.Now == nil {
 		return s
 	}
@@ -210,19 +221,6 @@ func doubtfulLinks(p *picture.Picture) section {
 	}
 	if more := len(p.DoubtfulLinks) - doubtsListed; more > 0 {
 		s.add(item{Lines: []string{"and " + text.Thousands(more) + " more, which reliad status --all lists"}})
-	}
-	return s
-}
-
-func exposedSites(p *picture.Picture) section {
-	s := section{Title: "Most exposed sites"}
-	if p.Now == nil {
-		return s
-	}
-	sites := slices.DeleteFunc(slices.Clone(p.Now.Sites), func(site connectivity.Site) bool { return site.CutOff == 0 || site.CutOff == 1 })
-	sorting.Stable(sites, func(a, b connectivity.Site) int { return cmp.Compare(b.CutOff, a.CutOff) })
-	for _, site := range sites[:min(sitesListed, len(sites))] {
-		s.add(item{Key: picture.SiteKey(site.ID), Lines: []string{p.Names.Node(site.ID)}, Figure: p.Precision.Downtime(site.CutOff) + " a year"})
 	}
 	return s
 }

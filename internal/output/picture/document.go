@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/text"
 )
 
@@ -18,10 +19,13 @@ const (
 	legendIndent = 150
 )
 
-const placesListed = 3
+const (
+	sitesListed  = 3
+	placesListed = 3
+)
 
 // WriteSVG writes a document that stands alone: the map under a title, with the
-// legend, the likeliest narrow places, and the picture's caveats after those given.
+// legend, the worst forecasts, the likeliest narrow places, and the picture's caveats after those given.
 func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 	frame := box{p.low.X - markRadius, p.low.Y - markRadius, p.high.X + markRadius, p.high.Y + markRadius}
 	for v := range p.nodes {
@@ -44,8 +48,9 @@ func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 	foot := sheet{canvas: &canvas{&below}, columns: head.columns, y: margin}
 	foot.printf("</g>\n"+`<g transform="translate(0 %.0f) scale(%.3f)">`, bottom, enlarged)
 	foot.legend()
+	p.listForecasts(&foot)
 	p.listPlaces(&foot)
-	for _, caveat := range append(caveats, p.Caveats()...) {
+	for _, caveat := range append(caveats, p.Caveats("")...) {
 		foot.write("note", caveat)
 	}
 	height, shrunk := bottom+(foot.y+margin)*enlarged, min(1, widest/width)
@@ -65,17 +70,32 @@ func (p *Picture) WriteSVG(w io.Writer, title string, caveats []string) error {
 
 func (p *Picture) summary() string {
 	words := text.Count(len(p.Sites), "site") + ", " + text.Count(len(p.links), "link") + "."
+	if p.Forecast != nil && p.Forecast.Disconnection < 1 {
+		return words + " The forecast is that at least one site is cut off for " + render.PrecisionOf(p.Forecast).Yearly(p.Forecast.Disconnection) + "."
+	}
 	if p.Now != nil && p.Now.Disconnection < 1 {
 		words += " Time a year with at least one site cut off: " + p.Precision.Downtime(p.Now.Disconnection) + "."
 	}
 	return words
 }
 
+func (p *Picture) listForecasts(s *sheet) {
+	sites := render.ByForecast(&p.Status)
+	if len(sites) == 0 {
+		return
+	}
+	s.write("heading", "Most exposed sites, by the forecast")
+	for _, site := range sites[:min(sitesListed, len(sites))] {
+		s.write("words", p.Names.Node(site.ID)+": "+p.describeForecast(&node{site: site})+".")
+	}
+	s.y += lineHeight / 2
+}
+
 func (p *Picture) listPlaces(s *sheet) {
 	if p.Now == nil || len(p.Now.NarrowPlaces) == 0 {
 		return
 	}
-	s.write("heading", "Narrow places")
+	s.write("heading", p.PlacesTitle())
 	for _, place := range p.Now.NarrowPlaces[:min(placesListed, len(p.Now.NarrowPlaces))] {
 		s.write("words", fmt.Sprintf("%s a year: losing %s cuts off %s.",
 			text.Downtime(place.Probability), text.List(p.Members(place), 4), text.List(p.Names.Nodes(place.Isolates), 4)))

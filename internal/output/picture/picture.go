@@ -58,6 +58,8 @@ type node struct {
 	junction bool
 	// figures is nil for a junction, and while there is no report.
 	figures *connectivity.Site
+	// site is nil for a junction.
+	site *snapshot.Site
 	// bearings are the directions in which its links leave.
 	bearings []float64
 	label    label
@@ -86,8 +88,10 @@ func New(s *snapshot.Snapshot, places layout.Layout) *Picture {
 	for i := range s.Network.Links {
 		p.links[i].ID, links[s.Network.Links[i].ID] = s.Network.Links[i].ID, &p.links[i]
 	}
-	for _, site := range s.Sites {
+	for i := range s.Sites {
+		site := &s.Sites[i]
 		n := nodes.get(site.ID)
+		n.site = site
 		n.state, n.gateway, n.junction = site.State, site.Gateway, false
 	}
 	for _, device := range s.Devices {
@@ -227,21 +231,60 @@ func (p *Picture) describeSite(n *node) string {
 	switch {
 	case n.state != model.SiteConnected && n.state != "":
 		return name + ": " + strings.ReplaceAll(string(n.state), "_", " ")
+	case n.hasForecast():
+		return name + ": " + p.describeForecast(n)
 	case n.figures != nil:
 		return name + ": downtime a year " + p.Precision.Downtime(n.figures.CutOff)
 	}
 	return name
 }
 
-// Caveats returns what a reader must know before trusting the figures.
-func (p *Picture) Caveats() []string {
+func (n *node) hasForecast() bool { return n.site != nil && n.site.Forecast != nil }
+
+// raised reports whether the links now out have put a site at more risk than its forecast says.
+func (n *node) raised() bool {
+	return n.figures != nil && render.RiskRaised(n.site) && n.figures.CutOff > *n.site.Forecast
+}
+
+func (p *Picture) describeForecast(n *node) string {
+	precision := render.PrecisionOf(p.Forecast)
+	words := fmt.Sprintf("forecast %s (%s); next year may bring %s",
+		precision.Yearly(*n.site.Forecast), render.Causes(n.site.Split, precision), render.NextYear(n.site))
+	if *n.site.MostlyPrior {
+		words += "; mostly from priors"
+	}
+	if n.raised() {
+		words += "; as things stand, " + p.Precision.Yearly(n.figures.CutOff) + p.basis()
+	}
+	return words
+}
+
+// basis tells the figures as of now from the forecast beside them, unless they are worked out from it.
+func (p *Picture) basis() string {
+	if p.Forecast == nil || p.Names.WholeSites {
+		return ""
+	}
+	return " from " + render.LinksAlone(&p.Status)
+}
+
+// PlacesTitle is the heading for the narrow places.
+func (p *Picture) PlacesTitle() string { return "Narrow places" + p.basis() }
+
+// Caveats returns what a reader must know before trusting the figures. The
+// mark, if there is one, is that of the sites whose forecasts rest mostly on priors.
+func (p *Picture) Caveats(mark string) []string {
 	var caveats []string
 	if p.Now == nil {
 		return []string{"There are no figures of risk yet."}
 	}
-	if prior := len(render.MostlyPrior(&p.Status)); prior > 0 {
-		caveats = append(caveats, fmt.Sprintf("The figures rest mostly on priors for %s of %s, which have not been watched for long enough.",
-			text.Thousands(prior), text.Count(len(p.Links), "link")))
+	caveats = append(caveats, render.ForecastCaveats(&p.Status, mark)...)
+	if p.Forecast != nil && p.Forecast.Method != connectivity.Exact {
+		caveats = append(caveats, "The forecast: "+render.PrecisionOf(p.Forecast).Caveat())
+	}
+	prior := len(render.MostlyPrior(&p.Status))
+	if prior > 0 && !p.Names.WholeSites {
+		caveats = append(caveats, fmt.Sprintf("The figures%s rest mostly on priors for %s of %s, which have not been watched for long enough.",
+			p.basis(), text.Thousands(prior), text.Count(len(p.Links), "link")))
 	}
 	if p.Now.Method != connectivity.Exact {
 		caveats = append(caveats, p.Precision.Caveat())
@@ -258,8 +301,12 @@ func (p *Picture) Members(place connectivity.NarrowPlace) []string {
 	for _, id := range place.Links {
 		names = append(names, p.Names.Link(id))
 	}
+	noun := "router "
+	if p.Names.WholeSites {
+		noun = "site "
+	}
 	for _, id := range place.Nodes {
-		names = append(names, "router "+p.Names.Node(id))
+		names = append(names, noun+p.Names.Node(id))
 	}
 	for _, id := range place.Risks {
 		names = append(names, "risk "+id)

@@ -86,6 +86,8 @@ func (n *node) look() look {
 		k.class, k.badge = "maintenance", pause
 	case n.state == model.SiteUnknown || n.silent:
 		k.class, k.badge = "unknown", question
+	case n.hasForecast() && !n.raised():
+		k.class = grade("r", riskSteps, *n.site.Forecast)
 	case n.figures == nil:
 		k.class = "unrated"
 	default:

@@ -32,12 +32,16 @@ func (p *Page) Advice(source string, a *Advice) {
 	} else {
 		p.Styled(Bold, "%s: the downtime of all sites adds up to %s a year", source, precisionOfFigure(a.Figure).siteTime(a.ExpectedCutOff))
 	}
+	p.sitesOrLinks(a, names)
 	a.precision().Explain(p)
 	for _, caveat := range a.Caveats {
 		p.Styled(Warn, "%s", caveat)
 	}
 	if a.Plan != nil {
 		p.plan(a, names)
+	}
+	if a.backupLeads() {
+		p.backups(a, names)
 	}
 	p.additions(a, names)
 	if len(a.Improve) > 0 {
@@ -48,6 +52,9 @@ func (p *Page) Advice(source string, a *Advice) {
 		p.Heading("Links to improve, each to a tenth of its downtime")
 		p.Table(table)
 	}
+	if !a.backupLeads() {
+		p.backups(a, names)
+	}
 }
 
 func (a *Advice) precision() Precision {
@@ -57,6 +64,11 @@ func (a *Advice) precision() Precision {
 	}
 	for _, u := range a.Improve {
 		all = append(all, precisionOfFigure(u.Figure))
+	}
+	if a.Backup != nil {
+		for _, b := range a.Backup.Sites {
+			all = append(all, precisionOfFigure(b.Figure))
+		}
 	}
 	if a.Plan != nil {
 		all = append(all, precisionOfFigure(a.Plan.Figure))

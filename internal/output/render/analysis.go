@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -30,6 +31,8 @@ type Analysis struct {
 	Prior map[string]bool
 	// Usual, if set, is the report with no link down, to compare with.
 	Usual *connectivity.Report
+	// Live, if set, is the status of the daemon whose links the report is on. Its forecast comes first.
+	Live *snapshot.Status
 }
 
 func (a *Analysis) precision() Precision { return PrecisionOf(a.Report) }
@@ -45,6 +48,10 @@ func (p *Page) Analysis(source string, a *Analysis) {
 		gateway, text.List(a.Names.Nodes(r.Gateways), namesListed))
 	if lost := a.lost(); len(lost) > 0 {
 		p.Styled(Bad, "%s cut off all the time: %s.", counted(len(lost), "site", "is", "are"), text.List(lost, 2*namesListed))
+	}
+	if a.Live != nil && a.Live.Forecast != nil {
+		p.Forecast(a.Live, a.Rows)
+		p.Heading("The risk from " + LinksAlone(a.Live))
 	}
 	p.risk(a)
 	p.Blank()
@@ -64,6 +71,12 @@ func (a *Analysis) lost() []string {
 // risk draws the part that a file's analysis and the daemon's status share.
 func (p *Page) risk(a *Analysis) {
 	p.headline(a)
+	p.assumptions(a)
+	p.exposedSites(a)
+	p.weakLinks(a)
+}
+
+func (p *Page) assumptions(a *Analysis) {
 	a.precision().Explain(p)
 	for _, caveat := range a.Caveats {
 		p.Styled(Warn, "%s", caveat)
@@ -71,7 +84,9 @@ func (p *Page) risk(a *Analysis) {
 	if len(a.Prior) > 0 {
 		p.Styled(Warn, "%s", PriorCaveat(len(a.Prior), len(a.Names.links), " (*)"))
 	}
-	p.exposedSites(a)
+}
+
+func (p *Page) weakLinks(a *Analysis) {
 	p.worryingLinks(a)
 	p.narrowPlaces("Narrow places", a)
 	for _, warning := range a.Report.Warnings {
@@ -95,7 +110,7 @@ func (p *Page) headline(a *Analysis) {
 	case r.Disconnection == 0 && r.Method == connectivity.Exact && len(r.NarrowPlaces) == 0:
 		p.Styled(Good, "No site can be cut off.")
 	default:
-		p.Line("At least one site is cut off for %s.", a.precision().yearly(r.Disconnection))
+		p.Line("At least one site is cut off for %s.", a.precision().yearlyInFull(r.Disconnection))
 		if often := a.outages(r.Outages); often != "" {
 			p.Line("That happens %s on average.", often)
 		}

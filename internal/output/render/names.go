@@ -9,6 +9,9 @@ import (
 
 // Names says what a person calls the nodes and links of a network.
 type Names struct {
+	// WholeSites says that a node's figure is that of the whole site, as in the forecast, and not its router's.
+	WholeSites bool
+
 	net   *topology.Network
 	nodes map[string]string // by id
 	links map[string]int    // by id
@@ -40,6 +43,14 @@ func (n *Names) Node(id string) string {
 		return name
 	}
 	return id
+}
+
+// Failing names what fails when the node with the id does.
+func (n *Names) Failing(id string) string {
+	if n.WholeSites {
+		return "the site " + n.Node(id)
+	}
+	return "the router at " + n.Node(id)
 }
 
 // Nodes returns the names of the nodes with the ids.

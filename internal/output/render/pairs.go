@@ -101,7 +101,7 @@ func (p *Page) Pairs(source string, s *PairSummary, names *Names, precision Prec
 		p.Line("On average the bottleneck between a pair has capacity %s.", amount(mean))
 		title, table, figures = "Tightest bottlenecks", NewTable("between", "and", ">capacity"), amounts
 	default:
-		p.Line("On average a pair is apart for %s.", precision.yearly(mean))
+		p.Line("On average a pair is apart for %s.", precision.yearlyInFull(mean))
 	}
 	precision.Explain(p)
 	for _, caveat := range caveats {

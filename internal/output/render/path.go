@@ -28,7 +28,7 @@ func (p *Page) Path(source string, path *connectivity.Path, names *Names, limit 
 	case path.Disconnection < faint:
 		p.Line("They are apart with probability %s.", precision.slight(path.Disconnection, path.Log10Disconnection))
 	default:
-		p.Line("They are apart for %s.", precision.yearly(path.Disconnection))
+		p.Line("They are apart for %s.", precision.yearlyInFull(path.Disconnection))
 		if often := account.outages(path.Outages); often != "" {
 			p.Line("That happens %s on average.", often)
 		}

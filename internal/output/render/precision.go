@@ -26,6 +26,8 @@ func PrecisionOf(r *connectivity.Report) Precision {
 	return Precision{Method: r.Method, Error: r.Error, SamplingError: r.SamplingError}
 }
 
+func (p Precision) exact() bool { return p.Method == connectivity.Exact }
+
 // margin returns how far a figure may be from the truth, as far as that is known.
 func (p Precision) margin() float64 {
 	switch {
@@ -88,9 +90,12 @@ func (p Precision) Caveat() string {
 	return fmt.Sprintf("Bounded, not exact: each probability is proven to be within %s (%s).", text.Probability(*p.Error), aYear(*p.Error))
 }
 
-// yearly writes a probability for a sentence: "8.8 h a year (probability 0.001)".
-func (p Precision) yearly(q float64) string {
-	return fmt.Sprintf("%s (probability %s)", p.mark(q, aYear), p.Probability(q))
+// Yearly writes a probability for a sentence: "8.8 h a year".
+func (p Precision) Yearly(q float64) string { return p.mark(q, aYear) }
+
+// yearlyInFull adds the probability itself: "8.8 h a year (probability 0.001)".
+func (p Precision) yearlyInFull(q float64) string {
+	return fmt.Sprintf("%s (probability %s)", p.Yearly(q), p.Probability(q))
 }
 
 func aYear(q float64) string {

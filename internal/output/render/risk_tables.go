@@ -53,7 +53,7 @@ func (p *Page) exposedSites(a *Analysis) {
 	p.Table(table)
 	if rest := sites[shown:]; len(rest) > 0 {
 		p.Styled(Dim, "  and %s more, none above %s; --all lists them", text.Thousands(len(rest)),
-			strings.TrimPrefix(precision.mark(rest[0].CutOff, aYear), "at most "))
+			strings.TrimPrefix(precision.Yearly(rest[0].CutOff), "at most "))
 	}
 }
 
@@ -120,7 +120,7 @@ func (a *Analysis) someSites(ids []string) string {
 func (a *Analysis) parts(place connectivity.NarrowPlace) []string {
 	var parts []string
 	for _, id := range place.Nodes {
-		parts = append(parts, "the router at "+a.Names.Node(id))
+		parts = append(parts, a.Names.Failing(id))
 	}
 	for _, id := range place.Risks {
 		parts = append(parts, "the shared risk "+id)

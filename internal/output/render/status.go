@@ -274,15 +274,44 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 		return
 	}
 	p.Blank()
+	if s.Forecast != nil {
+		p.Forecast(s, rows)
+		p.Blank()
+	}
 	if s.Now == nil {
 		p.Line("There are no figures of risk yet.")
 		return
 	}
 	analysis := &Analysis{Names: names, Rows: rows, Prior: MostlyPrior(s), Caveats: RouterCaveats(s)}
-	if out := len(linksIn(s, model.LinkDown)) + len(linksIn(s, model.LinkMaintenance)); out > 0 {
-		p.Styled(Bold, "The risk as things stand, with %s out", text.Count(out, "link"))
+	out := len(linksIn(s, model.LinkDown)) + len(linksIn(s, model.LinkMaintenance))
+	if out > 0 {
+		p.Styled(Bold, "The risk as things stand, with %s out, from %s", text.Count(out, "link"), LinksAlone(s))
 		analysis.Usual = s.LongRun
+	} else {
+		p.Styled(Bold, "The risk from %s", LinksAlone(s))
 	}
+	p.hangingSites(s, names, rows)
+	if s.Analyzing {
+		analysis.Caveats = append(analysis.Caveats, "These figures are from before the last change; new ones are being worked out.")
+	}
+	brief := *s.Now
+	brief.NarrowPlaces = brief.NarrowPlaces[:min(len(brief.NarrowPlaces), rows)]
+	analysis.Report = &brief
+	if s.Forecast == nil {
+		p.Styled(Warn, NoForecast)
+		p.risk(analysis)
+		return
+	}
+	// The forecast has said what to expect of each site, so only what differs now is added.
+	if out > 0 {
+		p.headline(analysis)
+	}
+	p.assumptions(analysis)
+	p.raisedRisks(s, names, rows)
+	p.weakLinks(analysis)
+}
+
+func (p *Page) hangingSites(s *snapshot.Status, names *Names, rows int) {
 	var hanging []string
 	for _, site := range s.Sites {
 		if site.State == model.SiteConnected && !site.Gateway && !site.Redundant {
@@ -292,13 +321,6 @@ func (p *Page) liveRisk(s *snapshot.Status, names *Names, rows int) {
 	if len(hanging) > 0 {
 		p.Line("One more link's failure could cut off %s.", text.List(hanging, rows))
 	}
-	if s.Analyzing {
-		analysis.Caveats = append(analysis.Caveats, "These figures are from before the last change; new ones are being worked out.")
-	}
-	brief := *s.Now
-	brief.NarrowPlaces = brief.NarrowPlaces[:min(len(brief.NarrowPlaces), rows)]
-	analysis.Report = &brief
-	p.risk(analysis)
 }
 
 // RouterCaveats says how many routers fail at little more than the prior's rate, if any do.

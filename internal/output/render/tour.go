@@ -33,9 +33,9 @@ func (p *Page) Tour(source string, ends [2]string, t *connectivity.Tour, names *
 	case t.Failure < faint:
 		p.Line("There is one except with probability %s.", exact.slight(t.Failure, t.Log10Failure))
 	case t.Failure < t.Probability:
-		p.Line("There is one except for %s.", exact.yearly(t.Failure))
+		p.Line("There is one except for %s.", exact.yearlyInFull(t.Failure))
 	default:
-		p.Line("There is one for only %s.", exact.yearly(t.Probability))
+		p.Line("There is one for only %s.", exact.yearlyInFull(t.Probability))
 	}
 	p.Line("With every link up, the shortest has length %s, over %s.", amount(t.Shortest.Length), text.Count(len(t.Shortest.Links), "link"))
 	for _, caveat := range caveats {

@@ -19,10 +19,14 @@ type Comparison struct {
 	// Rows limits the lists and tables.
 	Rows    int
 	Caveats []string
+	// WholeSites is as in Names.
+	WholeSites bool
 }
 
 func (c *Comparison) names() *Names {
-	return NewNames(&topology.Network{Nodes: c.Net.Nodes, Links: slices.Concat(c.Net.Links, c.Change.Add)})
+	names := NewNames(&topology.Network{Nodes: c.Net.Nodes, Links: slices.Concat(c.Net.Links, c.Change.Add)})
+	names.WholeSites = c.WholeSites
+	return names
 }
 
 // WhatIf draws what a change would do to the network from source, worst first.
@@ -58,7 +62,7 @@ func (c *Comparison) describe(names *Names) string {
 		parts = append(parts, names.Link(c.Net.Links[i].ID)+" down")
 	}
 	for _, v := range c.Change.DownNodes {
-		parts = append(parts, "the router at "+names.Node(c.Net.Nodes[v].ID)+" down")
+		parts = append(parts, names.Failing(c.Net.Nodes[v].ID)+" down")
 	}
 	for _, r := range c.Change.DownRisks {
 		parts = append(parts, "the shared risk "+c.Net.Risks[r].ID+" down")

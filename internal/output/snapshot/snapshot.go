@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/topology"
@@ -20,6 +21,8 @@ type Snapshot struct {
 	Network *topology.Network `json:"-"`
 	// Gateways index Network.Nodes. There are none until one has been identified.
 	Gateways []int `json:"-"`
+	// Model is the forecast behind Status.Forecast, with its own network, or nil.
+	Model *forecast.Forecast `json:"-"`
 }
 
 // Status is the document served at /v1/status. Its lists are never nil.
@@ -49,6 +52,9 @@ type Status struct {
 	// ends and while the analysis fails, and trail the links while one is running.
 	LongRun *connectivity.Report `json:"long_run"`
 	Now     *connectivity.Report `json:"now"`
+	// Forecast has whole-site outages and the network's own experience in it. It is nil
+	// until the first is made, and may trail the links when Analyzing is false.
+	Forecast *connectivity.Report `json:"forecast"`
 	// Analyzing says that the reports have yet to catch up with a change.
 	Analyzing bool `json:"analyzing"`
 	// Page is the URL of the live map, if it is served.
@@ -141,4 +147,5 @@ type Site struct {
 	// Status.LongRun, and nil where those have none.
 	CutOff        *float64 `json:"cut_off"`
 	LongRunCutOff *float64 `json:"long_run_cut_off"`
+	SiteForecast
 }

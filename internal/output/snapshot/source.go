@@ -26,7 +26,8 @@ func (s *Source) Analyzing() bool { return !s.Reports.Describe(s.View) }
 // Link describes one of the view's links.
 func (s *Source) Link(i int) Link { return describeLink(s.View, s.View.Links[i]) }
 
-// Sites yields each site, with its index among the view's nodes.
+// Sites yields each site, with its index among the view's nodes. It leaves out
+// the site's [Source.SiteForecast], which a change of state does not touch.
 func (s *Source) Sites() iter.Seq2[int, Site] {
 	return func(yield func(int, Site) bool) {
 		longRun := figuresOf(s.Reports.LongRun)

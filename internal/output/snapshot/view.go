@@ -25,6 +25,7 @@ func (s *Source) Snapshot() *Snapshot {
 		Problems:       managementProblems(doubts),
 		LongRun:        s.Reports.LongRun,
 		Now:            s.Reports.Now,
+		Forecast:       s.ForecastReport(),
 		Analyzing:      s.Analyzing(),
 		// In JSON, an empty list must not become null.
 		Regions:        append([]model.Region{}, v.Regions...),
@@ -32,12 +33,13 @@ func (s *Source) Snapshot() *Snapshot {
 	}
 	for node, site := range s.Sites() {
 		status.Devices = append(status.Devices, describeDevice(v.Nodes[node]))
+		site.SiteForecast = s.SiteForecast(site.ID)
 		status.Sites = append(status.Sites, site)
 	}
 	for i := range v.Links {
 		status.Links[i] = s.Link(i)
 	}
-	return &Snapshot{Status: status, Network: v.Network(), Gateways: v.Gateways}
+	return &Snapshot{Status: status, Network: v.Network(), Gateways: v.Gateways, Model: s.Reports.Forecast}
 }
 
 func describeDevice(n *model.Node) Device {

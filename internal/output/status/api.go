@@ -1,6 +1,7 @@
 package status
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/topology"
 	"github.com/reliad/reliad/topology/graphfile"
 )
 
@@ -24,13 +26,18 @@ type Backend interface {
 	Reload(ctx context.Context) (warnings []string, err error)
 }
 
+// The routes that give the network as NetJSON: with each link at its estimate, and at the forecast's figures.
 const (
-	statusPath  = "/v1/status"
-	networkPath = "/v1/network"
-	startPath   = "/v1/maintenance/start"
-	stopPath    = "/v1/maintenance/stop"
-	forgetPath  = "/v1/forget"
-	reloadPath  = "/v1/reload"
+	NetworkPath  = "/v1/network"
+	ForecastPath = "/v1/forecast/network"
+)
+
+const (
+	statusPath = "/v1/status"
+	startPath  = "/v1/maintenance/start"
+	stopPath   = "/v1/maintenance/stop"
+	forgetPath = "/v1/forget"
+	reloadPath = "/v1/reload"
 )
 
 type stopped struct {
@@ -50,7 +57,8 @@ type api struct{ backend Backend }
 
 func (a api) register(routes *http.ServeMux) {
 	routes.HandleFunc("GET "+statusPath, a.status)
-	routes.HandleFunc("GET "+networkPath, a.network)
+	routes.HandleFunc("GET "+NetworkPath, a.network)
+	routes.HandleFunc("GET "+ForecastPath, a.forecastNetwork)
 	routes.Handle("POST "+startPath, command(a.startMaintenance))
 	routes.Handle("POST "+stopPath, command(a.stopMaintenance))
 	routes.Handle("POST "+forgetPath, command(a.forget))
@@ -63,9 +71,27 @@ func (a api) status(w http.ResponseWriter, _ *http.Request) {
 
 func (a api) network(w http.ResponseWriter, _ *http.Request) {
 	s := a.backend.Snapshot()
-	file := &graphfile.File{Network: s.Network, Name: s.Name, Gateways: s.Gateways, States: make([]string, len(s.Links))}
+	writeNetwork(w, &s.Status, s.Network, s.Gateways)
+}
+
+func (a api) forecastNetwork(w http.ResponseWriter, _ *http.Request) {
+	s := a.backend.Snapshot()
+	if s.Model == nil {
+		http.Error(w, "there is no forecast yet", http.StatusTooEarly)
+		return
+	}
+	writeNetwork(w, &s.Status, s.Model.Network, s.Model.Gateways)
+}
+
+// writeNetwork gives each link the state that it has in the status. It goes by ids, since the forecast may trail the links.
+func writeNetwork(w http.ResponseWriter, s *snapshot.Status, net *topology.Network, gateways []int) {
+	states := make(map[string]model.LinkState, len(s.Links))
 	for i := range s.Links {
-		file.States[i] = string(s.Links[i].State)
+		states[s.Links[i].ID] = s.Links[i].State
+	}
+	file := &graphfile.File{Network: net, Name: s.Name, Gateways: gateways, States: make([]string, len(net.Links))}
+	for i := range net.Links {
+		file.States[i] = string(cmp.Or(states[net.Links[i].ID], model.LinkUnknown))
 	}
 	w.Header().Set("Content-Type", "application/json")
 	_ = graphfile.Write(w, file, graphfile.NetJSON) // fails only if the client has gone

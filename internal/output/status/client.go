@@ -24,8 +24,14 @@ import (
 // answerTimeout is how long a daemon may take to begin its answer.
 const answerTimeout = 10 * time.Second
 
-// ErrNoAnswer says that a daemon is there, but hangs.
-var ErrNoAnswer = errors.New("does not answer")
+var (
+	// ErrNoAnswer says that a daemon is there, but hangs.
+	ErrNoAnswer = errors.New("does not answer")
+	// ErrNoRoute says that a daemon does not know what it was asked for.
+	ErrNoRoute = errors.New("is it the same version as this command?")
+	// ErrNotYet says that a daemon has yet to work out what it was asked for.
+	ErrNotYet = errors.New("the daemon has yet to work that out")
+)
 
 // A Client talks to a daemon through its socket.
 type Client struct{ socket string }
@@ -94,8 +100,11 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 	defer response.Body.Close()
 	body, _ := io.ReadAll(io.LimitReader(response.Body, 4<<10)) // any part of the reason is better than none
 	reason := strings.TrimSpace(string(body))
+	if response.StatusCode == http.StatusTooEarly {
+		return nil, ErrNotYet
+	}
 	if reason == "" || reason == "404 page not found" {
-		return nil, fmt.Errorf("the daemon at %s answers %s with %s; is it the same version as this command?", c.socket, path, response.Status)
+		return nil, fmt.Errorf("the daemon at %s answers %s with %s; %w", c.socket, path, response.Status, ErrNoRoute)
 	}
 	return nil, errors.New(reason)
 }

@@ -19,11 +19,12 @@ func writeStatus(w http.ResponseWriter, s *snapshot.Status) {
 	out.beginObject(json.Marshal(struct {
 		*snapshot.Status
 		// These hide the members of the same names.
-		Devices struct{} `json:"devices,omitzero"`
-		Links   struct{} `json:"links,omitzero"`
-		Sites   struct{} `json:"sites,omitzero"`
-		LongRun struct{} `json:"long_run,omitzero"`
-		Now     struct{} `json:"now,omitzero"`
+		Devices  struct{} `json:"devices,omitzero"`
+		Links    struct{} `json:"links,omitzero"`
+		Sites    struct{} `json:"sites,omitzero"`
+		LongRun  struct{} `json:"long_run,omitzero"`
+		Now      struct{} `json:"now,omitzero"`
+		Forecast struct{} `json:"forecast,omitzero"`
 	}{Status: s}))
 	if out.err != nil {
 		http.Error(w, out.err.Error(), http.StatusInternalServerError)
@@ -34,6 +35,7 @@ func writeStatus(w http.ResponseWriter, s *snapshot.Status) {
 	writeList(out, "sites", s.Sites)
 	writeReport(out, "long_run", s.LongRun)
 	writeReport(out, "now", s.Now)
+	writeReport(out, "forecast", s.Forecast)
 	out.text("}\n")
 	_ = out.Flush() // a client that has gone needs no word
 }

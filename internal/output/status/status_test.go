@@ -104,7 +104,7 @@ func TestDocuments(t *testing.T) {
 		t.Error(cmp.Diff(d.snapshot.Status, *got))
 	}
 
-	body, err := client.Get(t.Context(), networkPath, nil)
+	body, err := client.Get(t.Context(), NetworkPath, nil)
 	check(t, err)
 	defer body.Close()
 	file, err := graphfile.Read(body)

@@ -7,6 +7,7 @@ const hiddenInterval = 5000; // a tab in the background still shows the verdict 
 const detailInterval = 10000;
 const hoverTime = 20000;
 const answerTimeout = 15000;
+const foldKey = "fold";
 
 const $ = (id) => document.getElementById(id);
 const camera = new Camera($("map"));
@@ -18,6 +19,7 @@ let hoverEnds;
 let clockError = 0; // how far the daemon's clock is ahead of this one
 let lastAnswer;
 let lastDetail = 0;
+let unfolded = false; // whether a long section shows all its items
 
 const chosen = () => location.hash.slice(1);
 const hasDetail = (key) => /^(link|site)=/.test(key);
@@ -49,17 +51,32 @@ function span(seconds) {
   return `${Math.max(0, Math.floor(seconds / Math.max(1, size / 2)))} ${unit}`;
 }
 
+// keepUnits keeps a line from breaking between a number and its unit.
+const keepUnits = (words) => words.replace(/(\d) (?=[a-z]{1,3}\b)/g, "$1\u00a0");
+
 function drawItem(item) {
   const figure = element("span", "figure", item.figure ?? "");
   const button = element("button", `item ${item.tone ?? ""}`, element("span", "lines", ...item.lines.map((line) => element("span", "", line))), figure);
   if (item.note) button.append(element("span", "note", item.note));
+  for (const [name, value] of item.facts ?? []) button.append(element("span", "fact", element("span", "", name), element("span", "", keepUnits(value))));
   if (item.since) figure.dataset.since = item.since;
   button.dataset.key = item.key ?? "";
   return button;
 }
 
-function drawSection({ title, empty, items }) {
+function drawFold(count) {
+  const button = element("button", "fold", unfolded ? "Show only the worst" : `Show all ${count}`);
+  button.dataset.key = foldKey;
+  button.setAttribute("aria-expanded", unfolded);
+  return button;
+}
+
+function drawSection({ title, empty, items, shown: limit }) {
   if (!items && !empty) return "";
+  if (items?.length > limit) {
+    const listed = unfolded ? items : items.slice(0, limit);
+    return element("section", "", element("h2", "", title), ...listed.map(drawItem), drawFold(items.length));
+  }
   return element("section", "", element("h2", "", title), ...(items?.map(drawItem) ?? [element("p", "empty", empty)]));
 }
 
@@ -214,7 +231,14 @@ function find(event) {
 }
 
 const panel = document.querySelector("aside");
-panel.addEventListener("click", (event) => keyAt(event) && choose(keyAt(event), true));
+panel.addEventListener("click", (event) => {
+  if (keyAt(event) === foldKey) {
+    unfolded = !unfolded;
+    drawView(shown);
+  } else if (keyAt(event)) {
+    choose(keyAt(event), true);
+  }
+});
 panel.addEventListener("pointermove", (event) => hover(event.pointerType === "mouse" ? keyAt(event) : ""));
 panel.addEventListener("pointerleave", () => hover(""));
 $("map").addEventListener("click", (event) => camera.dragged || choose(keyAt(event)));

@@ -52,7 +52,7 @@ dist: $(PLATFORMS:%=bin/%/reliad) manual $(NFPM)
 	cd dist && shasum=$$(command -v sha256sum || echo shasum -a 256) && $$shasum reliad* >SHA256SUMS
 
 # Under the race detector these do only a part of their random trials.
-IN_FULL := ./connectivity ./estimator ./store
+IN_FULL := ./connectivity ./estimator ./internal/forecast ./store
 
 # The race detector needs a C compiler, which only CI may not go without.
 test: lint

@@ -30,6 +30,13 @@ func newModel(in *Input) *model {
 	linkPools.teach(m.links, everyLink)
 	m.splitSpurs()
 	linkPools.teach(m.links, everyLink)
+
+	// A gateway is mostly better kept than other sites, and whatever it borrowed from them would count against all.
+	for _, v := range in.Gateways {
+		lighter := *m.nodes[v].pool
+		lighter.weight = leastWeight
+		m.nodes[v].pool = &lighter
+	}
 	return m
 }
 

@@ -14,12 +14,13 @@ const (
 )
 
 const (
-	// priorSeconds is how much watching the prior of a whole pool is worth.
-	priorSeconds = 5 * year
+	// Before any outage, a pool's prior is worth the watching in which it expects priorFailures, up to priorSeconds.
+	priorFailures = 3
+	priorSeconds  = 5 * year
 	// leastWeight is the least watching that a pool's figure is worth to one of its members.
 	leastWeight = 10 * day
-	// priorOutages is how many outages the prior's repair time is worth, and a pool's to a member.
-	priorOutages = 2
+	// telling is the number of outages in a pool that halves the weight of what was assumed of it.
+	telling = 3
 	// priorSpread is the standard deviation of the logarithm of a repair time. Real logs give 2 to 2.4.
 	priorSpread = 2.0
 )
@@ -31,8 +32,8 @@ type pool struct {
 
 	// share is the part of the time that a member is down, and mtbf its mean up time between outages.
 	share, mtbf float64
-	// seconds is the time that all members together were watched.
-	seconds float64
+	// fromPrior is the prior's weight in share, and mostDown the most seconds that one member gives to it.
+	fromPrior, mostDown float64
 	// weight is the seconds of a member's own history that count as much as share does.
 	weight float64
 	// The logarithm of an outage's seconds has this mean and standard deviation, from so many outages.
@@ -45,23 +46,35 @@ func (p *pool) learn() {
 	for _, m := range p.members {
 		all.add(m)
 	}
-	p.seconds = all.Seconds
+	assumed := telling / (telling + all.Outages)
 	mtbf := p.prior.MTBF.Seconds()
 	mttr := p.prior.MTTR.Seconds()
-	p.share = p.robustDown(priorSeconds*mttr/(mtbf+mttr)) / (priorSeconds + all.Seconds)
+	ofPrior := assumed * min(priorSeconds, priorFailures*mtbf)
+	p.share = p.robustDown(ofPrior*mttr/(mtbf+mttr)) / (ofPrior + all.Seconds)
+	p.fromPrior = ofPrior / (ofPrior + all.Seconds)
 	p.mtbf = (mtbf + max(all.Seconds-all.Down, 0)) / (1 + all.Outages)
 
 	// Until outages show otherwise, members are taken to differ as the estimator takes them
 	// to: the pool is worth one outage. In real logs they differ far more, and it is worth a tenth of one.
-	const leastOutages, telling = 0.1, 5
-	worth := leastOutages + (1-leastOutages)*telling/(telling+all.Outages)
+	const leastOutages = 0.1
+	worth := leastOutages + (1-leastOutages)*assumed
 	p.weight = max(worth*p.mtbf, leastWeight)
 
-	priorMean := math.Log(max(mttr, 1)) - priorSpread*priorSpread/2
-	p.outages = priorOutages + all.Outages
-	p.logMean = (priorOutages*priorMean + all.LogSum) / p.outages
-	squares := priorOutages*(priorSpread*priorSpread+priorMean*priorMean) + all.LogSquares
-	p.logSpread = math.Sqrt(max(squares/p.outages-p.logMean*p.logMean, 0))
+	p.learnRepairs(all)
+}
+
+// learnRepairs fits a lognormal law. The prior counts as one outage for its mean, and as two for its spread.
+func (p *pool) learnRepairs(all Experience) {
+	const forMean, forSpread = 1, 2
+	priorMean := math.Log(max(p.prior.MTTR.Seconds(), 1)) - priorSpread*priorSpread/2
+	p.outages = forMean + all.Outages
+	p.logMean = (forMean*priorMean + all.LogSum) / p.outages
+
+	squares := forSpread * priorSpread * priorSpread
+	if all.Outages > 0 {
+		squares += max(all.LogSquares-all.LogSum*all.LogSum/all.Outages, 0)
+	}
+	p.logSpread = math.Sqrt(squares / (forSpread + max(all.Outages-1, 0)))
 }
 
 // robustDown adds the members' down time to the prior's, but lets no member give more than a
@@ -76,12 +89,15 @@ func (p *pool) robustDown(prior float64) float64 {
 	}
 	// In a small pool, each member may give twice its even share.
 	share := max(mostShare, 2/float64(max(watched, 1)))
+	// Where few have failed at all, each has a large share. That does not make an ordinary outage a freak.
+	const ordinaryRepairs = 8
+	ordinary := ordinaryRepairs * p.prior.MTTR.Seconds()
 	sum := math.Inf(1)
 	for range rounds {
-		most := share * sum
+		p.mostDown = max(share*sum, ordinary)
 		sum = prior
 		for _, m := range p.members {
-			sum += min(m.Down, most)
+			sum += min(m.Down, p.mostDown)
 		}
 	}
 	return sum
@@ -95,7 +111,13 @@ type outlook struct {
 
 // unavailability weighs the member's own figure against the pool's, by the time that each rests on.
 func (o outlook) unavailability() float64 {
-	return (min(o.Down, o.Seconds) + o.pool.weight*o.pool.share) / (o.Seconds + o.pool.weight)
+	down := min(o.Down, o.Seconds)
+	pooled := min(down, o.pool.mostDown)
+	weighed := (pooled + o.pool.weight*o.pool.share) / (o.Seconds + o.pool.weight)
+	// What the pool would not take is either a freak or the mark of a bad member. Weighed like the
+	// rest, it would drop out of the network's total, and in full it would make that total a lottery.
+	between := math.Sqrt(leastWeight * o.pool.weight)
+	return min(weighed+(down-pooled)/(o.Seconds+between), 1)
 }
 
 // failures returns the belief about how often it fails. Counts vary far less than
@@ -112,7 +134,7 @@ func beliefIn(mtbf float64, x Experience) estimator.Posterior {
 // mostlyPrior reports whether the configured or built-in prior has more than half the weight in the unavailability.
 func (o outlook) mostlyPrior() bool {
 	ofPool := o.pool.weight / (o.Seconds + o.pool.weight)
-	return ofPool*priorSeconds/(priorSeconds+o.pool.seconds) > 0.5
+	return ofPool*o.pool.fromPrior > 0.5
 }
 
 // reliability returns the figures for the engine, for a given share of time down.

@@ -38,6 +38,9 @@ func Study(net *topology.Network, gateways []int, timelines []Timeline, period P
 		sites:   make([]siteTally, len(net.Nodes)),
 		pending: make([]bool, len(net.Nodes)),
 	}
+	for v := range net.Nodes {
+		s.touch(int32(v))
+	}
 	now := period.Since.UnixMilli()
 	for c := range changesOf(timelines, period) {
 		if c.at > now {
@@ -115,7 +118,8 @@ func (s *study) settle(at int64) {
 	for _, i := range s.touchedLinks {
 		link := &s.net.Links[i]
 		state := s.states[i]
-		if s.sites[link.A].own.state == store.Down || s.sites[link.B].own.state == store.Down {
+		endIsDown := s.sites[link.A].own.state == store.Down || s.sites[link.B].own.state == store.Down
+		if endIsDown && link.A != link.B {
 			state = withSite
 		}
 		s.links[i].enter(state, at, s.fading)

@@ -1,0 +1,188 @@
+package forecast_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/reliad/reliad/internal/forecast"
+	"github.com/reliad/reliad/internal/testkit/nettest"
+	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
+)
+
+// randomStates returns a link's state in each hour, and the same as a timeline.
+func randomStates(random *rand.Rand, hours int) ([]store.State, forecast.Timeline) {
+	choices := []store.State{store.Up, store.Up, store.Up, store.Down, store.Down, store.Maintenance, store.Unknown}
+	var states []store.State
+	var line forecast.Timeline
+	for len(states) < hours {
+		state := choices[random.IntN(len(choices))]
+		start := epoch.Add(time.Duration(len(states)) * time.Hour)
+		length := random.IntN(5)
+		for range length {
+			states = append(states, state)
+		}
+		if state != store.Unknown {
+			end := start.Add(time.Duration(length) * time.Hour)
+			line = append(line, forecast.Span{Start: start.UnixMilli(), End: end.UnixMilli(), State: state})
+		}
+	}
+	return states, line
+}
+
+// naiveHour adds one hour to a record, straight from the definitions.
+func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, state func(link int) store.State) {
+	connected := make([]bool, len(net.Nodes))
+	for _, v := range gateways {
+		connected[v] = true
+	}
+	for range net.Nodes {
+		for i, link := range net.Links {
+			if state(i) != store.Down && (connected[link.A] || connected[link.B]) {
+				connected[link.A] = true
+				connected[link.B] = true
+			}
+		}
+	}
+	add := func(seconds, down *float64, watched, isDown bool) {
+		if watched {
+			*seconds += 3600
+		}
+		if watched && isDown {
+			*down += 3600
+		}
+	}
+
+	siteDown := make([]bool, len(net.Nodes))
+	for v, node := range net.Nodes {
+		ends := map[store.State]int{}
+		for i, link := range net.Links {
+			if (link.A == v) != (link.B == v) {
+				ends[state(i)]++
+			}
+		}
+		seen := ends[store.Up]+ends[store.Down] > 0
+		siteDown[v] = !node.Junction && ends[store.Down] >= 2 && ends[store.Up] == 0
+		add(&r.Sites[v].Seconds, &r.Sites[v].Down, seen && !node.Junction, siteDown[v])
+		add(&r.Delivered[v].Seconds, &r.Delivered[v].CutOff, seen || ends[store.Maintenance] > 0 || !connected[v], !connected[v])
+	}
+	for i, link := range net.Links {
+		seen := state(i) == store.Up || state(i) == store.Down
+		withSite := link.A != link.B && (siteDown[link.A] || siteDown[link.B])
+		add(&r.Links[i].Seconds, &r.Links[i].Down, seen && !withSite, state(i) == store.Down)
+	}
+}
+
+func TestStudyEqualsGoingThroughEachHour(t *testing.T) {
+	const hours = 60
+	siteOutages := 0.0
+	for seed := range nettest.Scaled(400) {
+		random := nettest.Seeded(seed)
+		net := nettest.Random(random, 12, 18)
+		nettest.AddHazards(net, random, 0, 0)
+		gateways := []int{random.IntN(len(net.Nodes)), random.IntN(len(net.Nodes))}[:1+seed%2]
+		states := make([][]store.State, len(net.Links))
+		timelines := make([]forecast.Timeline, len(net.Links))
+		for i := range net.Links {
+			states[i], timelines[i] = randomStates(random, hours)
+		}
+		from := random.IntN(10)
+		to := hours - random.IntN(10)
+
+		want := &forecast.Record{
+			Links:     make([]forecast.Experience, len(net.Links)),
+			Sites:     make([]forecast.Experience, len(net.Nodes)),
+			Delivered: make([]forecast.Delivery, len(net.Nodes)),
+		}
+		for hour := from; hour < to; hour++ {
+			naiveHour(want, net, gateways, func(link int) store.State { return states[link][hour] })
+		}
+		got := forecast.Study(net, gateways, timelines, period(time.Duration(from)*time.Hour, time.Duration(to)*time.Hour), 0)
+		for i, link := range want.Links {
+			if got.Links[i].Seconds != link.Seconds || got.Links[i].Down != link.Down {
+				t.Fatalf("seed %d: link %d has %+v, want %+v", seed, i, got.Links[i], link)
+			}
+		}
+		for v, site := range want.Sites {
+			if got.Sites[v].Seconds != site.Seconds || got.Sites[v].Down != site.Down || got.Delivered[v] != want.Delivered[v] {
+				t.Fatalf("seed %d: node %d has %+v and %+v, want %+v and %+v", seed, v, got.Sites[v], got.Delivered[v], site, want.Delivered[v])
+			}
+			siteOutages += got.Sites[v].Outages
+		}
+	}
+	if siteOutages == 0 {
+		t.Error("no site was ever down")
+	}
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance*want) {
+		t.Errorf("%s is %v, want %v", what, got, want)
+	}
+}
+
+func TestASitesOutageIsNoneOfItsLinks(t *testing.T) {
+	// Polls see the two links go 8 s apart, and the router brings them back a minute apart.
+	h := newHistory(nettest.Ring(4, 0.01), 2*day)
+	links := []int{}
+	for i, link := range h.net.Links {
+		if link.A == 2 || link.B == 2 {
+			links = append(links, i)
+		}
+	}
+	h.failLink(links[0], outage{day, day + 3*time.Hour})
+	h.failLink(links[1], outage{day + 8*time.Second, day + 3*time.Hour + time.Minute})
+	r := h.study(period(0, 2*day))
+	near(t, "the site's down time", r.Sites[2].Down, (3*time.Hour - 8*time.Second).Seconds(), 0.002)
+	near(t, "its outages", r.Sites[2].Outages, 1, 0.002)
+	for _, i := range links {
+		if r.Links[i].Outages > 0 || r.Links[i].Down > 60 {
+			t.Errorf("link %d has %+v", i, r.Links[i])
+		}
+	}
+}
+
+func TestFlapsAreOneOutageAndOldOnesFade(t *testing.T) {
+	h := newHistory(nettest.Chain(1, 0.01), 4*year)
+	for n := range time.Duration(5) {
+		start := 2*year + 2*n*time.Minute
+		h.failLink(0, outage{start, start + time.Minute})
+	}
+	link := h.study(period(0, 4*year)).Links[0]
+	near(t, "outages", link.Outages, 0.5, 0.001)
+	near(t, "down time", link.Down, 150, 0.001)
+	near(t, "the outage's length", math.Exp(link.LogSum/link.Outages), 300, 0.001)
+	near(t, "time watched", link.Seconds, 2*year.Seconds()/math.Ln2*0.75, 0.001)
+}
+
+func TestConcordanceEqualsLookingAtEveryPair(t *testing.T) {
+	for seed := range 200 {
+		random := nettest.Seeded(seed)
+		var predicted, outcomes []float64
+		for range random.IntN(30) {
+			predicted = append(predicted, float64(random.IntN(8)))
+			outcomes = append(outcomes, float64(random.IntN(1+seed%5)))
+		}
+		var right, pairs float64
+		for i := range outcomes {
+			for j := range outcomes {
+				if outcomes[i] <= outcomes[j] {
+					continue
+				}
+				pairs++
+				if predicted[i] > predicted[j] {
+					right++
+				} else if predicted[i] == predicted[j] {
+					right += 0.5
+				}
+			}
+		}
+		got, known := forecast.Concordance(predicted, outcomes)
+		if known != (pairs > 0) || (known && got != right/pairs) {
+			t.Fatalf("seed %d: %v and %v, want %v of %v", seed, got, known, right, pairs)
+		}
+	}
+}

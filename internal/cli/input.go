@@ -59,16 +59,8 @@ func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) 
 	if err != nil {
 		return nil, err
 	}
-	if len(in.net.Nodes) == 0 {
-		return nil, fmt.Errorf("%s has no nodes, so there is nothing to work out", in.source)
-	}
-	if err := checkRisks(in); err != nil {
+	if err := in.settleGateways(); err != nil {
 		return nil, err
-	}
-	if len(in.gateways) == 0 {
-		gateway, _ := busiest(in.net)
-		in.gateways = []int{gateway}
-		in.gatewayCaveats = []string{fmt.Sprintf("No gateway is named, so %s is assumed, as the node with most links (--gateway).", in.net.Nodes[gateway].Name())}
 	}
 	if in.assumed > 0 {
 		in.caveats = append(in.caveats, fmt.Sprintf("No unavailability is stated for %s of %s, so %s is assumed (--unavailability).",
@@ -86,6 +78,22 @@ func (a *app) loadWhole(cmd *cobra.Command, flags *networkFlags, args []string) 
 	in.options.Progress = a.progress.Set
 	a.progress.Begin("Analysing")
 	return in, nil
+}
+
+// settleGateways checks that the network can be analysed, and assumes a gateway if it has none.
+func (in *input) settleGateways() error {
+	if len(in.net.Nodes) == 0 {
+		return fmt.Errorf("%s has no nodes, so there is nothing to work out", in.source)
+	}
+	if err := checkRisks(in); err != nil {
+		return err
+	}
+	if len(in.gateways) == 0 {
+		gateway, _ := busiest(in.net)
+		in.gateways = []int{gateway}
+		in.gatewayCaveats = []string{fmt.Sprintf("No gateway is named, so %s is assumed, as the node with most links (--gateway).", in.net.Nodes[gateway].Name())}
+	}
+	return nil
 }
 
 // settleStopped deals with the links that are down or in maintenance. As of now

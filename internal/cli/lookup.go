@@ -25,14 +25,7 @@ func (in *input) node(name string) (int, error) {
 // link finds a link by its id, or by its ends in either order, or by one end
 // as device:port, if that is unique.
 func (in *input) link(name string) (int, error) {
-	shown := render.NewNames(in.net)
-	link, err := in.find("link", name, len(in.net.Links), func(i int) model.Names {
-		link := &in.net.Links[i]
-		a, b := in.net.Nodes[link.A], in.net.Nodes[link.B]
-		byIDs := model.LinkAliases(a.ID, link.APort, b.ID, link.BPort)
-		byLabels := model.LinkAliases(a.Name(), link.APort, b.Name(), link.BPort)
-		return model.Names{ID: link.ID, Aliases: slices.Concat([]string{shown.Link(link.ID)}, byIDs, byLabels)}
-	})
+	link, err := in.find("link", name, len(in.net.Links), in.linkNames())
 	if unknown, ok := errors.AsType[*unknownNameError](err); ok && strings.Contains(name, "--") {
 		for _, l := range in.net.Links { // the name may be a slip for one without ports
 			a, b := in.net.Nodes[l.A].ID, in.net.Nodes[l.B].ID
@@ -40,6 +33,18 @@ func (in *input) link(name string) (int, error) {
 		}
 	}
 	return link, err
+}
+
+// linkNames returns a function that says what each link may be called.
+func (in *input) linkNames() func(int) model.Names {
+	shown := render.NewNames(in.net)
+	return func(i int) model.Names {
+		link := &in.net.Links[i]
+		a, b := in.net.Nodes[link.A], in.net.Nodes[link.B]
+		byIDs := model.LinkAliases(a.ID, link.APort, b.ID, link.BPort)
+		byLabels := model.LinkAliases(a.Name(), link.APort, b.Name(), link.BPort)
+		return model.Names{ID: link.ID, Aliases: slices.Concat([]string{shown.Link(link.ID)}, byIDs, byLabels)}
+	}
 }
 
 // risk finds a shared risk by its name.

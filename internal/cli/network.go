@@ -32,13 +32,18 @@ type networkFlags struct {
 func (f *networkFlags) register(cmd *cobra.Command) {
 	f.link = topology.Unavailability(defaultUnavailability)
 	f.registerDescription(cmd)
+	f.registerEngine(cmd)
+	flags := cmd.Flags()
+	flags.BoolVar(&f.now, "now", false, "take out the links that are now down or in maintenance")
+}
+
+func (f *networkFlags) registerEngine(cmd *cobra.Command) {
 	f.options = connectivity.Options{
 		Method:       connectivity.Auto,
 		TimeBudget:   connectivity.DefaultTimeBudget,
 		MemoryBudget: connectivity.DefaultMemoryBudget,
 	}
 	flags := cmd.Flags()
-	flags.BoolVar(&f.now, "now", false, "take out the links that are now down or in maintenance")
 	choiceFlag(cmd, &f.options.Method, "method", "auto falls back on a proven bound",
 		connectivity.Auto, connectivity.Exact, connectivity.Asymptotic)
 	flags.Var(positive(durationFlag(&f.options.TimeBudget)), "time-budget", "the most time to spend on densely meshed parts")

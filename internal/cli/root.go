@@ -34,6 +34,7 @@ func (a *app) commands() []*cobra.Command {
 		a.suggestCommand(),
 		a.islandsCommand(),
 		a.lifetimeCommand(),
+		a.replayCommand(),
 		a.exportCommand(),
 		a.mapCommand(),
 		a.statusCommand(),

@@ -2,10 +2,12 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
+	"github.com/reliad/reliad/internal/replay"
 	"github.com/reliad/reliad/store"
 )
 
@@ -26,6 +28,19 @@ func (b backend) Snapshot() *snapshot.Snapshot {
 
 // History implements page.Source.
 func (b backend) History() (*store.History, error) { return b.d.store.History(b.d.clock.now()) }
+
+// Past returns the network as it now is, with all the history that is kept of its links.
+func (b backend) Past(ctx context.Context) (*replay.Input, error) {
+	state := b.d.board.read(ctx).state
+	if state == nil {
+		return nil, errors.New("the daemon is starting")
+	}
+	h, err := b.History()
+	if err != nil {
+		return nil, err
+	}
+	return replay.FromHistory(state.View, h), nil
+}
 
 // StartMaintenance implements status.Backend.
 func (b backend) StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error) {

@@ -25,6 +25,7 @@ import (
 	"github.com/reliad/reliad/internal/output/page"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/poller"
+	"github.com/reliad/reliad/internal/replay"
 	"github.com/reliad/reliad/internal/source"
 	"github.com/reliad/reliad/store"
 )
@@ -160,6 +161,7 @@ func (d *daemon) assemble(c *config.Config) error {
 	d.socket.Handle("GET "+history.HistoryPath, routes)
 	d.socket.Handle("GET "+history.LivesPath, routes)
 	d.socket.Handle("GET "+history.BackupPath, routes)
+	d.socket.Handle("GET "+replay.Path, replay.Handler(backend{d}.Past))
 	d.socket.Handle(metrics.Route, metrics.Handler(backend{d}.Snapshot))
 	return nil
 }

@@ -19,7 +19,11 @@ type Record struct {
 }
 
 // A Delivery is the seconds in which a site was watched, and the part in which it was cut off.
-type Delivery struct{ Seconds, CutOff float64 }
+type Delivery struct {
+	Seconds, CutOff float64
+	// Outages counts the times that it was cut off, and a burst of them as one.
+	Outages float64
+}
 
 // Share returns the part of the time in which the site was cut off, or 0 if it was never watched.
 func (d Delivery) Share() float64 { return Experience{Seconds: d.Seconds, Down: d.CutOff}.share() }
@@ -169,7 +173,7 @@ func (s *study) finish() *Record {
 		r.Sites[v] = site.own.finish(s.fading)
 		r.cutOff[v] = site.cutOff.finish(s.fading)
 		delivered := site.delivered.finish(fading{now: s.fading.now})
-		r.Delivered[v] = Delivery{Seconds: delivered.Seconds, CutOff: delivered.Down}
+		r.Delivered[v] = Delivery{Seconds: delivered.Seconds, CutOff: delivered.Down, Outages: delivered.Outages}
 	}
 	return r
 }

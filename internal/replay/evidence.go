@@ -1,5 +1,3 @@
-// Package replay runs links' timelines through the daemon's own monitor and
-// estimator in virtual time, and scores the forecast against what followed.
 package replay
 
 import (

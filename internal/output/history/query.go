@@ -60,7 +60,8 @@ func (b *Bound) String() string {
 	}
 }
 
-func (b Bound) resolve(now, open time.Time) time.Time {
+// Resolve returns the time that the bound stands for, which is open if it has none.
+func (b Bound) Resolve(now, open time.Time) time.Time {
 	switch {
 	case b.ago != nil:
 		return now.Add(-*b.ago)
@@ -94,7 +95,7 @@ func parseQuery(values url.Values) (Query, error) {
 }
 
 func (q Query) period(h *store.History) (from, to time.Time, err error) {
-	from, to = q.Since.resolve(h.Now, h.Since), q.Until.resolve(h.Now, h.Now)
+	from, to = q.Since.Resolve(h.Now, h.Since), q.Until.Resolve(h.Now, h.Now)
 	if to.After(h.Now) {
 		to = h.Now
 	}

@@ -63,6 +63,8 @@ type Core struct {
 	alertsDue time.Duration
 
 	reports model.Reports
+	// experience is from the forecast among them, for other daemons.
+	experience *region.Experience
 	// analysed is when a view was last handed on for analysis.
 	analysed     time.Duration
 	storeTrouble string
@@ -119,6 +121,9 @@ func (c *Core) Hear(m region.Message) { c.follower.Hear(m) }
 // SetReports takes in the outcome of an analysis.
 func (c *Core) SetReports(r model.Reports) {
 	c.viewDue = c.viewDue || !r.Equal(&c.reports)
+	if r.Forecast != c.reports.Forecast && c.monitor.KnowsLinks() {
+		c.experience = region.NewExperience(r.Forecast, c.now.Mono)
+	}
 	c.reports = r
 }
 

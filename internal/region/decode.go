@@ -134,24 +134,26 @@ func (g *graphNode) valid() bool {
 	known := []model.DeviceState{model.DeviceUp, model.DeviceSilent, model.DeviceUnknown}
 	saneTexts := g.ID != "" && short(g.ID, p.Name, p.Address, p.Error)
 	saneHardware := len(p.Hardware) <= mostChassis && short(p.Hardware...) && !slices.Contains(p.Hardware, "")
-	return saneTexts && saneHardware && slices.Contains(known, p.State) && showable(p.Until) && p.Evidence.valid()
+	saneSums := p.Evidence.valid() && validExperience(p.Experience)
+	return saneTexts && saneHardware && saneSums && slices.Contains(known, p.State) && showable(p.Until)
 }
 
 func (g *graphNode) node() *model.Node {
 	p := &g.Properties
 	return &model.Node{
-		ID:       g.ID,
-		Name:     p.Name,
-		Address:  p.Address,
-		Hardware: p.Hardware,
-		Polled:   p.Polled,
-		Junction: p.Junction,
-		Gateway:  p.Gateway,
-		State:    p.State,
-		Error:    p.Error,
-		Planned:  p.Planned,
-		Until:    p.Until,
-		Evidence: estimator.Evidence(p.Evidence),
+		ID:         g.ID,
+		Name:       p.Name,
+		Address:    p.Address,
+		Hardware:   p.Hardware,
+		Polled:     p.Polled,
+		Junction:   p.Junction,
+		Gateway:    p.Gateway,
+		State:      p.State,
+		Error:      p.Error,
+		Planned:    p.Planned,
+		Until:      p.Until,
+		Evidence:   estimator.Evidence(p.Evidence),
+		Experience: p.Experience,
 	}
 }
 
@@ -168,7 +170,7 @@ func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 		return nil, errors.New("needs a name, and texts of a sane length")
 	case condition.State() != p.State || (p.Working && p.Stopped):
 		return nil, errors.New("has an unknown state, or one that its ports contradict")
-	case !hasPrior || !p.Evidence.valid() || !showable(p.Until):
+	case !hasPrior || !p.Evidence.valid() || !validExperience(p.Experience) || !showable(p.Until):
 		return nil, errors.New("has a prior, evidence or time that is out of range")
 	case !p.witnesses.valid():
 		return nil, errors.New("has sources, a reason or a signal that is out of range")
@@ -179,14 +181,15 @@ func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 			{Node: a, Port: p.APort, Unverified: p.Unverified[0]},
 			{Node: b, Port: p.BPort, Unverified: p.Unverified[1]},
 		},
-		Kind:      p.Kind,
-		Prior:     prior,
-		Evidence:  estimator.Evidence(p.Evidence),
-		Sources:   p.Sources,
-		Signal:    p.Signal,
-		Condition: condition,
-		Until:     p.Until,
-		Timeline:  model.Timeline{FailedBy: p.FailedBy},
+		Kind:       p.Kind,
+		Prior:      prior,
+		Evidence:   estimator.Evidence(p.Evidence),
+		Experience: p.Experience,
+		Sources:    p.Sources,
+		Signal:     p.Signal,
+		Condition:  condition,
+		Until:      p.Until,
+		Timeline:   model.Timeline{FailedBy: p.FailedBy},
 	}, nil
 }
 

@@ -39,21 +39,29 @@ func (r *Report) Encode(name string) ([]byte, error) {
 			g.Properties.Risks[shared].Links = append(g.Properties.Risks[shared].Links, i)
 		}
 	}
-	return json.Marshal(g)
+	payload, err := json.Marshal(g)
+	if len(payload) > MaxSize && r.Experience != nil {
+		// Followers would refuse it all, and can do without the experience.
+		bare := *r
+		bare.Experience = nil
+		return bare.Encode(name)
+	}
+	return payload, err
 }
 
 func (r *Report) encodeNode(n *model.Node) graphNode {
 	p := nodeProperties{
-		Name:     n.Name,
-		Address:  n.Address,
-		Hardware: n.Hardware,
-		Polled:   n.Polled,
-		Junction: n.Junction,
-		Gateway:  n.Gateway,
-		Planned:  n.Planned,
-		State:    n.State,
-		Until:    n.Until,
-		Evidence: evidence(n.Evidence),
+		Name:       n.Name,
+		Address:    n.Address,
+		Hardware:   n.Hardware,
+		Polled:     n.Polled,
+		Junction:   n.Junction,
+		Gateway:    n.Gateway,
+		Planned:    n.Planned,
+		State:      n.State,
+		Until:      n.Until,
+		Evidence:   evidence(n.Evidence),
+		Experience: onTheWire(r.siteExperience(n)),
 	}
 	if n.State == model.DeviceSilent {
 		p.Error = n.Error
@@ -87,6 +95,7 @@ func (r *Report) encodeLink(l *model.Link) graphLink {
 		Kind:         l.Kind,
 		Prior:        priorOf(l.Prior),
 		Evidence:     evidence(l.Evidence),
+		Experience:   onTheWire(r.linkExperience(l)),
 	}
 	if plausibleSignal(l.Signal) { // or one radio's nonsense would have the whole report refused
 		p.Signal = l.Signal

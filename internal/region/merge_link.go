@@ -19,14 +19,15 @@ func (j *joinedLink) merge(parts []Part) *model.Link {
 	informed := j.bestInformed(parts)
 	described := j.bestDescribed(parts)
 	l := &model.Link{
-		ID:       j.id,
-		Ends:     j.ends,
-		Risks:    j.risks,
-		Kind:     described.Kind,
-		Prior:    described.Prior,
-		Evidence: informed.link(parts).Evidence,
-		Region:   parts[informed.Part].Name,
-		Timeline: model.Timeline{FailedBy: informed.link(parts).FailedBy},
+		ID:         j.id,
+		Ends:       j.ends,
+		Risks:      j.risks,
+		Kind:       described.Kind,
+		Prior:      described.Prior,
+		Evidence:   informed.link(parts).Evidence,
+		Experience: informed.link(parts).Experience,
+		Region:     parts[informed.Part].Name,
+		Timeline:   model.Timeline{FailedBy: informed.link(parts).FailedBy},
 	}
 	for _, r := range j.refs {
 		l.Sources = union(l.Sources, r.link(parts).Sources)

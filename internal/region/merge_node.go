@@ -36,6 +36,7 @@ func (j *joinedNode) merge(parts []Part) *model.Node {
 	n.Planned = planned
 	n.Prior = parts[longestWatched.Part].Report.RouterPrior
 	n.Evidence = longestWatched.node(parts).Evidence
+	n.Experience = j.experience(parts)
 
 	part := &parts[bestState.Part]
 	if !part.own() {

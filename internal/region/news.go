@@ -36,6 +36,8 @@ func (r *Report) delay(sent *Report) time.Duration {
 		return 0
 	case !r.repeats(sent) || !slices.EqualFunc(r.Links, sent.Links, bothOrNeitherHasASignal):
 		return r.Heartbeat
+	case !r.sameExperience(sent, r.Experience.time()-sent.Experience.time()):
+		return r.Heartbeat
 	case !slices.EqualFunc(r.Links, sent.Links, sameSignal):
 		return signalPeriod
 	}

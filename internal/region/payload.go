@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 )
@@ -64,7 +65,8 @@ type nodeProperties struct {
 	Error string    `json:"error,omitempty"`
 	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
-	Evidence evidence `json:"evidence,omitzero"`
+	Evidence   evidence             `json:"evidence,omitzero"`
+	Experience *forecast.Experience `json:"experience,omitempty"`
 }
 
 type graphLink struct {
@@ -95,9 +97,10 @@ type linkProperties struct {
 
 	Until time.Time `json:"maintenance_until,omitzero"`
 	digest
-	Kind     estimator.Kind `json:"kind"`
-	Prior    prior          `json:"prior_seconds"`
-	Evidence evidence       `json:"evidence"`
+	Kind       estimator.Kind       `json:"kind"`
+	Prior      prior                `json:"prior_seconds"`
+	Evidence   evidence             `json:"evidence"`
+	Experience *forecast.Experience `json:"experience,omitempty"`
 }
 
 // witnesses says how a link is known. The first release neither sends nor reads it.

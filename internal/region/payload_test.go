@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 	"github.com/reliad/reliad/topology/graphfile"
@@ -35,6 +36,8 @@ func twin() *Report {
 	second.FailedBy = "radio"
 	r.Links[0].Reason = "ospf"
 	r.Links[0].Loss = "OSPF lost its neighbour"
+	r.Links[0].Experience = &forecast.Experience{Seconds: 4321, Down: 70, Outages: 1.75, LogSum: 7, LogSquares: 28}
+	r.Nodes[1].Experience = &forecast.Experience{Seconds: 8765}
 	r.Links = append(r.Links, second)
 	return r
 }
@@ -86,6 +89,8 @@ func TestBadPayloadsAreRefusedWithTheCause(t *testing.T) {
 		with(`"target":"b"`, `"x":0`):                  "links[0] ends at a node",
 		with(`"down"`, `"up"`):                         "ports contradict",
 		with(`:2.5`, `:-1`):                            "out of range",
+		with(`:4321`, `:-1`):                           "links[0] has a prior, evidence",
+		with(`:8765`, `:1e300`):                        "nodes[1]",
 		with(`a:2--b:2`, `a:1--b:1`):                   "links[1] has the name of another",
 		with(`[0,1]`, `[0,2]`):                         "risks[0]",
 		with(`[0,1],"tog`, `[0],"tog`):                 "suspected_risks[0]",

@@ -33,6 +33,9 @@ type Report struct {
 	// Risks are the declared ones, and Suspicions those that history suggests.
 	Risks      []topology.Risk
 	Suspicions []Suspicion
+	// Experience is nil in a report that was heard, which has it in its nodes and links. The
+	// daemon's own report cannot: it shares those with a view, where it would pass for another daemon's.
+	Experience *Experience
 }
 
 // A Suspicion is a model.SuspectedRisk whose links are indexes.

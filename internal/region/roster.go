@@ -211,7 +211,7 @@ func (r *Roster) takeReport(m *member, msg Message, now time.Duration) {
 
 // worthSaving reports whether a new report is worth a write to flash.
 func (m *member) worthSaving(next *Report, now time.Duration) bool {
-	return m.report == nil || !next.repeats(m.report) || now >= m.saved+savePeriod
+	return m.report == nil || !next.repeats(m.report) || !next.sameExperience(m.report, savePeriod) || now >= m.saved+savePeriod
 }
 
 // isRegion tells a region from a daemon that polls nothing, and so sends no report.

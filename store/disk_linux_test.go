@@ -133,3 +133,19 @@ func TestBackupFromAReadOnlyDisk(t *testing.T) {
 	must(t, r.Backup(&image))
 	same(t, "contents", rigFrom(t, image.Bytes()).contents(), r.contents())
 }
+
+func TestAnImportThatTheDiskRefusesIsTakenBack(t *testing.T) {
+	d := mountSmallDisk(t)
+	r := rigAt(t, d.path(), store.Options{})
+	r.fill(3, 2)
+	before := r.contents()
+	d.setFull(true)
+	if err := r.importPasts(3, 5000); !errors.Is(err, syscall.ENOSPC) {
+		t.Fatalf("got %v", err)
+	}
+	same(t, "contents", r.contents(), before)
+	d.setFull(false)
+	r.restart(0)
+	same(t, "imported evidence", len(r.ImportedEvidence()), 0)
+	must(t, r.importPasts(3, 5000))
+}

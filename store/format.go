@@ -92,20 +92,45 @@ func (d *decoder) run() run         { return run{d.duration(), d.duration(), d.i
 func (e encoder) uptime(u Uptime) encoder { return e.duration(u.Length).bool(u.FromRepair) }
 func (d *decoder) uptime() Uptime         { return Uptime{d.duration(), d.bool()} }
 
-func (e encoder) onset(o onset) encoder {
-	e = e.bool(o.continued).uptime(o.uptime).uint(uint64(len(o.cause)))
-	for _, cause := range o.cause {
-		e = e.string(cause)
+func (e encoder) onset(o onset) encoder { return e.bool(o.continued).uptime(o.uptime).cause(o.cause) }
+func (d *decoder) onset() onset         { return onset{d.bool(), d.uptime(), d.cause()} }
+
+func (e encoder) cause(names []string) encoder {
+	e = e.uint(uint64(len(names)))
+	for _, name := range names {
+		e = e.string(name)
 	}
 	return e
 }
 
-func (d *decoder) onset() onset {
-	o := onset{continued: d.bool(), uptime: d.uptime()}
+func (d *decoder) cause() (names []string) {
 	for range min(d.uint(), maxCauses) {
-		o.cause = append(o.cause, d.string())
+		names = append(names, d.string())
 	}
-	return o
+	return names
+}
+
+// totals leaves out the silent time.
+func (e encoder) totals(t Totals) encoder {
+	return e.duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime)
+}
+
+func (d *decoder) totals() Totals {
+	return Totals{Up: d.duration(), Down: d.duration(), Maintenance: d.duration(), Outages: d.uint(), Uptime: d.uptime()}
+}
+
+func (e encoder) evidence(v estimator.Evidence) encoder {
+	return e.uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
+		float(v.UpSeconds).float(v.DownSeconds).float(v.DownSquares).float(v.LastFault).
+		float(v.Faded).bool(v.Failed).float(v.Settling)
+}
+
+func (d *decoder) evidence() estimator.Evidence {
+	return estimator.Evidence{
+		Failures: d.uint(), Observed: d.float(), Faults: d.float(), Repairs: d.float(),
+		UpSeconds: d.float(), DownSeconds: d.float(), DownSquares: d.float(), LastFault: d.float(),
+		Faded: d.float(), Failed: d.bool(), Settling: d.float(),
+	}
 }
 
 func accountKey(s Subject) string {
@@ -115,22 +140,14 @@ func accountKey(s Subject) string {
 // encode leaves off the zeros at the end, which every release's decoder supplies. They are
 // three quarters of an account that has no evidence, and the disk keeps each value in memory.
 func (a *account) encode() []byte {
-	t := a.totals
-	v := valueOrZero(a.evidence)
 	head := encoder{}.name(a.subject.ID).uint(a.number).
-		uint(uint64(a.state)).duration(a.since).onset(valueOrZero(a.onset)).bool(a.inOutage).
-		duration(t.Up).duration(t.Down).duration(t.Maintenance).uint(t.Outages).uptime(t.Uptime)
-	tail := encoder{}.uint(v.Failures).float(v.Observed).float(v.Faults).float(v.Repairs).
-		float(v.UpSeconds).float(v.DownSeconds).float(v.DownSquares).float(v.LastFault).
-		float(v.Faded).bool(v.Failed).float(v.Settling).
-		duration(t.Silent)
+		uint(uint64(a.state)).duration(a.since).onset(valueOrZero(a.onset)).bool(a.inOutage).totals(a.totals)
+	tail := encoder{}.evidence(valueOrZero(a.evidence)).duration(a.totals.Silent)
 	return slices.Concat(head, bytes.TrimRight(tail, "\x00"))
 }
 
 func decodeAccount(key string, d decoder) *account {
 	a := &account{}
-	t := &a.totals
-	var v estimator.Evidence
 	if name := strings.TrimPrefix(key, accountPrefix); name != "" {
 		a.subject = Subject{Kind(name[0] - '0'), d.name(name[1:])}
 	}
@@ -142,11 +159,9 @@ func decodeAccount(key string, d decoder) *account {
 		a.onset = &began
 	}
 	a.inOutage = d.bool()
-	t.Up, t.Down, t.Maintenance, t.Outages, t.Uptime = d.duration(), d.duration(), d.duration(), d.uint(), d.uptime()
-	v.Failures, v.Observed, v.Faults, v.Repairs = d.uint(), d.float(), d.float(), d.float()
-	v.UpSeconds, v.DownSeconds, v.DownSquares, v.LastFault = d.float(), d.float(), d.float(), d.float()
-	v.Faded, v.Failed, v.Settling = d.float(), d.bool(), d.float()
-	t.Silent = d.duration() // last, since the first release neither wrote nor reads it
+	a.totals = d.totals()
+	v := d.evidence()
+	a.totals.Silent = d.duration() // last, since the first release neither wrote nor reads it
 	if v != (estimator.Evidence{}) {
 		a.evidence = new(v)
 	}

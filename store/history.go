@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io/fs"
 	"iter"
+	"maps"
 	"slices"
 	"time"
 
@@ -60,6 +61,12 @@ type History struct {
 	open     []span
 	// The log ended with entry last, which has perhaps grown since.
 	last disk.Entry
+
+	// began has the Start and State of the first span that was watched of each subject.
+	began     map[Subject]Span
+	pasts     map[Subject]storedPast
+	handovers map[Subject]handover
+	revision  uint64
 }
 
 // History returns the past up to now.
@@ -70,6 +77,7 @@ func (s *Store) History(now Instant) (*History, error) {
 	}
 	var runs []run
 	since, first := present.from, true
+	kept := keptSpans{}
 	for number, c := range h.chunks() {
 		if first {
 			first, since, h.Pruned = false, 0, number > 0
@@ -78,10 +86,43 @@ func (s *Store) History(now Instant) (*History, error) {
 			}
 		}
 		runs = append(runs, c.runs...)
+		kept.add(c.spans)
 	}
+	kept.add(h.open)
 	h.calendar = newCalendar(append(runs, present))
 	h.Now, h.Since = h.calendar.date(present.to, 0), h.calendar.date(since, 0)
+	h.findBeginnings(kept)
+	h.addPasts()
 	return h, nil
+}
+
+// keptSpans has, by account, its first span in the log with the length of them all.
+type keptSpans map[uint64]span
+
+func (k keptSpans) add(spans []span) {
+	for _, s := range spans {
+		first, seen := k[s.account]
+		if seen {
+			first.length += s.length
+			s = first
+		}
+		k[s.account] = s
+	}
+}
+
+// findBeginnings works out when each subject was first watched. One whose
+// first spans have been dropped is taken to be as old as the store.
+func (h *History) findBeginnings(kept keptSpans) {
+	for number, subject := range h.subjects {
+		t := h.Totals[subject]
+		first, watched := kept[number]
+		switch {
+		case h.Pruned && t.Up+t.Down+t.Maintenance+t.Silent > first.length:
+			h.began[subject] = Span{Start: h.calendar.date(0, 0)}
+		case watched:
+			h.began[subject] = Span{Start: h.calendar.date(first.start, 0), State: first.state}
+		}
+	}
 }
 
 // freeze copies the part of a history that is in memory.
@@ -93,9 +134,20 @@ func (s *Store) freeze(now Instant) (*History, run, error) {
 	}
 	t := s.timeline // a copy: a question must not move the time past changes on their way
 	t.advance(now)
-	h := &History{store: s, Totals: map[Subject]Totals{}, subjects: map[uint64]Subject{}}
+	h := &History{
+		Totals:    map[Subject]Totals{},
+		store:     s,
+		subjects:  map[uint64]Subject{},
+		began:     map[Subject]Span{},
+		pasts:     map[Subject]storedPast{},
+		handovers: map[Subject]handover{},
+		revision:  s.ledger.revision,
+	}
 	for subject, a := range s.ledger.accounts {
 		h.Totals[subject], h.subjects[a.number] = a.totalsAt(t.run.to), subject
+		if a.past != nil {
+			h.pasts[subject] = a.past
+		}
 		if a.state != Unknown {
 			h.open = append(h.open, a.openSpan(t.run.to))
 		}
@@ -110,16 +162,26 @@ func (s *Store) freeze(now Instant) (*History, run, error) {
 	return h, t.run, nil
 }
 
-// Spans returns every span that is kept, each subject's in order. It reads the
-// file a little at a time and holds up no Commit. It ends early if the store is closed.
+// Spans returns every span that is kept, imported or watched, each subject's in order. It reads
+// the file a little at a time and holds up no Commit. It ends early if the store is closed.
 func (h *History) Spans() iter.Seq[Span] {
 	return func(yield func(Span) bool) {
+		if !h.importedSpans(yield) {
+			return
+		}
+		handovers := maps.Clone(h.handovers)
 		each := func(spans []span, open bool) bool {
 			for _, s := range spans {
-				if subject, ok := h.subjects[s.account]; ok && !yield(Span{
-					Subject: subject, State: s.state, Start: h.calendar.date(s.start, s.length), Length: s.length, Open: open,
-					Continued: s.continued, Uptime: s.uptime, Cause: slices.Clone(s.cause),
-				}) {
+				subject, ok := h.subjects[s.account]
+				if !ok {
+					continue
+				}
+				if s.state == Down && len(handovers) > 0 {
+					s.onset = handovers[subject].join(s.onset)
+					delete(handovers, subject)
+				}
+				start := h.calendar.date(s.start, s.length)
+				if !yield(s.describe(Span{Subject: subject, State: s.state, Start: start, Length: s.length, Open: open})) {
 					return false
 				}
 			}
@@ -132,6 +194,14 @@ func (h *History) Spans() iter.Seq[Span] {
 		}
 		each(h.open, true)
 	}
+}
+
+// describe returns a span with what is known of how its outage began.
+func (o onset) describe(s Span) Span {
+	s.Continued = o.continued
+	s.Uptime = o.uptime
+	s.Cause = slices.Clone(o.cause)
+	return s
 }
 
 // chunks returns the log's entries with their numbers.

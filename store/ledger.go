@@ -16,6 +16,8 @@ type account struct {
 	number uint64
 	// evidence is nil for a subject that has none, such as a site or another daemon's link.
 	evidence *estimator.Evidence
+	// past is nil unless something has been imported. The other fields leave it out.
+	past storedPast
 	// totals leave out the open span, which is state since the position since.
 	totals Totals
 	since  position
@@ -59,7 +61,8 @@ func (a *account) totalsAt(now position) Totals {
 
 func (a *account) observed(now position) time.Duration {
 	totals := a.totalsAt(now)
-	return totals.Up + totals.Down
+	imported := time.Duration(a.past.head().Evidence.Observed * float64(time.Second))
+	return totals.Up + totals.Down + imported
 }
 
 type ledger struct {
@@ -69,6 +72,7 @@ type ledger struct {
 	touched  map[Subject]bool // to go into the next write
 	next     uint64           // the next account's number
 	down     int              // how many are Down
+	revision uint64           // rises when a subject is renamed or forgotten, or its past changes
 }
 
 // load reads the accounts, and ends the spans that the last run left open.
@@ -85,6 +89,7 @@ func (l *ledger) load(db *disk.DB, t *timeline, next uint64) {
 			l.down++
 		}
 	}
+	l.loadPasts()
 	if db.Damage() != nil {
 		l.reconcile()
 	}
@@ -113,6 +118,7 @@ func (l *ledger) reconcile() {
 
 // apply reports whether the change holds more than the passing of time.
 func (l *ledger) apply(c Change) (changed bool) {
+	l.revision += uint64(len(c.Renames) + len(c.Forget))
 	for _, r := range c.Renames {
 		changed = l.rename(r) || changed
 	}
@@ -170,13 +176,20 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 	if a.state == Down {
 		l.down--
 	}
+	if state == Down {
+		l.down++
+	}
+	a.move(state, at, cause)
+	l.touched[a.subject] = true
+}
+
+func (a *account) move(state State, at position, cause []string) {
 	a.totals = a.totalsAt(at)
 	a.state = state
 	a.since = at
 	a.onset = nil
 	switch state {
 	case Down:
-		l.down++
 		a.onset = &onset{continued: a.inOutage, cause: boundedCause(cause)}
 		if !a.inOutage {
 			a.onset.uptime = a.totals.Uptime
@@ -187,7 +200,6 @@ func (l *ledger) move(a *account, state State, at position, cause []string) {
 		a.inOutage = false
 	case Unknown, Maintenance, Silent:
 	}
-	l.touched[a.subject] = true
 }
 
 // maxCauses bounds the size of a span.
@@ -216,6 +228,7 @@ func (l *ledger) forget(subject Subject) bool {
 		return false
 	}
 	l.move(a, Unknown, a.since, nil)
+	l.putPast(a, nil)
 	delete(l.accounts, subject)
 	return true
 }

@@ -144,6 +144,27 @@ func (s *Store) checkpoint() {
 }
 
 func (s *Store) write() error {
+	s.makeRoom()
+	return s.flush()
+}
+
+// makeRoom has imported spans give way before the log does, since they are older.
+func (s *Store) makeRoom() {
+	for s.disk.Unsettled() && s.dropImported() {
+	}
+	// The room in a file that is kept shows only after a write, so it is freed once for each.
+	if s.writeErr == nil {
+		s.dropImported()
+	}
+}
+
+// dropImported drops a batch of imported spans if room is short, and reports whether it did.
+func (s *Store) dropImported() bool {
+	room := s.disk.Room()
+	return room < 0 && s.ledger.dropImported(s.disk.Batch()-room)
+}
+
+func (s *Store) flush() error {
 	s.ledger.stage()
 	s.disk.Put(headKey, head{s.timeline.run, s.ledger.next, s.outbox.counters}.encode())
 	s.writeErr = s.disk.Flush()

@@ -61,6 +61,7 @@ type DB struct {
 	added   map[string]bool   // the pending values that the file has never had
 	log     logState
 
+	used       int64 // the bytes of the file's pages that were in use after the last write
 	generation uint32
 	whole      bool   // memory holds everything, and the next Flush must make a new file
 	suspect    bool   // the file must be checked before it is written
@@ -184,3 +185,14 @@ func (db *DB) Size() int64 { return db.pages().Size }
 
 // Unsettled reports whether the file waits to be replaced.
 func (db *DB) Unsettled() bool { return db.whole }
+
+// Room returns how many more bytes of values there can be, while a new file could still hold the whole log.
+func (db *DB) Room() int64 {
+	if db.whole {
+		return db.roomForLog() - db.log.size
+	}
+	return db.newFileLimit() - db.used - db.log.size
+}
+
+// Batch returns how much more than is needed should be freed at a time, so that few writes pay for it.
+func (db *DB) Batch() int64 { return db.maxSize / 64 }

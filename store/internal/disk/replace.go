@@ -42,6 +42,7 @@ func (db *DB) replace() error {
 	}
 	_ = db.closeFile() // only read
 	db.file, db.whole = file, false
+	db.used = db.Size()
 	db.written()
 	return syncDirectory(filepath.Dir(path))
 }
@@ -49,10 +50,7 @@ func (db *DB) replace() error {
 // fit returns what goes into a new file: every value, and as much of the log as there is room for.
 func (db *DB) fit() (map[string][]byte, error) {
 	db.values[formatKey] = binary.AppendUvarint(nil, db.version())
-	room := db.maxSize / 5 * 3
-	for key, value := range db.values {
-		room -= footprint(key, value)
-	}
+	room := db.roomForLog()
 	if room < 0 {
 		return nil, fmt.Errorf("%s cannot hold this network in %d bytes: raise the size limit", db.path, db.maxSize)
 	}
@@ -64,6 +62,18 @@ func (db *DB) fit() (map[string][]byte, error) {
 		contents[logKey(number)] = db.pending[logKey(number)]
 	}
 	return contents, nil
+}
+
+// newFileLimit bounds what goes into a new file, and leaves the rest to bbolt.
+func (db *DB) newFileLimit() int64 { return db.maxSize / 5 * 3 }
+
+// roomForLog returns what the values would leave of a new file.
+func (db *DB) roomForLog() int64 {
+	room := db.newFileLimit()
+	for key, value := range db.values {
+		room -= footprint(key, value)
+	}
+	return room
 }
 
 // create writes a new file, and opens it for reading.

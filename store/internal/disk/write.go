@@ -136,6 +136,10 @@ func (db *DB) update() (err error) {
 	case err == nil:
 		db.log.first = first
 		db.written()
+		_ = db.bolt.View(func(tx *bbolt.Tx) error { // fails only if the file is closed
+			db.used = db.inUse(tx)
+			return nil
+		})
 	case errors.Is(err, bolterrors.ErrMaxSizeReached):
 		if cause := db.gather(); cause != nil {
 			db.salvage(cause)
@@ -162,10 +166,9 @@ func (db *DB) openBolt(path string) (*bbolt.DB, error) {
 // prune deletes the oldest entries of the log once three quarters of the limit are
 // in use, and returns the first that is left. bbolt needs the rest to write into.
 func (db *DB) prune(b *bbolt.Bucket) (uint64, error) {
-	stats := db.bolt.Stats()
-	excess := b.Tx().Size() - int64(stats.FreePageN+stats.PendingPageN)*pages.Size + db.log.size - db.maxSize/4*3
+	excess := db.inUse(b.Tx()) + db.log.size - db.maxSize/4*3
 	if excess > 0 {
-		excess += db.maxSize / 64 // a batch now, so that few writes pay for pruning
+		excess += db.Batch()
 	}
 	first, end := db.log.first, db.log.next
 	if len(db.log.unwritten) > 0 {
@@ -187,6 +190,12 @@ func (db *DB) prune(b *bbolt.Bucket) (uint64, error) {
 		}
 	}
 	return first, nil
+}
+
+// inUse returns the bytes of the file that are not in free pages.
+func (db *DB) inUse(tx *bbolt.Tx) int64 {
+	stats := db.bolt.Stats()
+	return tx.Size() - int64(stats.FreePageN+stats.PendingPageN)*pages.Size
 }
 
 // putAll writes in key order, which bbolt needs to take linear time.

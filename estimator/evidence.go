@@ -78,6 +78,19 @@ func (e *Evidence) Repair() {
 	}
 }
 
+// Prepend records evidence from before all that e has seen, and fades it by as much.
+func (e *Evidence) Prepend(earlier Evidence) {
+	weight := 1 - e.Faded
+	e.Failures += earlier.Failures
+	e.Observed += earlier.Observed
+	e.Faults += weight * earlier.Faults
+	e.Repairs += weight * earlier.Repairs
+	e.UpSeconds += weight * earlier.UpSeconds
+	e.DownSeconds += weight * earlier.DownSeconds
+	e.DownSquares += weight * earlier.DownSquares
+	e.Faded += weight * earlier.Faded
+}
+
 // age fades the evidence by d, and returns the faded length of d itself: the
 // integral of 2^(-t/halfLife) over it. So it does not matter how time is sliced.
 func (e *Evidence) age(d, halfLife time.Duration) float64 {

@@ -21,6 +21,7 @@ func (a *app) commands() []*cobra.Command {
 		a.maintenanceCommand(),
 		a.forgetCommand(),
 		a.historyCommand(),
+		a.importCommand(),
 		a.backupCommand(),
 		a.initCommand(),
 		a.validateCommand(),

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/store"
 )
 
 // find returns what a user means by a name, in the whole network as it now is.
@@ -72,3 +74,25 @@ func (c *Core) Forget(name string) ([]string, error) {
 
 // Known returns the links that the daemon remembers of its own.
 func (c *Core) Known() observe.Known { return c.monitor.Known() }
+
+// Links returns the view of the whole network, and for each of its links the
+// region through which it is known, or "" if the daemon sees it itself.
+func (c *Core) Links() (view *model.View, origins []string) {
+	c.updateView()
+	origins = make([]string, len(c.view.Links))
+	for i := range origins {
+		origins[i] = c.follower.Origin(model.Subject{Index: i, IsLink: true})
+	}
+	return c.view, origins
+}
+
+// SetImported takes in all the imported evidence that the store has, as it was read after a view. It
+// reports false, and takes nothing, if the topology has changed since, and with it perhaps an id.
+func (c *Core) SetImported(imported map[store.Subject]estimator.Evidence, after *model.View) bool {
+	c.updateView()
+	if c.view.Shaped != after.Shaped {
+		return false
+	}
+	c.monitor.SetImported(imported)
+	return true
+}

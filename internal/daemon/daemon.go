@@ -18,6 +18,7 @@ import (
 
 	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/importer"
 	"github.com/reliad/reliad/internal/inventory/registry"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/history"
@@ -189,6 +190,7 @@ func (d *daemon) run(parent context.Context) error {
 	parts.Go(func() { analysis.RunForecasts(ctx, d.forecastJobs, backend{d}.History, d.forecasts.put) })
 
 	if d.loop.begin(ctx, events) {
+		d.socket.Handle("POST "+importer.Path, d.importHandler(ctx))
 		vital("socket", func() error { return d.socket.Serve(ctx, backend{d}) })
 		if d.page != nil {
 			vital("page", func() error { return d.page.Serve(ctx, backend{d}) })

@@ -53,9 +53,14 @@ func (v *View) namesAt(i int) Names {
 		n := v.Nodes[subject.Index]
 		return Names{ID: n.ID, Aliases: []string{n.Name, n.Address}}
 	}
-	a := v.Links[subject.Index].Ends[0]
-	b := v.Links[subject.Index].Ends[1]
-	return Names{ID: subject.ID, Aliases: LinkAliases(v.Nodes[a.Node].ID, a.Port, v.Nodes[b.Node].ID, b.Port)}
+	return v.LinkNames(subject.Index)
+}
+
+// LinkNames returns what a user may call a link.
+func (v *View) LinkNames(link int) Names {
+	a := v.Links[link].Ends[0]
+	b := v.Links[link].Ends[1]
+	return Names{ID: v.Links[link].ID, Aliases: LinkAliases(v.Nodes[a.Node].ID, a.Port, v.Nodes[b.Node].ID, b.Port)}
 }
 
 func (v *View) nodeIDs() []string {

@@ -3,6 +3,7 @@ package monitor
 import (
 	"slices"
 
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/linkstate"
@@ -15,6 +16,8 @@ import (
 type link struct {
 	*inventory.Link
 	state linkstate.Link
+	// imported is the evidence from before the link was watched. The store keeps it apart, and so does the state.
+	imported estimator.Evidence
 	// sources names those that know of the link, and is nil when it has to be made again.
 	sources []string
 	// reporters names the polled devices that speak of it from elsewhere than its ends.
@@ -27,9 +30,18 @@ type link struct {
 
 func (l *link) subject() store.Subject { return store.Subject{Kind: store.Link, ID: l.ID} }
 
+// evidence returns all that has been imported and seen of the link.
+func (l *link) evidence() estimator.Evidence {
+	all := l.state.Evidence
+	all.Prepend(l.imported)
+	return all
+}
+
 func (s *states) newLink(known *inventory.Link) *link {
 	l := &link{Link: known, state: linkstate.NewLink(s.clock)}
 	l.state.Evidence = s.adopt(l.subject())
+	l.imported = s.importedOrphans[l.subject()]
+	delete(s.importedOrphans, l.subject())
 	s.links[l.Key] = l
 	return l
 }

@@ -169,7 +169,7 @@ func (m *Monitor) sweep() {
 // that have come up since it was last called.
 func (m *Monitor) Flush() Requests {
 	for l := range m.states.unsaved {
-		m.journal.Put(m.linkRecord(l).stored(l.ID))
+		m.journal.Put(newLinkRecord(l, &m.settings).stored(l.ID))
 		m.journal.PutEvidence(l.subject(), l.state.Evidence)
 	}
 	clear(m.states.unsaved)

@@ -90,7 +90,7 @@ func (words *lastWords) add(report *linkstate.Report) {
 
 func (r *linkRecord) stored(id string) store.Record { return record.Put(linkTable, id, r) }
 
-func (m *Monitor) linkRecord(l *link) *linkRecord {
+func newLinkRecord(l *link, settings *Settings) *linkRecord {
 	r := &linkRecord{Derived: l.Derived(), Declared: l.Declared(), Doubt: l.ListedDoubt, Idle: l.Idle(), Record: l.state.Record()}
 	for side := range l.Ends {
 		r.Ends[side].portRecord = newPortRecord(l.Ends[side].Endpoint())
@@ -98,7 +98,7 @@ func (m *Monitor) linkRecord(l *link) *linkRecord {
 	for _, w := range l.Witnesses {
 		r.Sources = append(r.Sources, w.Source.Name)
 	}
-	portSource := m.settings.firstSource(readsPorts)
+	portSource := settings.firstSource(readsPorts)
 	for _, report := range l.state.Reports() {
 		switch {
 		case report.Side == linkstate.Elsewhere:
@@ -175,7 +175,7 @@ func (m *Monitor) Checkpoint() {
 	for _, l := range m.states.links {
 		m.journal.PutEvidence(l.subject(), l.state.Evidence)
 		if state := l.state.Record(); state.Ages() || l.Idle() > 0 {
-			m.journal.PutLater(m.linkRecord(l).stored(l.ID))
+			m.journal.PutLater(newLinkRecord(l, &m.settings).stored(l.ID))
 		}
 	}
 	for id, w := range m.elsewhere {

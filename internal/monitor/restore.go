@@ -17,12 +17,14 @@ import (
 type Stored interface {
 	Records(table string) []store.Record
 	Evidence() map[store.Subject]estimator.Evidence
+	ImportedEvidence() map[store.Subject]estimator.Evidence
 }
 
 // Restore takes up where an earlier monitor left off. Every state is unknown
 // until it is polled. A record that makes no sense is skipped, and reported.
 func (m *Monitor) Restore(stored Stored) error {
 	maps.Copy(m.states.orphans, stored.Evidence())
+	m.SetImported(stored.ImportedEvidence())
 	err := errors.Join(
 		record.Each(stored.Records(nodeTable), m.restoreDevice),
 		record.Each(stored.Records(linkTable), m.restoreLink),
@@ -34,6 +36,17 @@ func (m *Monitor) Restore(stored Stored) error {
 	clear(m.states.unsavedAdjacencies)
 	m.states.reshape()
 	return err
+}
+
+// SetImported takes in all the imported evidence that the store has.
+func (m *Monitor) SetImported(imported map[store.Subject]estimator.Evidence) {
+	orphans := m.states.importedOrphans
+	maps.Copy(orphans, imported)
+	for _, l := range m.states.links {
+		l.imported = orphans[l.subject()]
+		delete(orphans, l.subject())
+	}
+	m.states.version++
 }
 
 func (m *Monitor) restoreDevice(id string, r nodeRecord) {

@@ -32,6 +32,8 @@ type states struct {
 	// orphans is stored evidence that has yet to find its link or device. If the record
 	// was lost to damage, it goes to whatever is next found under the same id.
 	orphans map[store.Subject]estimator.Evidence
+	// importedOrphans is the same for imported evidence.
+	importedOrphans map[store.Subject]estimator.Evidence
 
 	// version counts the changes that a view would show, estimates aside.
 	version uint64
@@ -56,6 +58,7 @@ func newStates(clock *linkstate.Clock, j *journal.Journal) *states {
 		orphans:  map[store.Subject]estimator.Evidence{},
 		shaped:   clock.Mono,
 
+		importedOrphans:    map[store.Subject]estimator.Evidence{},
 		unsavedAdjacencies: map[*inventory.Device]struct{}{},
 		repaired:           clock.Mono,
 	}
@@ -166,19 +169,21 @@ func (s *states) LinkDropped(known *inventory.Link, why string) {
 func (s *states) LinkRetired(known *inventory.Link) {
 	const why = "other links explain its neighbours, or it has none left"
 	l := s.links[known.Key]
-	if l.state.Evidence.Failures == 0 && l.state.Evidence.Observed < time.Hour.Seconds() {
+	evidence := l.evidence()
+	if evidence.Failures == 0 && evidence.Observed < time.Hour.Seconds() {
 		s.LinkDropped(known, why)
 		return
 	}
 	s.remove(l)
 	s.orphans[l.subject()] = l.state.Evidence
+	s.importedOrphans[l.subject()] = l.imported
 	s.journal.PutEvidence(l.subject(), l.state.Evidence)
 	s.journal.Log("link retired", l.ID, why)
 }
 
 // Observed implements inventory.Listener.
 func (s *states) Observed(known *inventory.Link) float64 {
-	return s.links[known.Key].state.Evidence.Observed
+	return s.links[known.Key].evidence().Observed
 }
 
 func (s *states) remove(l *link) {

@@ -256,3 +256,5 @@ func ringSurvey(devices int) *observe.Survey {
 	s.Batches = []observe.Batch{heard}
 	return s
 }
+
+func (s salvaged) ImportedEvidence() map[store.Subject]estimator.Evidence { return nil }

@@ -106,7 +106,7 @@ func (m *Monitor) View() *model.View {
 		shown.Doubt = l.doubt
 		shown.Reporters = l.reporters
 		shown.Signal = l.signal()
-		shown.Evidence = l.state.Evidence
+		shown.Evidence = l.evidence()
 		shown.Condition = l.state.Condition()
 		shown.Until = l.state.Window.End(m.clock)
 		shown.Timeline = l.state.Timeline()

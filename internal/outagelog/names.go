@@ -10,6 +10,20 @@ import (
 	"github.com/reliad/reliad/internal/text"
 )
 
+// Links returns, for each row, which of the links it names.
+func (l *Log) Links(links []model.Names) ([]int, error) {
+	names := newIndex(links)
+	named := make([]int, len(l.Rows))
+	for i, row := range l.Rows {
+		link, found := names.find(row.Link)
+		if !found {
+			return nil, atLine(row.Line, names.explain(l.Rows[i:]))
+		}
+		named[i] = link
+	}
+	return named, nil
+}
+
 // several stands for the links that share an alias.
 const several = -1
 

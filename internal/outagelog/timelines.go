@@ -23,13 +23,13 @@ func (l *Log) Timelines(links []model.Names, period forecast.Period) ([]forecast
 	}
 	since := period.Since.UnixMilli()
 	until := period.Until.UnixMilli()
-	names := newIndex(links)
+	named, err := l.Links(links)
+	if err != nil {
+		return nil, err
+	}
 	edges := make([][]edge, len(links))
 	for i, row := range l.Rows {
-		link, found := names.find(row.Link)
-		if !found {
-			return nil, atLine(row.Line, names.explain(l.Rows[i:]))
-		}
+		link := named[i]
 		if row.State > store.Maintenance || row.End < row.Start {
 			return nil, atLine(row.Line, errors.New("the row is damaged"))
 		}

@@ -90,7 +90,20 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 	if err != nil {
 		return nil, err
 	}
-	response, err := c.roundTrip(request)
+	return c.send(request, answerTimeout)
+}
+
+// Post sends a body to path, and returns an answer that may take so long to begin. The caller must close it.
+func (c *Client) Post(ctx context.Context, path string, body io.Reader, timeout time.Duration) (io.ReadCloser, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://reliad"+path, body)
+	if err != nil {
+		return nil, err
+	}
+	return c.send(request, timeout)
+}
+
+func (c *Client) send(request *http.Request, timeout time.Duration) (io.ReadCloser, error) {
+	response, err := c.roundTrip(request, timeout)
 	if err != nil {
 		return nil, c.explain(err)
 	}
@@ -104,14 +117,14 @@ func (c *Client) do(ctx context.Context, method, path string, query url.Values) 
 		return nil, ErrNotYet
 	}
 	if reason == "" || reason == "404 page not found" {
-		return nil, fmt.Errorf("the daemon at %s answers %s with %s; %w", c.socket, path, response.Status, ErrNoRoute)
+		return nil, fmt.Errorf("the daemon at %s answers %s with %s; %w", c.socket, request.URL.Path, response.Status, ErrNoRoute)
 	}
 	return nil, errors.New(reason)
 }
 
 // roundTrip makes one request on a connection of its own. An http.Client would
 // add its pools, proxies and redirects to the binary, for nothing.
-func (c *Client) roundTrip(request *http.Request) (response *http.Response, err error) {
+func (c *Client) roundTrip(request *http.Request, timeout time.Duration) (response *http.Response, err error) {
 	ctx, began := request.Context(), time.Now()
 	conn, err := new(net.Dialer).DialContext(ctx, "unix", c.socket)
 	if err != nil {
@@ -119,10 +132,10 @@ func (c *Client) roundTrip(request *http.Request) (response *http.Response, err 
 	}
 	body := &answer{conn: conn, unwatch: context.AfterFunc(ctx, func() { conn.Close() })}
 	request.Close = true
-	if err = cmp.Or(conn.SetDeadline(began.Add(answerTimeout)), request.Write(conn)); err == nil {
+	if err = cmp.Or(conn.SetDeadline(began.Add(timeout)), request.Write(conn)); err == nil {
 		response, err = http.ReadResponse(bufio.NewReader(conn), request)
 	}
-	if err = cmp.Or(ctx.Err(), err, conn.SetDeadline(began.Add(answerTimeout+writeTimeout))); err != nil {
+	if err = cmp.Or(ctx.Err(), err, conn.SetDeadline(began.Add(timeout+writeTimeout))); err != nil {
 		body.Close()
 		return nil, err
 	}

@@ -63,3 +63,6 @@ func (m *Memory) Evidence() map[store.Subject]estimator.Evidence { return maps.C
 
 // LastSeq implements core.Stored.
 func (m *Memory) LastSeq() uint64 { return m.seq }
+
+// ImportedEvidence returns none, since only the real store takes imports.
+func (m *Memory) ImportedEvidence() map[store.Subject]estimator.Evidence { return nil }

@@ -1,0 +1,117 @@
+package importer
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/reliad/reliad/internal/forecast"
+	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/sorting"
+	"github.com/reliad/reliad/internal/text"
+)
+
+// An Account says what an import has added and skipped, or in a dry run what it would.
+type Account struct {
+	DryRun bool      `json:"dry_run"`
+	Since  time.Time `json:"since"`
+	Until  time.Time `json:"until"`
+	// Added sums up Links, which are those that gained any time, worst first.
+	Added Amount `json:"added"`
+	Links []Link `json:"links"`
+	// SiteOutages counts the times that the added outages cut a site off.
+	SiteOutages int     `json:"site_outages"`
+	Skipped     Skipped `json:"skipped"`
+	// Unnamed has the links that no row names. They count as up, unless OnlyNamed left them alone.
+	Unnamed   []string `json:"unnamed_links"`
+	OnlyNamed bool     `json:"only_named"`
+}
+
+// A Link is what one link gained.
+type Link struct {
+	ID string `json:"id"`
+	Amount
+}
+
+// Skipped is what the log has, and was not added.
+type Skipped struct {
+	// Watched came after the daemon began to watch each link, and Imported in time that an earlier import covered.
+	Watched  Amount `json:"watched"`
+	Imported Amount `json:"imported"`
+	// Outside counts the rows that lie wholly outside the period.
+	Outside int `json:"rows_outside"`
+}
+
+func newAccount(request *Request, period forecast.Period) Account {
+	a := Account{
+		DryRun:    request.DryRun,
+		Since:     period.Since.UTC(),
+		Until:     period.Until.UTC(),
+		Links:     []Link{},
+		Unnamed:   []string{},
+		OnlyNamed: request.OnlyNamed,
+	}
+	for _, row := range request.Log.Rows {
+		endedBefore := !row.Open && row.End < period.Since.UnixMilli()
+		if endedBefore || row.Start > period.Until.UnixMilli() {
+			a.Skipped.Outside++
+		}
+	}
+	return a
+}
+
+func (a *Account) sort() {
+	sorting.Stable(a.Links, func(x, y Link) int { return cmp.Compare(y.DownSeconds, x.DownSeconds) })
+}
+
+// Draw writes the account for a person, with so many of the links.
+func (a *Account) Draw(page *render.Page, rows int) {
+	const minute = "2006-01-02 15:04"
+	period := a.Since.Local().Format(minute) + " to " + a.Until.Local().Format(minute)
+	verb := "Imported"
+	if a.DryRun {
+		verb = "Would import"
+	}
+	if len(a.Links) == 0 {
+		page.Styled(render.Bold, "The log adds nothing from %s.", period)
+	} else {
+		page.Styled(render.Bold, "%s %s: %s on %s, and %s of sites.", verb, period,
+			text.Count(a.Added.Outages, "outage"), text.Count(len(a.Links), "link"), text.Count(a.SiteOutages, "outage"))
+		a.drawLinks(page, rows)
+	}
+
+	page.Blank()
+	drawSkipped(page, a.Skipped.Watched, "from after the daemon began to watch")
+	drawSkipped(page, a.Skipped.Imported, "that an earlier import covered")
+	if a.Skipped.Outside > 0 {
+		page.Line("Skipped %s outside the period.", text.Count(a.Skipped.Outside, "row"))
+	}
+	if len(a.Unnamed) > 0 && len(a.Links) > 0 {
+		fate := "Taken to have been up throughout, unless you give --only-named"
+		if a.OnlyNamed {
+			fate = "Left alone"
+		}
+		page.Line("%s: %s that the log never names (%s).", fate, text.Count(len(a.Unnamed), "link"), text.List(a.Unnamed, 3))
+	}
+	if a.DryRun {
+		page.Line("This was a dry run, and changed nothing.")
+	}
+}
+
+func (a *Account) drawLinks(page *render.Page, rows int) {
+	table := render.NewTable("link", ">outages", ">down", ">observed")
+	for _, l := range a.Links[:min(rows, len(a.Links))] {
+		table.Row(l.ID, text.Thousands(l.Outages), text.Span(l.DownSeconds), text.Span(l.ObservedSeconds))
+	}
+	page.Blank()
+	page.Table(table)
+	if len(a.Links) > rows {
+		page.Styled(render.Dim, "  and %s; --json lists them", text.Count(len(a.Links)-rows, "more link"))
+	}
+}
+
+func drawSkipped(page *render.Page, skipped Amount, why string) {
+	if skipped != (Amount{}) {
+		page.Line("Skipped the time %s: %s over all the links, with %s.", why,
+			text.Span(skipped.ObservedSeconds+skipped.MaintenanceSeconds), text.Count(skipped.Outages, "outage"))
+	}
+}

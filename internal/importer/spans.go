@@ -1,0 +1,154 @@
+package importer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/reliad/reliad/internal/forecast"
+	"github.com/reliad/reliad/internal/sorting"
+	"github.com/reliad/reliad/store"
+)
+
+// spans are in order, and do not overlap. One of no length is a moment: an outage
+// too short to time, or the up time that makes the outage after it a failure.
+type spans []store.PastSpan
+
+// The ends of all time.
+const (
+	earliest = math.MinInt64
+	latest   = math.MaxInt64
+)
+
+// reason is what history gives as the source on whose word an imported outage is known.
+var reason = []string{"import"}
+
+func spansOf(timeline forecast.Timeline) spans {
+	all := make(spans, len(timeline))
+	for i, s := range timeline {
+		all[i] = store.PastSpan{Start: s.Start, End: s.End, State: s.State}
+		if s.State == store.Down {
+			all[i].Cause = reason
+		}
+	}
+	return all
+}
+
+func (all spans) timeline() forecast.Timeline {
+	timeline := make(forecast.Timeline, len(all))
+	for i, s := range all {
+		timeline[i] = forecast.Span{Start: s.Start, End: s.End, State: s.State}
+	}
+	return timeline
+}
+
+// within returns the parts that lie from one time up to another.
+func (all spans) within(from, until int64) spans {
+	var parts spans
+	for _, s := range all {
+		isMoment := s.Start == s.End
+		s.Start = max(s.Start, from)
+		s.End = min(s.End, until)
+		if s.Start < s.End || (isMoment && s.Start == s.End && s.Start < until) {
+			parts = append(parts, s)
+		}
+	}
+	return parts
+}
+
+// without returns the parts that the covered spans leave free. A moment is covered by a span that reaches it.
+func (all spans) without(covered spans) spans {
+	var parts spans
+	for _, s := range all {
+		for len(covered) > 0 && covered[0].End < s.Start {
+			covered = covered[1:]
+		}
+		if s.Start == s.End {
+			if !covered.hold(s) {
+				parts = append(parts, s)
+			}
+			continue
+		}
+		for _, c := range covered {
+			if c.Start >= s.End {
+				break
+			}
+			if c.Start > s.Start {
+				parts = append(parts, store.PastSpan{Start: s.Start, End: c.Start, State: s.State, Cause: s.Cause})
+			}
+			s.Start = max(s.Start, c.End)
+		}
+		if s.Start < s.End {
+			parts = append(parts, s)
+		}
+	}
+	return parts
+}
+
+// hold reports whether spans that all end at or after a moment have its time already. A span that ends
+// just then has not: a log may begin with a trip at the very time at which the last one ended.
+func (all spans) hold(moment store.PastSpan) bool {
+	for _, s := range all {
+		if s.Start > moment.Start {
+			break
+		}
+		endsThen := s.Start < s.End && s.End == moment.Start
+		isNewTrip := endsThen && moment.State == store.Down && s.State != store.Down
+		if !isNewTrip {
+			return true
+		}
+	}
+	return false
+}
+
+// merge puts spans that do not overlap in order, and makes one of those that touch and have the same state.
+func merge(lists ...spans) spans {
+	all := slices.Concat(lists...)
+	sorting.Stable(all, func(a, b store.PastSpan) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End)) })
+	merged := all[:0]
+	for _, s := range all {
+		last := len(merged) - 1
+		touches := last >= 0 && merged[last].End == s.Start
+		switch {
+		case touches && merged[last].State == s.State:
+			merged[last].End = s.End
+		case touches && s.State == store.Up && s.Start == s.End: // what came before is known now
+		default:
+			merged = append(merged, s)
+		}
+	}
+	return merged
+}
+
+// An Amount is so much of the history of links.
+type Amount struct {
+	Outages     int     `json:"outages"`
+	DownSeconds float64 `json:"down_seconds"`
+	// ObservedSeconds is the time up or down.
+	ObservedSeconds    float64 `json:"observed_seconds"`
+	MaintenanceSeconds float64 `json:"maintenance_seconds"`
+}
+
+func (all spans) amount() Amount {
+	var outages int
+	var milliseconds [store.Maintenance + 1]int64
+	for _, s := range all {
+		milliseconds[s.State] += s.End - s.Start
+		if s.State == store.Down {
+			outages++
+		}
+	}
+	return Amount{
+		Outages:            outages,
+		DownSeconds:        float64(milliseconds[store.Down]) / 1000,
+		ObservedSeconds:    float64(milliseconds[store.Up]+milliseconds[store.Down]) / 1000,
+		MaintenanceSeconds: float64(milliseconds[store.Maintenance]) / 1000,
+	}
+}
+
+func (a *Amount) add(b Amount) {
+	a.Outages += b.Outages
+	a.DownSeconds += b.DownSeconds
+	a.ObservedSeconds += b.ObservedSeconds
+	a.MaintenanceSeconds += b.MaintenanceSeconds
+}

@@ -7,9 +7,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
@@ -52,12 +53,19 @@ func (b *builder) warnOfLookalike(line int, id string) {
 }
 
 // skeleton leaves out what a reader would overlook: case, spacing, a full stop
-// at the end, and how accents are encoded.
+// at the end, the width of letters, and how accents are encoded.
 func skeleton(id string) string {
-	if strings.ContainsFunc(id, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
-		id = strings.Join(strings.Fields(norm.NFKC.String(id)), " ")
+	id = strings.TrimSuffix(id, ".")
+	if !strings.ContainsFunc(id, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
+		return strings.ToLower(id)
 	}
-	return strings.ToLower(strings.TrimSuffix(id, "."))
+	id = strings.ReplaceAll(id, "İ", "I\u0307") // in lower case it would lose its dot
+	var plain strings.Builder
+	for _, r := range strings.Join(strings.Fields(id), " ") {
+		r = cmp.Or(width.LookupRune(r).Folded(), r)
+		writeDecomposed(&plain, unicode.ToLower(r))
+	}
+	return plain.String()
 }
 
 // declareNode adds the node that a record describes, and returns its index.

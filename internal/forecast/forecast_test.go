@@ -128,6 +128,16 @@ func TestOneLongOutageDoesNotSetEveryonesFigure(t *testing.T) {
 	}
 }
 
+func TestTheRangeFollowsALinkThatIsMostlyDown(t *testing.T) {
+	h := newHistory(star(40), year)
+	h.failInTurn(1, every(week, time.Hour, year))
+	h.failLink(0, outage{week, year})
+	site := predict(t, h.byDefault()).Sites[1]
+	if site.CutOff < 0.7 || site.Range[1] < 0.99 {
+		t.Errorf("the forecast is %v within %v, for a site that has been cut off nearly all year", site.CutOff, site.Range)
+	}
+}
+
 func TestAConfiguredPriorStillCounts(t *testing.T) {
 	in := newHistory(star(50), 30*day).byDefault()
 	in.Links[0].Prior = estimator.Prior{MTBF: 90 * day, MTTR: 2 * day}

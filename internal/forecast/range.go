@@ -89,8 +89,8 @@ func (m *model) overlapsAt(v int, share float64) process {
 	// Two outages overlap for less than the longer lasts.
 	p.logSpread = min(p.logSpread, priorSpread)
 	p.logDoubt = 0
-	meanOutage := math.Exp(p.logMean + p.logSpread*p.logSpread/2)
-	p.failures = beliefIn(meanOutage*(1-share)/share, Experience{})
+	p.failures = beliefIn(p.meanOutage()*(1-share)/share, Experience{})
+	p.share = share
 	return p
 }
 
@@ -99,7 +99,11 @@ type process struct {
 	failures estimator.Posterior
 	// The logarithm of an outage's seconds has a mean, which is itself in doubt, and a standard deviation.
 	logMean, logDoubt, logSpread float64
+	// share is the chance that it is down when a year begins.
+	share float64
 }
+
+func (p *process) meanOutage() float64 { return math.Exp(p.logMean + p.logSpread*p.logSpread/2) }
 
 func (p *pool) process() process {
 	return process{logMean: p.logMean, logDoubt: p.logSpread / math.Sqrt(p.outages), logSpread: p.logSpread}
@@ -111,6 +115,12 @@ func (o outlook) process() process {
 	// A member's few outages say little beside so wide a spread.
 	const poolOutages = 5
 	p.logMean = (poolOutages*p.logMean + o.LogSum) / (poolOutages + o.Outages)
+
+	// A link that is down for most of the time is not mended as the others are.
+	const mostShare = 0.999
+	p.share = min(o.unavailability(), mostShare)
+	needed := p.failures.MTBF() * p.share / (1 - p.share)
+	p.logMean += max(math.Log(needed/p.meanOutage()), 0)
 	return p
 }
 
@@ -122,7 +132,12 @@ func (p *process) addYears(shares []float64, src rand.Source) {
 		logMean := p.logMean + p.logDoubt*random.NormFloat64()
 		horizon := min(year, mostOutages*(mtbf+math.Exp(logMean)))
 		down := 0.0
-		for at := mtbf * random.ExpFloat64(); at < horizon; at += mtbf * random.ExpFloat64() {
+		if random.Float64() < p.share {
+			// An outage in progress is drawn in proportion to its length, which adds σ² to the mean of its logarithm.
+			length := math.Exp(logMean + p.logSpread*(p.logSpread+random.NormFloat64()))
+			down = min(random.Float64()*length, horizon)
+		}
+		for at := down + mtbf*random.ExpFloat64(); at < horizon; at += mtbf * random.ExpFloat64() {
 			outage := min(math.Exp(logMean+p.logSpread*random.NormFloat64()), horizon-at)
 			down += outage
 			at += outage

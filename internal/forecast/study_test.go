@@ -33,7 +33,7 @@ func randomStates(random *rand.Rand, hours int) ([]store.State, forecast.Timelin
 }
 
 // naiveHour adds one hour to a record, straight from the definitions.
-func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, state func(link int) store.State) {
+func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, wasCutOff []bool, state func(link int) store.State) {
 	connected := make([]bool, len(net.Nodes))
 	for _, v := range gateways {
 		connected[v] = true
@@ -67,6 +67,10 @@ func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, state 
 		siteDown[v] = !node.Junction && ends[store.Down] >= 2 && ends[store.Up] == 0
 		add(&r.Sites[v].Seconds, &r.Sites[v].Down, seen && !node.Junction, siteDown[v])
 		add(&r.Delivered[v].Seconds, &r.Delivered[v].CutOff, seen || ends[store.Maintenance] > 0 || !connected[v], !connected[v])
+		if !connected[v] && !wasCutOff[v] {
+			r.Delivered[v].Outages++
+		}
+		wasCutOff[v] = !connected[v]
 	}
 	for i, link := range net.Links {
 		seen := state(i) == store.Up || state(i) == store.Down
@@ -96,8 +100,9 @@ func TestStudyEqualsGoingThroughEachHour(t *testing.T) {
 			Sites:     make([]forecast.Experience, len(net.Nodes)),
 			Delivered: make([]forecast.Delivery, len(net.Nodes)),
 		}
+		wasCutOff := make([]bool, len(net.Nodes))
 		for hour := from; hour < to; hour++ {
-			naiveHour(want, net, gateways, func(link int) store.State { return states[link][hour] })
+			naiveHour(want, net, gateways, wasCutOff, func(link int) store.State { return states[link][hour] })
 		}
 		got := forecast.Study(net, gateways, timelines, period(time.Duration(from)*time.Hour, time.Duration(to)*time.Hour), 0)
 		for i, link := range want.Links {

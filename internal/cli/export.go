@@ -49,6 +49,7 @@ editor or a later analysis. What the flags state is written into it.
 		},
 	}
 	network.registerDescription(cmd)
+	network.registerForecast(cmd)
 	choiceFlag(cmd, &format, "format", "what to write (default: by the name of the output, or csv)", graphfile.CSV, graphfile.GraphML, graphfile.NetJSON)
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write to this `file` instead of standard output")
 	return cmd

@@ -14,6 +14,8 @@ const logHelp = `LOG is CSV with the columns link, start and end (or duration), 
 state: down, maintenance or unknown. A link is up for the rest of the period.
 What "reliad history --csv --outages" prints is a LOG. Give - for standard input.`
 
+const skipUnknownHelp = "leave out the rows that name no link, instead of stopping at the first"
+
 // registerLogFlags adds the flags that say what a LOG may leave unsaid.
 func registerLogFlags(cmd *cobra.Command, options *outagelog.Options) {
 	zone := typedFlag[*time.Location]{&options.Zone, "zone", outagelog.ParseZone, (*time.Location).String}

@@ -32,6 +32,7 @@ type networkFlags struct {
 func (f *networkFlags) register(cmd *cobra.Command) {
 	f.link = topology.Unavailability(defaultUnavailability)
 	f.registerDescription(cmd)
+	f.registerForecast(cmd)
 	f.registerEngine(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&f.now, "now", false, "take out the links that are now down or in maintenance")
@@ -50,9 +51,12 @@ func (f *networkFlags) registerEngine(cmd *cobra.Command) {
 	flags.Var(positive(bytesFlag(&f.options.MemoryBudget)), "memory-budget", "the most memory to spend on densely meshed parts")
 }
 
+func (f *networkFlags) registerForecast(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.forecast, "forecast", false, "use the daemon's forecast, in which sites also fail whole")
+}
+
 func (f *networkFlags) registerDescription(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.BoolVar(&f.forecast, "forecast", false, "use the daemon's forecast, in which sites also fail whole")
 	flags.StringArrayVar(&f.gateways, "gateway", nil, "a `node` with a way out; repeatable (default: those marked, or the one with most links)")
 	flags.Var(probabilityFlag(&f.link), "unavailability", "the unavailability of links that state none")
 	flags.Var(probabilityFlag(&f.node), "node-unavailability", "the unavailability of routers that state none (default 0)")

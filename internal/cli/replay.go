@@ -25,7 +25,7 @@ type replayFlags struct {
 	log                 outagelog.Options
 	since, until, split history.Bound
 	kind                estimator.Kind
-	all                 bool
+	all, skipUnknown    bool
 }
 
 func (a *app) replayCommand() *cobra.Command {
@@ -52,6 +52,7 @@ NETWORK is CSV, GraphML, GML or NetJSON. The figures that it states are priors.
 	flags.Var(&f.until, "until", "end of the period, in the same forms (default: the log's last time)")
 	flags.Var(&f.split, "split", "learn up to this time, and score the forecast on the rest")
 	flags.BoolVar(&f.all, "all", false, "list every site")
+	flags.BoolVar(&f.skipUnknown, "skip-unknown", false, skipUnknownHelp)
 	linkKinds := slices.DeleteFunc(estimator.Kinds(), func(kind estimator.Kind) bool { return kind == estimator.Router })
 	choiceFlag(cmd, &f.kind, "kind", "the prior of links that state none", linkKinds...)
 	f.network.registerDescription(cmd)
@@ -69,7 +70,7 @@ func replayArgs(cmd *cobra.Command, args []string) error {
 	case len(args) == 2:
 		return nil
 	}
-	for _, name := range [...]string{"kind", "unavailability", "node-unavailability", "timezone", "date-order"} {
+	for _, name := range [...]string{"kind", "unavailability", "node-unavailability", "timezone", "date-order", "skip-unknown"} {
 		if cmd.Flags().Changed(name) {
 			return usagef("--%s is for files; the daemon has its own priors and times", name)
 		}
@@ -129,6 +130,15 @@ func (a *app) loggedPast(ctx context.Context, f *replayFlags, networkPath, logPa
 	}
 	past := replay.FromFile(in.net, f.kind)
 	past.Period = f.period(log.Span())
+	if f.skipUnknown {
+		note, err := log.SkipUnknown(names)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", source, err)
+		}
+		if note != "" {
+			a.warnf("%s: %s", source, note)
+		}
+	}
 	if past.Timelines, err = log.Timelines(names, past.Period); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", source, err)
 	}

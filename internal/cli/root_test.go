@@ -4,7 +4,13 @@ import (
 	"encoding/json"
 	"strings"
 	"testing"
+	"time"
 )
+
+func TestMain(m *testing.M) {
+	time.Local = time.UTC // as in the examples of the docs
+	m.Run()
+}
 
 type result struct {
 	code           int

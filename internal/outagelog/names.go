@@ -78,7 +78,7 @@ func (x *index) explain(rows []Row) error {
 	}
 	more := ""
 	if len(others) > 0 {
-		more = "\nalso to be corrected: " + text.List(others, listed)
+		more = "\nalso to be corrected: " + text.List(others, listed) + "\nif these are no links of this network, add --skip-unknown"
 	}
 
 	if len(meant) > 0 {
@@ -86,6 +86,34 @@ func (x *index) explain(rows []Row) error {
 	}
 	hint := cmp.Or(text.DidYouMean(name, ids), text.DidYouMean(name, aliases), "; name a link by its id, as DEVICE:PORT or as DEVICE--DEVICE")
 	return fmt.Errorf("no link is called %s%s%s", quote(name), hint, more)
+}
+
+// SkipUnknown takes out the rows that name no link, such as a monitor has of the ports that face customers.
+// It returns a sentence that says so, if there were any. It refuses a log of which nothing would be left.
+func (l *Log) SkipUnknown(links []model.Names) (note string, err error) {
+	const listed = 5
+	x := newIndex(links)
+	var skipped []string
+	seen := map[string]bool{}
+	kept := make([]Row, 0, len(l.Rows))
+	for _, row := range l.Rows {
+		if _, known := x.byName[row.Link]; known {
+			kept = append(kept, row)
+		} else if !seen[row.Link] {
+			seen[row.Link] = true
+			skipped = append(skipped, quote(row.Link))
+		}
+	}
+	if len(skipped) == 0 {
+		return "", nil
+	}
+	if len(kept) == 0 {
+		return "", fmt.Errorf("no row names a link, so --skip-unknown would leave nothing: %w", atLine(l.Rows[0].Line, x.explain(l.Rows[:1])))
+	}
+	note = fmt.Sprintf("skipped %s of %s, which name no link: %s",
+		text.Thousands(len(l.Rows)-len(kept)), text.Count(len(l.Rows), "row"), text.List(skipped, listed))
+	l.Rows = kept
+	return note, nil
 }
 
 // quote writes a cell for a message.

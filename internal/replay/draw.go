@@ -17,6 +17,9 @@ const (
 	leastOutages = 10
 	// fairRatio is how far a total may be off, either way, for the forecast to have held.
 	fairRatio = 2.0
+	// A forecast_range holds nine whole years in ten.
+	promisedWithinRange = 0.9
+	shortOfAYear        = 300 * 24 * time.Hour
 )
 
 // Draw gives the account of the network from source, worst first. Rows limits the table of sites.
@@ -80,6 +83,9 @@ func (r *Result) drawScore(page *render.Page) {
 	}
 	page.Heading("Time cut off a year, for the mean site")
 	page.Table(totals)
+	if r.Until.Sub(*r.Split) < shortOfAYear && r.Score.All.WithinRange < promisedWithinRange {
+		page.Styled(render.Dim, "  The range is for a whole year, and a shorter time falls outside it more often.")
+	}
 	if r.Score.All.Forecast.Concordance != nil {
 		page.Heading("Pairs of sites put in the right order (50% is chance)")
 		page.Table(order)
@@ -100,7 +106,7 @@ func (g *Group) verdict() (render.Style, string) {
 	case g.miss() == 0:
 		return render.Plain, fmt.Sprintf("too little happened to tell: %s, where it takes %d.", outages, leastOutages)
 	case g.miss() <= fairRatio:
-		return render.Good, fmt.Sprintf("the forecast held: it was within %s times of what %s delivered.", text.Rounded(g.miss()), outages)
+		return render.Good, fmt.Sprintf("the forecast held: over %s, it was %s times what followed.", outages, text.Rounded(*g.Forecast.Ratio))
 	case *g.Forecast.Ratio < 1:
 		return render.Bad, fmt.Sprintf("the forecast was %s times too optimistic, over %s.", text.Rounded(g.miss()), outages)
 	}

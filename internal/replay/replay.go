@@ -69,6 +69,8 @@ type Site struct {
 	gateway, reachable, mostlyPrior bool
 	// after is what it delivered after the split.
 	after forecast.Delivery
+	// companion is the same for neighbours that were cut off together after the split.
+	companion int
 }
 
 // Run learns from the input up to the split, and scores what it forecasts against the rest.
@@ -160,6 +162,13 @@ func (in *Input) sites(f *forecast.Forecast, linksOnly []float64, after []foreca
 		isGateway[v] = true
 	}
 
+	together := graph.Sets[int]{}
+	for _, link := range in.Network.Links {
+		if after[link.A].CutOff > 0 && after[link.A] == after[link.B] {
+			together.Join(link.A, link.B)
+		}
+	}
+
 	sites := make([]Site, 0, len(in.Network.Nodes))
 	for v, node := range in.Network.Nodes {
 		if node.Junction {
@@ -177,6 +186,7 @@ func (in *Input) sites(f *forecast.Forecast, linksOnly []float64, after []foreca
 			reachable:     paths.Reachable(v),
 			mostlyPrior:   f.Sites[v].MostlyPrior,
 			after:         after[v],
+			companion:     together.Find(v),
 		})
 	}
 	sorting.Stable(sites, func(a, b Site) int { return cmp.Compare(b.Forecast, a.Forecast) })

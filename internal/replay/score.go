@@ -12,7 +12,7 @@ type Score struct {
 // A Group is the score of some sites.
 type Group struct {
 	Sites int `json:"sites"`
-	// Outages counts the times that they were cut off. Sites that fared exactly alike were cut off together, and count as one.
+	// Outages counts the times that they were cut off. Neighbours that fared exactly alike were cut off together, and count as one.
 	Outages int `json:"outages"`
 	// Observed is the mean share of the time in which they were cut off.
 	Observed  float64    `json:"observed"`
@@ -52,7 +52,7 @@ func scoreOf(sites []Site) *Score {
 
 func groupOf(sites []Site, belongs func(*Site) bool) *Group {
 	var forecasts, linksOnly, past, observed []float64
-	counted := map[float64]bool{}
+	counted := map[int]bool{}
 	g := &Group{}
 	for i := range sites {
 		s := &sites[i]
@@ -67,8 +67,8 @@ func groupOf(sites []Site, belongs func(*Site) bool) *Group {
 		if s.withinRange() {
 			g.WithinRange++
 		}
-		if !counted[s.after.CutOff] {
-			counted[s.after.CutOff] = true
+		if !counted[s.companion] {
+			counted[s.companion] = true
 			g.Outages += int(s.after.Outages)
 		}
 	}

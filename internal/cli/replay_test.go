@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -19,6 +20,7 @@ import (
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/store"
+	"github.com/reliad/reliad/topology"
 )
 
 // A triangle with a spur. On the 2nd, both of hill's paths are down for 12 hours, and so the spur's.
@@ -137,6 +139,23 @@ func TestReplayOfTheDaemonsHistoryIsThatOfItsInput(t *testing.T) {
 	}
 }
 
+// gridSums add up shares of the time cut off over some sites.
+type gridSums struct{ sites, followed, forecast, linksOnly, past float64 }
+
+func (g *gridSums) add(s *replay.Site, followed float64) {
+	g.sites++
+	g.followed += followed
+	g.forecast += s.Forecast
+	g.linksOnly += s.LinksOnly
+	g.past += *s.Past
+}
+
+func (g *gridSums) String() string {
+	hours := topology.Year.Hours() / g.sites
+	return fmt.Sprintf("%.2f h a year followed; forecast %.2f, links alone %.3f, own past %.2f",
+		hours*g.followed, hours*g.forecast, hours*g.linksOnly, hours*g.past)
+}
+
 func TestTheForecastHoldsOnARealGridsOutages(t *testing.T) {
 	const grid = "../../../shared/outages/bpa-1999/"
 	if _, err := os.Stat(grid); err != nil {
@@ -150,7 +169,7 @@ func TestTheForecastHoldsOnARealGridsOutages(t *testing.T) {
 	for taught, learnt := range halves {
 		// What a site delivered in the other half is its past in that one's replay.
 		var forecasts, linksOnly, pasts, outcomes []float64
-		sums := map[bool]*[5]float64{false: {}, true: {}}
+		sums := map[bool]*gridSums{false: {}, true: {}}
 		for _, s := range learnt.Sites {
 			outcome := siteOf(t, &halves[1-taught], s.ID).Past
 			if s.ID == "n043" || s.Past == nil || outcome == nil {
@@ -160,14 +179,11 @@ func TestTheForecastHoldsOnARealGridsOutages(t *testing.T) {
 			linksOnly = append(linksOnly, s.LinksOnly)
 			pasts = append(pasts, *s.Past)
 			outcomes = append(outcomes, *outcome)
-			for i, x := range [...]float64{1, *outcome, s.Forecast, s.LinksOnly, *s.Past} {
-				sums[s.Redundant][i] += x
-			}
+			sums[s.Redundant].add(&s, *outcome)
 		}
 		for redundant, sum := range sums {
-			hours := func(i int) float64 { return sum[i] / sum[0] * 365.25 * 24 }
-			t.Logf("half %d, redundant %v: %.2f h a year followed; forecast %.2f, links alone %.3f, own past %.2f", taught+1, redundant, hours(1), hours(2), hours(3), hours(4))
-			if hours(2) > 2*hours(1) || hours(2) < hours(1)/2 {
+			t.Logf("half %d, redundant %v: %v", taught+1, redundant, sum)
+			if sum.forecast > 2*sum.followed || sum.forecast < sum.followed/2 {
 				t.Error("the forecast is not within 2 times of what followed")
 			}
 		}

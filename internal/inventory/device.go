@@ -82,11 +82,27 @@ func (inv *Inventory) rename(oldID, newID string) {
 	inv.adjacencies.followRename(d, survivor)
 
 	for _, l := range links {
-		if merging && l.duplicated() {
-			inv.dropLink(l, "it was known under two names")
-		} else {
+		if !merging {
 			inv.relabel(l)
+		} else if inv.links[l.ID] == l {
+			inv.relabelOrDrop(l)
 		}
+	}
+}
+
+// relabelOrDrop keeps one of a merged device's link and its twin, if it has one. The twin was found under
+// the right name, and stays unless the link has a far longer history, as it may after an import.
+func (inv *Inventory) relabelOrDrop(l *Link) {
+	const why = "it was known under two names"
+	twin := l.twin()
+	switch {
+	case twin == nil:
+		inv.relabel(l)
+	case inv.listener.Observed(l) > 2*inv.listener.Observed(twin)+time.Hour.Seconds():
+		inv.dropLink(twin, why)
+		inv.relabel(l)
+	default:
+		inv.dropLink(l, why)
 	}
 }
 

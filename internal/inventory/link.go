@@ -110,18 +110,18 @@ func (l *Link) list(source *observe.Kind) (first bool) {
 	return true
 }
 
-// duplicated reports whether another link joins the same two ports, as happens when two devices turn out to be one.
-func (l *Link) duplicated() bool {
+// twin returns another link that joins the same two ports, as happens when two devices turn out to be one, or nil.
+func (l *Link) twin() *Link {
 	for side := range l.Ends {
 		near := &l.Ends[side]
 		for _, other := range near.Device.Ends {
 			sameNear := other.Port == near.Port || other.Unverified || near.Unverified
 			if other.Link != l && sameNear && other.Far().port() == near.Far().port() {
-				return true
+				return other.Link
 			}
 		}
 	}
-	return false
+	return nil
 }
 
 // newLink returns a link between two endpoints whose devices are known. It has no id yet.

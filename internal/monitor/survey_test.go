@@ -132,9 +132,17 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 			m := newCore(t, monitor.Settings{}, nil)
 			m.Survey(test.first)
 			watch(m)
+			imported := map[store.Subject]estimator.Evidence{}
+			for _, l := range view(m).Links {
+				imported[store.Subject{Kind: store.Link, ID: l.ID}] = estimator.Evidence{Observed: 1}
+			}
+			m.SetImported(imported, view(m))
 			m.Survey(test.second)
 			var got []string
 			for _, l := range view(m).Links {
+				if (l.Imported.ObservedSeconds == 1) != (l.Evidence.Observed > 0) {
+					t.Errorf("what was imported of %s has parted from what was watched", l.ID)
+				}
 				if l.Evidence.Observed == 0 {
 					l.ID = "+" + l.ID
 				}
@@ -149,6 +157,21 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 				t.Error("the same survey again changed something")
 			}
 		})
+	}
+}
+
+func TestOfALinkThatWasKnownTwiceTheImportedYearsAreKept(t *testing.T) {
+	for twin := range 2 {
+		m := newCore(t, monitor.Settings{}, nil)
+		m.Survey(survey("a:1 x:p?", "a:1? b:1"))
+		watch(m)
+		before := view(m)
+		subject := store.Subject{Kind: store.Link, ID: before.Links[twin].ID}
+		m.SetImported(map[store.Subject]estimator.Evidence{subject: {Failures: 7, Observed: 1e8}}, before)
+		m.Survey(renaming("x", "b", survey("a:1 b:1")))
+		if links := view(m).Links; len(links) != 1 || links[0].Total().Failures != 7 {
+			t.Errorf("imported as %s, it is now %+v", subject.ID, links[0])
+		}
 	}
 }
 
@@ -184,6 +207,8 @@ type salvaged map[store.Subject]estimator.Evidence
 func (salvaged) Records(string) []store.Record                    { return nil }
 func (salvaged) LastSeq() uint64                                  { return 0 }
 func (s salvaged) Evidence() map[store.Subject]estimator.Evidence { return s }
+
+func (salvaged) ImportedEvidence() map[store.Subject]estimator.Evidence { return nil }
 
 func TestEvidenceOutlivesALostRecord(t *testing.T) {
 	m := newCore(t, monitor.Settings{}, salvaged{{Kind: store.Link, ID: "a:1--b:1"}: {Failures: 7}})
@@ -256,5 +281,3 @@ func ringSurvey(devices int) *observe.Survey {
 	s.Batches = []observe.Batch{heard}
 	return s
 }
-
-func (s salvaged) ImportedEvidence() map[store.Subject]estimator.Evidence { return nil }

@@ -7,12 +7,14 @@ package forecast
 // cut off and that which its own outages and independent failures explain.
 //
 // The gap is weighed like any other experience. independent has each node's figure without it.
-func (m *model) addCommonCauses(independent []float64) {
+// It returns the gaps in the Record, though it takes another daemon's where that has watched longer.
+func (m *model) addCommonCauses(independent []float64) (own []Gap) {
 	record := m.in.Record
 	past := func(v int) float64 { return max(record.cutOff[v].share(), record.Sites[v].share()) }
 	expected := func(v int) float64 { return independent[v] }
 
-	gaps := make([]float64, len(m.nodes))
+	own = make([]Gap, len(m.nodes))
+	gaps := make([]Gap, len(m.nodes))
 	var sites []int
 	var sum, watched float64
 	for _, v := range m.order {
@@ -22,15 +24,20 @@ func (m *model) addCommonCauses(independent []float64) {
 		sites = append(sites, v)
 		byChance := without(m.beyondEntry(v, expected), m.own(v))
 		seen := max(m.beyondEntry(v, past), 0)
-		gaps[v] = seen - either(record.Sites[v].share(), byChance)
-		sum += gaps[v] * record.cutOff[v].Seconds
-		watched += record.cutOff[v].Seconds
+		own[v] = Gap{Seconds: record.cutOff[v].Seconds, Share: seen - either(record.Sites[v].share(), byChance)}
+		gaps[v] = own[v]
+		if m.in.Sites[v].Elsewhere.Gap.Seconds > own[v].Seconds {
+			gaps[v] = m.in.Sites[v].Elsewhere.Gap
+		}
+		sum += gaps[v].Share * gaps[v].Seconds
+		watched += gaps[v].Seconds
 	}
 
 	mean := sum / (watched + priorSeconds)
 	for _, v := range sites {
-		seconds := record.cutOff[v].Seconds
+		seconds := gaps[v].Seconds
 		weight := m.nodes[v].pool.weight
-		m.common[v] = (seconds*gaps[v] + weight*mean) / (seconds + weight)
+		m.common[v] = (seconds*gaps[v].Share + weight*mean) / (seconds + weight)
 	}
+	return own
 }

@@ -18,6 +18,15 @@ type Experience struct {
 	// LogSum and LogSquares add up the logarithm of each outage's seconds, and its square.
 	LogSum     float64 `json:"log_sum,omitempty"`
 	LogSquares float64 `json:"log_squares,omitempty"`
+	// Gap is only in a site's, as it passes between daemons.
+	Gap Gap `json:"gap,omitzero"`
+}
+
+// A Gap is the share of some seconds in which a site with several paths was cut off,
+// beyond what its own outages and independent failures explain. It may be negative.
+type Gap struct {
+	Seconds float64 `json:"seconds"`
+	Share   float64 `json:"share"`
 }
 
 // ExperienceOf returns what can be made of evidence that knows nothing of whole sites.
@@ -32,12 +41,12 @@ func ExperienceOf(e estimator.Evidence) Experience {
 // Valid reports whether the sums could have come from watching something.
 func (x Experience) Valid() bool {
 	const most = 1e15
-	for _, sum := range [...]float64{x.Seconds, x.Down, x.Outages, x.LogSum, x.LogSquares} {
+	for _, sum := range [...]float64{x.Seconds, x.Down, x.Outages, x.LogSum, x.LogSquares, x.Gap.Seconds} {
 		if math.IsNaN(sum) || sum < 0 || sum > most {
 			return false
 		}
 	}
-	return true
+	return math.Abs(x.Gap.Share) <= 1
 }
 
 func (x *Experience) addOutages(count, seconds float64) {

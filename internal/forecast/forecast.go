@@ -38,8 +38,9 @@ type Forecast struct {
 	Report *connectivity.Report
 	// Sites are by the index of node. A junction has nothing.
 	Sites []Site
-	// Record is the Input's.
+	// Record is the Input's, and Gaps are what it shows of each node.
 	Record *Record
+	Gaps   []Gap
 }
 
 // A Site is what is forecast for one.
@@ -73,7 +74,7 @@ func Make(ctx context.Context, in *Input, options connectivity.Options) (*Foreca
 	if err != nil {
 		return nil, err
 	}
-	m.addCommonCauses(independent.CutOff)
+	gaps := m.addCommonCauses(independent.CutOff)
 
 	net = m.network()
 	if err := analyzer.Load(ctx, net, in.Gateways); err != nil {
@@ -91,5 +92,5 @@ func Make(ctx context.Context, in *Input, options connectivity.Options) (*Foreca
 	if err := m.addRanges(ctx, sites, figures.CutOff); err != nil {
 		return nil, err
 	}
-	return &Forecast{Network: net, Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record}, nil
+	return &Forecast{Network: net, Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record, Gaps: gaps}, nil
 }

@@ -28,7 +28,9 @@ func NewExperience(made *forecast.Forecast, now time.Duration) *Experience {
 		x.links[made.Network.Links[i].ID] = &made.Record.Links[i]
 	}
 	for i := range made.Network.Nodes {
-		x.sites[made.Network.Nodes[i].ID] = &made.Record.Sites[i]
+		site := made.Record.Sites[i]
+		site.Gap = made.Gaps[i]
+		x.sites[made.Network.Nodes[i].ID] = &site
 	}
 	return x
 }
@@ -60,7 +62,8 @@ func onTheWire(x *forecast.Experience) *forecast.Experience {
 		return nil
 	}
 	rounded := *x
-	for _, sum := range [...]*float64{&rounded.Seconds, &rounded.Down, &rounded.Outages, &rounded.LogSum, &rounded.LogSquares} {
+	sums := [...]*float64{&rounded.Seconds, &rounded.Down, &rounded.Outages, &rounded.LogSum, &rounded.LogSquares, &rounded.Gap.Seconds, &rounded.Gap.Share}
+	for _, sum := range sums {
 		*sum, _ = strconv.ParseFloat(strconv.FormatFloat(*sum, 'e', 4, 64), 64) // it reads what it has written
 	}
 	return &rounded

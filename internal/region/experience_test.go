@@ -21,6 +21,7 @@ func learnt(at time.Duration, link, site forecast.Experience) *Report {
 			Links: []topology.Link{{ID: r.Links[0].ID}},
 		},
 		Record: &forecast.Record{Links: []forecast.Experience{link}, Sites: []forecast.Experience{site, {Seconds: 7777}}},
+		Gaps:   make([]forecast.Gap, 2),
 	}, at)
 	return r
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/reliad/reliad/internal/sheet"
 	"github.com/reliad/reliad/internal/text"
+	"github.com/reliad/reliad/store"
 )
 
 // Options say what a file may leave unsaid.
@@ -32,6 +33,8 @@ type reader struct {
 	log     Log
 	passes  int
 
+	// fromHistory says that the file has the columns which reliad history prints.
+	fromHistory bool
 	// durationsRun says that the file gives the length so far of an outage that has no end yet.
 	durationsRun bool
 	// notedZone and notedRepeat say that the log has those notes already.
@@ -67,6 +70,7 @@ func Read(file io.Reader, size int64, options Options) (*Log, error) {
 func (r *reader) survey() error {
 	// reliad history gives every outage's seconds, whether or not it is over.
 	r.durationsRun = r.columns.has(fieldEnd) && r.columns.has(fieldKind) && r.columns.has(fieldID)
+	r.fromHistory = r.durationsRun && slices.Contains(r.header.Cells, "seconds") && slices.Contains(r.header.Cells, "cause")
 	dates := newDateSurvey()
 	rows := 0
 	err := r.eachEntry(func(e *entry) error {
@@ -153,14 +157,35 @@ func (r *reader) addRow(e *entry) error {
 	if end.Before(start) {
 		return fmt.Errorf("the end %s is before the start %s", quote(e.end.cell), quote(e.start.cell))
 	}
-	r.log.Rows = append(r.log.Rows, Row{
+	row := Row{
 		Line:  e.line,
 		Link:  e.link,
 		Start: start.UnixMilli(),
 		End:   end.UnixMilli(),
 		Open:  e.end.cell == "" && (e.duration == "" || r.durationsRun),
 		State: e.state,
-	})
+	}
+	if r.fromHistory && !row.Open && e.duration != "" {
+		return r.addSeenRow(e, row)
+	}
+	r.log.Rows = append(r.log.Rows, row)
+	return nil
+}
+
+// addSeenRow adds an outage from reliad history, whose times are cut to the second, and whose length is the
+// time that it was seen down. The rest of it was maintenance or unknown time, and the file does not say when.
+func (r *reader) addSeenRow(e *entry, row Row) error {
+	seen, err := r.lengthOf(e)
+	if err != nil {
+		return err
+	}
+	unseen := row
+	unseen.State = store.Unknown
+	row.End = row.Start + seen.Milliseconds()
+	r.log.Rows = append(r.log.Rows, row)
+	if unseen.End > row.End+time.Second.Milliseconds() {
+		r.log.Rows = append(r.log.Rows, unseen)
+	}
 	return nil
 }
 

@@ -95,6 +95,7 @@ func markOf(v *model.View, i int) mark {
 	if i < len(v.Links) {
 		l := v.Links[i]
 		m := newMark(l.Prior, &l.Evidence, l.Experience)
+		m.watched += float32(l.Imported.ObservedSeconds)
 		m.risks = int16(len(l.Risks))
 		return m
 	}

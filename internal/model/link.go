@@ -17,9 +17,11 @@ type Link struct {
 	// Risks index the view's.
 	Risks []int
 
-	Kind     estimator.Kind
-	Prior    estimator.Prior
+	Kind  estimator.Kind
+	Prior estimator.Prior
+	// Evidence includes what was imported, except in its plain counts: a rise in those is news of the present.
 	Evidence estimator.Evidence
+	Imported Counts
 	// Region is the other daemon whose estimate this is, if it is another's.
 	Region string
 	// Experience is what another daemon has learnt of it for the forecast, or nil.
@@ -38,6 +40,20 @@ type Link struct {
 	// Until is when the maintenance declared on the link itself ends. It is only ever shown.
 	Until time.Time
 	Timeline
+}
+
+// Counts are plain totals of a link's record, which do not fade.
+type Counts struct {
+	Failures        uint64  `json:"failures"`
+	ObservedSeconds float64 `json:"observed_seconds"`
+}
+
+// Watched returns the counts of what a daemon has seen itself.
+func (l *Link) Watched() Counts { return Counts{l.Evidence.Failures, l.Evidence.Observed} }
+
+// Total returns the counts of all that was watched or imported.
+func (l *Link) Total() Counts {
+	return Counts{l.Evidence.Failures + l.Imported.Failures, l.Evidence.Observed + l.Imported.ObservedSeconds}
 }
 
 // An End is one side of a link.

@@ -107,6 +107,9 @@ func (m *Monitor) View() *model.View {
 		shown.Reporters = l.reporters
 		shown.Signal = l.signal()
 		shown.Evidence = l.evidence()
+		shown.Evidence.Failures = l.state.Evidence.Failures
+		shown.Evidence.Observed = l.state.Evidence.Observed
+		shown.Imported = model.Counts{Failures: l.imported.Failures, ObservedSeconds: l.imported.Observed}
 		shown.Condition = l.state.Condition()
 		shown.Until = l.state.Window.End(m.clock)
 		shown.Timeline = l.state.Timeline()

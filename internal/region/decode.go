@@ -170,7 +170,7 @@ func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 		return nil, errors.New("needs a name, and texts of a sane length")
 	case condition.State() != p.State || (p.Working && p.Stopped):
 		return nil, errors.New("has an unknown state, or one that its ports contradict")
-	case !hasPrior || !p.Evidence.valid() || !validExperience(p.Experience) || !showable(p.Until):
+	case !hasPrior || !p.validRecord() || !showable(p.Until):
 		return nil, errors.New("has a prior, evidence or time that is out of range")
 	case !p.witnesses.valid():
 		return nil, errors.New("has sources, a reason or a signal that is out of range")
@@ -184,6 +184,7 @@ func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 		Kind:       p.Kind,
 		Prior:      prior,
 		Evidence:   estimator.Evidence(p.Evidence),
+		Imported:   p.Imported,
 		Experience: p.Experience,
 		Sources:    p.Sources,
 		Signal:     p.Signal,
@@ -223,6 +224,13 @@ func (p *linkProperties) condition() model.Condition {
 	}
 	c.Planned = inMaintenance && c.Verdict != observe.Shut
 	return c
+}
+
+// validRecord checks what a link has done, as watched and as imported.
+func (p *linkProperties) validRecord() bool {
+	imported := evidence{Failures: p.Imported.Failures, Observed: p.Imported.ObservedSeconds}
+	countFits := p.Evidence.Failures+imported.Failures <= math.MaxInt64
+	return p.Evidence.valid() && imported.valid() && countFits && validExperience(p.Experience)
 }
 
 // valid allows far more than centuries of watching could give.

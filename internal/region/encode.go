@@ -95,6 +95,7 @@ func (r *Report) encodeLink(l *model.Link) graphLink {
 		Kind:         l.Kind,
 		Prior:        priorOf(l.Prior),
 		Evidence:     evidence(l.Evidence),
+		Imported:     l.Imported,
 		Experience:   onTheWire(r.linkExperience(l)),
 	}
 	if plausibleSignal(l.Signal) { // or one radio's nonsense would have the whole report refused

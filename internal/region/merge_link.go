@@ -25,6 +25,7 @@ func (j *joinedLink) merge(parts []Part) *model.Link {
 		Kind:       described.Kind,
 		Prior:      described.Prior,
 		Evidence:   informed.link(parts).Evidence,
+		Imported:   informed.link(parts).Imported,
 		Experience: informed.link(parts).Experience,
 		Region:     parts[informed.Part].Name,
 		Timeline:   model.Timeline{FailedBy: informed.link(parts).FailedBy},
@@ -174,9 +175,9 @@ func (j *joinedLink) bestInformed(parts []Part) linkRef {
 func knowsMore(l, rival *model.Link) bool {
 	const margin = 1.1
 	if l.Blamed != [2]bool{} && rival.Blamed == [2]bool{} {
-		return l.Evidence.Observed > rival.Evidence.Observed/margin
+		return l.Total().ObservedSeconds > rival.Total().ObservedSeconds/margin
 	}
-	return l.Evidence.Observed > rival.Evidence.Observed*margin
+	return l.Total().ObservedSeconds > rival.Total().ObservedSeconds*margin
 }
 
 // bestDescribed returns the link whose prior says most. Each side of a border

@@ -71,7 +71,7 @@ func (r *Report) repeats(old *Report) bool {
 	}
 	sameLink := func(a, b *model.Link) bool {
 		return a.Condition == b.Condition && slices.Equal(a.Sources, b.Sources) && sameMinute(a.Until, b.Until) &&
-			a.Kind == b.Kind && a.Prior == b.Prior && sameEstimate(a.Prior, a.Evidence, b.Evidence)
+			a.Kind == b.Kind && a.Prior == b.Prior && a.Imported == b.Imported && sameEstimate(a.Prior, a.Evidence, b.Evidence)
 	}
 	sameSuspicion := func(a, b Suspicion) bool { return a.Together == b.Together && slices.Equal(a.Links, b.Links) }
 	return r.sameShape(old) && r.Heartbeat == old.Heartbeat && r.RouterPrior == old.RouterPrior &&

@@ -100,6 +100,7 @@ type linkProperties struct {
 	Kind       estimator.Kind       `json:"kind"`
 	Prior      prior                `json:"prior_seconds"`
 	Evidence   evidence             `json:"evidence"`
+	Imported   model.Counts         `json:"imported,omitzero"`
 	Experience *forecast.Experience `json:"experience,omitempty"`
 }
 

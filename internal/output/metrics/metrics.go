@@ -99,14 +99,22 @@ func (w *writer) links(s *snapshot.Status) {
 	}
 	each("link_state_timestamp_seconds", "When a link entered its state. Up time starts again with the daemon.", func(l link) float64 { return float64(l.Since.Unix()) })
 	each("link_flapping", "1 while a link is flapping.", func(l link) float64 { return flag(l.Flapping) })
-	each("link_failures_total", "The failures seen, across restarts.", func(l link) float64 { return float64(l.Failures) })
-	each("link_observed_seconds_total", "The time for which a link was seen up or down.", func(l link) float64 { return l.ObservedSeconds })
+	each("link_failures_total", "The failures seen, across restarts.", func(l link) float64 { return float64(watched(l).Failures) })
+	each("link_observed_seconds_total", "The time for which a link was seen up or down.", func(l link) float64 { return watched(l).ObservedSeconds })
 	each("link_mtbf_seconds", "The estimated mean time between failures.", func(l link) float64 { return l.MTBFSeconds })
 	each("link_mttr_seconds", "The estimated mean time to repair.", func(l link) float64 { return l.MTTRSeconds })
 	each("link_unavailability_ratio", "The estimated share of the time that a link is down.", func(l link) float64 { return l.Unavailability })
 	each("link_unavailability_low_ratio", "The low end of the 90% credible interval.", func(l link) float64 { return l.Interval[0] })
 	each("link_unavailability_high_ratio", "The high end of the 90% credible interval.", func(l link) float64 { return l.Interval[1] })
 	each("link_mostly_prior", "1 while the estimate owes more to the prior than to observation.", func(l link) float64 { return flag(l.MostlyPrior) })
+}
+
+// watched leaves out what was imported, since a counter that jumped would put years of failures into one scrape.
+func watched(l *snapshot.Link) model.Counts {
+	if l.Watched != nil {
+		return *l.Watched
+	}
+	return model.Counts{Failures: uint64(l.Failures), ObservedSeconds: l.ObservedSeconds}
 }
 
 // witnesses has a sample only for the links that are down, and for those with a signal.

@@ -131,6 +131,8 @@ type Link struct {
 	Interval [2]float64 `json:"interval"`
 	// MostlyPrior says that the estimate owes more to the prior than to observation.
 	MostlyPrior bool `json:"mostly_prior"`
+	// Watched is the part of Failures and ObservedSeconds that a daemon saw itself, if the rest was imported.
+	Watched *model.Counts `json:"watched,omitempty"`
 	// Region is the followed daemon whose estimate this is, if it is another's.
 	Region string `json:"region,omitempty"`
 }

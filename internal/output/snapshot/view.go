@@ -78,13 +78,16 @@ func describeLink(v *model.View, l *model.Link) Link {
 		Flapping:        l.Flapping,
 		Region:          l.Region,
 		Since:           v.At.Wall.Add(l.Since - v.At.Mono).UTC().Truncate(time.Second),
-		Failures:        int64(l.Evidence.Failures),
-		ObservedSeconds: l.Evidence.Observed,
+		Failures:        int64(l.Total().Failures),
+		ObservedSeconds: l.Total().ObservedSeconds,
 		MTBFSeconds:     estimate.MTBF(),
 		MTTRSeconds:     estimate.MTTR(),
 		Unavailability:  estimate.Unavailability(),
 		Interval:        [2]float64{low, high},
 		MostlyPrior:     mostlyPrior(estimate),
+	}
+	if l.Imported != (model.Counts{}) {
+		link.Watched = new(l.Watched())
 	}
 	if link.State == model.LinkDown && l.Reason != "" {
 		link.Reason = new(l.Reason)

@@ -31,16 +31,35 @@ func goldenStore(t *testing.T) *rig {
 	return r
 }
 
-func TestFilesOfEveryFormatAreRead(t *testing.T) {
-	fresh := goldenStore(t)
-	if *golden != "" {
+// savedImages returns the databases that match a pattern, by path. It first saves a fresh one, if given a path for it.
+func savedImages(t *testing.T, pattern, savePath string, fresh []byte) map[string][]byte {
+	t.Helper()
+	if savePath != "" {
 		var packed bytes.Buffer
 		w := gzip.NewWriter(&packed)
-		_, err := w.Write(fresh.image())
+		_, err := w.Write(fresh)
 		must(t, err)
 		must(t, w.Close())
-		must(t, os.WriteFile(*golden, packed.Bytes(), 0o600))
+		must(t, os.WriteFile(savePath, packed.Bytes(), 0o600))
 	}
+	paths, err := filepath.Glob(pattern)
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no databases match %s: %v", pattern, err)
+	}
+	images := map[string][]byte{}
+	for _, path := range paths {
+		packed, err := os.ReadFile(path)
+		must(t, err)
+		unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+		must(t, err)
+		images[path], err = io.ReadAll(unpacker)
+		must(t, err)
+	}
+	return images
+}
+
+func TestFilesOfEveryFormatAreRead(t *testing.T) {
+	fresh := goldenStore(t)
 	read := func(image []byte) contents {
 		r := rigFrom(t, image)
 		r.pass(7 * day)
@@ -49,18 +68,7 @@ func TestFilesOfEveryFormatAreRead(t *testing.T) {
 	}
 	want := read(fresh.image())
 	same(t, "failures", want.Evidence[link(2)].Failures, 2)
-
-	paths, err := filepath.Glob("testdata/format*.db.gz")
-	if err != nil || len(paths) == 0 {
-		t.Fatalf("no databases in testdata: %v", err)
-	}
-	for _, path := range paths {
-		packed, err := os.ReadFile(path)
-		must(t, err)
-		unpacker, err := gzip.NewReader(bytes.NewReader(packed))
-		must(t, err)
-		image, err := io.ReadAll(unpacker)
-		must(t, err)
+	for path, image := range savedImages(t, "testdata/format*.db.gz", *golden, fresh.image()) {
 		same(t, path, read(image), want)
 	}
 }

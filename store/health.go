@@ -1,6 +1,9 @@
 package store
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // Health is what an operator should know about the store.
 type Health struct {
@@ -12,6 +15,8 @@ type Health struct {
 	Size int64
 	// Unsent counts the alerts in the outbox.
 	Unsent int
+	// ImportDropped is the date up to which the size limit has dropped imported spans since Open, or zero.
+	ImportDropped time.Time
 }
 
 // Damage describes a damaged file, and what became of it.
@@ -36,7 +41,7 @@ func (d Damage) String() string {
 func (s *Store) Health() Health { return *s.health.Load() }
 
 func (s *Store) publishHealth() {
-	h := &Health{WriteError: s.writeErr, Size: s.disk.Size(), Unsent: len(s.outbox.seqs)}
+	h := &Health{WriteError: s.writeErr, Size: s.disk.Size(), Unsent: len(s.outbox.seqs), ImportDropped: s.ledger.droppedUntil}
 	if d := s.disk.Damage(); d != nil {
 		h.Damage = &Damage{Cause: d.Cause.Error(), SetAside: d.SetAside, Kept: d.Kept}
 	}

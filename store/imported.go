@@ -56,7 +56,8 @@ func (h *History) Past(subject Subject) Past {
 
 // Import replaces the pasts of some subjects with ones made from those of h, and writes them at once.
 // Unlike Commit, it takes all of that back if the disk refuses. A dry run only checks that there is room.
-func (s *Store) Import(h *History, pasts map[Subject]Past, dryRun bool) error {
+// It returns about how many bytes can then be stored before imported spans begin to give way.
+func (s *Store) Import(h *History, pasts map[Subject]Past, dryRun bool) (room int64, err error) {
 	values := make(map[Subject]storedPast, len(pasts))
 	var growth int64
 	for subject, p := range pasts {
@@ -67,30 +68,31 @@ func (s *Store) Import(h *History, pasts map[Subject]Past, dryRun bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.disk == nil {
-		return fs.ErrClosed
+		return 0, fs.ErrClosed
 	}
 	defer s.publishHealth()
 	// A large value can leave as much of its pages empty as it fills.
 	needed := 2 * growth
+	room = max(s.disk.Room(), 0)
 	switch {
 	case s.ledger.revision != h.revision:
-		return ErrOutdated
-	case needed > max(s.disk.Room(), 0):
-		return fmt.Errorf("%w: it needs %d KB, and %d KB are left", ErrNoRoom, needed>>10, max(s.disk.Room(), 0)>>10)
+		return 0, ErrOutdated
+	case needed > room:
+		return 0, fmt.Errorf("%w: it needs %d KB, and %d KB are left", ErrNoRoom, needed>>10, room>>10)
 	case dryRun:
-		return nil
+		return room - needed, nil
 	}
 
 	for subject, value := range values {
 		s.ledger.putPast(s.ledger.account(subject), value)
 	}
-	err := s.flush()
+	err = s.flush()
 	if err != nil {
 		for subject := range values {
 			s.ledger.putPast(s.ledger.account(subject), h.pasts[subject])
 		}
 	}
-	return err
+	return room - needed, err
 }
 
 // ImportedEvidence returns the evidence of each Past that has any. It came before all that Evidence returns.
@@ -157,6 +159,7 @@ func (l *ledger) dropImported(bytes int64) bool {
 	slices.Sort(ends)
 	count := int64(len(ends))
 	cutoff := ends[min(count*bytes/size, count-1)]
+	l.droppedUntil = time.UnixMilli(cutoff).UTC()
 	for a, p := range pasts {
 		if p.dropUntil(cutoff) {
 			l.putPast(a, p.encode())

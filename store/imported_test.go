@@ -3,6 +3,7 @@ package store_test
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"slices"
 	"testing"
 	"time"
@@ -29,7 +30,8 @@ func (r *rig) importPasts(links, outages int) error {
 	for i := range links {
 		pasts[link(i)] = pastOf(outages)
 	}
-	return r.Import(r.history(), pasts, false)
+	_, err := r.Import(r.history(), pasts, false)
+	return err
 }
 
 func TestAnImportComesBeforeWhatWasWatched(t *testing.T) {
@@ -86,6 +88,22 @@ func TestAnImportSurvivesACrashAndIsInBackups(t *testing.T) {
 	}
 }
 
+var goldenImport = flag.String("golden-import", "", "write a database with an import to this `file`, such as testdata/imported2.db.gz")
+
+func TestImportsOfEveryFormatAreRead(t *testing.T) {
+	fresh := newRig(t, store.Options{})
+	fresh.fill(3, 2)
+	must(t, fresh.importPasts(2, 20))
+	must(t, fresh.Close())
+	for path, image := range savedImages(t, "testdata/imported*.db.gz", *goldenImport, fresh.image()) {
+		r := rigFrom(t, image)
+		r.pass(7 * day)
+		same(t, path, r.history().Past(link(1)).Spans, pastOf(20).Spans)
+		same(t, path, r.ImportedEvidence()[link(1)], pastOf(20).Evidence)
+		same(t, path, r.history().Totals[link(1)].Outages, 21) // one runs into watched time
+	}
+}
+
 func TestAnImportIsSalvaged(t *testing.T) {
 	r := newRig(t, store.Options{})
 	r.fill(3, 2)
@@ -105,7 +123,7 @@ func TestAnImportFollowsRenamesAndIsForgotten(t *testing.T) {
 	must(t, r.importPasts(2, 3))
 	stale := r.history()
 	r.commit(store.Change{Renames: []store.Rename{{From: link(0), To: link(5)}}, Forget: []store.Subject{link(1)}})
-	if err := r.Import(stale, map[store.Subject]store.Past{link(0): pastOf(1)}, false); !errors.Is(err, store.ErrOutdated) {
+	if _, err := r.Import(stale, map[store.Subject]store.Past{link(0): pastOf(1)}, false); !errors.Is(err, store.ErrOutdated) {
 		t.Errorf("an import under an old id: %v", err)
 	}
 	r.hold(link(1), store.Up, time.Hour)
@@ -122,7 +140,8 @@ func TestAnImportThatCannotFitIsRefused(t *testing.T) {
 	if err := r.importPasts(100, 500); !errors.Is(err, store.ErrNoRoom) {
 		t.Errorf("got %v", err)
 	}
-	must(t, r.Import(r.history(), map[store.Subject]store.Past{link(0): pastOf(1)}, true))
+	_, err := r.Import(r.history(), map[store.Subject]store.Past{link(0): pastOf(1)}, true)
+	must(t, err)
 	same(t, "contents", r.contents(), before)
 }
 
@@ -149,6 +168,7 @@ func TestImportedSpansGiveWayFirst(t *testing.T) {
 	if !h.Pruned || h.Since.UnixMilli() != kept[0].Start || r.Health().Size > store.MinSize {
 		t.Errorf("pruned: %v, since %v, in %d bytes", h.Pruned, h.Since, r.Health().Size)
 	}
+	same(t, "what the operator is told", r.Health().ImportDropped, h.Since)
 	own := slices.DeleteFunc(r.spans(), func(s store.Span) bool { return s.Subject != watched })
 	same(t, "watched spans", len(own), rounds*len(flaps.Transitions))
 }

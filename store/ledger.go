@@ -73,6 +73,8 @@ type ledger struct {
 	next     uint64           // the next account's number
 	down     int              // how many are Down
 	revision uint64           // rises when a subject is renamed or forgotten, or its past changes
+	// droppedUntil is the date up to which imported spans have given way in this run, if any have.
+	droppedUntil time.Time
 }
 
 // load reads the accounts, and ends the spans that the last run left open.

@@ -28,7 +28,7 @@ func (a *app) importCommand() *cobra.Command {
 		Use:   "import LOG",
 		Short: "Add the outages that an earlier monitor recorded to the history",
 		Long: `Adds the time from before the daemon watched each link to its history and
-evidence. Time that an earlier import covered is not counted again. If any row is
+evidence. The daemon must be running. Nothing is counted twice, and if any row is
 bad, nothing is imported. An import cannot be taken back, so try --dry-run first.
 
 ` + logHelp,
@@ -68,8 +68,11 @@ func (a *app) sendImport(ctx context.Context, request *importer.Request) (*impor
 		return nil, err
 	}
 	answer, err := status.NewClient(a.socket).Post(ctx, importer.Path, body, importer.Timeout)
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) {
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE) {
 		return nil, errors.New("the daemon stopped before it answered, with all of the log imported or none; it is safe to import it again")
+	}
+	if errors.Is(err, status.ErrNotRunning) {
+		return nil, fmt.Errorf("%w\nthe daemon does the import, since it knows the links: run this again once `reliad status` shows them", err)
 	}
 	if err != nil {
 		return nil, err

@@ -3,8 +3,10 @@ package daemon_test
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"flag"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/reliad/reliad/internal/alert"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/internal/output/history"
 	"github.com/reliad/reliad/internal/output/snapshot"
 	"github.com/reliad/reliad/internal/testkit/lab"
 	"github.com/reliad/reliad/topology"
@@ -83,8 +86,8 @@ func takeUp(t *testing.T, path string) {
 	check(t, err)
 	image, err := io.ReadAll(unpacker)
 	check(t, err)
-	check(t, os.Mkdir(r.path("state"), 0o700))
-	check(t, os.WriteFile(r.path("state/reliad.db"), image, 0o600))
+	checkStoredHistoryFeedsTheForecast(t, image)
+	r.restore(image)
 
 	// LLDP has forgotten this link, so only the state can tell of it.
 	r.Cut("c", "d")
@@ -116,5 +119,54 @@ func takeUp(t *testing.T, path string) {
 	}
 	if len(firing) != 4 {
 		t.Errorf("the alerts are %+v", got)
+	}
+}
+
+func (r *rig) restore(image []byte) {
+	if err := os.Mkdir(r.path("state"), 0o700); err != nil {
+		r.tb.Fatal(err)
+	}
+	lab.WriteFile(r.tb, r.path("state"), "reliad.db", string(image))
+}
+
+// checkStoredHistoryFeedsTheForecast has no device answer, so that all the forecast can know was stored.
+func checkStoredHistoryFeedsTheForecast(t *testing.T, image []byte) {
+	r := newRig(t, ringWithSpur...)
+	for _, name := range r.Names() {
+		r.Device(name).Silence(true)
+	}
+	r.restore(image)
+	r.configure("gateways: [a]")
+	r.start()
+	defer r.stop()
+	s := r.await("a forecast", func(s *snapshot.Status) bool { return forecastOf(s, "b") > 0 })
+
+	stored := r.history().Links
+	at := slices.IndexFunc(stored, func(a history.Availability) bool { return a.ID == id("b", "c") })
+	want := stored[at].ObservedSeconds
+	b := s.Sites[slices.IndexFunc(s.Sites, func(site snapshot.Site) bool { return site.ID == "b" })]
+	if want < 0.1 || b.ObservedSeconds == nil || math.Abs(*b.ObservedSeconds/want-1) > 0.2 {
+		t.Errorf("its links were watched for %v s, and the forecast has %+v", want, b)
+	}
+
+	// The stored outage of a-b must have raised that link's figure above that of one which never failed.
+	body, err := r.Get(t.Context(), "/v1/forecast/network", nil)
+	check(t, err)
+	defer body.Close()
+	var graph struct {
+		Links []struct {
+			Properties struct {
+				Name           string  `json:"name"`
+				Unavailability float64 `json:"unavailability"`
+			} `json:"properties"`
+		} `json:"links"`
+	}
+	check(t, json.NewDecoder(body).Decode(&graph))
+	figures := map[string]float64{}
+	for _, l := range graph.Links {
+		figures[l.Properties.Name] = l.Properties.Unavailability
+	}
+	if sound := figures[id("b", "c")]; sound == 0 || figures[id("a", "b")] <= sound*(1+1e-6) {
+		t.Errorf("the forecast's links are %v", figures)
 	}
 }

@@ -65,7 +65,7 @@ func (d *daemon) storeImport(ctx context.Context, request *importer.Request) (*i
 		return &plan.Account, ctx.Err()
 	}
 
-	err = d.store.Import(h, plan.Pasts, request.DryRun)
+	plan.Account.Room, err = d.store.Import(h, plan.Pasts, request.DryRun)
 	switch {
 	case err == nil:
 		return &plan.Account, nil

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"time"
 
 	"github.com/reliad/reliad/internal/core"
 	"github.com/reliad/reliad/internal/model"
@@ -18,6 +19,8 @@ type trouble struct {
 	// unwritable, config and analysis are sentences, and are empty while all is well.
 	unwritable, config, analysis string
 	damage                       *store.Damage
+	// importDropped is the date that the log was last told of.
+	importDropped time.Time
 	// unmatched holds the names that the log has been told of.
 	unmatched []model.Problem
 }
@@ -34,6 +37,11 @@ func (t *trouble) noteStore(health store.Health, c *core.Core) {
 				health.WriteError)
 		}
 		c.SetStoreTrouble(t.unwritable)
+	}
+
+	if !health.ImportDropped.Equal(t.importDropped) {
+		t.importDropped = health.ImportDropped
+		t.log.Warn("imported outages were dropped to stay under store.max_size; raise it to keep the rest", "before", t.importDropped)
 	}
 
 	if health.Damage == nil {

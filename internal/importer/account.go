@@ -24,6 +24,10 @@ type Account struct {
 	// Unnamed has the links that no row names. They count as up, unless OnlyNamed left them alone.
 	Unnamed   []string `json:"unnamed_links"`
 	OnlyNamed bool     `json:"only_named"`
+	// DroppedBefore is set if the period begins in time that the size limit has taken from the history.
+	DroppedBefore time.Time `json:"dropped_before,omitzero"`
+	// Room is how much more the database holds before the oldest imported outages give way. It is 0 if nothing was added.
+	Room int64 `json:"room_bytes"`
 }
 
 // A Link is what one link gained.
@@ -37,8 +41,17 @@ type Skipped struct {
 	// Watched came after the daemon began to watch each link, and Imported in time that an earlier import covered.
 	Watched  Amount `json:"watched"`
 	Imported Amount `json:"imported"`
+	// WatchedSince is the earliest time of Watched, if there is any.
+	WatchedSince time.Time `json:"watched_since,omitzero"`
 	// Outside counts the rows that lie wholly outside the period.
 	Outside int `json:"rows_outside"`
+}
+
+func (s *Skipped) addWatched(watched spans, since int64) {
+	s.Watched.add(watched.amount())
+	if len(watched) > 0 && (s.WatchedSince.IsZero() || since < s.WatchedSince.UnixMilli()) {
+		s.WatchedSince = time.UnixMilli(since).UTC()
+	}
 }
 
 func newAccount(request *Request, period forecast.Period) Account {
@@ -65,8 +78,7 @@ func (a *Account) sort() {
 
 // Draw writes the account for a person, with so many of the links.
 func (a *Account) Draw(page *render.Page, rows int) {
-	const minute = "2006-01-02 15:04"
-	period := a.Since.Local().Format(minute) + " to " + a.Until.Local().Format(minute)
+	period := local(a.Since) + " to " + local(a.Until)
 	verb := "Imported"
 	if a.DryRun {
 		verb = "Would import"
@@ -80,7 +92,7 @@ func (a *Account) Draw(page *render.Page, rows int) {
 	}
 
 	page.Blank()
-	drawSkipped(page, a.Skipped.Watched, "from after the daemon began to watch")
+	drawSkipped(page, a.Skipped.Watched, "since the daemon began to watch, at "+local(a.Skipped.WatchedSince))
 	drawSkipped(page, a.Skipped.Imported, "that an earlier import covered")
 	if a.Skipped.Outside > 0 {
 		page.Line("Skipped %s outside the period.", text.Count(a.Skipped.Outside, "row"))
@@ -92,10 +104,18 @@ func (a *Account) Draw(page *render.Page, rows int) {
 		}
 		page.Line("%s: %s that the log never names (%s).", fate, text.Count(len(a.Unnamed), "link"), text.List(a.Unnamed, 3))
 	}
+	if !a.DroppedBefore.IsZero() {
+		page.Styled(render.Warn, "store.max_size has dropped the history before %s, so older outages are not listed and do not reach the forecast.", local(a.DroppedBefore))
+	}
+	if len(a.Links) > 0 {
+		page.Styled(render.Dim, "The database has %.1f MB to spare under store.max_size. After that, the oldest imported outages give way.", float64(a.Room)/(1<<20))
+	}
 	if a.DryRun {
 		page.Line("This was a dry run, and changed nothing.")
 	}
 }
+
+func local(t time.Time) string { return t.Local().Format("2006-01-02 15:04") }
 
 func (a *Account) drawLinks(page *render.Page, rows int) {
 	table := render.NewTable("link", ">outages", ">down", ">observed")

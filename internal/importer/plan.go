@@ -72,6 +72,9 @@ func NewPlan(request *Request, net Network, h *store.History) (*Plan, error) {
 	if len(p.Pasts) > 0 {
 		p.addSites()
 	}
+	if h.Pruned && log.period.Since.Before(h.Since) {
+		p.Account.DroppedBefore = h.Since
+	}
 	p.Account.sort()
 	return p, nil
 }
@@ -90,15 +93,19 @@ func (p *Plan) addLink(i int, log *matchedLog) {
 		given = spansOf(log.continued[i])
 	}
 	unwatched := given.within(earliest, until)
-	added := unwatched.within(from, latest).without(past.Spans)
-	p.Account.Skipped.Watched.add(given.within(until, latest).amount())
+	offered := unwatched.within(from, latest)
+	before := spans(past.Spans)
+	if past.From != 0 { // its evidence can only be added to
+		offered = offered.without(before)
+	}
+	after, added := before.overlay(offered)
+	p.Account.Skipped.addWatched(given.within(until, latest), until)
 	p.Account.Skipped.Imported.add(unwatched.without(added).amount())
 	if len(added) == 0 {
 		return
 	}
 
-	before := spans(past.Spans)
-	past.Spans = merge(before, added)
+	past.Spans = after
 	if past.From == 0 {
 		past.Evidence = p.evidence(past.Spans)
 	} else { // the evidence of the dropped spans cannot be gathered again
@@ -107,13 +114,14 @@ func (p *Plan) addLink(i int, log *matchedLog) {
 		past.Evidence = later
 	}
 	p.Pasts[subject] = past
-	p.timelines[i] = merge(spansOf(p.timelines[i]), added).timeline()
+	known, _ := spansOf(p.timelines[i]).overlay(added)
+	p.timelines[i] = known.timeline()
 	p.from = min(p.from, added[0].Start)
 	p.until = max(p.until, added[len(added)-1].End)
 
 	amount := added.amount()
 	// The other part of an outage that an earlier import cut short is no new one.
-	amount.Outages = max(spans(past.Spans).amount().Outages-before.amount().Outages, 0)
+	amount.Outages = max(after.amount().Outages-before.amount().Outages, 0)
 	p.Account.Added.add(amount)
 	p.Account.Links = append(p.Account.Links, Link{ID: subject.ID, Amount: amount})
 }
@@ -125,7 +133,12 @@ func (p *Plan) firstSeenDown(link int, began int64) bool {
 }
 
 func (p *Plan) evidence(all spans) estimator.Evidence {
-	return replay.Evidence(all.timeline(), periodOf(all[0].Start, all[len(all)-1].End), p.view.HalfLife)
+	timeline := all.timeline()
+	last := all[len(all)-1]
+	if last.Start == last.End { // a trip that ends the past was mended, though no up time is stored after it
+		timeline = append(timeline, forecast.Span{Start: last.End, End: last.End, State: store.Up})
+	}
+	return replay.Evidence(timeline, periodOf(all[0].Start, last.End), p.view.HalfLife)
 }
 
 func periodOf(from, until int64) forecast.Period {

@@ -17,6 +17,7 @@ import (
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/outagelog"
 	"github.com/reliad/reliad/internal/output/render"
+	"github.com/reliad/reliad/internal/replay"
 	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/store"
 )
@@ -85,7 +86,8 @@ func (d *daemon) add(request importer.Request) *importer.Plan {
 	h := d.history()
 	plan, err := importer.NewPlan(&request, d.net, h)
 	must(d.tb, err)
-	must(d.tb, d.Import(h, plan.Pasts, false))
+	_, err = d.Import(h, plan.Pasts, false)
+	must(d.tb, err)
 	return plan
 }
 
@@ -102,6 +104,18 @@ func randomRows(random *rand.Rand, links int) (rows []outagelog.Row) {
 	for range 25 {
 		start := -random.IntN(60)
 		rows = append(rows, row(random.IntN(links), start, start+random.IntN(8), states[random.IntN(len(states))]))
+	}
+	return rows
+}
+
+// withLoneTrips moves the rows of no length off the hour. Whether a trip in the
+// very millisecond of another row's edge is a failure of its own is anyone's guess.
+func withLoneTrips(rows []outagelog.Row) []outagelog.Row {
+	for i := range rows {
+		if rows[i].Start == rows[i].End {
+			rows[i].Start += int64(1 + i)
+			rows[i].End = rows[i].Start
+		}
 	}
 	return rows
 }
@@ -137,6 +151,53 @@ func TestALogInPiecesGivesWhatItDoesWhole(t *testing.T) {
 		}
 		if down.Seconds() != account.Added.DownSeconds {
 			t.Fatalf("seed %d: the history has %v down, and the account %+v", seed, down, account.Added)
+		}
+	}
+}
+
+func TestTwoMonitorsLogsOfOnePeriodGiveWhatTheirRowsDoTogether(t *testing.T) {
+	for seed := range nettest.Scaled(60) {
+		random := rand.New(rand.NewPCG(uint64(seed), 4))
+		ends := randomEnds(random, 5, 6)
+		// Time that one monitor did not see is filled in by the other, so the two are not as one log there.
+		rows := slices.DeleteFunc(withLoneTrips(randomRows(random, len(ends))), func(r outagelog.Row) bool { return r.State == store.Unknown })
+		logOf := func(rows []outagelog.Row) importer.Request {
+			return importer.Request{Since: hour(-60), Until: hour(-5).Add(time.Minute), Log: outagelog.Log{Rows: rows}}
+		}
+		whole := newDaemon(t, 5, ends)
+		whole.add(logOf(rows))
+
+		two := newDaemon(t, 5, ends)
+		halves := [][]outagelog.Row{rows[:len(rows)/2], rows[len(rows)/2:]}
+		for round := range 2 {
+			for _, half := range halves {
+				if plan := two.add(logOf(half)); round > 0 && len(plan.Pasts) > 0 {
+					t.Fatalf("seed %d: importing twice adds %+v", seed, plan.Account)
+				}
+			}
+		}
+		diff := cmp.Diff(whole.history().Totals, two.history().Totals) +
+			cmp.Diff(whole.ImportedEvidence(), two.ImportedEvidence(), cmpopts.EquateApprox(1e-9, 0))
+		if diff != "" {
+			t.Fatalf("seed %d (-one log +two):\n%s", seed, diff)
+		}
+	}
+}
+
+func TestTheEvidenceIsThatOfAReplay(t *testing.T) {
+	for seed := range nettest.Scaled(60) {
+		random := rand.New(rand.NewPCG(uint64(seed), 5))
+		d := newDaemon(t, 2, [][2]int{{0, 1}})
+		rows := slices.DeleteFunc(withLoneTrips(randomRows(random, 1)[:12]), func(r outagelog.Row) bool { return r.End >= began.UnixMilli() })
+		r := importer.Request{Log: outagelog.Log{Rows: rows}}
+		d.add(r)
+		period := r.Log.Span()
+		timelines, err := r.Log.Timelines([]model.Names{{ID: "link000"}}, period)
+		must(t, err)
+		want := replay.Evidence(timelines[0], period, estimator.DefaultHalfLife)
+		got := d.ImportedEvidence()[store.Subject{Kind: store.Link, ID: "link000"}]
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 0)); diff != "" {
+			t.Fatalf("seed %d (-replayed +imported):\n%s", seed, diff)
 		}
 	}
 }
@@ -223,7 +284,7 @@ func TestTheAccountSaysWhatWasSkippedAndWhy(t *testing.T) {
 	account.Draw(page, 5)
 	must(t, page.Flush())
 	for _, want := range []string{
-		"1 outage on 2 links, and 2 outages of sites", "began to watch: 20 h over all the links, with 1 outage",
+		"1 outage on 2 links, and 2 outages of sites", ": 20 h over all the links, with 1 outage",
 		"covered: 40 h over all the links, with 1 outage", "1 row outside", "1 link that the log never names (link001)",
 	} {
 		if !strings.Contains(drawn.String(), want) {

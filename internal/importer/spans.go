@@ -56,7 +56,7 @@ func (all spans) within(from, until int64) spans {
 	return parts
 }
 
-// without returns the parts that the covered spans leave free. A moment is covered by a span that reaches it.
+// without returns the parts that the covered spans leave free.
 func (all spans) without(covered spans) spans {
 	var parts spans
 	for _, s := range all {
@@ -85,34 +85,67 @@ func (all spans) without(covered spans) spans {
 	return parts
 }
 
-// hold reports whether spans that all end at or after a moment have its time already. A span that ends
-// just then has not: a log may begin with a trip at the very time at which the last one ended.
+// hold reports whether spans that all end at or after a moment leave it nothing to say. A trip
+// at the edge of up time or maintenance is news, and so is up time at the edge of all that is known.
 func (all spans) hold(moment store.PastSpan) bool {
+	var before, after bool
 	for _, s := range all {
 		if s.Start > moment.Start {
 			break
 		}
-		endsThen := s.Start < s.End && s.End == moment.Start
-		isNewTrip := endsThen && moment.State == store.Down && s.State != store.Down
-		if !isNewTrip {
+		if s.State == moment.State {
 			return true
 		}
+		before = before || s.Start < moment.Start
+		after = after || s.End > moment.Start
 	}
-	return false
+	return before && after
+}
+
+// atLeast returns the spans whose state outranks another, or is the same.
+// As between the rows of one log, maintenance comes before down, and down before up.
+func (all spans) atLeast(state store.State) spans {
+	return slices.DeleteFunc(slices.Clone(all), func(s store.PastSpan) bool { return s.State < state })
+}
+
+// overlay returns the spans with newer ones laid over them, and the parts of those that changed anything.
+// A log tells of trouble and leaves up time unsaid, so one log's silence does not outweigh another's outage.
+func (all spans) overlay(newer spans) (whole, added spans) {
+	whole = all
+	for _, state := range [...]store.State{store.Maintenance, store.Down, store.Up} {
+		layer := slices.DeleteFunc(slices.Clone(newer), func(s store.PastSpan) bool { return s.State != state })
+		layer = layer.without(whole.atLeast(state))
+		if state != store.Up {
+			whole = whole.without(layer)
+		}
+		whole = inOrder(whole, layer)
+		added = inOrder(added, layer)
+	}
+	return merge(whole), added
+}
+
+func inOrder(lists ...spans) spans {
+	all := slices.Concat(lists...)
+	// Of two moments at one time, the up time that makes a trip a failure comes first.
+	sorting.Stable(all, func(a, b store.PastSpan) int {
+		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End), cmp.Compare(a.State, b.State))
+	})
+	return all
 }
 
 // merge puts spans that do not overlap in order, and makes one of those that touch and have the same state.
 func merge(lists ...spans) spans {
-	all := slices.Concat(lists...)
-	sorting.Stable(all, func(a, b store.PastSpan) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End)) })
-	merged := all[:0]
-	for _, s := range all {
+	all := inOrder(lists...)
+	var merged spans
+	for i, s := range all {
 		last := len(merged) - 1
 		touches := last >= 0 && merged[last].End == s.Start
+		isEnclosed := touches && s.Start == s.End && i+1 < len(all) && all[i+1].Start == s.End
 		switch {
 		case touches && merged[last].State == s.State:
 			merged[last].End = s.End
-		case touches && s.State == store.Up && s.Start == s.End: // what came before is known now
+		case isEnclosed && s.State == store.Up: // what lies on each side is known now
+		case isEnclosed && merged[last].State == store.Maintenance && all[i+1].State == store.Maintenance: // a trip in planned work
 		default:
 			merged = append(merged, s)
 		}

@@ -27,6 +27,8 @@ const answerTimeout = 10 * time.Second
 var (
 	// ErrNoAnswer says that a daemon is there, but hangs.
 	ErrNoAnswer = errors.New("does not answer")
+	// ErrNotRunning says that no daemon is there.
+	ErrNotRunning = errors.New("running")
 	// ErrNoRoute says that a daemon does not know what it was asked for.
 	ErrNoRoute = errors.New("is it the same version as this command?")
 	// ErrNotYet says that a daemon has yet to work out what it was asked for.
@@ -161,9 +163,9 @@ func (c *Client) explain(err error) error {
 	case ok && failure.Timeout():
 		return fmt.Errorf("the daemon at %s %w; look at its log", c.socket, ErrNoAnswer)
 	case errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("no daemon is running at %s; start one with `reliad run`, or name its socket with --socket", c.socket)
+		return fmt.Errorf("no daemon is %w at %s; start one with `reliad run`, or name its socket with --socket", ErrNotRunning, c.socket)
 	case errors.Is(err, syscall.ECONNREFUSED):
-		return fmt.Errorf("the daemon at %s is no longer running; start it again, or name another socket with --socket", c.socket)
+		return fmt.Errorf("the daemon at %s is no longer %w; start it again, or name another socket with --socket", c.socket, ErrNotRunning)
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("no permission to use %s; run as root, or join the group that owns it", c.socket)
 	}

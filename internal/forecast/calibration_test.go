@@ -98,8 +98,8 @@ func TestCalibrationInSimulatedClimates(t *testing.T) {
 					random := nettest.Seeded(seed)
 					h := c.simulate(random, ringsAndSpurs(random, 6, 20), (1+laterYears)*year)
 					f := predict(t, h.input(year, c.links.prior(wrong), c.sites.prior(wrong)))
-					for n := range time.Duration(laterYears) {
-						card.add(f, h.study(period((1+n)*year, (2+n)*year)))
+					for start := year; start < h.length; start += year {
+						card.add(f, h.study(period(start, start+year)))
 					}
 				}
 				t.Log(&card)
@@ -139,9 +139,9 @@ func radioMesh(random *rand.Rand, nodes int) *topology.Network {
 func weekly(random *rand.Rand, share float64, weeks int) (outages []outage) {
 	const spell = 4.0
 	down := random.Float64() < share
-	for n := range time.Duration(weeks) {
+	for start := time.Duration(0); start < time.Duration(weeks)*week; start += week {
 		if down {
-			outages = append(outages, outage{n * week, (n + 1) * week})
+			outages = append(outages, outage{start, start + week})
 		}
 		if random.Float64() < 1/spell {
 			down = random.Float64() < share

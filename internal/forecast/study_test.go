@@ -32,8 +32,7 @@ func randomStates(random *rand.Rand, hours int) ([]store.State, forecast.Timelin
 	return states, line
 }
 
-// naiveHour adds one hour to a record, straight from the definitions.
-func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, wasCutOff []bool, state func(link int) store.State) {
+func naiveConnected(net *topology.Network, gateways []int, state func(link int) store.State) []bool {
 	connected := make([]bool, len(net.Nodes))
 	for _, v := range gateways {
 		connected[v] = true
@@ -46,6 +45,12 @@ func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, wasCut
 			}
 		}
 	}
+	return connected
+}
+
+// naiveHour adds one hour to a record, straight from the definitions.
+func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, wasCutOff []bool, state func(link int) store.State) {
+	connected := naiveConnected(net, gateways, state)
 	add := func(seconds, down *float64, watched, isDown bool) {
 		if watched {
 			*seconds += 3600
@@ -152,8 +157,8 @@ func TestASitesOutageIsNoneOfItsLinks(t *testing.T) {
 
 func TestFlapsAreOneOutageAndOldOnesFade(t *testing.T) {
 	h := newHistory(nettest.Chain(1, 0.01), 4*year)
-	for n := range time.Duration(5) {
-		start := 2*year + 2*n*time.Minute
+	for n := range 5 {
+		start := 2*year + time.Duration(2*n)*time.Minute
 		h.failLink(0, outage{start, start + time.Minute})
 	}
 	link := h.study(period(0, 4*year)).Links[0]

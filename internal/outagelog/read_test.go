@@ -206,14 +206,14 @@ func TestABadLogNamesItsLineAndCause(t *testing.T) {
 		header + "x,2026-01-20,,flaky":   `line 3: the state "flaky"`,
 		header + "x,\"2026-01-20,\n":     "line 3: a quote opens",
 
-		header + "x,2026-01-20,2026-01-19":             `line 3: the end "2026-01-19" is before the start`,
-		header + "x,Jan 20, 2026,Jan 21, 2026":         "line 3: 5 cells under a header of 4",
-		header + "x,01/02/2026,":                       `line 3: "01/02/2026" is ambiguous`,
-		header + "x,13/02/2026,\nx,02/13/2026,":        `line 4: "02/13/2026" has its day and month in another order than "13/02/2026" on line 3`,
-		"link,start,duration\nx,2026-01-20,90":         `line 2: the duration "90" has no unit`,
-		"link;start;duration (s)\nx;2026-01-20;1,500":  "could mark thousands or decimals",
-		"link,start,duration\nx,2026-01-20,-5m":        "line 2",
-		header + strings.Repeat("x,0,\n", MaxRows):     "more than the limit of 1,000,000 rows",
+		header + "x,2026-01-20,2026-01-19":            `line 3: the end "2026-01-19" is before the start`,
+		header + "x,Jan 20, 2026,Jan 21, 2026":        "line 3: 5 cells under a header of 4",
+		header + "x,01/02/2026,":                      `line 3: "01/02/2026" is ambiguous`,
+		header + "x,13/02/2026,\nx,02/13/2026,":       `line 4: "02/13/2026" has its day and month in another order than "13/02/2026" on line 3`,
+		"link,start,duration\nx,2026-01-20,90":        `line 2: the duration "90" has no unit`,
+		"link;start;duration (s)\nx;2026-01-20;1,500": "could mark thousands or decimals",
+		"link,start,duration\nx,2026-01-20,-5m":       "line 2",
+		header + strings.Repeat("x,0,\n", MaxRows):    "more than the limit of 1,000,000 rows",
 	} {
 		if _, err := read(content, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200q: got %v, want %q", content, err, want)

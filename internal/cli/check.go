@@ -56,7 +56,7 @@ func (a *app) checkCommand() *cobra.Command {
 	flags.StringVar(&site, "site", "", "judge this `site` alone")
 	flags.VarP(probabilityFlag(&warning), "warning", "w", "also warn above this chance of being cut off, as things stand")
 	flags.VarP(probabilityFlag(&critical), "critical", "c", "also be critical above this chance")
-	flags.VarP(positive(typedFlag[time.Duration]{&timeout, "duration", parseTimeout, text.Duration}), "timeout", "t", "how long to wait for the daemon")
+	flags.VarP(typedFlag(&timeout, "duration", positive(parseTimeout), text.Duration), "timeout", "t", "how long to wait for the daemon")
 	return cmd
 }
 

@@ -15,49 +15,57 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
-// typedFlag is a flag whose value has its own way of being read and written.
-type typedFlag[T comparable] struct {
-	value  *T
+// A valueFlag has its own way of being read and written. It is not generic, since each
+// type would add its own copy of the methods to the binary.
+type valueFlag struct {
 	name   string
-	parse  func(string) (T, error)
-	format func(T) string
+	set    func(string) error
+	format func() string
 }
 
-func (f typedFlag[T]) Type() string { return f.name }
+func (f *valueFlag) Type() string       { return f.name }
+func (f *valueFlag) String() string     { return f.format() }
+func (f *valueFlag) Set(s string) error { return f.set(s) }
 
-func (f typedFlag[T]) String() string {
-	if *f.value == *new(T) {
-		return "" // so that the help shows no default
+func typedFlag[T comparable](value *T, name string, parse func(string) (T, error), format func(T) string) pflag.Value {
+	f := &valueFlag{name: name}
+	f.set = func(s string) (err error) {
+		*value, err = parse(s)
+		return err
 	}
-	return f.format(*f.value)
-}
-
-func (f typedFlag[T]) Set(s string) (err error) {
-	*f.value, err = f.parse(s)
-	return err
+	f.format = func() string {
+		if *value == *new(T) {
+			return "" // so that the help shows no default
+		}
+		return format(*value)
+	}
+	return f
 }
 
 // durationFlag takes 90s, 4h, 30d or 2y.
-func durationFlag(d *time.Duration) typedFlag[time.Duration] {
-	return typedFlag[time.Duration]{d, "duration", text.ParseDuration, text.Duration}
+func durationFlag(d *time.Duration) pflag.Value {
+	return typedFlag(d, "duration", text.ParseDuration, text.Duration)
+}
+
+// positiveDurationFlag refuses 0.
+func positiveDurationFlag(d *time.Duration) pflag.Value {
+	return typedFlag(d, "duration", positive(text.ParseDuration), text.Duration)
 }
 
 // bytesFlag takes 512KB, 128MB or 1GB.
-func bytesFlag(n *int64) typedFlag[int64] {
-	return typedFlag[int64]{n, "size", text.ParseBytes, text.Bytes}
+func bytesFlag(n *int64) pflag.Value {
+	return typedFlag(n, "size", positive(text.ParseBytes), text.Bytes)
 }
 
-// positive makes a flag refuse 0.
-func positive[T ~int64](f typedFlag[T]) pflag.Value {
-	parse := f.parse
-	f.parse = func(s string) (T, error) {
+// positive makes a parser refuse 0.
+func positive[T ~int64](parse func(string) (T, error)) func(string) (T, error) {
+	return func(s string) (T, error) {
 		value, err := parse(s)
 		if err == nil && value <= 0 {
 			err = errors.New("it must be more than 0")
 		}
 		return value, err
 	}
-	return f
 }
 
 // countFlag takes a whole number from 0 up.
@@ -69,7 +77,7 @@ func countFlag(n *int) pflag.Value {
 		}
 		return int(value), nil
 	}
-	return typedFlag[int]{n, "N", parse, strconv.Itoa}
+	return typedFlag(n, "N", parse, strconv.Itoa)
 }
 
 // choiceFlag adds a flag that takes one of a few words, which a shell can complete.
@@ -84,7 +92,7 @@ func choiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, cho
 		}
 		return "", fmt.Errorf("the choices are %s", text.List(words, len(words)))
 	}
-	cmd.Flags().Var(typedFlag[T]{value, "word", parse, func(v T) string { return string(v) }}, name, strings.Join(words, ", ")+": "+usage)
+	cmd.Flags().Var(typedFlag(value, "word", parse, func(v T) string { return string(v) }), name, strings.Join(words, ", ")+": "+usage)
 	// This fails only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
@@ -92,7 +100,7 @@ func choiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, cho
 // probabilityFlag takes an unavailability: 0.001, 1e-3 or 0.1%.
 func probabilityFlag(r *topology.Reliability) pflag.Value {
 	format := func(r topology.Reliability) string { return text.Probability(r.Down) }
-	return typedFlag[topology.Reliability]{r, "Q", parseUnavailability, format}
+	return typedFlag(r, "Q", parseUnavailability, format)
 }
 
 func parseUnavailability(s string) (topology.Reliability, error) {

@@ -57,7 +57,7 @@ time that the link has already been up, and says which links are wearing out.
 	f.network.register(cmd)
 	f.ends.register(cmd)
 	cmd.Flags().Var(&f.at, "at", "how long it must last, such as 150d; repeatable (default 1d,7d,30d,90d,1y)")
-	cmd.Flags().Var(positive(durationFlag(&f.mtbf)), "mtbf", "the mean life of the links that state none")
+	cmd.Flags().Var(positiveDurationFlag(&f.mtbf), "mtbf", "the mean life of the links that state none")
 	return cmd
 }
 

@@ -18,7 +18,7 @@ const skipUnknownHelp = "leave out the rows that name no link, instead of stoppi
 
 // registerLogFlags adds the flags that say what a LOG may leave unsaid.
 func registerLogFlags(cmd *cobra.Command, options *outagelog.Options) {
-	zone := typedFlag[*time.Location]{&options.Zone, "zone", outagelog.ParseZone, (*time.Location).String}
+	zone := typedFlag(&options.Zone, "zone", outagelog.ParseZone, (*time.Location).String)
 	cmd.Flags().Var(zone, "timezone", "the zone of times that state none, such as Europe/Berlin, UTC or +02:00 (default local)")
 	choiceFlag(cmd, &options.Order, "date-order", "how to read 01/02/26, if the log does not show it",
 		outagelog.DayFirst, outagelog.MonthFirst, outagelog.YearFirst)

@@ -47,8 +47,8 @@ func (f *networkFlags) registerEngine(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	choiceFlag(cmd, &f.options.Method, "method", "auto falls back on a proven bound",
 		connectivity.Auto, connectivity.Exact, connectivity.Asymptotic)
-	flags.Var(positive(durationFlag(&f.options.TimeBudget)), "time-budget", "the most time to spend on densely meshed parts")
-	flags.Var(positive(bytesFlag(&f.options.MemoryBudget)), "memory-budget", "the most memory to spend on densely meshed parts")
+	flags.Var(positiveDurationFlag(&f.options.TimeBudget), "time-budget", "the most time to spend on densely meshed parts")
+	flags.Var(bytesFlag(&f.options.MemoryBudget), "memory-budget", "the most memory to spend on densely meshed parts")
 }
 
 func (f *networkFlags) registerForecast(cmd *cobra.Command) {

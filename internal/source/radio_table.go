@@ -131,7 +131,7 @@ func (t *radioTable) watched() []string {
 }
 
 // list keeps the families' descriptions short.
-func list(items ...string) []string { return items }
+type list = []string
 
 // upWhen describes a table's one column of states.
 func upWhen(column string, up ...string) []radioState {

@@ -51,8 +51,7 @@ linters:
             - {pkg: html/template, desc: "it keeps the linker from dropping methods, which takes 3 MB"}
             - {pkg: text/template, desc: "it keeps the linker from dropping methods, which takes 3 MB"}
             - {pkg: gonum.org/v1/gonum/stat, desc: "it brings gonum's matrices, which take 60 kB; mathext has the functions"}
-            - {pkg: golang.org/x/text/encoding, desc: "text.Decode reads UTF-16"}
-            - {pkg: golang.org/x/text/unicode/norm, desc: "it adds 100 kB, and graphfile has the table that it needs"}
+            - {pkg: golang.org/x/text, desc: "its tables take 20 to 100 kB each; text and graphfile have the parts that they need"}
     errcheck:
       check-type-assertions: true
     gocognit:

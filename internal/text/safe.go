@@ -7,8 +7,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/width"
 )
 
 // Safe returns s fit for one line of a terminal or a log. Control characters,
@@ -75,39 +73,4 @@ func Uncell(s string) string {
 func looksLikeFormula(s string) bool {
 	s = strings.TrimLeft(s, "' ")
 	return s != "" && strings.IndexByte("=+-@\t\r\n", s[0]) >= 0
-}
-
-// Width returns the number of terminal columns that s takes.
-func Width(s string) int {
-	columns := 0
-	for _, r := range s {
-		columns += runeWidth(r)
-	}
-	return columns
-}
-
-func runeWidth(r rune) int {
-	if r < utf8.RuneSelf {
-		return 1
-	}
-	if unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf) {
-		return 0
-	}
-	if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
-		return 2
-	}
-	return 1
-}
-
-// Clip shortens s to at most the given columns, ending it with an ellipsis.
-func Clip(s string, columns int) string {
-	if Width(s) <= columns {
-		return s
-	}
-	for i, r := range s {
-		if columns -= runeWidth(r); columns < 1 {
-			return s[:i] + "…"
-		}
-	}
-	return s
 }

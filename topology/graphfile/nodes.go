@@ -10,8 +10,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/width"
-
 	"github.com/reliad/reliad/internal/text"
 	"github.com/reliad/reliad/topology"
 )
@@ -62,7 +60,9 @@ func skeleton(id string) string {
 	id = strings.ReplaceAll(id, "İ", "I\u0307") // in lower case it would lose its dot
 	var plain strings.Builder
 	for _, r := range strings.Join(strings.Fields(id), " ") {
-		r = cmp.Or(width.LookupRune(r).Folded(), r)
+		if r >= '！' && r <= '～' {
+			r += '!' - '！' // the full-width forms of ASCII
+		}
 		writeDecomposed(&plain, unicode.ToLower(r))
 	}
 	return plain.String()

@@ -33,10 +33,12 @@ func (d Delivery) Share() float64 { return Experience{Seconds: d.Seconds, Down: 
 // A site is down while two or more of its links are and none is up. That needs no word from
 // its router. The time counts for the site, and for none of its links.
 func Study(net *topology.Network, gateways []int, timelines []Timeline, period Period, halfLife time.Duration) *Record {
+	clock := newWatchClock(timelines, period)
+	atEnd := clock
 	s := &study{
 		net:     net,
 		paths:   newPaths(net, gateways),
-		fading:  newFading(period.Until, halfLife),
+		fading:  newFading(time.UnixMilli(atEnd.read(period.Until.UnixMilli())), halfLife),
 		states:  make([]store.State, len(net.Links)),
 		links:   make([]tally, len(net.Links)),
 		sites:   make([]siteTally, len(net.Nodes)),
@@ -48,12 +50,12 @@ func Study(net *topology.Network, gateways []int, timelines []Timeline, period P
 	now := period.Since.UnixMilli()
 	for c := range changesOf(timelines, period) {
 		if c.at > now {
-			s.settle(now)
+			s.settle(clock.read(now))
 			now = c.at
 		}
 		s.apply(c)
 	}
-	s.settle(now)
+	s.settle(clock.read(now))
 	return s.finish()
 }
 

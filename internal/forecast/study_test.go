@@ -168,6 +168,25 @@ func TestFlapsAreOneOutageAndOldOnesFade(t *testing.T) {
 	near(t, "time watched", link.Seconds, 2*year.Seconds()/math.Ln2*0.75, 0.001)
 }
 
+func TestNothingFadesWhileNoLinkIsWatched(t *testing.T) {
+	const year = 365 * 24 * time.Hour
+	net := &topology.Network{Nodes: make([]topology.Node, 2), Links: []topology.Link{{A: 0, B: 1}}}
+	study := func(gap time.Duration) forecast.Experience {
+		at := func(d time.Duration) int64 { return epoch.Add(d).UnixMilli() }
+		timeline := forecast.Timeline{
+			{Start: at(0), End: at(year), State: store.Up},
+			{Start: at(year), End: at(year + time.Hour), State: store.Down},
+			{Start: at(year + gap), End: at(2*year + gap), State: store.Up},
+		}
+		period := forecast.Period{Since: epoch, Until: epoch.Add(2*year + 2*gap)}
+		return forecast.Study(net, []int{0}, []forecast.Timeline{timeline}, period, year).Links[0]
+	}
+	// The watched year that followed has halved the outage.
+	if got := study(25 * year); got != study(48*time.Hour) || math.Abs(got.Down/1800-1) > 0.01 {
+		t.Errorf("after a long gap: %+v, and after a short one: %+v", got, study(48*time.Hour))
+	}
+}
+
 func TestConcordanceEqualsLookingAtEveryPair(t *testing.T) {
 	for seed := range 200 {
 		random := nettest.Seeded(seed)

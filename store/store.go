@@ -150,7 +150,10 @@ func (s *Store) write() error {
 
 // makeRoom has imported spans give way before the log does, since they are older.
 func (s *Store) makeRoom() {
-	for s.disk.Unsettled() && s.dropImported() {
+	for s.disk.Unsettled() {
+		if !s.dropImported() {
+			break
+		}
 	}
 	// The room in a file that is kept shows only after a write, so it is freed once for each.
 	if s.writeErr == nil {

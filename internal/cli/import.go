@@ -49,14 +49,18 @@ bad, nothing is imported. An import cannot be taken back, so try --dry-run first
 			if err != nil {
 				return err
 			}
+			if account.Skipped.Unknown != "" {
+				a.warnf("%s: %s", source, account.Skipped.Unknown)
+			}
 			return report(a, account, func(page *render.Page) { account.Draw(page, rowsShown) })
 		},
 	}
 	flags := cmd.Flags()
-	flags.Var(&since, "since", "start of the period: a duration ago (2y) or a local date (2024-01-01) (default the log's first time)")
-	flags.Var(&until, "until", "end of the period, in the same forms (default the log's last time)")
+	flags.Var(&since, "since", "start of the period: a duration ago (2y) or a local date (2024-01-01) (default: the log's first time)")
+	flags.Var(&until, "until", "end of the period, in the same forms (default: the log's last time)")
 	flags.BoolVar(&request.DryRun, "dry-run", false, "say what would be imported, and change nothing")
 	flags.BoolVar(&request.OnlyNamed, "only-named", false, "leave alone the links that the log never names, instead of taking them for up")
+	flags.BoolVar(&request.SkipUnknown, "skip-unknown", false, skipUnknownHelp)
 	registerLogFlags(cmd, &options)
 	return cmd
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -110,6 +111,9 @@ func TestAnImportedLogCountsOnceAndSurvivesARestart(t *testing.T) {
 
 	r.refusesImport(log+logRow("c--e", day, time.Hour), `line 5: no link is called "c--e"`)
 	r.refusesImport(log+logRow("c--d", -day, time.Hour), "line 5: ")
+	if output, ok := r.tryImport(log+logRow("c--e", day, time.Hour), "--skip-unknown", "--dry-run"); !ok || !strings.Contains(output, `skipped 1 of 4 rows`) {
+		t.Error(output)
+	}
 	planned := r.mustImport(log, "--dry-run")
 	if outages := r.history().Outages; len(outages) > 0 {
 		t.Fatalf("before the import: %+v", outages)
@@ -295,4 +299,15 @@ func TestAFollowerForecastsAsTheRegionDoes(t *testing.T) {
 		t.Errorf("the follower has %+v, and the outages %+v", l, centre.history().Outages)
 	}
 	centre.refusesImport(log, "line 2: "+id("e", "f")+" is known through region ring")
+
+	// The first release sends evidence alone, which cannot tell a site's outages from its links'.
+	subscriber := broker.Subscribe("reliad/ring/network")
+	payload := subscriber.AwaitTopic("reliad/ring/network").Payload
+	bare := regexp.MustCompile(`,"(experience|imported)":\{[^{}]*(\{[^{}]*\})?\}`).ReplaceAllString(payload, "")
+	if bare == payload || strings.Contains(bare, "experience") {
+		t.Fatalf("the payload is %s", bare)
+	}
+	subscriber.Retain("reliad/old/network", bare)
+	other := r.startRegion("other", nil, broker, "follow: [old]")
+	other.await("a forecast from the evidence", func(s *snapshot.Status) bool { return forecastOf(s, "f") > 0.001 })
 }

@@ -45,6 +45,8 @@ type Skipped struct {
 	WatchedSince time.Time `json:"watched_since,omitzero"`
 	// Outside counts the rows that lie wholly outside the period.
 	Outside int `json:"rows_outside"`
+	// Unknown says which rows SkipUnknown left out, if any.
+	Unknown string `json:"unknown_links,omitempty"`
 }
 
 func (s *Skipped) addWatched(watched spans, since int64) {
@@ -86,8 +88,8 @@ func (a *Account) Draw(page *render.Page, rows int) {
 	if len(a.Links) == 0 {
 		page.Styled(render.Bold, "The log adds nothing from %s.", period)
 	} else {
-		page.Styled(render.Bold, "%s %s: %s on %s, and %s of sites.", verb, period,
-			text.Count(a.Added.Outages, "outage"), text.Count(len(a.Links), "link"), text.Count(a.SiteOutages, "outage"))
+		page.Styled(render.Bold, "%s %s for %s: %s, %s.", verb, period,
+			text.Count(len(a.Links), "link"), text.Count(a.Added.Outages, "link outage"), text.Count(a.SiteOutages, "site outage"))
 		a.drawLinks(page, rows)
 	}
 
@@ -98,11 +100,12 @@ func (a *Account) Draw(page *render.Page, rows int) {
 		page.Line("Skipped %s outside the period.", text.Count(a.Skipped.Outside, "row"))
 	}
 	if len(a.Unnamed) > 0 && len(a.Links) > 0 {
-		fate := "Taken to have been up throughout, unless you give --only-named"
+		fate := "Such links count as up throughout; --only-named leaves them alone"
 		if a.OnlyNamed {
-			fate = "Left alone"
+			fate = "Such links were left alone"
 		}
-		page.Line("%s: %s that the log never names (%s).", fate, text.Count(len(a.Unnamed), "link"), text.List(a.Unnamed, 3))
+		page.Line("The log never names %s (%s).", text.Count(len(a.Unnamed), "link"), text.List(a.Unnamed, 2))
+		page.Line("%s.", fate)
 	}
 	if !a.DroppedBefore.IsZero() {
 		page.Styled(render.Warn, "store.max_size has dropped the history before %s, so older outages are not listed and do not reach the forecast.", local(a.DroppedBefore))

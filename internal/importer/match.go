@@ -21,6 +21,8 @@ type matchedLog struct {
 	named     []bool
 	// continued has, for a link with an outage that has no end, a timeline in which that lasts until now.
 	continued []forecast.Timeline
+	// skipped says which rows named no link, if they were to be left out.
+	skipped string
 }
 
 func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
@@ -28,13 +30,21 @@ func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
 	for i := range names {
 		names[i] = net.View.LinkNames(i)
 	}
-	links, err := r.Log.Links(names)
+	m := &matchedLog{period: r.period(now), named: make([]bool, len(names)), continued: make([]forecast.Timeline, len(names))}
+	log := r.Log // a copy, since the request may be matched again
+	var err error
+	if r.SkipUnknown {
+		m.skipped, err = log.SkipUnknown(names)
+	}
 	if err != nil {
 		return nil, err
 	}
-	m := &matchedLog{period: r.period(now), named: make([]bool, len(names)), continued: make([]forecast.Timeline, len(names))}
+	links, err := log.Links(names)
+	if err != nil {
+		return nil, err
+	}
 	open := make([]bool, len(names))
-	for i, row := range r.Log.Rows {
+	for i, row := range log.Rows {
 		link := links[i]
 		if origin := net.Origins[link]; origin != "" {
 			return nil, fmt.Errorf("line %d: %s is known through region %s: import it on that daemon", row.Line, names[link].ID, origin)
@@ -47,11 +57,11 @@ func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
 		open[link] = open[link] || row.Open
 	}
 
-	m.timelines, err = r.Log.Timelines(names, m.period)
+	m.timelines, err = log.Timelines(names, m.period)
 	if err != nil || !r.Until.IsZero() || !slices.Contains(open, true) {
 		return m, err
 	}
-	untilNow, err := r.Log.Timelines(names, forecast.Period{Since: m.period.Since, Until: now})
+	untilNow, err := log.Timelines(names, forecast.Period{Since: m.period.Since, Until: now})
 	for i := range untilNow {
 		if open[i] {
 			m.continued[i] = untilNow[i]

@@ -56,6 +56,7 @@ func NewPlan(request *Request, net Network, h *store.History) (*Plan, error) {
 		from:      latest,
 		until:     earliest,
 	}
+	p.Account.Skipped.Unknown = log.skipped
 	for i, id := range ids {
 		switch {
 		case net.Origins[i] != "":

@@ -144,13 +144,17 @@ func TestALogInPiecesGivesWhatItDoesWhole(t *testing.T) {
 			t.Fatalf("seed %d (-whole +pieces):\n%s", seed, diff)
 		}
 		var down time.Duration
+		var outages [2]int
 		for subject, totals := range whole.history().Totals {
 			if subject.Kind == store.Link {
 				down += totals.Down
+				outages[0] += int(totals.Outages)
+			} else {
+				outages[1] += int(totals.Outages)
 			}
 		}
-		if down.Seconds() != account.Added.DownSeconds {
-			t.Fatalf("seed %d: the history has %v down, and the account %+v", seed, down, account.Added)
+		if down.Seconds() != account.Added.DownSeconds || outages != [2]int{account.Added.Outages, account.SiteOutages} {
+			t.Fatalf("seed %d: the history has %v down in %v outages, and the account %+v", seed, down, outages, account)
 		}
 	}
 }
@@ -284,8 +288,8 @@ func TestTheAccountSaysWhatWasSkippedAndWhy(t *testing.T) {
 	account.Draw(page, 5)
 	must(t, page.Flush())
 	for _, want := range []string{
-		"1 outage on 2 links, and 2 outages of sites", ": 20 h over all the links, with 1 outage",
-		"covered: 40 h over all the links, with 1 outage", "1 row outside", "1 link that the log never names (link001)",
+		"for 2 links: 1 link outage, 2 site outages", ": 20 h over all the links, with 1 outage",
+		"covered: 40 h over all the links, with 1 outage", "1 row outside", "never names 1 link (link001)",
 	} {
 		if !strings.Contains(drawn.String(), want) {
 			t.Errorf("no %q in:\n%s", want, &drawn)

@@ -23,7 +23,9 @@ type Request struct {
 	Until time.Time `json:"until,omitzero"`
 	// OnlyNamed leaves alone the links that no row names, instead of taking them for up.
 	OnlyNamed bool `json:"only_named,omitempty"`
-	DryRun    bool `json:"dry_run,omitempty"`
+	// SkipUnknown leaves out the rows that name no link, instead of refusing the log.
+	SkipUnknown bool `json:"skip_unknown,omitempty"`
+	DryRun      bool `json:"dry_run,omitempty"`
 
 	Log outagelog.Log `json:"-"`
 }

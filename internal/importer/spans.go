@@ -165,10 +165,14 @@ type Amount struct {
 func (all spans) amount() Amount {
 	var outages int
 	var milliseconds [store.Maintenance + 1]int64
-	for _, s := range all {
+	// As in the history, an outage that goes on through maintenance is one.
+	inOutage := false
+	for i, s := range all {
 		milliseconds[s.State] += s.End - s.Start
-		if s.State == store.Down {
+		inOutage = inOutage && s.State != store.Up && s.Start == all[i-1].End
+		if s.State == store.Down && !inOutage {
 			outages++
+			inOutage = true
 		}
 	}
 	return Amount{

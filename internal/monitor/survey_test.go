@@ -163,12 +163,12 @@ func TestALinksHistoryFollowsItsPorts(t *testing.T) {
 func TestOfALinkThatWasKnownTwiceTheImportedYearsAreKept(t *testing.T) {
 	for twin := range 2 {
 		m := newCore(t, monitor.Settings{}, nil)
-		m.Survey(survey("a:1 x:p?", "a:1? b:1"))
+		m.Survey(survey("a:1 hill:p?", "a:1? b:1"))
 		watch(m)
 		before := view(m)
 		subject := store.Subject{Kind: store.Link, ID: before.Links[twin].ID}
 		m.SetImported(map[store.Subject]estimator.Evidence{subject: {Failures: 7, Observed: 1e8}}, before)
-		m.Survey(renaming("x", "b", survey("a:1 b:1")))
+		m.Survey(renaming("hill", "b", survey("a:1 b:1")))
 		if links := view(m).Links; len(links) != 1 || links[0].Total().Failures != 7 {
 			t.Errorf("imported as %s, it is now %+v", subject.ID, links[0])
 		}

@@ -82,28 +82,23 @@ func (inv *Inventory) rename(oldID, newID string) {
 	inv.adjacencies.followRename(d, survivor)
 
 	for _, l := range links {
-		if !merging {
+		if merging && inv.links[l.ID] == l && l.twin() != nil {
+			inv.dropLink(lesserTwin(l, inv.listener), "it was known under two names")
+		}
+		if inv.links[l.ID] == l {
 			inv.relabel(l)
-		} else if inv.links[l.ID] == l {
-			inv.relabelOrDrop(l)
 		}
 	}
 }
 
-// relabelOrDrop keeps one of a merged device's link and its twin, if it has one. The twin was found under
+// lesserTwin returns which to drop of a merged device's link and its twin. The twin was found under
 // the right name, and stays unless the link has a far longer history, as it may after an import.
-func (inv *Inventory) relabelOrDrop(l *Link) {
-	const why = "it was known under two names"
+func lesserTwin(l *Link, history Listener) *Link {
 	twin := l.twin()
-	switch {
-	case twin == nil:
-		inv.relabel(l)
-	case inv.listener.Observed(l) > 2*inv.listener.Observed(twin)+time.Hour.Seconds():
-		inv.dropLink(twin, why)
-		inv.relabel(l)
-	default:
-		inv.dropLink(l, why)
+	if history.Observed(l) > 2*history.Observed(twin)+time.Hour.Seconds() {
+		return twin
 	}
+	return l
 }
 
 // prune drops a device that is neither polled nor linked.

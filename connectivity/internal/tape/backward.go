@@ -40,7 +40,8 @@ func (p *Player) backward(t *Tape, seed []derivative, in *Inputs, f *block.Figur
 // divide passes the derivatives of a join's result on to its operands.
 func (p *Player) divide(t *table, inValues, inStack operands, whole float64) {
 	moves := t.moves
-	for _, product := range t.products {
+	for i := range t.products {
+		product := &t.products[i]
 		a := rowOf(p.values, inValues.left+product.a)
 		b := rowOf(p.values, inValues.right+product.b)
 		da := rowOf(p.derivatives, inStack.left+product.a)
@@ -48,6 +49,8 @@ func (p *Player) divide(t *table, inValues, inStack operands, whole float64) {
 		dd := rowOf(p.derivatives, inStack.result+product.d)
 		massA := a[slotWhole] + a[slotBroken]
 		massB := b[slotWhole] + b[slotBroken]
+		rateA := a[slotRate]
+		rateB := b[slotRate]
 
 		// What is lost stays lost, so the last slot has the chance of all that lies outside the table.
 		outside := dd[classSlot(product.kd)]
@@ -61,21 +64,21 @@ func (p *Player) divide(t *table, inValues, inStack operands, whole float64) {
 
 		loss := dd[slotLoss].value
 		lossB := massA*loss + a[classSlot(product.ka)]*outside.value
-		da[classSlot(product.ka)].addProduct(outside, massB, b[slotRate])
+		da[classSlot(product.ka)].addProduct(outside, massB, rateB)
 		for class, to := range moves[:product.ka] {
 			lost := dd[classSlot(min(to, product.kd))]
 			lossB += a[classSlot(uint8(class))] * lost.value
-			da[classSlot(uint8(class))].addProduct(lost, massB, b[slotRate])
+			da[classSlot(uint8(class))].addProduct(lost, massB, rateB)
 		}
 		db[slotLoss].value += lossB
 		moves = moves[product.ka+1:]
 
 		lossA := massB*loss + b[classSlot(product.kb)]*outside.value
-		db[classSlot(product.kb)].addProduct(outside, massA, a[slotRate])
+		db[classSlot(product.kb)].addProduct(outside, massA, rateA)
 		for class, to := range moves[:product.kb] {
 			lost := dd[classSlot(min(to, product.kd))]
 			lossA += b[classSlot(uint8(class))] * lost.value
-			db[classSlot(uint8(class))].addProduct(lost, massA, a[slotRate])
+			db[classSlot(uint8(class))].addProduct(lost, massA, rateA)
 		}
 		da[slotLoss].value += lossA
 		moves = moves[product.kb+1:]

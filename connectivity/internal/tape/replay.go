@@ -113,7 +113,11 @@ func conclude(t *Tape, last []float64, f *block.Figures) (kept float64) {
 // rows as arrays of that size, which spares them a third of their time in bounds checks.
 const rowSpan = slotClasses + 256
 
-func rowOf[T any](slots []T, first int32) *[rowSpan]T { return (*[rowSpan]T)(slots[first:]) }
+// rowOf is spelt so that the compiler needs only one comparison for it.
+func rowOf[T any](slots []T, first int32) *[rowSpan]T {
+	at := int(uint32(first))
+	return (*[rowSpan]T)(slots[at : at+rowSpan : at+rowSpan])
+}
 
 // reserve makes a buffer long enough for rowOf at any of so many slots. It may lose the contents.
 func reserve[T float64 | derivative](buffer *[]T, slots int) []T {
@@ -158,8 +162,9 @@ func load(t *table, slots []float64, in *Inputs) {
 
 // multiply fills a join's slots from those of its operands, which start at left and right.
 func multiply(t *table, values []float64, left, right int32) {
-	moves := t.moves
-	for _, p := range t.products {
+	move := 0
+	for i := range t.products {
+		p := &t.products[i]
 		a := rowOf(values, left+p.a)
 		b := rowOf(values, right+p.b)
 		d := rowOf(values, t.at+p.d)
@@ -168,19 +173,16 @@ func multiply(t *table, values []float64, left, right int32) {
 		d[slotBroken] += a[slotBroken]*massB + a[slotWhole]*b[slotBroken]
 		d[min(p.losses, slotBroken)] += a[slotWhole] * b[slotWhole]
 		d[slotRate] += a[slotRate]*massB + massA*b[slotRate]
-
-		carry(d, a, moves[:p.ka], p.kd, massB)
-		moves = moves[p.ka+1:]
-		carry(d, b, moves[:p.kb], p.kd, massA)
-		moves = moves[p.kb+1:]
 		d[classSlot(p.kd)] += a[classSlot(p.ka)]*massB + b[classSlot(p.kb)]*massA
-	}
-}
 
-// carry adds the weights of an operand's classes to those that they become.
-func carry(result, operand *[rowSpan]float64, moves []uint8, lost uint8, factor float64) {
-	for class, to := range moves {
-		result[classSlot(min(to, lost))] += operand[classSlot(uint8(class))] * factor
+		for class := range p.ka {
+			d[classSlot(min(t.moves[move+int(class)], p.kd))] += a[classSlot(class)] * massB
+		}
+		move += int(p.ka) + 1
+		for class := range p.kb {
+			d[classSlot(min(t.moves[move+int(class)], p.kd))] += b[classSlot(class)] * massA
+		}
+		move += int(p.kb) + 1
 	}
 }
 

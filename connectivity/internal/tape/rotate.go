@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -18,60 +19,86 @@ type rotator struct {
 	inner []int32
 }
 
-// rotated returns a plan with fewer products than p: about a quarter fewer on real backbones.
-func rotated(b *block.Block, p *plan) *plan {
-	replayed := newPlanner(b)
-	for _, join := range p.joins {
-		replayed.join(join[0], join[1])
-	}
-	r := rotator{plan: replayed.plan, nodes: replayed.nodes}
-	for t, d := range replayed.drafts {
-		r.scopes = append(r.scopes, slices.Clip(replayed.scope(int32(t))))
-		r.rows = append(r.rows, d.rows)
-	}
-	const mostPasses = 8
-	for range mostPasses {
-		improved := false
-		for join := range r.joins {
-			for r.improve(join) {
-				improved = true
-			}
-		}
-		if !improved {
-			break
+// rotated returns a plan with fewer products than p: about two fifths fewer on real backbones.
+// It is simulated annealing (Kirkpatrick, Gelatt and Vecchi): early on, a rotation may
+// add a few products, which leads out of the dead ends that a greedy search stops in.
+func (j *Job) rotated(ctx context.Context, p *plan) *plan {
+	r := newRotator(j.block, p)
+	// The series and parallel joins come first, and cannot be bettered.
+	first := len(j.reduced.joins)
+	// A round may take about a hundredth of the time that compiling will.
+	const productsPerAttempt, mostRounds, firstTolerance = 4, 100, 0.2
+	rounds := int(min(p.products/float64(productsPerAttempt*(len(r.joins)-first+1)), mostRounds))
+	for left := rounds; left > 0 && ctx.Err() == nil; left-- {
+		tolerance := firstTolerance * float64(left) / float64(rounds)
+		for join := first; join < len(r.joins); join++ {
+			r.rotate(join, j.random.IntN(rotations), 1+2*tolerance*j.random.Float64())
 		}
 	}
+	r.descend()
 	return &r.plan
 }
 
-// improve makes the first rotation at a join that saves products, if there is one.
-func (r *rotator) improve(join int) bool {
-	outer := &r.joins[join]
-	result := r.edges + join
-	for side, t := range outer {
-		if int(t) < r.edges {
-			continue
-		}
-		inner := &r.joins[int(t)-r.edges]
-		c := outer[1-side]
-		before := r.productsOf(inner[0], inner[1]) + r.productsOf(t, c)
-		for kept, a := range inner {
-			b := inner[1-kept]
-			r.inner = r.scopeOf(r.inner[:0], a, c, r.scopes[b], r.scopes[result])
-			first := r.productsOf(a, c)
-			rows := min(first, r.mostRows(r.inner))
-			second := math.Ldexp(rows*r.rows[b], -r.sharedRisks(r.inner, r.scopes[b]))
-			if first+second >= before || len(r.inner) > r.width {
-				continue
+func newRotator(b *block.Block, p *plan) *rotator {
+	replayed := newPlanner(b)
+	r := &rotator{nodes: replayed.nodes}
+	for edge := range int32(p.edges) {
+		r.scopes = append(r.scopes, slices.Clone(replayed.scope(edge)))
+	}
+	// The planner forgets a table's scope once the table is joined.
+	for _, join := range p.joins {
+		r.scopes = append(r.scopes, slices.Clone(replayed.scope(replayed.join(join[0], join[1]))))
+	}
+	for _, d := range replayed.drafts {
+		r.rows = append(r.rows, d.rows)
+	}
+	r.plan = replayed.plan
+	return r
+}
+
+// descend makes the rotations that save products, until there are none.
+func (r *rotator) descend() {
+	const mostPasses = 4
+	improved := true
+	for pass := 0; improved && pass < mostPasses; pass++ {
+		improved = false
+		for join := range r.joins {
+			for rotation := range rotations {
+				improved = r.rotate(join, rotation, 1) || improved
 			}
-			*inner = [2]int32{a, c}
-			*outer = [2]int32{t, b}
-			r.scopes[t] = slices.Clone(r.inner)
-			r.rows[t] = rows
-			return true
 		}
 	}
-	return false
+}
+
+// A join has four rotations: either operand may be the inner table, and either of that one's may stay in it.
+const rotations = 4
+
+// rotate makes a rotation if the two joins then have fewer products than limit times what they had.
+func (r *rotator) rotate(join, rotation int, limit float64) bool {
+	side, kept := rotation/2, rotation%2
+	outer := &r.joins[join]
+	t, c := outer[side], outer[1-side]
+	if int(t) < r.edges {
+		return false
+	}
+	inner := &r.joins[int(t)-r.edges]
+	a, b := inner[kept], inner[1-kept]
+	allowed := limit * (r.productsOf(a, b) + r.productsOf(t, c))
+	first := r.productsOf(a, c)
+	if first >= allowed {
+		return false
+	}
+	r.inner = r.scopeOf(r.inner[:0], a, c, r.scopes[b], r.scopes[r.edges+join])
+	rows := min(first, r.mostRows(r.inner))
+	second := math.Ldexp(rows*r.rows[b], -r.sharedRisks(r.inner, r.scopes[b]))
+	if first+second >= allowed || len(r.inner) > r.width {
+		return false
+	}
+	*inner = [2]int32{a, c}
+	*outer = [2]int32{t, b}
+	r.scopes[t] = append(r.scopes[t][:0], r.inner...)
+	r.rows[t] = rows
+	return true
 }
 
 // scopeOf appends the variables of a and c that the third table or the result holds.

@@ -107,7 +107,7 @@ func (j *Job) Exact(ctx context.Context, maxBytes int64, insist bool) (*Tape, er
 	}
 	best := j.plans[0]
 	if !j.Narrow() {
-		best = rotated(j.block, best)
+		best = j.rotated(ctx, best)
 	}
 	t, _, err := j.compile(ctx, best, nil, 0, limit{maxBytes, maxBytes})
 	return t, err

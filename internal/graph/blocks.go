@@ -30,7 +30,7 @@ func (g *Graph) Blocks(root int32) (blocks []Block, rooted int) {
 
 	// A node starts a block if nothing below it climbs past its parent.
 	home := make([]int32, n)
-	var entries []int32
+	entries := make([]int32, 0, n)
 	for i, v := range s.order {
 		switch parent := s.up[v].To; {
 		case parent == v:
@@ -54,84 +54,101 @@ type blockSearch struct {
 	low   []int32 // least rank that the node's subtree has an edge to
 	up    []Arc   // to the node's parent
 	order []int32
+	// next is the place of the arc that the search takes when it comes back to the node.
+	next []int32
 }
 
 func newBlockSearch(g *Graph) *blockSearch {
 	n := g.Nodes()
-	return &blockSearch{Graph: g, rank: make([]int32, n), low: make([]int32, n), up: make([]Arc, n), order: make([]int32, 0, n)}
+	return &blockSearch{
+		Graph: g,
+		rank:  make([]int32, n),
+		low:   make([]int32, n),
+		up:    make([]Arc, n),
+		order: make([]int32, 0, n),
+		next:  make([]int32, n),
+	}
 }
 
 func (s *blockSearch) visit(root int32) {
-	type frame struct{ node, next int32 }
-	var stack []frame
-	enter := func(v int32, up Arc) {
-		s.order = append(s.order, v)
-		s.rank[v], s.low[v], s.up[v] = int32(len(s.order)), int32(len(s.order)), up
-		stack = append(stack, frame{node: v})
-	}
-	enter(root, Arc{To: root, Edge: -1})
-	for len(stack) > 0 {
-		top := &stack[len(stack)-1]
-		v := top.node
+	s.enter(root, Arc{To: root, Edge: -1})
+	for v := root; ; {
 		arcs := s.Arcs(v)
-		if int(top.next) == len(arcs) {
-			stack = stack[:len(stack)-1]
+		if int(s.next[v]) == len(arcs) {
+			if v == root {
+				return
+			}
 			parent := s.up[v].To
 			s.low[parent] = min(s.low[parent], s.low[v])
+			v = parent
 			continue
 		}
-		arc := arcs[top.next]
-		top.next++
+		arc := arcs[s.next[v]]
+		s.next[v]++
 		if s.rank[arc.To] == 0 {
-			enter(arc.To, Arc{To: v, Edge: arc.Edge})
+			s.enter(arc.To, Arc{To: v, Edge: arc.Edge})
+			v = arc.To
 		} else {
 			s.low[v] = min(s.low[v], s.rank[arc.To])
 		}
 	}
 }
 
-// gather lists each block's nodes and edges. An edge lies in the home block of its deeper end.
-func (s *blockSearch) gather(entries, home []int32) []Block {
-	edgeHome := make([]int32, len(s.Edges))
-	for i, e := range s.Edges {
-		switch {
-		case e[0] == e[1]:
-			edgeHome[i] = -1
-		case s.rank[e[0]] > s.rank[e[1]]:
-			edgeHome[i] = home[e[0]]
-		default:
-			edgeHome[i] = home[e[1]]
-		}
-	}
-	nodes, edges := group(home, len(entries), 1), group(edgeHome, len(entries), 0)
-	blocks := make([]Block, len(entries))
-	for b, entry := range entries {
-		nodes[b][0] = entry
-		blocks[b] = Block{Nodes: nodes[b], Edges: edges[b]}
-	}
-	return blocks
+func (s *blockSearch) enter(v int32, up Arc) {
+	s.order = append(s.order, v)
+	s.rank[v] = int32(len(s.order))
+	s.low[v] = s.rank[v]
+	s.up[v] = up
 }
 
-// group lists the indices of each key from 0 to keys-1, after lead spare places.
-func group(keyOf []int32, keys, lead int) [][]int32 {
-	sizes := make([]int, keys)
-	for _, key := range keyOf {
-		if key >= 0 {
-			sizes[key]++
+// gather lists each block's nodes and edges, all in one allocation.
+func (s *blockSearch) gather(entries, home []int32) []Block {
+	// An edge lies in the home block of its deeper end.
+	homeOf := func(e Edge) int32 {
+		switch {
+		case e[0] == e[1]:
+			return -1
+		case s.rank[e[0]] > s.rank[e[1]]:
+			return home[e[0]]
+		default:
+			return home[e[1]]
 		}
 	}
-	lists := make([][]int32, keys)
-	free := make([]int32, len(keyOf)+keys*lead)
-	for key, size := range sizes {
-		lists[key] = slices.Clip(free[:lead+size])[:lead]
-		free = free[lead+size:]
-	}
-	for i, key := range keyOf {
-		if key >= 0 {
-			lists[key] = append(lists[key], int32(i))
+	sizes := make([]struct{ nodes, edges int32 }, len(entries))
+	for _, b := range home {
+		if b >= 0 {
+			sizes[b].nodes++
 		}
 	}
-	return lists
+	for _, e := range s.Edges {
+		b := homeOf(e)
+		if b >= 0 {
+			sizes[b].edges++
+		}
+	}
+
+	blocks := make([]Block, len(entries))
+	free := make([]int32, len(entries)+len(home)+len(s.Edges))
+	take := func(size int32) []int32 {
+		list := free[:0:size]
+		free = free[size:]
+		return list
+	}
+	for b, entry := range entries {
+		blocks[b] = Block{Nodes: append(take(1+sizes[b].nodes), entry), Edges: take(sizes[b].edges)}
+	}
+	for v, b := range home {
+		if b >= 0 {
+			blocks[b].Nodes = append(blocks[b].Nodes, int32(v))
+		}
+	}
+	for i, e := range s.Edges {
+		b := homeOf(e)
+		if b >= 0 {
+			blocks[b].Edges = append(blocks[b].Edges, int32(i))
+		}
+	}
+	return blocks
 }
 
 // Sub returns a block as a graph of its own, whose nodes and edges are numbered

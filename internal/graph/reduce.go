@@ -35,7 +35,8 @@ func Reduce(block *Graph, removable func(v int32, ends Edge) bool) *Reduction {
 	n, m := block.Nodes(), len(block.Edges)
 	r := reducer{
 		Reduction: Reduction{Edges: append(make([]Edge, 0, 2*m), block.Edges...), Merges: make([]Merge, 0, m)},
-		between:   make(map[Edge]int32, m),
+		buckets:   make([]int32, 2*m),
+		earlier:   make([]int32, 2*m),
 		merged:    make([]bool, 2*m),
 		degree:    make([]int32, n),
 		sum:       make([]int64, n),
@@ -59,8 +60,6 @@ func Reduce(block *Graph, removable func(v int32, ends Edge) bool) *Reduction {
 		if removable != nil && !removable(v, ends) {
 			continue
 		}
-		r.detach(first)
-		r.detach(second)
 		if r.attach(r.merge(Merge{first, second, v}, ends)) {
 			queue = append(queue, ends[0], ends[1])
 		}
@@ -75,8 +74,10 @@ func Reduce(block *Graph, removable func(v int32, ends Edge) bool) *Reduction {
 
 type reducer struct {
 	Reduction
-	between map[Edge]int32
-	merged  []bool
+	// A hash table finds an edge by its ends, several times faster than a map. It has the
+	// last edge of each bucket, and for each edge the one before it, as numbers from 1.
+	buckets, earlier []int32
+	merged           []bool
 	// A node's last two edges follow from the sum and the sum of squares of
 	// their numbers, which spares a list at each node.
 	degree       []int32
@@ -90,7 +91,10 @@ func (r *reducer) pairAt(v int32) (first, second int32) {
 }
 
 func (r *reducer) merge(m Merge, ends Edge) int32 {
-	r.merged[m.First], r.merged[m.Second] = true, true
+	for _, e := range [2]int32{m.First, m.Second} {
+		r.merged[e] = true
+		r.count(e, -1)
+	}
 	r.Merges = append(r.Merges, m)
 	r.Edges = append(r.Edges, ends)
 	return int32(len(r.Edges) - 1)
@@ -99,19 +103,23 @@ func (r *reducer) merge(m Merge, ends Edge) int32 {
 // attach adds edge e, and reports whether it merged with a parallel one.
 func (r *reducer) attach(e int32) (parallel bool) {
 	ends := r.Edges[e].sorted()
-	twin, parallel := r.between[ends]
-	if parallel {
-		r.detach(twin)
-		e = r.merge(Merge{twin, e, -1}, ends)
+	bucket := &r.buckets[ends.hash()*uint64(len(r.buckets))>>32]
+	twin := *bucket - 1
+	for twin >= 0 && (r.merged[twin] || r.Edges[twin].sorted() != ends) {
+		twin = r.earlier[twin] - 1
 	}
-	r.between[ends] = e
 	r.count(e, 1)
-	return parallel
-}
-
-func (r *reducer) detach(e int32) {
-	delete(r.between, r.Edges[e].sorted())
-	r.count(e, -1)
+	if twin >= 0 {
+		e = r.merge(Merge{twin, e, -1}, ends)
+		r.count(e, 1)
+	}
+	// Merged edges leave the head of the bucket, so that many parallel ones do not pile up in it.
+	for *bucket > 0 && r.merged[*bucket-1] {
+		*bucket = r.earlier[*bucket-1]
+	}
+	r.earlier[e] = *bucket
+	*bucket = e + 1
+	return twin >= 0
 }
 
 func (r *reducer) count(e, sign int32) {
@@ -123,3 +131,9 @@ func (r *reducer) count(e, sign int32) {
 }
 
 func (e Edge) sorted() Edge { return Edge{min(e[0], e[1]), max(e[0], e[1])} }
+
+// hash returns 32 bits, by Fibonacci hashing.
+func (e Edge) hash() uint64 {
+	const golden = 0x9e3779b97f4a7c15
+	return (uint64(e[0])<<32 | uint64(e[1])) * golden >> 32
+}

@@ -33,7 +33,8 @@ type Analyzer struct {
 	// released says that a Load failed after it had given up some of the programs.
 	released bool
 	glue
-	scratch scratch
+	// scratch is shared with the clones.
+	scratch *scratch
 	// solved counts the blocks that the last Report solved, and solving those since it began.
 	solved, solving int
 
@@ -47,7 +48,9 @@ type Analyzer struct {
 }
 
 // NewAnalyzer returns an Analyzer that has no network yet.
-func NewAnalyzer(options Options) *Analyzer { return &Analyzer{options: options.withDefaults()} }
+func NewAnalyzer(options Options) *Analyzer {
+	return &Analyzer{options: options.withDefaults(), scratch: new(scratch)}
+}
 
 var errNotLoaded = errors.New("no network is loaded")
 
@@ -92,8 +95,9 @@ func (a *Analyzer) newCompiler(l *layout) *compiler {
 	return &compiler{options: a.options, layout: l, known: a.byShape, canSample: a.options.Method == Auto}
 }
 
-// Clone returns an Analyzer in the same state, which then changes apart from a. The two
-// share what has been compiled, so this takes far less time and memory than a second Load.
+// Clone returns an Analyzer in the same state, which then changes apart from a. This takes far less
+// time and memory than a second Load, because the two share what has been compiled and the
+// memory for replaying it. So they must not be used at the same time.
 func (a *Analyzer) Clone() *Analyzer {
 	if a.net == nil {
 		return NewAnalyzer(a.options)
@@ -109,6 +113,7 @@ func (a *Analyzer) Clone() *Analyzer {
 		programs:  slices.Clone(a.programs),
 		released:  a.released,
 		glue:      a.glue.clone(&l),
+		scratch:   a.scratch,
 		solved:    a.solved,
 		excluded:  maps.Clone(a.excluded),
 		loaded:    a.loaded.clone(&l),
@@ -128,7 +133,8 @@ func checkGateways(net *topology.Network, gateways []int) ([]int, error) {
 			return nil, fmt.Errorf("gateway %d is not among the %d nodes", v, len(net.Nodes))
 		}
 		if !seen[v] {
-			seen[v], distinct = true, append(distinct, v)
+			seen[v] = true
+			distinct = append(distinct, v)
 		}
 	}
 	return distinct, nil
@@ -184,8 +190,7 @@ func (a *Analyzer) set(element, part int32, r topology.Reliability) {
 	}
 	a.layout.reliability[element] = r
 	if part >= 0 {
-		a.results[part].stale = true
-		a.results[part].outcomeKnown = false
+		a.results[part].invalidate()
 	}
 }
 
@@ -221,7 +226,7 @@ func (a *Analyzer) update(ctx context.Context, withRates bool) (*Figures, error)
 		if err := a.solve(ctx, p, a.programs[i], withRates); err != nil {
 			return nil, err
 		}
-		a.keep(i, p, &a.scratch)
+		a.keep(i, p, a.scratch)
 		if len(p.Edges) > 1 {
 			a.solving++
 		}
@@ -246,9 +251,12 @@ func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
 			if err := a.solveOutcome(ctx, &a.layout.parts[i], a.programs[i]); err != nil {
 				return 0, err
 			}
-			r.whole, r.broken, r.outcomeKnown = a.scratch.Whole, a.scratch.Broken, true
+			r.whole = a.scratch.Whole
+			r.broken = a.scratch.Broken
+			r.outcomeKnown = true
 		}
-		whole, broken = whole*r.whole, broken+whole*r.broken
+		broken += whole * r.broken
+		whole *= r.whole
 	}
 	return min(broken, 1), nil
 }
@@ -261,7 +269,7 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 	}
 	var unsuited []int
 	for i, prog := range a.programs {
-		if prog.local != nil && !prog.suits(&a.layout.parts[i], a.results[i].err) {
+		if prog.local != nil && !a.suits(i) {
 			unsuited = append(unsuited, i)
 		}
 	}
@@ -279,6 +287,19 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		a.replace(i, own)
 	}
 	return a.update(ctx, withRates)
+}
+
+// suits reports whether a bounded part's program is still right for it. A link out of service multiplies
+// what the tape drops by 1/q. It will be back, so the tape serves on while that is far below the figures.
+func (a *Analyzer) suits(i int) bool {
+	const tolerableShare = 1e-4
+	p := &a.layout.parts[i]
+	r := &a.results[i]
+	tolerable := min(tolerableShare*min(r.broken, r.whole), finestSampled)
+	if r.err <= tolerable && slices.ContainsFunc(p.inputs, a.isExcluded) {
+		return true
+	}
+	return a.programs[i].suits(p, r.err)
 }
 
 // method returns the one that the loaded network is solved by.

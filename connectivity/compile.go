@@ -90,7 +90,8 @@ func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 	for i := range c.layout.parts {
 		p := &c.layout.parts[i]
 		shape = appendShape(shape[:0], &p.Block)
-		if programs[i] = c.made[string(shape)]; programs[i] != nil {
+		programs[i] = c.made[string(shape)]
+		if programs[i] != nil {
 			repeated[programs[i]] = true
 			continue
 		}
@@ -108,7 +109,8 @@ func (c *compiler) compile(ctx context.Context) ([]*program, error) {
 			}
 		}
 		left.bytes -= prog.bytes()
-		programs[i], c.made[string(shape)] = prog, prog
+		programs[i] = prog
+		c.made[string(shape)] = prog
 	}
 	for i := range wide {
 		wide[i].repeated = repeated[wide[i].program]
@@ -149,12 +151,14 @@ func (c *compiler) compileAllWide(ctx context.Context, wide []widePart, left bud
 	// A new block is not starved by the ones that are already there.
 	const leastShare = 8
 	left.bytes = max(left.bytes, c.options.MemoryBudget/leastShare)
-	total, deadline := float64(edges), time.Now().Add(left.time)
+	total := float64(edges)
+	deadline := time.Now().Add(left.time)
 	for i, w := range wide {
 		wide[i].job = nil // its plans are needed no more after this turn
 		share := max(float64(len(w.Edges))/float64(edges), 1.0/leastShare)
 		w.program.budget = budget{time.Duration(share * float64(time.Until(deadline))), max(1, int64(share*float64(left.bytes)))}
-		before, part := 1-float64(edges)/total, float64(len(w.Edges))/total
+		before := 1 - float64(edges)/total
+		part := float64(len(w.Edges)) / total
 		if err := c.compileWide(ctx, w, func(done float64) { c.options.Progress(before + part*done) }); err != nil {
 			return err
 		}
@@ -243,11 +247,14 @@ func (p *program) prune(ctx context.Context, w widePart, chances []block.Chance[
 	f.fit(w.part)
 	p.local.Fill(chances, f.weights, &f.Figures)
 	goal.Dropped = max(min(relativeGoal*f.Broken, absoluteGoal), tape.Resolution)
-	p.tape, p.bound = nil, f.Error
+	p.tape = nil
+	p.bound = f.Error
 	p.hopeless = p.sampler != nil && p.bound > worthATape && w.job.Forecast(ctx, chances, goal.MaxBytes) > worthATape
 	if p.bound > goal.Dropped && !p.hopeless {
-		if t, dropped := w.job.Pruned(ctx, chances, goal); t != nil && dropped < p.bound {
-			p.tape, p.bound = t, dropped
+		t, dropped := w.job.Pruned(ctx, chances, goal)
+		if t != nil && dropped < p.bound {
+			p.tape = t
+			p.bound = dropped
 		}
 	}
 	p.bound = max(p.bound, goal.Dropped)

@@ -21,7 +21,8 @@ type cutter struct {
 
 func newCutter(l *layout, net *topology.Network) *cutter {
 	c := &cutter{layout: l, net: net, graph: l.graph}
-	edges, nodes := slices.Clip(l.graph.Edges), int32(l.graph.Nodes())
+	edges := slices.Clip(l.graph.Edges)
+	nodes := int32(l.graph.Nodes())
 	// A risk must not join two pieces, so it has a node in each.
 	riskNodes := make(map[[2]int32]int32)
 	for i, ends := range l.graph.Edges[:len(net.Links)] {
@@ -37,15 +38,18 @@ func newCutter(l *layout, net *topology.Network) *cutter {
 	if len(riskNodes) > 0 {
 		c.graph = graph.New(int(nodes), edges)
 	}
-	c.needed, c.local = make([]bool, nodes), make([]int32, nodes)
+	c.needed = make([]bool, nodes)
+	c.local = make([]int32, nodes)
 	return c
 }
 
 // tie draws the blocks that meet at each chosen node into one, by a new node joined to it and its neighbours.
 func (c *cutter) tie(chosen func(v int32) bool) {
-	edges, nodes := slices.Clip(c.graph.Edges), int32(c.graph.Nodes())
+	edges := slices.Clip(c.graph.Edges)
+	nodes := int32(c.graph.Nodes())
 	for v := range c.root {
-		if arcs := c.layout.graph.Arcs(v); len(arcs) > 1 && chosen(v) {
+		arcs := c.layout.graph.Arcs(v)
+		if len(arcs) > 1 && chosen(v) {
 			edges = append(edges, graph.Edge{nodes, v})
 			for _, arc := range arcs {
 				edges = append(edges, graph.Edge{nodes, arc.To})
@@ -60,11 +64,13 @@ func (c *cutter) tie(chosen func(v int32) bool) {
 
 // risksOf returns the elements of the risks that can take an edge down.
 func (c *cutter) risksOf(edge int32) (risks []int32) {
-	if ends := c.layout.graph.Edges[edge]; int(edge) >= c.links || ends[0] == ends[1] {
+	ends := c.layout.graph.Edges[edge]
+	if int(edge) >= c.links || ends[0] == ends[1] {
 		return nil
 	}
 	for _, r := range c.net.Links[edge].Risks {
-		if risk := c.risk(r); c.canFail(risk) {
+		risk := c.risk(r)
+		if c.canFail(risk) {
 			risks = append(risks, risk)
 		}
 	}
@@ -137,11 +143,14 @@ func (c *cutter) attachRisks(p *part, edges []int32) (risks []int32) {
 			if n > 0 && n%block.MaxRisksPerEdge == 0 {
 				joint := int32(len(p.Needed))
 				p.Edges = append(p.Edges, graph.Edge{joint, p.Edges[stretch][1]})
-				p.Edges[stretch][1], stretch = joint, int32(len(p.Edges)-1)
-				p.Needed, p.inputs = append(p.Needed, false), append(p.inputs, c.perfect())
+				p.Edges[stretch][1] = joint
+				stretch = int32(len(p.Edges) - 1)
+				p.Needed = append(p.Needed, false)
+				p.inputs = append(p.inputs, c.perfect())
 			}
 			if place[risk] == 0 {
-				risks, p.Risks = append(risks, risk), append(p.Risks, nil)
+				risks = append(risks, risk)
+				p.Risks = append(p.Risks, nil)
 				place[risk] = len(risks)
 			}
 			p.Risks[place[risk]-1] = append(p.Risks[place[risk]-1], stretch)

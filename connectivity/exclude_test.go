@@ -190,7 +190,7 @@ func TestIntervalsThatFollowChangesEqualFreshOnes(t *testing.T) {
 			rest := without(&changed, out)
 			got := intervalsOf(withIntervals(t, a, &changed))
 			want := intervalsOf(withIntervals(t, load(rest), rest))
-			if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-10, 0)); diff != "" || slices.Contains(got, nil) {
+			if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-5, 0)); diff != "" || slices.Contains(got, nil) {
 				t.Fatalf("without %v: %v\n%s", out, got, diff)
 			}
 		}
@@ -220,5 +220,57 @@ func TestIntervalsHoldNineTenthsOfTheBelief(t *testing.T) {
 	}
 	for _, share := range inside[1:] {
 		near(t, "share inside the interval", share, 0.9, 0.045)
+	}
+}
+
+// reportWithout returns the Report after some links of a loaded network go out
+// of service, and whether that took any compiling or sampling.
+func reportWithout(t *testing.T, net *topology.Network, links []int, options connectivity.Options) (r *connectivity.Report, worked bool) {
+	t.Helper()
+	options.Progress = func(float64) { worked = true }
+	a := connectivity.NewAnalyzer(options)
+	if err := a.Load(t.Context(), net, []int{0}); err != nil {
+		t.Fatal(err)
+	}
+	must(a.Report(t.Context()))
+	worked = false
+	if err := a.Exclude(links); err != nil {
+		t.Fatal(err)
+	}
+	r = must(a.Report(t.Context()))
+	return r, worked
+}
+
+func TestAPrunedTapeServesThroughAFailureWhileItsErrorIsSmall(t *testing.T) {
+	t.Parallel()
+	net := nettest.Grid(8, 8, 0.002)
+	options := connectivity.Options{MemoryBudget: 4 << 20, TimeBudget: time.Hour, Top: -1}
+	for _, test := range []struct {
+		out          []int
+		wantCompiled bool
+	}{
+		{out: []int{50}},
+		{out: []int{40, 44, 48, 52, 56, 60, 64}, wantCompiled: true},
+	} {
+		r, compiled := reportWithout(t, net, test.out, options)
+		if compiled != test.wantCompiled || r.Method != connectivity.Bounded || *r.Error > 1e-4*r.Disconnection {
+			t.Errorf("without %v: compiled is %v, and %s %v has an error of %v", test.out, compiled, r.Method, r.Disconnection, *r.Error)
+		}
+		near(t, "the farthest figure", farthest(r, exactReport(t, without(net, test.out))), 0, *r.Error)
+	}
+}
+
+func TestExcludingLinksOfASampledBlockAgreesWithAFreshAnalysis(t *testing.T) {
+	t.Parallel()
+	for seed := range max(nettest.Scaled(12), 2) {
+		net := poorMesh(3*seed + 1)
+		out := nettest.Seeded(seed).Perm(len(net.Links))[:2]
+		options := sampling(seed)
+		options.Samples = 1 << 16
+		r, _ := reportWithout(t, net, out, options)
+		if r.SamplingError == nil || len(r.Links) != len(net.Links)-len(out) {
+			t.Fatalf("seed %d: %d links, and a sampling error of %v", seed, len(r.Links), r.SamplingError)
+		}
+		near(t, "the farthest figure", farthest(r, exactReport(t, without(net, out))), 0, min(*r.SamplingError, *r.Error+1e-12))
 	}
 }

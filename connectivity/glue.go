@@ -44,6 +44,11 @@ type result struct {
 	weighed bool
 }
 
+func (r *result) invalidate() {
+	r.stale = true
+	r.outcomeKnown = false
+}
+
 func newGlue(l *layout, net *topology.Network) glue {
 	nodes := l.graph.Nodes()
 	none := []int32{-1}
@@ -190,7 +195,9 @@ func (g *glue) combine(l *layout) *Figures {
 			}
 		}
 	}
-	f.Disconnection, f.Error, f.ExpectedCutOff = min(broken, 1), min(bound, 1), 0
+	f.Disconnection = min(broken, 1)
+	f.Error = min(bound, 1)
+	f.ExpectedCutOff = 0
 	f.SamplingError = 0
 	if bound > 0 {
 		f.SamplingError = g.samplingError(l)
@@ -206,10 +213,12 @@ func (g *glue) combine(l *layout) *Figures {
 	after := 1.0
 	for i := range slices.Backward(l.parts) {
 		p, r := &l.parts[i], &g.results[i]
-		othersWhole, connected := r.before*after, 1-cutOff[p.entry()]
+		othersWhole := r.before * after
+		connected := 1 - cutOff[p.entry()]
 		for _, element := range p.inputs {
 			if int(element) < l.links {
-				f.Importance[element], f.Impact[element] = othersWhole*g.importance[element], connected*g.impact[element]
+				f.Importance[element] = othersWhole * g.importance[element]
+				f.Impact[element] = connected * g.impact[element]
 			}
 		}
 		after *= r.whole

@@ -2,7 +2,6 @@ package connectivity
 
 import (
 	"context"
-	"hash/fnv"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -16,7 +15,7 @@ const (
 	mostDraws = 400
 	// With fewer than leastDraws, no interval is better than a wrong one.
 	leastDraws = 60
-	// mostValues bounds the memory that draws take, at 8 bytes each, on a large network.
+	// mostValues bounds the memory that draws take, at 4 bytes each, on a large network.
 	mostValues = 250_000
 	// drawingBudget is the time that the draws after one change may take.
 	drawingBudget = 10 * time.Second
@@ -45,7 +44,7 @@ type intervals struct {
 type partDraws struct {
 	// values holds one draw after another: the part's chance of being
 	// broken in the place of its entry, and then each other node's cutOff.
-	values []float64
+	values []drawn
 	// sources has one for each input while the part is being drawn, and is nil afterwards.
 	sources []rand.PCG
 	// bound is the largest error of a bounded replay.
@@ -53,6 +52,17 @@ type partDraws struct {
 	// begun says that the draws are for the present basis, and counted that the quantiles include them.
 	begun, counted bool
 }
+
+// A drawn chance is the upper half of a float64. Its six digits are more than
+// the draws can tell, and unlike a float32 it keeps the smallest chances from becoming 0.
+type drawn uint32
+
+func newDrawn(chance float64) drawn {
+	const half = 1 << 31 // rounds to the nearest
+	return drawn((math.Float64bits(chance) + half) >> 32)
+}
+
+func (d drawn) chance() float64 { return math.Float64frombits(uint64(d) << 32) }
 
 // DrawIntervals works for about as long as slice on the 90% credible intervals that
 // [Analyzer.AddIntervals] gives, and reports whether they are done. It draws only for
@@ -126,13 +136,14 @@ func (a *Analyzer) partsToDraw() (pending []int) {
 		p := &a.layout.parts[i]
 		if !x.parts[i].begun || slices.ContainsFunc(p.inputs, moved) {
 			x.parts[i] = partDraws{
-				values:  make([]float64, 0, x.wanted*len(p.nodes)),
+				values:  make([]drawn, 0, x.wanted*len(p.nodes)),
 				sources: make([]rand.PCG, len(p.inputs)),
 				begun:   true,
 			}
-			for local, element := range p.inputs {
+			for local, seed := range a.seeds(p) {
+				element := p.inputs[local]
 				x.basis[element] = a.layout.reliability[element]
-				x.parts[i].sources[local] = a.sourceOf(element)
+				x.parts[i].sources[local].Seed(seed, seed)
 			}
 			x.spent = 0
 		}
@@ -146,17 +157,6 @@ func (a *Analyzer) partsToDraw() (pending []int) {
 func hasMoved(from, to topology.Reliability) bool {
 	differ := func(x, y float64) bool { return math.Abs(x-y) > redrawChange*min(x, y) }
 	return differ(from.Down, to.Down) || differ(from.Up, to.Up) || differ(from.FailureRate, to.FailureRate)
-}
-
-func (a *Analyzer) sourceOf(element int32) rand.PCG {
-	hash := fnv.New64a()
-	switch i := int(element); {
-	case i < a.layout.links:
-		_, _ = hash.Write([]byte(a.net.Links[i].ID))
-	case i < a.layout.links+a.layout.nodes:
-		_, _ = hash.Write([]byte(a.net.Nodes[i-a.layout.links].ID))
-	}
-	return *rand.NewPCG(hash.Sum64(), hash.Sum64())
 }
 
 // outOfTime reports whether the budget is spent, or a second's work shows that it will not buy enough draws.
@@ -176,7 +176,7 @@ func (x *intervals) outOfTime(l *layout, pending []int) bool {
 func (a *Analyzer) drawPart(ctx context.Context, i int, beliefs Beliefs) error {
 	p := &a.layout.parts[i]
 	draws := &a.intervals.parts[i]
-	s := &a.scratch
+	s := a.scratch
 	s.fit(p)
 	for local, element := range p.inputs {
 		r := a.layout.reliability[element]
@@ -199,8 +199,10 @@ func (a *Analyzer) drawPart(ctx context.Context, i int, beliefs Beliefs) error {
 		return err
 	}
 
-	draws.values = append(draws.values, s.Broken)
-	draws.values = append(draws.values, s.CutOff[1:len(p.nodes)]...)
+	draws.values = append(draws.values, newDrawn(s.Broken))
+	for _, cutOff := range s.CutOff[1:len(p.nodes)] {
+		draws.values = append(draws.values, newDrawn(cutOff))
+	}
 	draws.bound = max(draws.bound, s.Error)
 	if len(draws.values) == a.intervals.wanted*len(p.nodes) {
 		draws.sources = nil

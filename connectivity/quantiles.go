@@ -124,7 +124,7 @@ func (a *Analyzer) partsToGlue() (changed, visited []bool) {
 func (d *partDraws) glue(dst, earlier []float64, p *part, place int) []float64 {
 	stride := len(p.nodes)
 	for n := range min(len(earlier), len(d.values)/stride) {
-		dst = append(dst, block.Either(earlier[n], d.values[n*stride+place]))
+		dst = append(dst, block.Either(earlier[n], d.values[n*stride+place].chance()))
 	}
 	return dst
 }

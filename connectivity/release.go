@@ -21,8 +21,7 @@ func (a *Analyzer) releaseAllBut(kept map[string]*program) {
 	for i, prog := range a.programs {
 		if released(prog) {
 			a.programs[i] = nil
-			a.results[i].stale = true
-			a.results[i].outcomeKnown = false
+			a.results[i].invalidate()
 			a.released = true
 		}
 	}
@@ -85,6 +84,5 @@ func (a *Analyzer) releaseTapes(parts []int) (share float64) {
 func (a *Analyzer) replace(part int, own *program) {
 	a.programs[part] = own
 	a.byShape[string(appendShape(nil, &a.layout.parts[part].Block))] = own
-	a.results[part].stale = true
-	a.results[part].outcomeKnown = false
+	a.results[part].invalidate()
 }

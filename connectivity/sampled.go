@@ -2,9 +2,7 @@ package connectivity
 
 import (
 	"context"
-	"hash/fnv"
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
@@ -40,10 +38,12 @@ func (a *Analyzer) shareOf(p *part) share {
 	return share{parts: parts, time: a.options.TimeBudget / time.Duration(edges) * time.Duration(len(p.Edges))}
 }
 
-// tooLoose reports whether bounded figures are better sampled: their error is large
-// in itself, or beside them. Sampling cannot promise much less than finestSampled.
+// Sampling cannot promise an error much below finestSampled.
+const finestSampled = 1e-5
+
+// tooLoose reports whether bounded figures are better sampled: their error is large in itself, or beside them.
 func (s share) tooLoose(f *block.Figures) bool {
-	const finestSampled, usefulShare = 1e-5, 0.01
+	const usefulShare = 0.01
 	return f.Error > finestSampled && f.Error > min(unsampledLimit/float64(s.parts), usefulShare*sample.MeanCutOff(f))
 }
 
@@ -72,12 +72,12 @@ func (a *Analyzer) goalFor(p *part, s share) sample.Goal {
 
 // sampleIfLoose replaces the bounded figures in a.scratch with sampled ones, if their bound is too loose to use.
 func (a *Analyzer) sampleIfLoose(ctx context.Context, p *part, prog *program) error {
-	s := &a.scratch
+	s := a.scratch
 	share, loose := a.looseShare(p, prog)
 	if !loose {
 		return nil
 	}
-	q := &sample.Question{Chances: s.chances, Keys: a.keys(p), Weights: s.weights}
+	q := &sample.Question{Chances: s.chances, Keys: a.seeds(p), Weights: s.weights}
 	e, err := prog.sampler().Estimate(ctx, q, a.goalFor(p, share))
 	if err != nil {
 		return err
@@ -96,51 +96,20 @@ func (a *Analyzer) sampleIfLoose(ctx context.Context, p *part, prog *program) er
 // intervals, which need only Broken and CutOff, and get few states. Each has states of its
 // own, so their noise widens the spread of the draws, and no Error is left to add to it.
 func (a *Analyzer) sampleDraw(ctx context.Context, p *part, prog *program, draw int) error {
-	s := &a.scratch
+	s := a.scratch
 	share, loose := a.looseShare(p, prog)
 	if !loose {
 		return nil
 	}
 	const statesPerDraw = 4096
 	goal := sample.Goal{Miss: missChance, Most: statesPerDraw, Deadline: time.Now().Add(share.time)}
-	e, err := prog.sampler().Estimate(ctx, &sample.Question{Chances: s.chances, Keys: a.keys(p), Run: 1 + draw}, goal)
+	e, err := prog.sampler().Estimate(ctx, &sample.Question{Chances: s.chances, Keys: a.seeds(p), Run: 1 + draw}, goal)
 	if err != nil {
 		return err
 	}
 	s.adopt(e, p, prog)
 	s.Error = 0
 	return nil
-}
-
-// keys seed a part's inputs by their ids, so that each keeps its states in a changed network.
-func (a *Analyzer) keys(p *part) []uint64 {
-	keys := make([]uint64, len(p.inputs))
-	taken := make(map[uint64]bool, len(keys))
-	for local, element := range p.inputs {
-		hash := fnv.New64a()
-		_, _ = hash.Write([]byte(a.idOf(element)))
-		// Inputs must be independent even if they have one id, or none.
-		for taken[hash.Sum64()] {
-			_, _ = hash.Write([]byte(strconv.Itoa(local)))
-		}
-		keys[local] = hash.Sum64()
-		taken[keys[local]] = true
-	}
-	return keys
-}
-
-// idOf returns the id of a link, router or risk, after its kind.
-func (a *Analyzer) idOf(element int32) string {
-	l := a.layout
-	switch {
-	case element < l.router(0):
-		return "link " + a.net.Links[element].ID
-	case element < l.risk(0):
-		return "router " + a.net.Nodes[element-l.router(0)].ID
-	case element < l.broken():
-		return "risk " + a.net.Risks[element-l.risk(0)].ID
-	}
-	return ""
 }
 
 // adopt puts an estimate in place of the bounded figures. Those prove that each

@@ -24,8 +24,11 @@ type scratch struct {
 // fit sizes the scratch for a part, with all weights 0.
 func (s *scratch) fit(p *part) {
 	nodes, inputs := len(p.Needed), len(p.inputs)
-	s.weights, s.CutOff = resize(s.weights, nodes), resize(s.CutOff, nodes)
-	s.chances, s.Importance, s.Impact = resize(s.chances, inputs), resize(s.Importance, inputs), resize(s.Impact, inputs)
+	s.weights = resize(s.weights, nodes)
+	s.CutOff = resize(s.CutOff, nodes)
+	s.chances = resize(s.chances, inputs)
+	s.Importance = resize(s.Importance, inputs)
+	s.Impact = resize(s.Impact, inputs)
 	clear(s.weights)
 	s.frequencies = s.frequencies[:0]
 	s.CutOffRate = s.CutOffRate[:0]
@@ -43,7 +46,7 @@ func resize[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[
 
 // solve leaves in a.scratch the figures of a part, with its nodes weighted by the sites behind them.
 func (a *Analyzer) solve(ctx context.Context, p *part, prog *program, withRates bool) error {
-	s := &a.scratch
+	s := a.scratch
 	s.fit(p)
 	a.layout.chances(s.chances[:0], p.inputs)
 	for local, v := range p.nodes[1:] {
@@ -60,7 +63,7 @@ func (a *Analyzer) solve(ctx context.Context, p *part, prog *program, withRates 
 
 // replay works out a part's figures from the inputs that a.scratch holds.
 func (a *Analyzer) replay(ctx context.Context, p *part, prog *program) error {
-	s := &a.scratch
+	s := a.scratch
 	switch {
 	case a.options.Method == Asymptotic:
 		return a.solveByCuts(ctx, p, prog)
@@ -80,7 +83,7 @@ func (a *Analyzer) solveOutcome(ctx context.Context, p *part, prog *program) err
 	if !prog.exact() || a.options.Method == Asymptotic {
 		return a.solve(ctx, p, prog, false)
 	}
-	s := &a.scratch
+	s := a.scratch
 	s.chances = a.layout.chances(s.chances[:0], p.inputs)
 	s.player.PlayOutcome(prog.tape, s.chances, &s.Figures)
 	return nil
@@ -94,7 +97,7 @@ func provenError(dropped float64, p *part) float64 {
 
 // solveByCuts puts sums over the smallest cuts in place of probabilities.
 func (a *Analyzer) solveByCuts(ctx context.Context, p *part, prog *program) error {
-	s := &a.scratch
+	s := a.scratch
 	if prog.tape != nil {
 		s.play(prog.tape) // for what each link matters
 		if len(p.inputs) == 1 {
@@ -114,7 +117,7 @@ func (a *Analyzer) solveByCuts(ctx context.Context, p *part, prog *program) erro
 }
 
 func (a *Analyzer) countWide(ctx context.Context, p *part) error {
-	s := &a.scratch
+	s := a.scratch
 	within, cancel := context.WithTimeout(ctx, a.options.TimeBudget)
 	defer cancel()
 	if cuts.FromEntry(within, p.Graph(), p.Needed, a.layout.failures(p.inputs[:len(p.Edges)]), s.weights, &s.Figures) != nil {

@@ -65,9 +65,12 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 		}
 
 		var reports model.Reports
+		var took time.Duration
 		select {
 		case job := <-jobs:
+			began := time.Now()
 			reports = w.step(ctx, &job)
+			took = time.Since(began)
 		case <-resume:
 			reports = w.step(ctx, nil)
 		case <-ctx.Done():
@@ -76,6 +79,17 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 			return
 		}
 		publish(reports)
+		rest(ctx, took)
+	}
+}
+
+// rest waits after work on a view that took so long. Views that come in a burst then share
+// one report, and leave most of the CPU to the alerts. A lone view is still taken at once.
+func rest(ctx context.Context, took time.Duration) {
+	const timesTheWork, longest = 10, 150 * time.Millisecond
+	select {
+	case <-time.After(min(timesTheWork*took, longest)):
+	case <-ctx.Done():
 	}
 }
 
@@ -83,7 +97,7 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 type worker struct {
 	// of identifies the latest job's view.
 	of *model.Stamp
-	// reporter is nil before the first job.
+	// Reporter is nil before the first job.
 	*Reporter
 	// pause is how long the next draws wait.
 	pause time.Duration
@@ -119,7 +133,7 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 		w.longRun.draw(ctx, slice)
 	}
 
-	reports = model.Reports{Of: w.of, LongRun: w.longRun.report, Now: now.report}
+	reports = model.Reports{Of: w.of, LongRun: w.longRun.publish(), Now: now.publish()}
 	if err := cmp.Or(now.err, w.longRun.err); err != nil {
 		reports.Failure = err.Error()
 	}

@@ -20,6 +20,8 @@ type figures struct {
 
 	report *connectivity.Report
 	err    error
+	// published says that others may be reading the report, so that it must not change.
+	published bool
 	// drawing says that the report's intervals are being worked out.
 	drawing bool
 }
@@ -40,11 +42,13 @@ func (f *figures) update(ctx context.Context, e *estimates, excluded []int) {
 		return
 	}
 	if f.estimates != nil && slices.Equal(f.excluded, excluded) && f.estimates.nearlyEqual(e) {
+		f.estimates.view = e.view // so that no older view stays in memory
 		return
 	}
 	f.estimates = e
 	f.excluded = excluded
 	f.report, f.err = f.makeReport(ctx)
+	f.published = false
 	f.drawing = f.err == nil
 }
 
@@ -70,11 +74,18 @@ func (f *figures) draw(ctx context.Context, slice time.Duration) {
 	}
 	done, err := f.analyzer.DrawIntervals(ctx, f.estimates, slice)
 	f.drawing = !done && err == nil
-	if done {
-		// Others may be reading the report as it was.
-		complete := *f.report
-		complete.Sites = slices.Clone(complete.Sites)
-		f.analyzer.AddIntervals(&complete)
-		f.report = &complete
+	if !done {
+		return
 	}
+	if f.published {
+		f.report = new(*f.report)
+		f.report.Sites = slices.Clone(f.report.Sites)
+	}
+	f.analyzer.AddIntervals(f.report)
+}
+
+// publish returns the report, for others to read.
+func (f *figures) publish() *connectivity.Report {
+	f.published = true
+	return f.report
 }

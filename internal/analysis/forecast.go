@@ -26,7 +26,9 @@ func RunForecasts(ctx context.Context, jobs <-chan Job, history func() (*store.H
 	for {
 		select {
 		case waiting = <-jobs:
+			began := time.Now()
 			due = time.After(time.Until(last.next(&waiting)))
+			rest(ctx, time.Since(began))
 		case <-due:
 			began := time.Now()
 			outcome := forecastFor(ctx, &waiting, history)

@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
 )
 
@@ -33,25 +32,6 @@ const (
 type Job struct {
 	View   *model.View
 	Budget Budget
-}
-
-// A Budget limits an analysis. Zero stands for the engine's default.
-type Budget struct {
-	// Time is for each report.
-	Time time.Duration
-	// Memory is in bytes, and the reports share it.
-	Memory int64
-}
-
-// The shares of the memory, in eighths: for each of long_run and now, and for the forecast.
-const (
-	reportShare   = 3
-	forecastShare = 2
-)
-
-func (b Budget) options(eighths int64) connectivity.Options {
-	memory := cmp.Or(b.Memory, connectivity.DefaultMemoryBudget)
-	return connectivity.Options{TimeBudget: b.Time, MemoryBudget: (memory + 7) / 8 * eighths}
 }
 
 // Run does each job until ctx ends, and between jobs draws samples for the intervals.

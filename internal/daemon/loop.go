@@ -207,7 +207,7 @@ func (l *loop) analyze() {
 	if l.d.options.LimitMemory != nil {
 		l.d.options.LimitMemory(cmp.Or(budget.Memory, connectivity.DefaultMemoryBudget), len(l.view.Links))
 	}
-	job := analysis.Job{View: l.view, Budget: budget}
+	job := analysis.Job{View: l.view, Budget: budget.Beside(l.view)}
 	l.d.jobs.put(job)
 	l.d.forecastJobs.put(job)
 }

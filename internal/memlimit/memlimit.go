@@ -19,9 +19,9 @@ const (
 	// that a process may take beyond its budget is for the binary's own pages.
 	allowance = 16 << 20
 	// A network of more than ordinaryLinks gets bytesPerLink for each further link.
-	// That is about twice what one takes, which is the collector's usual room.
+	// That is about twice what one takes in a daemon, which is the collector's usual room.
 	ordinaryLinks = 10_000
-	bytesPerLink  = 3 << 10
+	bytesPerLink  = 12 << 10
 	// leastRoom is the share of the live heap that garbage may always take. With
 	// no room, the collector would run without pause.
 	leastRoom = 1.0 / 8

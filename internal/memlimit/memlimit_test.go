@@ -19,7 +19,7 @@ func TestWantedLimit(t *testing.T) {
 	}{
 		{64 << 20, 0, 80 << 20},
 		{8 << 20, 10_000, 24 << 20},
-		{64 << 20, 10_000 + 1024, 83 << 20},
+		{64 << 20, 10_000 + 1024, 92 << 20},
 		{math.MaxInt64, 100_000, math.MaxInt64},
 	} {
 		if got := wantedLimit(tt.budget, tt.links); got != tt.want {

@@ -1,0 +1,50 @@
+package analysis
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/model"
+)
+
+// A Budget limits an analysis. Zero stands for the engine's default.
+type Budget struct {
+	// Time is for each report.
+	Time time.Duration
+	// Memory is in bytes, and the reports share it.
+	Memory int64
+}
+
+// The shares of the memory, in eighths: for each of long_run and now, and for the forecast.
+const (
+	reportShare   = 3
+	forecastShare = 2
+)
+
+// What a daemon holds beside its wide blocks, with the collector's room, as measured on amd64.
+const (
+	bytesPerNodeOrLink   = 4 << 10
+	bytesPerPolledDevice = 64 << 10
+)
+
+// Beside returns what is left of a daemon's whole budget once it holds a view's network, and at least an eighth.
+func (b Budget) Beside(v *model.View) Budget {
+	held := bytesPerNodeOrLink * int64(len(v.Nodes)+len(v.Links))
+	for _, n := range v.Nodes {
+		if n.Polled && n.Region == "" {
+			held += bytesPerPolledDevice
+		}
+	}
+	// A new budget has everything compiled again, so it moves in steps.
+	const step = 4 << 20
+	held -= held % step
+	b.Memory = max(b.memory()-held, (b.memory()+7)/8)
+	return b
+}
+
+func (b Budget) memory() int64 { return cmp.Or(b.Memory, connectivity.DefaultMemoryBudget) }
+
+func (b Budget) options(eighths int64) connectivity.Options {
+	return connectivity.Options{TimeBudget: b.Time, MemoryBudget: (b.memory() + 7) / 8 * eighths}
+}

@@ -206,24 +206,21 @@ type Figures struct {
 
 // Figures replays the blocks that have changed. Where blocks are exact, it does
 // not allocate once it has run. The result is good until the Analyzer's next call.
-func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) { return a.update(ctx, false) }
-
-// update solves the parts that have changed, each before the one that it hangs on.
-func (a *Analyzer) update(ctx context.Context, withRates bool) (*Figures, error) {
+func (a *Analyzer) Figures(ctx context.Context) (*Figures, error) {
 	if err := a.ready(ctx); err != nil {
 		return nil, err
 	}
+	// Each part comes before the one that it hangs on.
 	for i := range slices.Backward(a.results) {
 		p := &a.layout.parts[i]
 		r := &a.results[i]
 		if !r.weighed {
 			a.weigh(i, p)
 		}
-		lacksRates := withRates && !r.rated && (a.programs[i].tape != nil || r.halfWidth > 0)
-		if !r.stale && !lacksRates {
+		if !r.stale {
 			continue
 		}
-		if err := a.solve(ctx, p, a.programs[i], withRates); err != nil {
+		if err := a.solve(ctx, p, a.programs[i]); err != nil {
 			return nil, err
 		}
 		a.keep(i, p, a.scratch)
@@ -263,8 +260,7 @@ func (a *Analyzer) Disconnection(ctx context.Context) (float64, error) {
 
 // refresh compiles again each bounded block whose program no longer suits it.
 func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
-	withRates := a.hasRates()
-	if _, err := a.update(ctx, withRates); err != nil {
+	if _, err := a.Figures(ctx); err != nil {
 		return nil, err
 	}
 	var unsuited []int
@@ -286,7 +282,7 @@ func (a *Analyzer) refresh(ctx context.Context) (*Figures, error) {
 		}
 		a.replace(i, own)
 	}
-	return a.update(ctx, withRates)
+	return a.Figures(ctx)
 }
 
 // suits reports whether a bounded part's program is still right for it. A link out of service multiplies

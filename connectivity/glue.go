@@ -31,9 +31,8 @@ type result struct {
 	whole, broken, err float64
 	// halfWidth is 0 unless the part is sampled.
 	halfWidth float64
-	// rate is how often the part breaks, per second. It and its nodes' rates hold only if rated.
-	rate  float64
-	rated bool
+	// rate is how often the part breaks, per second. It and its nodes' rates hold only if the part has a tape or is sampled.
+	rate float64
 	// sites is the mean number of sites that the entry reaches through the part.
 	sites float64
 	// before is the chance that all parts before this one are whole.

@@ -2,33 +2,17 @@ package connectivity
 
 import (
 	"math"
+	"slices"
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/topology"
 )
 
-// hasRates reports whether anything in service has a failure rate.
-func (a *Analyzer) hasRates() bool {
-	if a.net == nil || a.options.Method == Asymptotic {
-		return false
-	}
-	for i := range a.layout.reliability {
-		if a.layout.reliability[i].FailureRate > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// keepRates stores a part's rates of outages, if they were worked out.
+// keepRates stores a part's rates of outages.
 func (g *glue) keepRates(i int, p *part, s *scratch) {
-	if len(s.CutOffRate) == 0 {
-		return
-	}
 	for local, v := range p.nodes[1:] {
 		g.cutOffRate[v] = s.CutOffRate[1+local]
 	}
-	g.results[i].rated = true
 	if s.halfWidth > 0 {
 		g.results[i].rate = s.sampledRate
 		return
@@ -61,11 +45,13 @@ func (a *Analyzer) outageRates() (network float64, nodes []float64, known bool) 
 }
 
 func (a *Analyzer) ratesKnown() bool {
-	if !a.hasRates() {
+	hasRate := func(r topology.Reliability) bool { return r.FailureRate > 0 }
+	if a.options.Method == Asymptotic || !slices.ContainsFunc(a.layout.reliability, hasRate) {
 		return false
 	}
 	for i := range a.layout.parts {
-		if !a.results[i].rated && a.reaches(a.layout.parts[i].entry()) {
+		onlyLocalBound := a.programs[i].tape == nil && a.results[i].halfWidth == 0
+		if onlyLocalBound && a.reaches(a.layout.parts[i].entry()) {
 			return false
 		}
 	}

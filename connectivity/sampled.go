@@ -83,10 +83,7 @@ func (a *Analyzer) sampleIfLoose(ctx context.Context, p *part, prog *program) er
 		return err
 	}
 	s.adopt(e, p, prog)
-	if len(s.frequencies) == 0 {
-		return nil
-	}
-	// The two runs for the rates add a quarter to the work.
+	// Where inputs have rates, the two runs for those add a quarter to the work.
 	const statesPerRateState = 8
 	s.sampledRate, s.CutOffRate, err = prog.sampler().Rates(ctx, q, s.frequencies, e.States/statesPerRateState)
 	return err

@@ -14,7 +14,7 @@ type scratch struct {
 	block.Figures
 	chances []block.Chance[float64]
 	weights []float64
-	// frequencies is empty unless the rates of outages are wanted.
+	// frequencies is empty in the draws for the intervals, which need no rates.
 	frequencies []float64
 	player      tape.Player
 	// halfWidth is 0 unless the figures are sampled. Then sampledRate is how often the part breaks.
@@ -36,25 +36,21 @@ func (s *scratch) fit(p *part) {
 }
 
 func (s *scratch) play(t *tape.Tape) {
-	if len(s.frequencies) > 0 {
-		s.CutOffRate = resize(s.CutOffRate, len(s.CutOff))
-	}
 	s.player.Play(t, tape.Inputs{Chances: s.chances, Frequencies: s.frequencies, Weights: s.weights}, &s.Figures)
 }
 
 func resize[T any](list []T, size int) []T { return slices.Grow(list[:0], size)[:size] }
 
 // solve leaves in a.scratch the figures of a part, with its nodes weighted by the sites behind them.
-func (a *Analyzer) solve(ctx context.Context, p *part, prog *program, withRates bool) error {
+func (a *Analyzer) solve(ctx context.Context, p *part, prog *program) error {
 	s := a.scratch
 	s.fit(p)
 	a.layout.chances(s.chances[:0], p.inputs)
 	for local, v := range p.nodes[1:] {
 		s.weights[1+local] = a.behind[v]
 	}
-	if withRates {
-		s.frequencies = a.layout.frequencies(s.frequencies, p.inputs)
-	}
+	s.frequencies = a.layout.frequencies(s.frequencies, p.inputs)
+	s.CutOffRate = resize(s.CutOffRate, len(s.CutOff))
 	if err := a.replay(ctx, p, prog); err != nil {
 		return err
 	}
@@ -81,7 +77,7 @@ func (a *Analyzer) replay(ctx context.Context, p *part, prog *program) error {
 // solveOutcome is solve for a caller that needs only Whole and Broken.
 func (a *Analyzer) solveOutcome(ctx context.Context, p *part, prog *program) error {
 	if !prog.exact() || a.options.Method == Asymptotic {
-		return a.solve(ctx, p, prog, false)
+		return a.solve(ctx, p, prog)
 	}
 	s := a.scratch
 	s.chances = a.layout.chances(s.chances[:0], p.inputs)

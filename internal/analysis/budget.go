@@ -22,14 +22,15 @@ const (
 	forecastShare = 2
 )
 
-// What a daemon holds beside its wide blocks, with the collector's room, as measured on amd64.
+// What a daemon holds beside its wide blocks, at its busiest, as measured on amd64.
 const (
 	bytesPerNodeOrLink   = 4 << 10
 	bytesPerPolledDevice = 64 << 10
 )
 
-// Beside returns what is left of a daemon's whole budget once it holds a view's network, and at least an eighth.
-func (b Budget) Beside(v *model.View) Budget {
+// Beside returns what is left of a daemon's budget once it holds a view's network, and at least an
+// eighth. It also returns the memory of the two together, which passes the budget if the network is too large for it.
+func (b Budget) Beside(v *model.View) (left Budget, total int64) {
 	held := bytesPerNodeOrLink * int64(len(v.Nodes)+len(v.Links))
 	for _, n := range v.Nodes {
 		if n.Polled && n.Region == "" {
@@ -40,7 +41,7 @@ func (b Budget) Beside(v *model.View) Budget {
 	const step = 4 << 20
 	held -= held % step
 	b.Memory = max(b.memory()-held, (b.memory()+7)/8)
-	return b
+	return b, held + b.Memory
 }
 
 func (b Budget) memory() int64 { return cmp.Or(b.Memory, connectivity.DefaultMemoryBudget) }

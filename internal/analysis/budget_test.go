@@ -13,18 +13,19 @@ func TestALargeNetworkLeavesLessOfTheBudget(t *testing.T) {
 	for _, test := range []struct {
 		node         *model.Node
 		nodes, links int
-		budget, want int64
+		// These are in MiB.
+		budget, left, total int64
 	}{
-		{node: polled, nodes: 50, links: 100, want: 64 << 20},
-		{node: polled, nodes: 500, links: 1000, want: 28 << 20},
-		{node: followed, nodes: 500, links: 1000, want: 60 << 20},
-		{node: followed, nodes: 9000, links: 10_000, want: 8 << 20},
-		{node: followed, nodes: 9000, links: 10_000, budget: 256 << 20, want: 184 << 20},
+		{node: polled, nodes: 50, links: 100, left: 64, total: 64},
+		{node: polled, nodes: 500, links: 1000, left: 28, total: 64},
+		{node: followed, nodes: 500, links: 1000, left: 60, total: 64},
+		{node: followed, nodes: 9000, links: 10_000, left: 8, total: 80},
+		{node: followed, nodes: 9000, links: 10_000, budget: 256, left: 184, total: 256},
 	} {
 		v := &model.View{Nodes: slices.Repeat([]*model.Node{test.node}, test.nodes), Links: make([]*model.Link, test.links)}
-		got := Budget{Memory: test.budget}.Beside(v).Memory
-		if got != test.want {
-			t.Errorf("%d nodes of region %q and %d links leave %d MiB, want %d", test.nodes, test.node.Region, test.links, got>>20, test.want>>20)
+		left, total := Budget{Memory: test.budget << 20}.Beside(v)
+		if left.Memory != test.left<<20 || total != test.total<<20 {
+			t.Errorf("%+v: %d MiB are left of %d", test, left.Memory>>20, total>>20)
 		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/core"
@@ -203,11 +202,11 @@ func (l *loop) settle(waiting chan error) {
 
 // analyze hands the view to the analysis.
 func (l *loop) analyze() {
-	budget := analysisBudget(l.config)
+	budget, total := analysisBudget(l.config).Beside(l.view)
 	if l.d.options.LimitMemory != nil {
-		l.d.options.LimitMemory(cmp.Or(budget.Memory, connectivity.DefaultMemoryBudget), len(l.view.Links))
+		l.d.options.LimitMemory(total, len(l.view.Links))
 	}
-	job := analysis.Job{View: l.view, Budget: budget.Beside(l.view)}
+	job := analysis.Job{View: l.view, Budget: budget}
 	l.d.jobs.put(job)
 	l.d.forecastJobs.put(job)
 }

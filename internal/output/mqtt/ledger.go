@@ -46,9 +46,12 @@ func (d digest) with(texts ...string) digest {
 func (g *gist) covers(next gist) bool {
 	return g != nil && g.facts == next.facts && (!g.provisional || next.provisional) &&
 		region.SameSignal(g.signal, next.signal) &&
-		slices.EqualFunc(g.figures, next.figures, func(sent, now float64) bool {
-			return math.Abs(now-sent) <= tolerance*sent && (sent == 1) == (now == 1)
-		})
+		slices.EqualFunc(g.figures, next.figures, func(sent, now float64) bool { return within(tolerance, sent, now) })
+}
+
+// within reports whether a figure has moved by no more than a share of what it was, and neither to nor from certainty.
+func within(share, was, now float64) bool {
+	return math.Abs(now-was) <= share*math.Abs(was) && (was == 1) == (now == 1)
 }
 
 // A topic is a retained topic as it should be now.

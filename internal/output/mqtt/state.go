@@ -3,6 +3,7 @@ package mqtt
 import (
 	"iter"
 
+	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -14,9 +15,17 @@ type retainedState struct {
 	assistant *assistant
 
 	// last is the source that the ledger was last brought up to, or nil if every topic
-	// is to be looked at. sites are its sites, by node, without their forecasts.
+	// is to be looked at. sites are by node, each as it was when its topic was last looked at.
 	last  *snapshot.Source
-	sites []snapshot.Site
+	sites []siteMark
+}
+
+// A siteMark has what a change of state can touch in a site's topic. A figure that is missing is -1.
+type siteMark struct {
+	name               string
+	state              model.SiteState
+	gateway, redundant bool
+	cutOff, longRun    float64
 }
 
 func newRetainedState(a *assistant) *retainedState {
@@ -45,7 +54,7 @@ func (r *retainedState) update(s *snapshot.Source) iter.Seq2[message, error] {
 	if last != nil && sameTopicNames(last, s) {
 		return r.ledger.amend(r.topics(s, last))
 	}
-	r.sites = make([]snapshot.Site, len(s.View.Nodes))
+	r.sites = make([]siteMark, len(s.View.Nodes))
 	return r.ledger.replace(r.topics(s, nil))
 }
 
@@ -73,10 +82,11 @@ func (r *retainedState) topics(s, last *snapshot.Source) iter.Seq[topic] {
 		}
 		newForecast := last == nil || s.Reports.Forecast != last.Reports.Forecast
 		for node, site := range s.Sites() {
-			if more && (newForecast || !sameSite(&site, &r.sites[node])) {
+			mark := markOf(&site)
+			if more && (newForecast || !r.sites[node].resembles(mark)) {
 				r.emitSite(site, s.SiteForecast(site.ID), emit)
+				r.sites[node] = mark
 			}
-			r.sites[node] = site // or its figures would keep an old report in memory
 		}
 	}
 }
@@ -96,14 +106,26 @@ func (r *retainedState) emitSite(s snapshot.Site, forecast snapshot.SiteForecast
 	}
 }
 
-func sameSite(a, b *snapshot.Site) bool {
-	sameFacts := a.ID == b.ID && a.Name == b.Name && a.State == b.State && a.Gateway == b.Gateway && a.Redundant == b.Redundant
-	return sameFacts && sameFigure(a.CutOff, b.CutOff) && sameFigure(a.LongRunCutOff, b.LongRunCutOff)
+func markOf(s *snapshot.Site) siteMark {
+	figure := func(p *float64) float64 {
+		if p == nil {
+			return -1
+		}
+		return *p
+	}
+	return siteMark{
+		name:      s.Name,
+		state:     s.State,
+		gateway:   s.Gateway,
+		redundant: s.Redundant,
+		cutOff:    figure(s.CutOff),
+		longRun:   figure(s.LongRunCutOff),
+	}
 }
 
-func sameFigure(a, b *float64) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	return *a == *b
+// resembles allows for drift far below the tolerance. News of one link moves thousands of sites by that much.
+func (m *siteMark) resembles(next siteMark) bool {
+	const drift = tolerance / 100
+	sameFacts := m.name == next.name && m.state == next.state && m.gateway == next.gateway && m.redundant == next.redundant
+	return sameFacts && within(drift, m.cutOff, next.cutOff) && within(drift, m.longRun, next.longRun)
 }

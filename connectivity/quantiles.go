@@ -70,7 +70,7 @@ func (a *Analyzer) AddIntervals(r *Report) {
 // takeQuantiles glues the parts' draws, for the network and for the nodes in or behind a part with new ones.
 func (a *Analyzer) takeQuantiles() {
 	x := a.intervals
-	changed, visited := a.partsToGlue()
+	changed, visited, isEntry := a.partsToGlue()
 	// reached holds the draws of each node's cutOff, where a visited part hangs on it.
 	reached := map[int32][]float64{a.layout.root: make([]float64, x.wanted)}
 	broken := make([]float64, x.wanted)
@@ -88,8 +88,11 @@ func (a *Analyzer) takeQuantiles() {
 			continue
 		}
 		for local, v := range p.nodes[1:] {
+			if !changed[i] && !isEntry[v] {
+				continue
+			}
 			draws = own.glue(draws[:0], reached[p.entry()], p, 1+local)
-			if a.firstChild[v] >= 0 {
+			if isEntry[v] {
 				reached[v] = slices.Clone(draws)
 			}
 			if changed[i] {
@@ -102,8 +105,8 @@ func (a *Analyzer) takeQuantiles() {
 }
 
 // partsToGlue marks as changed the parts with new draws and those behind them.
-// Those, and the parts on the way to them, must be visited.
-func (a *Analyzer) partsToGlue() (changed, visited []bool) {
+// Those, and the parts on the way to them, must be visited. isEntry marks the nodes that they hang on.
+func (a *Analyzer) partsToGlue() (changed, visited, isEntry []bool) {
 	parts := a.layout.parts
 	changed = make([]bool, len(parts))
 	for i := range parts {
@@ -111,13 +114,16 @@ func (a *Analyzer) partsToGlue() (changed, visited []bool) {
 		changed[i] = !a.intervals.parts[i].counted || (parent >= 0 && changed[parent])
 	}
 	visited = slices.Clone(changed)
+	isEntry = make([]bool, len(a.partOfNode))
 	for i := range slices.Backward(parts) {
-		parent := a.partOfNode[parts[i].entry()]
+		entry := parts[i].entry()
+		parent := a.partOfNode[entry]
 		if visited[i] && parent >= 0 {
 			visited[parent] = true
+			isEntry[entry] = true
 		}
 	}
-	return changed, visited
+	return changed, visited, isEntry
 }
 
 // glue appends, for each draw that both have, the chance of an earlier event or of the part's own at one place.

@@ -49,10 +49,10 @@ func (o *operator) send(i int, change func(*region.Report) *region.Report) {
 	}
 }
 
-func startOperator(tb testing.TB, broker *lab.Broker, regions int) *operator {
-	o := &operator{broker: broker.Subscribe("unused"), tb: tb, reports: regiontest.Operator(regions), reporters: make([]region.Reporter, regions)}
+func startOperator(tb testing.TB, broker *lab.Broker, reports []*region.Report) *operator {
+	o := &operator{broker: broker.Subscribe("unused"), tb: tb, reports: reports, reporters: make([]region.Reporter, len(reports))}
 	round := func() {
-		for i := range regions {
+		for i := range reports {
 			o.send(i, nil)
 		}
 	}
@@ -87,7 +87,7 @@ var (
 	ringFault = fault{name: "ring", link: regiontest.Access, alert: alert.RedundancyLost}
 )
 
-// A follower is a real binary that follows regions of 100 devices, on a real Mosquitto.
+// A follower is a real binary that follows made-up regions, on a real Mosquitto.
 type follower struct {
 	*rig
 	process  *lab.Process
@@ -98,21 +98,31 @@ type follower struct {
 	cuts int
 }
 
-// startFollower returns once the follower has analysed all the regions, and has gone idle.
+// startFollower returns once the follower has analysed an operator's regions, and has gone idle.
 func startFollower(b *testing.B, binary string, regions int) *follower {
+	reports := regiontest.Operator(regions)
+	f := follow(b, binary, reports, linksOfOperator(reports), "")
+	f.awaitWell(f.links)
+	f.awaitIdle()
+	return f
+}
+
+// linksOfOperator counts half of each region's four border links as its own.
+func linksOfOperator(reports []*region.Report) int { return len(reports) * (len(reports[0].Links) - 2) }
+
+// follow starts a follower of regions that have so many links between them.
+func follow(b *testing.B, binary string, reports []*region.Report, links int, moreSettings string) *follower {
 	broker := lab.Mosquitto(b)
 	f := &follower{
 		rig:      (&rig{tb: b}).another("test"),
-		operator: startOperator(b, broker, regions),
+		operator: startOperator(b, broker, reports),
 		alerts:   broker.Subscribe(alertsTopic),
+		links:    links,
 	}
-	f.links = regions * (len(f.operator.reports[0].Links) - 2) // half of a region's four border links are its own
-	settings := fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}\nstore: {max_size: %dMB}",
-		f.path("state"), f.path("socket"), broker.URL(), max(16, 16*regions/100))
+	settings := fmt.Sprintf("name: test\nstate_dir: %s\nsocket: %s\nmqtt: {broker: %q, follow: ['*']}\nstore: {max_size: %dMB}\n%s",
+		f.path("state"), f.path("socket"), broker.URL(), max(16, 16*len(reports)/100), moreSettings)
 	f.process = lab.Start(b, lab.Command(binary, "run", "--config", lab.WriteFile(b, f.dir, "reliad.yaml", settings)))
 	f.process.AwaitOutput("started")
-	f.awaitWell(f.links)
-	f.awaitIdle()
 	return f
 }
 

@@ -36,13 +36,7 @@ func Name(i int) string { return fmt.Sprintf("region%03d", i) }
 func Operator(regions int) []*region.Report {
 	random, reports := rand.New(rand.NewPCG(1, 1)), make([]*region.Report, regions)
 	for i := range reports {
-		r := &region.Report{Heartbeat: region.HeartbeatFor(10 * time.Second), RouterPrior: estimator.Router.Prior()}
-		for d := range Devices {
-			n := device(i, d)
-			n.Polled, n.State = true, model.DeviceUp
-			n.Evidence.Up(month(random), estimator.DefaultHalfLife)
-			r.Nodes = append(r.Nodes, n)
-		}
+		r := newReport(random, i, Devices)
 		r.Nodes[0].Gateway = i%10 == 0
 		for d := range core {
 			plug(r, random, d, (d+1)%core)
@@ -65,6 +59,19 @@ func Operator(regions int) []*region.Report {
 		reports[i] = r
 	}
 	return reports
+}
+
+// newReport returns that of a region whose devices all answer, without any links.
+func newReport(random *rand.Rand, i, devices int) *region.Report {
+	r := &region.Report{Heartbeat: region.HeartbeatFor(10 * time.Second), RouterPrior: estimator.Router.Prior()}
+	for d := range devices {
+		n := device(i, d)
+		n.Polled = true
+		n.State = model.DeviceUp
+		n.Evidence.Up(month(random), estimator.DefaultHalfLife)
+		r.Nodes = append(r.Nodes, n)
+	}
+	return r
 }
 
 func device(i, d int) *model.Node {

@@ -40,7 +40,7 @@ Without files, it does that with the running daemon's own history.
 
 NETWORK is CSV, GraphML, GML or NetJSON. The figures that it states are priors.
 ` + logHelp,
-		Example: `  reliad replay links.csv outages.csv --split 2026-07-01
+		Example: `  reliad replay configs/wisp.csv configs/wisp-outages.csv --split 2025-07-01
   reliad replay links.csv outages.csv --kind radio --timezone Europe/Berlin
   reliad replay --split 90d`,
 		GroupID: groupNetwork,

@@ -49,15 +49,24 @@ func (m *model) addRanges(ctx context.Context, sites []Site, cutOff []float64) e
 			ofEntry[v] = slices.Clone(shares)
 		}
 
-		slices.Sort(shares)
-		tail := years / 20
-		// Where outages are rare and long, the mean itself lies beyond nineteen years in twenty.
-		sites[v].Range = [2]float64{min(shares[tail], cutOff[v]), max(shares[years-1-tail], cutOff[v])}
+		sites[v].Range = rangeOf(shares, cutOff[v])
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// rangeOf returns the central nine tenths of simulated years, made to agree with their expected share.
+func rangeOf(shares []float64, mean float64) [2]float64 {
+	const oneIn = 20
+	slices.Sort(shares)
+	tail := len(shares) / oneIn
+	low := shares[tail]
+	// No more than one year in twenty can bring twenty times the mean (Markov's inequality).
+	high := min(shares[len(shares)-1-tail], oneIn*mean)
+	// Where outages are rare and long, the mean itself lies beyond nineteen years in twenty.
+	return [2]float64{min(low, mean), max(high, mean)}
 }
 
 // processes returns the ways in which a node is cut off from its entry.

@@ -89,6 +89,14 @@ func TestReplayLearnsNothingFromAfterTheSplit(t *testing.T) {
 	}
 }
 
+func TestReplayDoesNotClaimToLearnFromUnwatchedYears(t *testing.T) {
+	network := lab.WriteFile(t, t.TempDir(), "links.csv", "name,a,b\nx,core,hill\n")
+	got := runWithInput(t, "link,start,end,state\nx,2001-01-10,2026-01-01,unknown\n", "replay", network, "-", "--since", "2001-01", "--until", "2026-01-31")
+	if !strings.Contains(got.stdout, "Learned from all 40 d") || !strings.Contains(got.stdout, "--split 2026-01-11") {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestReplayRefusesWhatMakesNoSense(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--split 2027-01-01": "its middle is --split 2026-01-11",

@@ -133,8 +133,37 @@ func TestTheRangeFollowsALinkThatIsMostlyDown(t *testing.T) {
 	h.failInTurn(1, every(week, time.Hour, year))
 	h.failLink(0, outage{week, year})
 	site := predict(t, h.byDefault()).Sites[1]
-	if site.CutOff < 0.7 || site.Range[1] < 0.99 {
+	if site.Range[0] < 0.5 || site.Range[1] <= site.CutOff {
 		t.Errorf("the forecast is %v within %v, for a site that has been cut off nearly all year", site.CutOff, site.Range)
+	}
+}
+
+func TestAnHourMoreHardlyMovesTheRange(t *testing.T) {
+	h := newHistory(star(40), year)
+	h.failInTurn(0, every(year/6, 3*time.Hour, year/2))
+	before := predict(t, h.input(year-time.Hour, estimator.Other.Prior(), estimator.Router.Prior()))
+	for v, site := range predict(t, h.byDefault()).Sites {
+		near(t, "the range's upper end", site.Range[1], before.Sites[v].Range[1], 0.02)
+	}
+}
+
+func TestALinkThatSitesHangOnDoesNotBorrowFromPoorSpares(t *testing.T) {
+	const spurs = 30
+	net := star(spurs)
+	for range spurs {
+		net.Links = append(net.Links, net.Links[0]) // the first site has all the spares
+	}
+	h := newHistory(net, 8*week)
+	for i := spurs; i < len(net.Links); i++ {
+		h.failLink(i, every(2*week, week, 8*week)...)
+	}
+	in := h.input(h.length, estimator.Radio.Prior(), estimator.Router.Prior())
+	const freshSpur, freshSpare = 1, spurs
+	in.Record.Links[freshSpur] = forecast.Experience{}
+	in.Record.Links[freshSpare] = forecast.Experience{}
+	links := predict(t, in).Network.Links
+	if spur, spare := links[freshSpur].Reliability.Down, links[freshSpare].Reliability.Down; spur > 0.05 || spare < 0.4 {
+		t.Errorf("a new spur has %v, and a new spare %v", spur, spare)
 	}
 }
 

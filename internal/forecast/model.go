@@ -30,6 +30,8 @@ func newModel(in *Input) *model {
 	linkPools.teach(m.links, everyLink)
 	m.splitSpurs()
 	linkPools.teach(m.links, everyLink)
+	divideByRole(m.nodes, m.siteRole)
+	divideByRole(m.links, m.linkRole)
 
 	// A gateway is mostly better kept than other sites, and whatever it borrowed from them would count against all.
 	for _, v := range in.Gateways {

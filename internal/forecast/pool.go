@@ -34,6 +34,8 @@ type pool struct {
 	share, mtbf float64
 	// fromPrior is the prior's weight in share, and mostDown the most seconds that one member gives to it.
 	fromPrior, mostDown float64
+	// seenShare and seenOutage are the members' share of time down and mean outage, without the prior.
+	seenShare, seenOutage float64
 	// weight is the seconds of a member's own history that count as much as share does.
 	weight float64
 	// The logarithm of an outage's seconds has this mean and standard deviation, from so many outages.
@@ -51,6 +53,7 @@ func (p *pool) learn() {
 	mttr := p.prior.MTTR.Seconds()
 	ofPrior := assumed * min(priorSeconds, priorFailures*mtbf)
 	p.share = p.robustDown(ofPrior*mttr/(mtbf+mttr)) / (ofPrior + all.Seconds)
+	p.noteSeen(all)
 	p.fromPrior = ofPrior / (ofPrior + all.Seconds)
 	p.mtbf = (mtbf + max(all.Seconds-all.Down, 0)) / (1 + all.Outages)
 
@@ -61,6 +64,15 @@ func (p *pool) learn() {
 	p.weight = max(worth*p.mtbf, leastWeight)
 
 	p.learnRepairs(all)
+}
+
+func (p *pool) noteSeen(all Experience) {
+	down := 0.0
+	for _, m := range p.members {
+		down += min(m.Down, p.mostDown)
+	}
+	p.seenShare = down / max(all.Seconds, 1)
+	p.seenOutage = down / max(all.Outages, 1)
 }
 
 // learnRepairs fits a lognormal law. The prior counts as one outage for its mean, and as two for its spread.
@@ -91,10 +103,10 @@ func (p *pool) robustDown(prior float64) float64 {
 	share := max(mostShare, 2/float64(max(watched, 1)))
 	// Where few have failed at all, each has a large share. That does not make an ordinary outage a freak.
 	const ordinaryRepairs = 8
-	ordinary := ordinaryRepairs * p.prior.MTTR.Seconds()
+	usual := ordinaryRepairs * p.prior.MTTR.Seconds()
 	sum := math.Inf(1)
 	for range rounds {
-		p.mostDown = max(share*sum, ordinary)
+		p.mostDown = max(share*sum, usual)
 		sum = prior
 		for _, m := range p.members {
 			sum += min(m.Down, p.mostDown)

@@ -23,12 +23,8 @@ const (
 // addRanges simulates years, for each site from the outages of all that it depends on.
 func (m *model) addRanges(ctx context.Context, sites []Site, cutOff []float64) error {
 	years := min(max(mostValues/max(len(sites), 1), leastYears), mostYears)
-	isEntry := make([]bool, len(sites))
 	for v := range sites {
 		sites[v].Range = [2]float64{1, 1} // unless it has a path
-		if m.entry[v] != none {
-			isEntry[m.entry[v]] = true
-		}
 	}
 
 	ofEntry := make([][]float64, len(sites))
@@ -41,11 +37,10 @@ func (m *model) addRanges(ctx context.Context, sites []Site, cutOff []float64) e
 		// Each site has its own seed, so that its range moves only when its figures do.
 		hash := fnv.New64a()
 		_, _ = hash.Write([]byte(m.in.Network.Nodes[v].ID))
-		src := rand.NewPCG(hash.Sum64(), hash.Sum64())
-		for _, p := range m.processes(v, cutOff) {
-			p.addYears(shares, src)
+		for i, p := range m.processes(v, cutOff) {
+			p.addYears(shares, hash.Sum64()+uint64(i))
 		}
-		if isEntry[v] {
+		if m.isEntry[v] {
 			ofEntry[v] = slices.Clone(shares)
 		}
 
@@ -134,9 +129,13 @@ func (o outlook) process() process {
 }
 
 // addYears adds the process's down time to the share of each simulated year.
-func (p *process) addYears(shares []float64, src rand.Source) {
+func (p *process) addYears(shares []float64, seed uint64) {
+	seeds := rand.NewPCG(seed, seed)
+	src := new(rand.PCG)
 	random := rand.New(src)
 	for n := range shares {
+		// Each year has its own draws. Else one more outage in it would change all the later years, and so the range.
+		src.Seed(seeds.Uint64(), seeds.Uint64())
 		mtbf, _ := p.failures.Sample(src)
 		logMean := p.logMean + p.logDoubt*random.NormFloat64()
 		horizon := min(year, mostOutages*(mtbf+math.Exp(logMean)))

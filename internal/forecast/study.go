@@ -33,7 +33,7 @@ func (d Delivery) Share() float64 { return Experience{Seconds: d.Seconds, Down: 
 // A site is down while two or more of its links are and none is up. That needs no word from
 // its router. The time counts for the site, and for none of its links.
 func Study(net *topology.Network, gateways []int, timelines []Timeline, period Period, halfLife time.Duration) *Record {
-	clock := newWatchClock(timelines, period)
+	clock := watchClock{gaps: Gaps(timelines, period)}
 	atEnd := clock
 	s := &study{
 		net:     net,

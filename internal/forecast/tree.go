@@ -19,6 +19,8 @@ type tree struct {
 	bridge []int
 	// meshed says that the node has several paths from its entry, or from the gateways.
 	meshed []bool
+	// isEntry and isBridge mark the nodes and the links that are some node's.
+	isEntry, isBridge []bool
 	// degree counts a node's links, and someLink is one of them.
 	degree, someLink []int
 }
@@ -29,6 +31,8 @@ func newTree(net *topology.Network, gateways []int) *tree {
 		entry:    slices.Repeat([]int{none}, nodes),
 		bridge:   slices.Repeat([]int{none}, nodes),
 		meshed:   make([]bool, nodes),
+		isEntry:  make([]bool, nodes),
+		isBridge: make([]bool, len(net.Links)),
 		degree:   make([]int, nodes),
 		someLink: make([]int, nodes),
 	}
@@ -57,6 +61,10 @@ func newTree(net *topology.Network, gateways []int) *tree {
 			t.meshed[v] = b.Form != topology.Bridge
 			if !t.meshed[v] {
 				t.bridge[v] = b.Links[0]
+				t.isBridge[b.Links[0]] = true
+			}
+			if entry != none {
+				t.isEntry[entry] = true
 			}
 		}
 	}

@@ -17,7 +17,8 @@ type watchClock struct {
 	skipped int64
 }
 
-func newWatchClock(timelines []Timeline, period Period) watchClock {
+// Gaps returns, in order, the times in which no link had been watched for over a day.
+func Gaps(timelines []Timeline, period Period) (gaps []Span) {
 	until := period.Until.UnixMilli()
 	watched := []Span{{Start: until, End: until}}
 	for _, timeline := range timelines {
@@ -31,15 +32,14 @@ func newWatchClock(timelines []Timeline, period Period) watchClock {
 	}
 	sorting.Sort(watched, func(a, b Span) int { return cmp.Compare(a.Start, b.Start) })
 
-	var c watchClock
 	known := period.Since.UnixMilli()
 	for _, s := range watched {
 		if s.Start <= until && s.Start > known+longestGap {
-			c.gaps = append(c.gaps, Span{Start: known + longestGap, End: s.Start})
+			gaps = append(gaps, Span{Start: known + longestGap, End: s.Start})
 		}
 		known = max(known, s.End)
 	}
-	return c
+	return gaps
 }
 
 // read returns the clock's time for a date, which must be no earlier than the last.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/reliad/reliad/internal/output/render"
@@ -26,9 +25,9 @@ const (
 func (r *Result) Draw(page *render.Page, source string, names *render.Names, rows int, caveats []string) {
 	page.Styled(render.Bold, "%s: %s, from %s to %s.", source, text.Count(len(r.Sites), "site"), local(r.Since), local(r.Until))
 	if r.Score == nil {
-		page.Line("Learned from all %s, so nothing is scored. To see whether the forecast holds, add --split %s.", between(r.Since, r.Until), r.middle())
+		page.Line("Learned from all %s, so nothing is scored. To see whether the forecast holds, add --split %s.", r.between(r.Since, r.Until), r.middle())
 	} else {
-		page.Line("Learned from the %s up to %s, and scored on the %s after.", between(r.Since, *r.Split), local(*r.Split), between(*r.Split, r.Until))
+		page.Line("Learned from the %s up to %s, and scored on the %s after.", r.between(r.Since, *r.Split), local(*r.Split), r.between(*r.Split, r.Until))
 		r.drawScore(page)
 	}
 	marked := r.drawSites(page, names, rows)
@@ -83,7 +82,7 @@ func (r *Result) drawScore(page *render.Page) {
 	}
 	page.Heading("Time cut off a year, for the mean site")
 	page.Table(totals)
-	if r.Until.Sub(*r.Split) < shortOfAYear && r.Score.All.WithinRange < promisedWithinRange {
+	if r.watched(*r.Split, r.Until) < shortOfAYear && r.Score.All.WithinRange < promisedWithinRange {
 		page.Styled(render.Dim, "  The range is for a whole year, and a shorter time falls outside it more often.")
 	}
 	if r.Score.All.Forecast.Concordance != nil {
@@ -144,21 +143,6 @@ func (s *Site) paths() string {
 	}
 	return "one"
 }
-
-// middle returns the middle of the period as --split takes it.
-func (r *Result) middle() string {
-	const longPeriod = 10 * 24 * time.Hour
-	length := r.Until.Sub(r.Since)
-	middle := r.Since.Add(length / 2).Local()
-	if length >= longPeriod {
-		return middle.Format(time.DateOnly)
-	}
-	return strings.Replace(middle.Format(time.DateTime), " ", "T", 1)
-}
-
-func local(t time.Time) string { return t.Local().Format("2006-01-02 15:04 MST") }
-
-func between(from, to time.Time) string { return text.Span(to.Sub(from).Seconds()) }
 
 func downtime(share *float64) string {
 	if share == nil {

@@ -52,6 +52,8 @@ type Result struct {
 
 	// Precision is that of the forecast, or of the links alone if only those are not exact.
 	Precision render.Precision `json:"-"`
+	// gaps are the times in which nothing was watched, as between an imported log and the daemon's first start.
+	gaps []forecast.Span
 }
 
 // A Site has shares of the time in which one is cut off.
@@ -75,7 +77,7 @@ type Site struct {
 
 // Run learns from the input up to the split, and scores what it forecasts against the rest.
 func Run(ctx context.Context, in *Input, options Options) (*Result, error) {
-	r := &Result{Since: in.Period.Since.UTC(), Until: in.Period.Until.UTC()}
+	r := &Result{Since: in.Period.Since.UTC(), Until: in.Period.Until.UTC(), gaps: forecast.Gaps(in.Timelines, in.Period)}
 	learning := in.Period
 	if !options.Split.IsZero() {
 		r.Split = new(options.Split.UTC())

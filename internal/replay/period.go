@@ -1,0 +1,38 @@
+package replay
+
+import (
+	"strings"
+	"time"
+
+	"github.com/reliad/reliad/internal/text"
+)
+
+// watched returns the time from one date to another, less its gaps.
+func (r *Result) watched(from, to time.Time) time.Duration {
+	length := to.Sub(from)
+	for _, gap := range r.gaps {
+		overlap := min(gap.End, to.UnixMilli()) - max(gap.Start, from.UnixMilli())
+		length -= time.Duration(max(overlap, 0)) * time.Millisecond
+	}
+	return length
+}
+
+func (r *Result) between(from, to time.Time) string { return text.Span(r.watched(from, to).Seconds()) }
+
+// middle returns the middle of the watched time, as --split takes it.
+func (r *Result) middle() string {
+	const longPeriod = 10 * 24 * time.Hour
+	length := r.watched(r.Since, r.Until)
+	middle := r.Since.Add(length / 2)
+	for _, gap := range r.gaps {
+		if gap.Start < middle.UnixMilli() {
+			middle = middle.Add(time.Duration(gap.End-gap.Start) * time.Millisecond)
+		}
+	}
+	if length >= longPeriod {
+		return middle.Local().Format(time.DateOnly)
+	}
+	return strings.Replace(middle.Local().Format(time.DateTime), " ", "T", 1)
+}
+
+func local(t time.Time) string { return t.Local().Format("2006-01-02 15:04 MST") }

@@ -14,8 +14,8 @@ go.armv7 := GOOS=linux GOARCH=arm GOARM=7
 go.arm64 := GOOS=linux GOARCH=arm64
 go.mipsle := GOOS=linux GOARCH=mipsle GOMIPS=softfloat
 go.amd64 := GOOS=linux GOARCH=amd64
-# The linker would pad the segments for pages of 64 KiB, which only 64-bit kernels have.
-ldflags.armv7 := -R 32768
+# The linker would pad the segments for pages of 64 KiB. A 32-bit kernel has pages of 4 KiB.
+ldflags.armv7 := -R 4096
 debian.armv7 := armhf
 debian.arm64 := arm64
 debian.mipsle := mipsel

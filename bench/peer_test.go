@@ -1,10 +1,12 @@
 package bench
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/internal/testkit/target"
 	"github.com/reliad/reliad/topology"
 )
@@ -111,6 +113,19 @@ func BenchmarkTargetWideMeshes(b *testing.B) {
 			target.AtLeast(b, -math.Log10(*r.Error), 5, "error-decimals")
 			b.ReportMetric(c.seconds, "s")
 			target.AtMost(b, c.megabytes, connectivity.DefaultMemoryBudget/1e6+beyondBudget, "MB")
+		})
+	}
+}
+
+// BenchmarkTargetGrid30 holds the proven error where links are good enough for a pruned tape to beat sampling.
+func BenchmarkTargetGrid30(b *testing.B) {
+	for _, grid := range []struct{ down, mostError float64 }{{0.01, 3e-6}, {0.02, 2e-4}} {
+		b.Run(fmt.Sprint("at-", grid.down), func(b *testing.B) {
+			ours := reliad(b)("analyze", "--json", csvOf(nettest.Grid(30, 30, grid.down))(b))
+			for b.Loop() {
+				ours.run(b)
+			}
+			target.AtMost(b, *ours.report(b).Error*1e6, grid.mostError*1e6, "error-millionths")
 		})
 	}
 }

@@ -39,9 +39,17 @@ func (j *Job) Forecast(ctx context.Context, chances []block.Chance[float64], max
 		if err != nil {
 			break
 		}
-		// With poor links, the mean number of dropped products that happen falls about as the square of the size.
-		share := float64(t.Bytes()) / float64(maxBytes)
-		forecast = min(-math.Log1p(-dropped)*share*share, 1)
+		forecast = extrapolate(dropped, float64(maxBytes)/float64(t.Bytes()))
 	}
 	return forecast
+}
+
+// extrapolate returns what a tape would drop if it were so many times larger. The mean number of
+// dropped products that happen falls as a power of the size: about the third where it is 0.03,
+// and the first where it is 10. The line between is fitted to grids and to a city's radio mesh.
+func extrapolate(dropped, growth float64) float64 {
+	const powerAtOne, slope = 1.8, -0.35
+	mean := -math.Log1p(-max(dropped, Resolution))
+	power := max(powerAtOne+slope*math.Log(mean), 1)
+	return min(mean/math.Pow(growth, power), 1)
 }

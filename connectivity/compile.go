@@ -156,7 +156,10 @@ func (c *compiler) compileAllWide(ctx context.Context, wide []widePart, left bud
 	for i, w := range wide {
 		wide[i].job = nil // its plans are needed no more after this turn
 		share := max(float64(len(w.Edges))/float64(edges), 1.0/leastShare)
-		w.program.budget = budget{time.Duration(share * float64(time.Until(deadline))), max(1, int64(share*float64(left.bytes)))}
+		w.program.budget = budget{
+			time:  time.Duration(share * float64(time.Until(deadline))),
+			bytes: max(1, int64(share*float64(left.bytes))),
+		}
 		before := 1 - float64(edges)/total
 		part := float64(len(w.Edges)) / total
 		if err := c.compileWide(ctx, w, func(done float64) { c.options.Progress(before + part*done) }); err != nil {
@@ -209,7 +212,8 @@ func (c *compiler) compileWide(ctx context.Context, w widePart, progress func(fl
 			b := w.Block
 			prog.sampler = sync.OnceValue(func() *sample.Sampler { return sample.New(&b, allowed.bytes) })
 		}
-		if prog.local, err = cuts.NewLocal(ctx, &w.Block); err == nil {
+		prog.local, err = cuts.NewLocal(ctx, &w.Block)
+		if err == nil {
 			prog.prune(within, w, chances, tape.Goal{MaxBytes: allowed.bytes, Progress: progress})
 		}
 		return ctx.Err()

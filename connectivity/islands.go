@@ -124,7 +124,8 @@ func (is *Islands) Distribution(ctx context.Context) ([]float64, error) {
 		return nil, fmt.Errorf("the whole distribution would take %.1e multiplications, and %w", rehearsal.Steps, ErrTooManySteps)
 	}
 	const chanceBytes, alwaysAllowed = 8, 4 << 20
-	if bytes := chanceBytes * rehearsal.MostChances; bytes > is.spare+alwaysAllowed {
+	bytes := chanceBytes * rehearsal.MostChances
+	if bytes > is.spare+alwaysAllowed {
 		return nil, fmt.Errorf("the whole distribution would take %d MiB, and is %w", bytes>>20, ErrTooWide)
 	}
 	var w tally.Workshop

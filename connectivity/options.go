@@ -48,8 +48,10 @@ type Options struct {
 }
 
 func (o Options) withDefaults() Options {
-	o.Method, o.Top = cmp.Or(o.Method, Auto), cmp.Or(o.Top, DefaultTop)
-	o.TimeBudget, o.MemoryBudget = cmp.Or(o.TimeBudget, DefaultTimeBudget), cmp.Or(o.MemoryBudget, DefaultMemoryBudget)
+	o.Method = cmp.Or(o.Method, Auto)
+	o.Top = cmp.Or(o.Top, DefaultTop)
+	o.TimeBudget = cmp.Or(o.TimeBudget, DefaultTimeBudget)
+	o.MemoryBudget = cmp.Or(o.MemoryBudget, DefaultMemoryBudget)
 	if o.Progress == nil {
 		o.Progress = func(float64) {}
 	}

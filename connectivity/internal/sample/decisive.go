@@ -132,7 +132,8 @@ func (d *decider) searchIsland(root int32, state word) {
 	for len(d.path) > 0 {
 		v := d.path[len(d.path)-1]
 		at := &d.visits[v]
-		if arc, found := d.nextChild(v, state); found {
+		arc, found := d.nextChild(v, state)
+		if found {
 			d.enter(arc.To, arc.Edge, root)
 			continue
 		}

@@ -60,7 +60,8 @@ func (l *layout) nearest(size int32) (b *block.Block, inputs []int32) {
 	for risk, edges := range l.block.Risks {
 		var inside []int32
 		for _, e := range edges {
-			if number, ok := edgeInWindow[e]; ok {
+			number, ok := edgeInWindow[e]
+			if ok {
 				inside = append(inside, number)
 			}
 		}

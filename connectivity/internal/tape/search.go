@@ -34,7 +34,8 @@ func NewJob(ctx context.Context, b *block.Block) *Job {
 	j := &Job{Use: ForFigures(), block: b, random: rand.New(rand.NewPCG(1, 2))}
 	const narrowDegree = 5
 	p := newPlanner(b)
-	if p.eliminate(ctx, narrowDegree, nil); p.eliminated() {
+	p.eliminate(ctx, narrowDegree, nil)
+	if p.eliminated() {
 		j.keep(p.finish())
 	}
 	return j
@@ -51,13 +52,13 @@ func (j *Job) Narrow() bool {
 func (j *Job) try(ctx context.Context) {
 	round, strategy := j.tries/len(strategies), strategies[j.tries%len(strategies)]
 	blur := j.random
-	if j.tries == 0 || round < 2 && strategy != maxWidth {
+	if j.tries == 0 || (round < 2 && strategy != maxWidth) {
 		blur = nil
 	}
 	j.tries++
 	p := j.reduced.clone()
 	p.eliminate(ctx, strategy, blur)
-	if p.eliminated() || strategy != maxWidth && p.sweep(ctx, p.sweepStart(round, j.random)) {
+	if p.eliminated() || (strategy != maxWidth && p.sweep(ctx, p.sweepStart(round, j.random))) {
 		j.keep(p.finish())
 	}
 }
@@ -102,7 +103,7 @@ func (j *Job) Exact(ctx context.Context, maxBytes int64, insist bool) (*Tape, er
 	}
 	// A product takes about 40 bytes, and the estimate is seldom ten times too high.
 	const leastBytesPerProduct = 4
-	if len(j.plans) == 0 || !insist && j.plans[0].products*leastBytesPerProduct > float64(maxBytes) {
+	if len(j.plans) == 0 || (!insist && j.plans[0].products*leastBytesPerProduct > float64(maxBytes)) {
 		return nil, ErrTooWide
 	}
 	best := j.plans[0]

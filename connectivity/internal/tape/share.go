@@ -20,7 +20,8 @@ func (c *compiler) record() table {
 	t := table{left: j.a.index}
 	if len(c.block.Edges) >= leastEdgesToShare && len(j.products) <= mostProductsToShare {
 		hash := j.hash()
-		if index, known := c.joinByHash[hash]; known && j.sameAs(&c.tape.tables[index]) {
+		index, known := c.joinByHash[hash]
+		if known && j.sameAs(&c.tape.tables[index]) {
 			t.products = c.tape.tables[index].products
 			t.moves = c.tape.tables[index].moves
 			return t

@@ -24,10 +24,12 @@ func BenchmarkTargetDaemonMemory(b *testing.B) {
 			benchmarkDaemonMemory(b, regiontest.Grid(grid.side, grid.down), 2*grid.side*(grid.side-1))
 		})
 	}
-	b.Run("89-regions", func(b *testing.B) {
-		reports := regiontest.Operator(89)
-		benchmarkDaemonMemory(b, reports, linksOfOperator(reports))
-	})
+	for _, regions := range []int{50, 89} {
+		b.Run(fmt.Sprint(regions, "-regions"), func(b *testing.B) {
+			reports := regiontest.Operator(regions)
+			benchmarkDaemonMemory(b, reports, linksOfOperator(reports))
+		})
+	}
 }
 
 func benchmarkDaemonMemory(b *testing.B, reports []*region.Report, links int) {

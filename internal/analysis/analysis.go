@@ -66,7 +66,7 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 // rest waits after work on a view that took so long. Views that come in a burst then share
 // one report, and leave most of the CPU to the alerts. A lone view is still taken at once.
 func rest(ctx context.Context, took time.Duration) {
-	// The status waits 300 ms for the reports to catch up.
+	// The longest is less than the status waits for the reports to catch up.
 	const timesTheWork, longest = 10, 250 * time.Millisecond
 	select {
 	case <-time.After(min(timesTheWork*took, longest)):

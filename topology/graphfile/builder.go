@@ -10,6 +10,7 @@ import (
 // A builder makes a File of records. The formats differ only in how they find
 // the records; what a record means is decided here.
 type builder struct {
+	options  Options
 	file     File
 	net      topology.Network
 	warnings warnings
@@ -23,9 +24,11 @@ type builder struct {
 	offTheGlobe bool
 
 	nodes     map[string]int
-	skeletons map[string]int // nodes whose id is not its own skeleton, by that
-	notes     []nodeNote     // for each node
-	declared  []int          // nodes, in the order of their declarations
+	skeletons map[string]int      // nodes whose id is not its own skeleton, by that
+	notes     []nodeNote          // for each node
+	declared  []int               // nodes, in the order of their declarations
+	addresses map[string][]string // by the node's id
+	owners    map[string]int      // nodes, by their addresses
 
 	names     map[string]int // links, by id
 	linkLines []int32
@@ -36,15 +39,18 @@ type builder struct {
 }
 
 type nodeNote struct {
-	line                     int32 // of its declaration, or else of its first mention
-	declared, gateway, group bool
+	line                              int32 // of its declaration, or else of its first mention
+	declared, gateway, offline, group bool
 }
 
-func newBuilder() *builder {
+func newBuilder(options Options) *builder {
 	b := &builder{
+		options:   options,
 		warnings:  warnings{kinds: map[string]*tally{}},
 		nodes:     map[string]int{},
 		skeletons: map[string]int{},
+		addresses: map[string][]string{},
+		owners:    map[string]int{},
 		names:     map[string]int{},
 		spareIDs:  map[int]string{},
 		risks:     map[string]int{},
@@ -99,13 +105,36 @@ func (b *builder) finish() (*File, error) {
 
 	file, net := b.file, b.net // copied, so that the builder's maps can be freed
 	file.Network, file.Name, file.Warnings = &net, strings.Clone(strings.TrimSpace(file.Name)), b.warnings.sorted()
-	if file.States != nil {
-		file.States = append(file.States, make([]string, len(net.Links)-len(file.States))...)
+	file.States, file.Media = padded(file.States, len(net.Links)), padded(file.Media, len(net.Links))
+	if len(b.addresses) > 0 {
+		file.Addresses = make([][]string, len(net.Nodes))
 	}
 	for v, note := range b.notes {
 		if note.gateway {
 			file.Gateways = append(file.Gateways, v)
 		}
+		if note.offline {
+			file.Offline = append(file.Offline, v)
+		}
+		if file.Addresses != nil {
+			file.Addresses[v] = b.addresses[net.Nodes[v].ID]
+		}
 	}
 	return &file, nil
+}
+
+// withValue sets the value of the latest link in a list that stays nil until a link has one.
+func withValue(list []string, link int, value string) []string {
+	if value == "" {
+		return list
+	}
+	return append(append(list, make([]string, link-len(list))...), value)
+}
+
+// padded fills up a list that is not nil, so that it has a value for each link.
+func padded(list []string, links int) []string {
+	if list == nil {
+		return nil
+	}
+	return append(list, make([]string, links-len(list))...)
 }

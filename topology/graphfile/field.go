@@ -43,6 +43,8 @@ const (
 	fieldLongitude
 	fieldX
 	fieldY
+	// These are only read.
+	fieldStatus
 	fieldCount
 )
 
@@ -88,6 +90,7 @@ var fields = [fieldCount]struct {
 	fieldLongitude:      {"longitude", numeric, []string{"lon", "lng", "long"}},
 	fieldX:              {"x", numeric, nil},
 	fieldY:              {"y", numeric, nil},
+	fieldStatus:         {"status", words, nil},
 }
 
 func (f field) String() string { return fields[f].name }
@@ -122,7 +125,7 @@ func columnOf(heading string) column {
 	}
 	if first == fieldA || first == fieldB {
 		c := columnOf(strings.Join(rest, " "))
-		if c.end != ignored || c.field < fieldLabel || c.field > fieldMTTR && c.field < fieldGateway {
+		if c.end != ignored || c.field < fieldLabel || c.field > fieldMTTR && c.field < fieldGateway || c.field > fieldY {
 			return column{}
 		}
 		c.end = first
@@ -175,6 +178,7 @@ type record struct {
 	values [fieldCount]string
 	units  [fieldCount]string
 	given  uint32 // a bit for each field that has a value
+	medium string
 }
 
 func (r *record) reset(line int) { *r = record{line: line} }
@@ -197,6 +201,7 @@ func (r *record) set(c column, value string) error {
 		if r.values[f] += " " + value; len(r.values[f]) > maxName {
 			return fmt.Errorf("%s is longer than the limit of %d bytes", f, maxName)
 		}
+	case f > fieldY: // these come from other tools' columns, so the first one will do
 	case r.values[f] != value || r.units[f] != c.unit:
 		return fmt.Errorf("%s is given twice, as %q and as %q; keep one", f, r.values[f]+r.units[f], value+c.unit)
 	}

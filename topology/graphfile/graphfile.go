@@ -19,6 +19,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/reliad/reliad/topology"
 )
@@ -54,7 +55,18 @@ type File struct {
 	Gateways []int
 	// States is nil, or has for each link "up", "down", "maintenance", "unknown" or "".
 	States []string
-	// Warnings are filled in by reading, and not written.
+
+	// The fields below are filled in by reading, and not written.
+
+	// Time is when the document says that it was made, and zero if it does not say.
+	Time time.Time
+	// Offline index the nodes that are marked as offline.
+	Offline []int
+	// Addresses is nil, or has for each node the IP and MAC addresses that it is given, as written.
+	Addresses [][]string
+	// Media is nil, or has for each link "radio", "tunnel", "fibre", "copper", "cellular" or "".
+	Media []string
+	// Warnings are in the order of their lines.
 	Warnings []Warning
 }
 
@@ -82,8 +94,21 @@ func at(line int, err error) error {
 }
 
 // ReadFile reads the network at path. Its errors start with the path and the line.
-func ReadFile(path string) (*File, error) {
-	file, err := readPath(path)
+func ReadFile(path string) (*File, error) { return Options{}.ReadFile(path) }
+
+// Read reads a network, telling the format and the encoding from the content.
+func Read(r io.Reader) (*File, error) { return Options{}.Read(r) }
+
+// Options change how a file is read. The zero value reads as Read does.
+type Options struct {
+	// Live reads any JSON document as a routing daemon's, even if it names no
+	// protocol: a link listed from both ends is one link, and untidiness is no error.
+	Live bool
+}
+
+// ReadFile is the package's ReadFile, with the options.
+func (o Options) ReadFile(path string) (*File, error) {
+	file, err := o.readPath(path)
 	if placed, ok := errors.AsType[lineError](err); ok {
 		return nil, fmt.Errorf("%s:%d: %w", path, placed.line, placed.cause)
 	}
@@ -96,7 +121,7 @@ func ReadFile(path string) (*File, error) {
 	return file, nil
 }
 
-func readPath(path string) (*File, error) {
+func (o Options) readPath(path string) (*File, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -106,14 +131,14 @@ func readPath(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return read(f, info.Size())
+	return o.read(f, info.Size())
 }
 
-// Read reads a network, telling the format and the encoding from the content.
-func Read(r io.Reader) (*File, error) { return read(r, 0) }
+// Read is the package's Read, with the options.
+func (o Options) Read(r io.Reader) (*File, error) { return o.read(r, 0) }
 
-func read(r io.Reader, size int64) (*File, error) {
-	b := newBuilder()
+func (o Options) read(r io.Reader, size int64) (*File, error) {
+	b := newBuilder(o)
 	content, err := readText(r, size, &b.warnings)
 	if err != nil {
 		return nil, err
@@ -124,7 +149,7 @@ func read(r io.Reader, size int64) (*File, error) {
 	case GML:
 		err = readGML(content, b)
 	case NetJSON:
-		err = readNetJSON(content, b)
+		err = readJSON(content, b)
 	case CSV:
 		err = readCSV(content, b)
 	}

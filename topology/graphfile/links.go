@@ -13,10 +13,7 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
-var (
-	errTooManyLinks = fmt.Errorf("more than the limit of %s", text.Count(maxLinks, "link"))
-	states          = []string{"up", "down", "maintenance", "unknown"}
-)
+var errTooManyLinks = fmt.Errorf("more than the limit of %s", text.Count(maxLinks, "link"))
 
 // addLink adds the link that a record describes.
 func (b *builder) addLink(r *record) error {
@@ -33,9 +30,8 @@ func (b *builder) addLink(r *record) error {
 	} else if id := r.values[fieldID]; strings.Trim(strings.TrimPrefix(id, "e"), "0123456789") != "" && !strings.Contains(id, "::") {
 		b.spareIDs[index] = id // the serial numbers of graph editors say less than the ends do
 	}
-	if state := slices.Index(states, strings.ToLower(r.values[fieldState])); state >= 0 {
-		b.file.States = append(append(b.file.States, make([]string, index-len(b.file.States))...), states[state])
-	}
+	b.file.States = withValue(b.file.States, index, stateOf(r))
+	b.file.Media = withValue(b.file.Media, index, r.medium)
 	b.net.Links, b.linkLines = append(b.net.Links, link), append(b.linkLines, int32(r.line))
 	return nil
 }

@@ -227,7 +227,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"graph [" + strings.Repeat("x [", 200): "line 1: nested deeper",
 
 		"{\n\"links\": [,]}":                   "line 2: not valid JSON",
-		`{"type": "NetworkCollection"}`:        `line 1: the type is "NetworkCollection"`,
+		`{"type": "NetworkRoutes"}`:            `line 1: the type is "NetworkRoutes"`,
 		`{"nodes": []}`:                        `there are no "links"`,
 		`{"links": 3}`:                         `"links" must be a list`,
 		"{\"links\": [\n{\"source\": \"x\"}]}": "line 2: a link needs two ends",
@@ -254,7 +254,7 @@ func TestReadFileNamesThePath(t *testing.T) {
 }
 
 func TestLimitsAreRefusedBeforeParsing(t *testing.T) {
-	if _, err := read(io.MultiReader(), maxBytes+1); err == nil || !strings.Contains(err.Error(), "larger than the limit of 512MB") {
+	if _, err := (Options{}).read(io.MultiReader(), maxBytes+1); err == nil || !strings.Contains(err.Error(), "larger than the limit of 512MB") {
 		t.Errorf("size: got %v", err)
 	}
 	// The bad first row would be the error if rows were parsed.

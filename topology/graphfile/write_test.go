@@ -15,6 +15,8 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
+var states = []string{stateUp, stateDown, "maintenance", "unknown"}
+
 var writable = []Format{CSV, GraphML, NetJSON}
 
 var awkward = []string{

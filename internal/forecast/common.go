@@ -25,6 +25,7 @@ func (m *model) addCommonCauses(independent []float64) (own []Gap) {
 		byChance := without(m.beyondEntry(v, expected), m.own(v))
 		seen := max(m.beyondEntry(v, past), 0)
 		own[v] = Gap{Seconds: record.cutOff[v].Seconds, Share: seen - either(record.Sites[v].share(), byChance)}
+		own[v].Outages = m.unexplainedOutages(v)
 		gaps[v] = own[v]
 		if m.in.Sites[v].Elsewhere.Gap.Seconds > own[v].Seconds {
 			gaps[v] = m.in.Sites[v].Elsewhere.Gap
@@ -36,8 +37,18 @@ func (m *model) addCommonCauses(independent []float64) (own []Gap) {
 	mean := sum / (watched + priorSeconds)
 	for _, v := range sites {
 		seconds := gaps[v].Seconds
-		weight := m.nodes[v].pool.weight
+		weight := m.nodes[v].pool.weightBeside(seconds, gaps[v].Outages)
 		m.common[v] = (seconds*gaps[v].Share + weight*mean) / (seconds + weight)
+		m.commonIsLearnt[v] = seconds > weight && m.common[v] > m.own(v)
 	}
 	return own
+}
+
+func (m *model) unexplainedOutages(v int) float64 {
+	record := m.in.Record
+	outages := record.cutOff[v].Outages - record.Sites[v].Outages
+	if m.entry[v] != none {
+		outages -= record.cutOff[m.entry[v]].Outages
+	}
+	return max(outages, 0)
 }

@@ -27,6 +27,8 @@ type Experience struct {
 type Gap struct {
 	Seconds float64 `json:"seconds"`
 	Share   float64 `json:"share"`
+	// Outages counts the times that it was cut off while neither it nor its entry was.
+	Outages float64 `json:"outages,omitempty"`
 }
 
 // ExperienceOf returns what can be made of evidence that knows nothing of whole sites.
@@ -41,7 +43,7 @@ func ExperienceOf(e estimator.Evidence) Experience {
 // Valid reports whether the sums could have come from watching something.
 func (x Experience) Valid() bool {
 	const most = 1e15
-	for _, sum := range [...]float64{x.Seconds, x.Down, x.Outages, x.LogSum, x.LogSquares, x.Gap.Seconds} {
+	for _, sum := range [...]float64{x.Seconds, x.Down, x.Outages, x.LogSum, x.LogSquares, x.Gap.Seconds, x.Gap.Outages} {
 		if math.IsNaN(sum) || sum < 0 || sum > most {
 			return false
 		}

@@ -49,7 +49,7 @@ type Site struct {
 	CutOff float64
 	// Range holds, nine times in ten, the share that the next year delivers.
 	Range [2]float64
-	// Own is the part of CutOff in which the site itself is down. No new link mends that.
+	// Own is the part of CutOff in which the site itself is down, or loses all its paths at once. No new link is taken to mend that.
 	Own float64
 	// Upstream is the part in which a site that all its paths cross is down. The rest is links.
 	Upstream float64

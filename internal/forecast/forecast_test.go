@@ -167,6 +167,48 @@ func TestALinkThatSitesHangOnDoesNotBorrowFromPoorSpares(t *testing.T) {
 	}
 }
 
+// However a log shows the same outages, a site with two dozen of them speaks for itself, and the others are not charged.
+func TestLinksThatFailTogetherCountOnceForEachSiteThatTheyCutOff(t *testing.T) {
+	for name, c := range map[string]struct {
+		links          [][2]int
+		failing        []int
+		cutOff, spared []int
+	}{
+		"a hub whose spur seems up": {[][2]int{{0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {3, 4}}, []int{3, 4}, []int{3, 4}, []int{0, 1, 2}},
+		"a ring cut in two places":  {[][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 0}}, []int{0, 2}, []int{1, 2}, []int{0}},
+		"a chain that is all dark":  {[][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {0, 5}}, []int{0, 1, 2, 3}, []int{1, 2, 3, 4}, []int{0, 5}},
+		"the gateway's only hub":    {[][2]int{{0, 1}, {0, 1}, {1, 2}, {1, 3}}, []int{0, 1, 2, 3}, []int{1, 2, 3}, []int{0}},
+	} {
+		h := newHistory(nettest.New(0.01, c.links...), year)
+		for _, link := range c.failing {
+			h.failLink(link, every(year/24, 10*time.Hour, year)...)
+		}
+		f := predict(t, h.byDefault())
+		for _, v := range c.cutOff {
+			site := f.Sites[v]
+			near(t, name, hoursAYear(site.CutOff), 240, 0.2)
+			if hoursAYear(site.Range[0]) > 240 || hoursAYear(site.Range[1]) < 240 || site.Links() > 0.1*site.CutOff {
+				t.Errorf("%s: site %d has %+v", name, v, site)
+			}
+		}
+		for _, v := range c.spared {
+			if hoursAYear(f.Sites[v].CutOff) > 10 {
+				t.Errorf("%s: site %d, which was never cut off, has %+v", name, v, f.Sites[v])
+			}
+		}
+	}
+}
+
+func TestARebootDoesNotMakeALongTail(t *testing.T) {
+	h := newHistory(nettest.Ring(3, 0.01), year)
+	h.failSite(1, every(year/12, 10*time.Hour, year)...)
+	before := predict(t, h.byDefault()).Sites[1].Range[1]
+	h.failSite(1, outage{day, day + 25*time.Second})
+	if after := predict(t, h.byDefault()).Sites[1].Range[1]; after > 2*before {
+		t.Errorf("the range ended at %.0f h, and now at %.0f h", hoursAYear(before), hoursAYear(after))
+	}
+}
+
 func TestAConfiguredPriorStillCounts(t *testing.T) {
 	in := newHistory(star(50), 30*day).byDefault()
 	in.Links[0].Prior = estimator.Prior{MTBF: 90 * day, MTTR: 2 * day}

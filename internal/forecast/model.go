@@ -14,10 +14,13 @@ type model struct {
 	links, nodes []outlook
 	// common is what is added to each site's own unavailability for links that fail together elsewhere.
 	common []float64
+	// commonIsLearnt says that it is the larger part, and rests on the site's own history.
+	commonIsLearnt []bool
 }
 
 func newModel(in *Input) *model {
 	m := &model{in: in, tree: newTree(in.Network, in.Gateways), common: make([]float64, len(in.Sites))}
+	m.commonIsLearnt = make([]bool, len(in.Sites))
 	linkPools := pools{}
 	sitePools := pools{}
 	m.links = outlooksOf(in.Links, in.Record.Links, linkPools)
@@ -134,8 +137,8 @@ func (m *model) sites(cutOff []float64) []Site {
 	// crossed is the chance that some site is down which all of a node's paths cross, or the node itself.
 	crossed := make([]float64, len(sites))
 	for v := range sites {
-		crossed[v] = m.own(v)
-		sites[v] = Site{CutOff: cutOff[v], Own: m.own(v), MostlyPrior: m.nodes[v].mostlyPrior()}
+		crossed[v] = m.down(v)
+		sites[v] = Site{CutOff: cutOff[v], Own: m.down(v), MostlyPrior: m.nodes[v].mostlyPrior() && !m.commonIsLearnt[v]}
 	}
 	for _, v := range m.order {
 		if m.entry[v] != none {

@@ -21,12 +21,17 @@ type paths struct {
 	queues   [2][]int32
 }
 
+func edgesOf(net *topology.Network) []graph.Edge {
+	edges := make([]graph.Edge, len(net.Links))
+	for i := range net.Links {
+		edges[i] = graph.Edge{int32(net.Links[i].A), int32(net.Links[i].B)}
+	}
+	return edges
+}
+
 func newPaths(net *topology.Network, gateways []int) *paths {
 	root := int32(len(net.Nodes))
-	edges := make([]graph.Edge, 0, len(net.Links)+len(gateways))
-	for i := range net.Links {
-		edges = append(edges, graph.Edge{int32(net.Links[i].A), int32(net.Links[i].B)})
-	}
+	edges := edgesOf(net)
 	for _, v := range gateways {
 		edges = append(edges, graph.Edge{root, int32(v)})
 	}

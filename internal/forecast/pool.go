@@ -84,7 +84,13 @@ func (p *pool) learnRepairs(all Experience) {
 
 	squares := forSpread * priorSpread * priorSpread
 	if all.Outages > 0 {
-		squares += max(all.LogSquares-all.LogSum*all.LogSum/all.Outages, 0)
+		logMean := all.LogSum / all.Outages
+		variance := all.LogSquares/all.Outages - logMean*logMean
+		// A reboot among long outages spreads the logarithms, and says nothing of the long tail. The mean
+		// does: it lies σ²/2 above theirs. In a small sample it is mostly too low, hence the allowance.
+		const allowance = 1.5
+		byMean := 2 * (math.Log(max(all.Down/all.Outages, 1)) - logMean)
+		squares += all.Outages * max(min(variance, allowance*byMean), 0)
 	}
 	p.logSpread = math.Sqrt(squares / (forSpread + max(all.Outages-1, 0)))
 }
@@ -121,14 +127,25 @@ type outlook struct {
 	pool *pool
 }
 
+// weightBeside returns the seconds of history that a pool's figure is worth, beside some in which
+// so many outages were seen. However seldom the others fail, a few outages make a member speak for itself.
+func (p *pool) weightBeside(seconds, outages float64) float64 {
+	if outages <= 0 {
+		return p.weight
+	}
+	return min(p.weight, max(telling*seconds/outages, leastWeight))
+}
+
+func (o outlook) weight() float64 { return o.pool.weightBeside(o.Seconds, o.Outages) }
+
 // unavailability weighs the member's own figure against the pool's, by the time that each rests on.
 func (o outlook) unavailability() float64 {
 	down := min(o.Down, o.Seconds)
 	pooled := min(down, o.pool.mostDown)
-	weighed := (pooled + o.pool.weight*o.pool.share) / (o.Seconds + o.pool.weight)
+	weighed := (pooled + o.weight()*o.pool.share) / (o.Seconds + o.weight())
 	// What the pool would not take is either a freak or the mark of a bad member. Weighed like the
 	// rest, it would drop out of the network's total, and in full it would make that total a lottery.
-	between := math.Sqrt(leastWeight * o.pool.weight)
+	between := math.Sqrt(leastWeight * o.weight())
 	return min(weighed+(down-pooled)/(o.Seconds+between), 1)
 }
 
@@ -145,7 +162,7 @@ func beliefIn(mtbf float64, x Experience) estimator.Posterior {
 
 // mostlyPrior reports whether the configured or built-in prior has more than half the weight in the unavailability.
 func (o outlook) mostlyPrior() bool {
-	ofPool := o.pool.weight / (o.Seconds + o.pool.weight)
+	ofPool := o.weight() / (o.Seconds + o.weight())
 	return ofPool*o.pool.fromPrior > 0.5
 }
 

@@ -1,8 +1,10 @@
 package forecast
 
 import (
+	"math"
 	"time"
 
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/store"
 	"github.com/reliad/reliad/topology"
 )
@@ -30,21 +32,26 @@ func (d Delivery) Share() float64 { return Experience{Seconds: d.Seconds, Down: 
 
 // Study goes through the timelines of a network's links. A halfLife of 0 fades nothing.
 //
-// A site is down while two or more of its links are and none is up. That needs no word from
-// its router. The time counts for the site, and for none of its links.
+// It tells the outages of sites from those of links, with no word from any router. Each outage
+// is put down to the first site or link at which the paths from the gateways end.
 func Study(net *topology.Network, gateways []int, timelines []Timeline, period Period, halfLife time.Duration) *Record {
 	clock := watchClock{gaps: Gaps(timelines, period)}
 	atEnd := clock
 	s := &study{
 		net:     net,
 		paths:   newPaths(net, gateways),
+		graph:   graph.New(len(net.Nodes), edgesOf(net)),
 		fading:  newFading(time.UnixMilli(atEnd.read(period.Until.UnixMilli())), halfLife),
 		states:  make([]store.State, len(net.Links)),
 		links:   make([]tally, len(net.Links)),
 		sites:   make([]siteTally, len(net.Nodes)),
 		pending: make([]bool, len(net.Nodes)),
 	}
+	for _, v := range gateways {
+		s.sites[v].isGateway = true
+	}
 	for v := range net.Nodes {
+		s.sites[v].lastKnown = math.MinInt64
 		s.touch(int32(v))
 	}
 	now := period.Since.UnixMilli()
@@ -60,8 +67,10 @@ func Study(net *topology.Network, gateways []int, timelines []Timeline, period P
 }
 
 type study struct {
-	net    *topology.Network
-	paths  *paths
+	net   *topology.Network
+	paths *paths
+	// graph lacks the root that paths has.
+	graph  *graph.Graph
 	fading fading
 	states []store.State
 	links  []tally
@@ -73,38 +82,38 @@ type study struct {
 	pending                    []bool
 }
 
-type siteTally struct {
-	// ends counts the site's links in each state but Unknown.
-	ends                   [store.Maintenance + 1]int
-	own, cutOff, delivered tally
-}
-
-func (t *siteTally) ownState() store.State {
-	switch {
-	case t.ends[store.Up] > 0:
-		return store.Up
-	case t.ends[store.Down] >= 2:
-		return store.Down
-	case t.ends[store.Down] == 1:
-		return store.Up // as far as anyone can tell: the link takes the blame
-	default:
-		return store.Unknown
-	}
-}
-
 func (s *study) apply(c change) {
 	link := &s.net.Links[c.link]
 	if link.A != link.B {
 		for _, v := range [2]int{link.A, link.B} {
-			s.sites[v].ends[s.states[c.link]]--
-			s.sites[v].ends[c.state]++
-			s.touch(int32(v))
+			s.changeEnd(int32(v), s.states[c.link], c.state)
 		}
 	}
 	s.states[c.link] = c.state
 	s.touchedLinks = append(s.touchedLinks, c.link)
 	for _, v := range s.paths.set(c.link, c.state == store.Down) {
-		s.touch(v)
+		s.touchAround(v)
+	}
+}
+
+func (s *study) changeEnd(v int32, from, to store.State) {
+	site := &s.sites[v]
+	site.ends[from]--
+	site.ends[to]++
+	s.touch(v)
+	dark := site.isGateway && site.hasLostAll() && s.hasSeveralNeighbors(v)
+	if dark != site.isDarkGateway {
+		site.isDarkGateway = dark
+		s.touchAround(v)
+	}
+}
+
+// touchAround touches a node, its links and its neighbours.
+func (s *study) touchAround(v int32) {
+	s.touch(v)
+	for _, arc := range s.graph.Arcs(v) {
+		s.touch(arc.To)
+		s.touchedLinks = append(s.touchedLinks, arc.Edge)
 	}
 }
 
@@ -122,13 +131,7 @@ func (s *study) settle(at int64) {
 		s.settleNode(v, at)
 	}
 	for _, i := range s.touchedLinks {
-		link := &s.net.Links[i]
-		state := s.states[i]
-		endIsDown := s.sites[link.A].own.state == store.Down || s.sites[link.B].own.state == store.Down
-		if endIsDown && link.A != link.B {
-			state = withSite
-		}
-		s.links[i].enter(state, at, s.fading)
+		s.links[i].enter(s.linkState(i), at, s.fading)
 	}
 	s.touchedNodes = s.touchedNodes[:0]
 	s.touchedLinks = s.touchedLinks[:0]
@@ -136,25 +139,17 @@ func (s *study) settle(at int64) {
 
 func (s *study) settleNode(v int32, at int64) {
 	site := &s.sites[v]
-	reach := store.Unknown
-	switch {
-	case !s.paths.connected[v]:
-		reach = store.Down
-	case site.ends[store.Up]+site.ends[store.Down]+site.ends[store.Maintenance] > 0:
-		reach = store.Up
-	}
+	reach := site.reach(s.paths.connected[v], at)
 	site.cutOff.enter(reach, at, s.fading)
 	site.delivered.enter(reach, at, fading{})
 
-	own := site.ownState()
+	own := s.siteState(v)
 	if s.net.Nodes[v].Junction || own == site.own.state {
 		return
 	}
 	if own == store.Down || site.own.state == store.Down {
-		for _, arc := range s.paths.graph.Arcs(v) {
-			if int(arc.Edge) < len(s.links) {
-				s.touchedLinks = append(s.touchedLinks, arc.Edge)
-			}
+		for _, arc := range s.graph.Arcs(v) {
+			s.touchedLinks = append(s.touchedLinks, arc.Edge)
 		}
 	}
 	site.own.enter(own, at, s.fading)

@@ -3,6 +3,7 @@ package forecast_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -48,39 +49,90 @@ func naiveConnected(net *topology.Network, gateways []int, state func(link int) 
 	return connected
 }
 
-// naiveHour adds one hour to a record, straight from the definitions.
-func naiveHour(r *forecast.Record, net *topology.Network, gateways []int, wasCutOff []bool, state func(link int) store.State) {
-	connected := naiveConnected(net, gateways, state)
-	add := func(seconds, down *float64, watched, isDown bool) {
-		if watched {
-			*seconds += 3600
-		}
-		if watched && isDown {
-			*down += 3600
-		}
-	}
+// A naiveStudy goes through one hour at a time, straight from the definitions.
+type naiveStudy struct {
+	forecast.Record
+	net      *topology.Network
+	gateways []int
+	// These are of each node, in the hour before.
+	wasKnown, wasCutOff, inOutage []bool
+}
 
-	siteDown := make([]bool, len(net.Nodes))
-	for v, node := range net.Nodes {
-		ends := map[store.State]int{}
-		for i, link := range net.Links {
+// A naiveNode is what can be seen at a node in one hour.
+type naiveNode struct {
+	ends                 map[store.State]int
+	neighbors            []int
+	connected, inService bool
+}
+
+func (n *naiveNode) hasLostAll() bool { return n.ends[store.Down] >= 2 && n.ends[store.Up] == 0 }
+
+func (s *naiveStudy) nodes(state func(link int) store.State) []naiveNode {
+	nodes := make([]naiveNode, len(s.net.Nodes))
+	for v, connected := range naiveConnected(s.net, s.gateways, state) {
+		n := &nodes[v]
+		n.ends = map[store.State]int{}
+		for i, link := range s.net.Links {
 			if (link.A == v) != (link.B == v) {
-				ends[state(i)]++
+				n.ends[state(i)]++
+				n.neighbors = append(n.neighbors, link.A+link.B-v)
 			}
 		}
-		seen := ends[store.Up]+ends[store.Down] > 0
-		siteDown[v] = !node.Junction && ends[store.Down] >= 2 && ends[store.Up] == 0
-		add(&r.Sites[v].Seconds, &r.Sites[v].Down, seen && !node.Junction, siteDown[v])
-		add(&r.Delivered[v].Seconds, &r.Delivered[v].CutOff, seen || ends[store.Maintenance] > 0 || !connected[v], !connected[v])
-		if !connected[v] && !wasCutOff[v] {
-			r.Delivered[v].Outages++
-		}
-		wasCutOff[v] = !connected[v]
+		dark := slices.Contains(s.gateways, v) && n.hasLostAll() && slices.Min(n.neighbors) != slices.Max(n.neighbors)
+		n.connected = connected
+		n.inService = connected && !dark
 	}
-	for i, link := range net.Links {
+	return nodes
+}
+
+func (s *naiveStudy) siteState(nodes []naiveNode, v int) (watched, down bool) {
+	n := &nodes[v]
+	inService := len(slices.DeleteFunc(slices.Clone(n.neighbors), func(u int) bool { return !nodes[u].inService }))
+	switch {
+	case s.net.Nodes[v].Junction || (!n.connected && inService == 0):
+		return false, false
+	case slices.Contains(s.gateways, v):
+		down = !n.inService
+	default:
+		down = n.hasLostAll() || (!n.connected && inService >= 2)
+	}
+	return n.ends[store.Up]+n.ends[store.Down] > 0, down
+}
+
+func addHour(seconds, down *float64, watched, isDown bool) {
+	if watched {
+		*seconds += 3600
+	}
+	if watched && isDown {
+		*down += 3600
+	}
+}
+
+func (s *naiveStudy) deliver(v int, n *naiveNode) {
+	known := n.ends[store.Up]+n.ends[store.Down]+n.ends[store.Maintenance] > 0
+	cutOff := !n.connected && (known || s.wasKnown[v] || s.inOutage[v])
+	addHour(&s.Delivered[v].Seconds, &s.Delivered[v].CutOff, known || cutOff, cutOff)
+	if cutOff && !s.wasCutOff[v] {
+		s.Delivered[v].Outages++
+	}
+	s.inOutage[v] = cutOff || (s.inOutage[v] && !known)
+	s.wasCutOff[v] = cutOff
+	s.wasKnown[v] = known
+}
+
+func (s *naiveStudy) hour(state func(link int) store.State) {
+	nodes := s.nodes(state)
+	siteDown := make([]bool, len(nodes))
+	for v := range nodes {
+		watched, down := s.siteState(nodes, v)
+		addHour(&s.Sites[v].Seconds, &s.Sites[v].Down, watched, down)
+		siteDown[v] = down
+		s.deliver(v, &nodes[v])
+	}
+	for i, link := range s.net.Links {
 		seen := state(i) == store.Up || state(i) == store.Down
-		withSite := link.A != link.B && (siteDown[link.A] || siteDown[link.B])
-		add(&r.Links[i].Seconds, &r.Links[i].Down, seen && !withSite, state(i) == store.Down)
+		inSight := link.A != link.B && (nodes[link.A].inService || nodes[link.B].inService)
+		addHour(&s.Links[i].Seconds, &s.Links[i].Down, seen && inSight && !siteDown[link.A] && !siteDown[link.B], state(i) == store.Down)
 	}
 }
 
@@ -100,14 +152,13 @@ func TestStudyEqualsGoingThroughEachHour(t *testing.T) {
 		from := random.IntN(10)
 		to := hours - random.IntN(10)
 
-		want := &forecast.Record{
-			Links:     make([]forecast.Experience, len(net.Links)),
-			Sites:     make([]forecast.Experience, len(net.Nodes)),
-			Delivered: make([]forecast.Delivery, len(net.Nodes)),
-		}
-		wasCutOff := make([]bool, len(net.Nodes))
+		nodes := len(net.Nodes)
+		want := &naiveStudy{net: net, gateways: gateways, wasKnown: make([]bool, nodes), wasCutOff: make([]bool, nodes), inOutage: make([]bool, nodes)}
+		want.Links = make([]forecast.Experience, len(net.Links))
+		want.Sites = make([]forecast.Experience, nodes)
+		want.Delivered = make([]forecast.Delivery, nodes)
 		for hour := from; hour < to; hour++ {
-			naiveHour(want, net, gateways, wasCutOff, func(link int) store.State { return states[link][hour] })
+			want.hour(func(link int) store.State { return states[link][hour] })
 		}
 		got := forecast.Study(net, gateways, timelines, period(time.Duration(from)*time.Hour, time.Duration(to)*time.Hour), 0)
 		for i, link := range want.Links {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/model"
@@ -18,6 +17,7 @@ import (
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/output/status"
 	"github.com/reliad/reliad/internal/replay"
+	"github.com/reliad/reliad/internal/text"
 )
 
 type replayFlags struct {
@@ -100,9 +100,6 @@ func (a *app) replay(ctx context.Context, f *replayFlags, args []string) error {
 	if err != nil {
 		return err
 	}
-	if a.json && result.Precision.Method != connectivity.Exact {
-		a.warnf("%s", result.Precision.Caveat())
-	}
 	return report(a, result, func(page *render.Page) {
 		result.Draw(page, in.source, render.NewNames(in.net), rows(f.all), in.gatewayCaveats)
 	})
@@ -141,6 +138,20 @@ func (a *app) loggedPast(ctx context.Context, f *replayFlags, networkPath, logPa
 	}
 	if past.Timelines, err = log.Timelines(names, past.Period); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", source, err)
+	}
+	review, err := log.Review(names, past.Period, time.Now())
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", source, err)
+	}
+	// A replay changes nothing, so it only warns of what an import refuses.
+	if review.Doubt != nil {
+		a.warnf("%s: %v", source, review.Doubt)
+	}
+	if review.Outside > 0 {
+		a.warnf("%s: skipped %s of %s outside the period (--since, --until)", source, text.Thousands(review.Outside), text.Count(len(log.Rows), "row"))
+	}
+	if review.Open != "" {
+		a.warnf("%s: %s", source, review.Open)
 	}
 	return in, past, nil
 }

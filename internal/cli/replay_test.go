@@ -92,8 +92,37 @@ func TestReplayLearnsNothingFromAfterTheSplit(t *testing.T) {
 func TestReplayDoesNotClaimToLearnFromUnwatchedYears(t *testing.T) {
 	network := lab.WriteFile(t, t.TempDir(), "links.csv", "name,a,b\nx,core,hill\n")
 	got := runWithInput(t, "link,start,end,state\nx,2001-01-10,2026-01-01,unknown\n", "replay", network, "-", "--since", "2001-01", "--until", "2026-01-31")
-	if !strings.Contains(got.stdout, "Learned from all 40 d") || !strings.Contains(got.stdout, "--split 2026-01-11") {
+	if !strings.Contains(got.stdout, "Learned from all 39 d") || !strings.Contains(got.stdout, "--split 2026-01-11") {
 		t.Errorf("got %+v", got)
+	}
+	for _, until := range []string{"2001-01-10T12:00:00Z", "2002-01"} {
+		got = runWithInput(t, "link,start,end,state\nx,2001-01-01,,unknown\n", "replay", network, "-", "--since", "2001-01-10T00:00:00Z", "--until", until)
+		if !strings.Contains(got.stdout, "No link was watched") || strings.Contains(got.stdout, "Learned") {
+			t.Errorf("until %s: got %+v", until, got)
+		}
+	}
+}
+
+func TestReplayWarnsOfRowsThatItCannotTakeAsTheyStand(t *testing.T) {
+	args := []string{"replay", lab.WriteFile(t, t.TempDir(), "links.csv", spurNetwork), "-", "--since", "2025-01", "--until", "2026-01"}
+	for row, want := range map[string]string{
+		"spur,2024-03-17,2024-03-18": "skipped 1 of 1 row outside the period",
+		"spur,2025-03-17,2152-03-18": "is in the future",
+		"spur,2025-03-17,N/A":        "No end yet in 1 row",
+	} {
+		if got := runWithInput(t, "link,start,end\n"+row, args...); got.code != exitOK || !strings.Contains(got.stderr, want) {
+			t.Errorf("%s: got %+v, want %q", row, got, want)
+		}
+	}
+}
+
+func TestReplaySaysInJSONHowFarItsFiguresCanBeTrusted(t *testing.T) {
+	exact := decode[replay.Result](t, replaySpur(t, "--json --until 2026-01-01T01:00:00Z --since 2025-12-31"))
+	if exact.Method != connectivity.Exact || exact.Error == nil || !siteOf(t, &exact, "lake").MostlyPrior {
+		t.Errorf("after a quiet day: %+v", exact)
+	}
+	if rough := decode[replay.Result](t, replaySpur(t, "--json --method asymptotic")); rough.Method != connectivity.Asymptotic || rough.Error != nil {
+		t.Errorf("by the asymptotic method: %+v", rough)
 	}
 }
 

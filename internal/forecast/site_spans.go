@@ -7,13 +7,14 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
-// SiteSpans returns each node's history in a period, as its links' timelines have it. A site is down
-// while it has no path to a gateway, and in maintenance while all its paths cross planned work. Of
-// one whose own links are all unknown, nothing is known. Other unknown links are taken to work.
+// SiteSpans returns each node's history in a period, as its links' timelines have it. As in the running
+// daemon, a site is in maintenance while all its paths cross planned work, down while no path is possible,
+// up while it has one over links that are known to work, and otherwise unknown.
 func SiteSpans(net *topology.Network, gateways []int, timelines []Timeline, period Period) [][]store.PastSpan {
 	h := &siteHistory{
 		net:       net,
 		working:   newPaths(net, gateways),
+		possible:  newPaths(net, gateways),
 		unplanned: newPaths(net, gateways),
 		known:     make([]bool, len(net.Links)),
 		states:    make([]store.State, len(net.Nodes)),
@@ -28,7 +29,8 @@ func SiteSpans(net *topology.Network, gateways []int, timelines []Timeline, peri
 		}
 		h.known[c.link] = c.state != store.Unknown
 		h.touched = append(h.touched, h.working.graph.Edges[c.link][:]...)
-		h.touched = append(h.touched, h.working.set(c.link, c.state == store.Down)...)
+		h.touched = append(h.touched, h.working.set(c.link, c.state != store.Up)...)
+		h.touched = append(h.touched, h.possible.set(c.link, c.state == store.Down)...)
 		h.touched = append(h.touched, h.unplanned.set(c.link, c.state == store.Maintenance)...)
 	}
 	h.settle(now)
@@ -40,8 +42,8 @@ func SiteSpans(net *topology.Network, gateways []int, timelines []Timeline, peri
 
 type siteHistory struct {
 	net *topology.Network
-	// working is without the links that are down, and unplanned without those in maintenance.
-	working, unplanned *paths
+	// working has only the links that are up. possible is without those that are down, and unplanned without those in maintenance.
+	working, possible, unplanned *paths
 	// wired marks the nodes that have a path when every link works, and known the links whose state is.
 	wired, known []bool
 
@@ -71,20 +73,28 @@ func (h *siteHistory) settle(at int64) {
 }
 
 func (h *siteHistory) stateOf(v int32) store.State {
-	watched := false
-	for _, arc := range h.working.graph.Arcs(v) {
-		watched = watched || (int(arc.Edge) < len(h.known) && h.known[arc.Edge])
-	}
 	switch {
-	case !watched || !h.wired[v]:
+	case !h.wired[v]:
 		return store.Unknown
 	case !h.unplanned.connected[v]:
 		return store.Maintenance
-	case !h.working.connected[v]:
+	case !h.possible.connected[v]:
 		return store.Down
-	default:
+	case h.working.connected[v] && h.isWatched(v):
 		return store.Up
+	default:
+		return store.Unknown
 	}
+}
+
+// isWatched reports whether any of a node's links is known. A gateway needs no path, and would else be up when nobody looked.
+func (h *siteHistory) isWatched(v int32) bool {
+	for _, arc := range h.working.graph.Arcs(v) {
+		if int(arc.Edge) < len(h.known) && h.known[arc.Edge] {
+			return true
+		}
+	}
+	return false
 }
 
 func (h *siteHistory) enter(v int32, state store.State, at int64) {
@@ -99,7 +109,7 @@ func (h *siteHistory) enter(v int32, state store.State, at int64) {
 
 // findCause gives all the nodes that are cut off together with one the links that part them from the rest.
 func (h *siteHistory) findCause(from int32, causes map[int32][]string) {
-	p := h.working
+	p := h.possible
 	members := p.graph.Reach(from, slices.Clone(p.connected), nil)
 	var cause []string
 	for _, v := range members {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/reliad/reliad/internal/forecast"
 	"github.com/reliad/reliad/internal/output/render"
 	"github.com/reliad/reliad/internal/sorting"
 	"github.com/reliad/reliad/internal/text"
@@ -21,6 +20,8 @@ type Account struct {
 	// SiteOutages counts the times that the added outages cut a site off.
 	SiteOutages int     `json:"site_outages"`
 	Skipped     Skipped `json:"skipped"`
+	// Open is a sentence that names the rows with no end yet, if there are any.
+	Open string `json:"open_rows,omitempty"`
 	// Unnamed has the links that no row names. They count as up, unless OnlyNamed left them alone.
 	Unnamed   []string `json:"unnamed_links"`
 	OnlyNamed bool     `json:"only_named"`
@@ -56,22 +57,17 @@ func (s *Skipped) addWatched(watched spans, since int64) {
 	}
 }
 
-func newAccount(request *Request, period forecast.Period) Account {
-	a := Account{
+func newAccount(request *Request, log *matchedLog) Account {
+	return Account{
 		DryRun:    request.DryRun,
-		Since:     period.Since.UTC(),
-		Until:     period.Until.UTC(),
+		Since:     log.period.Since.UTC(),
+		Until:     log.period.Until.UTC(),
 		Links:     []Link{},
+		Skipped:   Skipped{Outside: log.review.Outside, Unknown: log.skipped},
+		Open:      log.review.Open,
 		Unnamed:   []string{},
 		OnlyNamed: request.OnlyNamed,
 	}
-	for _, row := range request.Log.Rows {
-		endedBefore := !row.Open && row.End < period.Since.UnixMilli()
-		if endedBefore || row.Start > period.Until.UnixMilli() {
-			a.Skipped.Outside++
-		}
-	}
-	return a
 }
 
 func (a *Account) sort() {
@@ -94,6 +90,9 @@ func (a *Account) Draw(page *render.Page, rows int) {
 	}
 
 	page.Blank()
+	if a.Open != "" {
+		page.Styled(render.Warn, "%s", a.Open)
+	}
 	drawSkipped(page, a.Skipped.Watched, "since the daemon began to watch, at "+local(a.Skipped.WatchedSince))
 	drawSkipped(page, a.Skipped.Imported, "that an earlier import covered")
 	if a.Skipped.Outside > 0 {

@@ -11,9 +11,6 @@ import (
 	"github.com/reliad/reliad/internal/outagelog"
 )
 
-// clockError is how far the old monitor's clock may be ahead of the daemon's.
-const clockError = time.Minute
-
 // A matchedLog is a log by the index of the network's links.
 type matchedLog struct {
 	period    forecast.Period
@@ -23,6 +20,7 @@ type matchedLog struct {
 	continued []forecast.Timeline
 	// skipped says which rows named no link, if they were to be left out.
 	skipped string
+	review  *outagelog.Review
 }
 
 func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
@@ -30,7 +28,12 @@ func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
 	for i := range names {
 		names[i] = net.View.LinkNames(i)
 	}
-	m := &matchedLog{period: r.period(now), named: make([]bool, len(names)), continued: make([]forecast.Timeline, len(names))}
+	span := r.Log.Span()
+	asked := forecast.Period{Since: cmp.Or(r.Since, span.Since), Until: cmp.Or(r.Until, span.Until)}
+	m := &matchedLog{period: asked, named: make([]bool, len(names)), continued: make([]forecast.Timeline, len(names))}
+	if asked.Until.After(now) {
+		m.period.Until = now
+	}
 	log := r.Log // a copy, since the request may be matched again
 	var err error
 	if r.SkipUnknown {
@@ -39,19 +42,17 @@ func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
 	if err != nil {
 		return nil, err
 	}
-	links, err := log.Links(names)
-	if err != nil {
+	if m.review, err = log.Review(names, asked, now); err != nil {
 		return nil, err
+	}
+	if m.review.Doubt != nil {
+		return nil, m.review.Doubt
 	}
 	open := make([]bool, len(names))
 	for i, row := range log.Rows {
-		link := links[i]
+		link := m.review.Links[i]
 		if origin := net.Origins[link]; origin != "" {
 			return nil, fmt.Errorf("line %d: %s is known through region %s: import it on that daemon", row.Line, names[link].ID, origin)
-		}
-		if r.isInFuture(row, now) {
-			return nil, fmt.Errorf("line %d: %s is in the future, since the daemon's clock reads %s; check that clock and --timezone, or give --until",
-				row.Line, time.UnixMilli(row.End).UTC().Format(time.RFC3339), now.Format(time.RFC3339))
 		}
 		m.named[link] = true
 		open[link] = open[link] || row.Open
@@ -68,21 +69,4 @@ func (r *Request) match(net Network, now time.Time) (*matchedLog, error) {
 		}
 	}
 	return m, err
-}
-
-// period returns the time that the log is to cover. None of that is after now.
-func (r *Request) period(now time.Time) forecast.Period {
-	span := r.Log.Span()
-	period := forecast.Period{Since: cmp.Or(r.Since, span.Since), Until: cmp.Or(r.Until, span.Until)}
-	if period.Until.After(now) {
-		period.Until = now
-	}
-	return period
-}
-
-// isInFuture reports whether a row tells of time that has not come, and that Until does not leave out.
-func (r *Request) isInFuture(row outagelog.Row, now time.Time) bool {
-	limit := now.Add(clockError)
-	leftOut := !r.Until.IsZero() && !r.Until.After(limit)
-	return row.End > limit.UnixMilli() && !leftOut
 }

@@ -49,14 +49,13 @@ func NewPlan(request *Request, net Network, h *store.History) (*Plan, error) {
 	}
 	p := &Plan{
 		Pasts:     map[store.Subject]store.Past{},
-		Account:   newAccount(request, log.period),
+		Account:   newAccount(request, log),
 		view:      net.View,
 		history:   h,
 		timelines: forecast.Timelines(h, ids),
 		from:      latest,
 		until:     earliest,
 	}
-	p.Account.Skipped.Unknown = log.skipped
 	for i, id := range ids {
 		switch {
 		case net.Origins[i] != "":
@@ -153,11 +152,13 @@ func (p *Plan) addSites() {
 		subject := store.Subject{Kind: store.Site, ID: n.ID}
 		past := p.history.Past(subject)
 		fresh := spans(derived[i]).within(bounds(&past))
-		if n.Junction || len(fresh) == 0 {
+		before := spans(past.Spans)
+		if n.Junction || len(fresh)+len(before) == 0 {
 			continue
 		}
-		before := spans(past.Spans)
-		past.Spans = merge(before.without(fresh), fresh)
+		// Time that was known can become unknown, as when a link turns out to have been in maintenance.
+		redone := spans{{Start: p.from, End: p.until}}.within(bounds(&past))
+		past.Spans = merge(before.without(redone), fresh)
 		p.Pasts[subject] = past
 		p.Account.SiteOutages += max(spans(past.Spans).amount().Outages-before.amount().Outages, 0)
 	}

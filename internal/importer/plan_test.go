@@ -224,16 +224,16 @@ func naiveStates(v *model.View, rows []outagelog.Row, at int) map[string]store.S
 	for _, l := range v.Links {
 		states[l.ID] = stateAt(rows, l.ID, at)
 	}
-	working := v.Reachable(func(l *model.Link) bool { return states[l.ID] != store.Down })
+	working := v.Reachable(func(l *model.Link) bool { return states[l.ID] == store.Up })
+	possible := v.Reachable(func(l *model.Link) bool { return states[l.ID] != store.Down })
 	unplanned := v.Reachable(func(l *model.Link) bool { return states[l.ID] != store.Maintenance })
 	for i, n := range v.Nodes {
 		switch {
-		case !slices.ContainsFunc(v.Links, func(l *model.Link) bool { return l.Touches(i) && states[l.ID] != store.Unknown }):
 		case !unplanned[i]:
 			states[n.ID] = store.Maintenance
-		case !working[i]:
+		case !possible[i]:
 			states[n.ID] = store.Down
-		default:
+		case working[i] && slices.ContainsFunc(v.Links, func(l *model.Link) bool { return l.Touches(i) && states[l.ID] != store.Unknown }):
 			states[n.ID] = store.Up
 		}
 	}
@@ -275,6 +275,19 @@ func TestOneLinkAtATimeCutsASiteOffInTheEnd(t *testing.T) {
 	want := store.PastSpan{Start: hour(-9).UnixMilli(), End: hour(-5).UnixMilli(), State: store.Down, Cause: []string{"link000", "link001"}}
 	if diff := cmp.Diff(want, d.history().Past(store.Subject{Kind: store.Site, ID: "site001"}).Spans[1]); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestASiteIsUpOnlyOverLinksThatWereWatched(t *testing.T) {
+	d := newDaemon(t, 4, [][2]int{{0, 1}, {1, 2}, {2, 3}})
+	r := request(-20, 0, row(1, -10, -5, store.Down))
+	r.OnlyNamed = true
+	d.add(r)
+	cutOff := []store.PastSpan{{Start: hour(-10).UnixMilli(), End: hour(-5).UnixMilli(), State: store.Down, Cause: []string{"link001"}}}
+	for id, want := range map[string][]store.PastSpan{"site000": nil, "site001": nil, "site002": cutOff, "site003": cutOff} {
+		if diff := cmp.Diff(want, d.history().Past(store.Subject{Kind: store.Site, ID: id}).Spans, cmpopts.EquateEmpty()); diff != "" {
+			t.Errorf("%s: %s", id, diff)
+		}
 	}
 }
 

@@ -15,17 +15,60 @@ var (
 	// Zabbix writes 1M 2d 3h, where a month is 30 days.
 	monthsPattern       = lazily(`(\d+)M( \d+[dhm]|$)`)
 	decimalCommaPattern = lazily(`(\d),(\d)`)
-	thousandsPattern    = lazily(`^[1-9]\d{0,2}(,\d{3})+$`)
+	// These match one number, and any unit, as written where decimals follow a point or a comma.
+	// Programs write 1.234s with no space, and mean decimals.
+	pointNumberPattern = lazily(`^(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)? ?\pL*$`)
+	commaNumberPattern = lazily(`^(\d+(,\d+)? ?\pL*|[1-9]\d{0,2}(\.\d{3})+(,\d+)?( \pL+)?)$`)
 )
 
+// decimalMarks is a set of the marks that decimals may follow. The other one parts thousands.
+type decimalMarks int
+
+const (
+	decimalPoint decimalMarks = 1 << iota
+	decimalComma
+	eitherMark = decimalPoint | decimalComma
+)
+
+// decimalMarksOf returns those with which a cell is a number. It has none if the cell has no mark.
+func decimalMarksOf(cell string) (marks decimalMarks) {
+	if !strings.ContainsAny(cell, ".,") {
+		return 0
+	}
+	if pointNumberPattern().MatchString(cell) {
+		marks |= decimalPoint
+	}
+	if commaNumberPattern().MatchString(cell) {
+		marks |= decimalComma
+	}
+	return marks
+}
+
+// withoutThousands takes the marks of thousands out of a cell. One such as 7.200 goes by the marks that the file allows.
+func withoutThousands(cell string, allowed decimalMarks) (string, error) {
+	marks := decimalMarksOf(cell)
+	if marks == eitherMark {
+		if allowed != decimalPoint && allowed != decimalComma {
+			return "", fmt.Errorf("the point or comma in %s could mark thousands or decimals, and the other durations do not settle it; "+
+				"write thousands with no mark, or decimals with a fourth digit", quote(cell))
+		}
+		marks = allowed
+	}
+	switch marks {
+	case decimalPoint:
+		return strings.ReplaceAll(cell, ",", ""), nil
+	case decimalComma:
+		return strings.ReplaceAll(cell, ".", ""), nil
+	default:
+		return cell, nil
+	}
+}
+
 // parseDuration reads a length of time as monitors write it. A bare number is in the given unit, if there is one.
-func parseDuration(cell, unit, heading string) (time.Duration, error) {
-	s := cell
-	switch {
-	case thousandsPattern().MatchString(s) && strings.Count(s, ",") == 1:
-		return 0, fmt.Errorf("the comma in %s could mark thousands or decimals; write the number without it", quote(cell))
-	case thousandsPattern().MatchString(s):
-		s = strings.ReplaceAll(s, ",", "")
+func parseDuration(cell, unit, heading string, allowed decimalMarks) (time.Duration, error) {
+	s, err := withoutThousands(cell, allowed)
+	if err != nil {
+		return 0, err
 	}
 	switch iso := isoPattern().FindStringSubmatch(s); {
 	case numberPattern().MatchString(s) && unit == "" && s != "0":

@@ -75,6 +75,24 @@ func (r *reader) entry(cells []string, line int) (e entry, err error) {
 	return e, nil
 }
 
+// checkClocks refuses an entry whose length a missing time of day leaves unknown.
+func (r *reader) checkClocks(e *entry) error {
+	lacksClock := func(s *stamp, timeField, dateField field) bool {
+		return s.hasDate && !s.hasClock && r.columns.has(timeField) && r.columns.has(dateField)
+	}
+	switch {
+	case e.duration != "":
+		return nil
+	case lacksClock(&e.start, fieldStart, fieldStartDate):
+		return fmt.Errorf("the start %s has no time of day", quote(e.start.cell))
+	case lacksClock(&e.end, fieldEnd, fieldEndDate):
+		return fmt.Errorf("the end %s has no time of day; give one, or empty the date if there is no end yet", quote(e.end.cell))
+	case !e.start.hasClock && !e.end.hasClock && e.start.date == e.end.date:
+		return fmt.Errorf("it starts and ends on %s, which does not say how long it lasted; give times of day, or a duration", quote(e.end.cell))
+	}
+	return nil
+}
+
 // stamp reads a time whose date and zone may be in columns of their own.
 func (r *reader) stamp(cells []string, timeField, dateField field) (stamp, error) {
 	var s stamp
@@ -89,6 +107,7 @@ func (r *reader) stamp(cells []string, timeField, dateField field) (stamp, error
 		}
 		if s.hasClock {
 			part.cell += " " + s.cell
+			part.hasClock = true
 			part.clock = s.clock
 			part.zone = s.zone
 			part.abbreviation = s.abbreviation

@@ -40,6 +40,14 @@ type Row struct {
 	State store.State `json:"state"`
 }
 
+// check refuses a row that Read cannot have made.
+func (row *Row) check() error {
+	if row.State > store.Maintenance || row.End < row.Start {
+		return atLine(row.Line, errors.New("the row is damaged"))
+	}
+	return nil
+}
+
 // Span returns the period from the log's first time to its last. It is zero if there are no rows.
 func (l *Log) Span() forecast.Period {
 	if len(l.Rows) == 0 {

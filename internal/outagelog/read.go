@@ -37,8 +37,9 @@ type reader struct {
 	fromHistory bool
 	// durationsRun says that the file gives the length so far of an outage that has no end yet.
 	durationsRun bool
-	// notedZone and notedRepeat say that the log has those notes already.
-	notedZone, notedRepeat bool
+	// decimals has the marks that all the durations allow.
+	decimals decimalMarks
+	assumed  [assumptionCount]occurrences
 }
 
 // Read reads a log. Size is how many bytes to expect, or 0. An error about a row begins with its line.
@@ -50,7 +51,7 @@ func Read(file io.Reader, size int64, options Options) (*Log, error) {
 	if strings.TrimSpace(content) == "" {
 		return nil, errors.New("it is empty; a log has the columns link, start and end")
 	}
-	r := &reader{Options: options, regions: regions{}}
+	r := &reader{Options: options, regions: regions{}, decimals: eitherMark}
 	if r.header, r.columns, err = findHeader(content); err != nil {
 		return nil, err
 	}
@@ -63,6 +64,7 @@ func Read(file io.Reader, size int64, options Options) (*Log, error) {
 	if err := r.eachEntry(r.addRow); err != nil {
 		return nil, err
 	}
+	r.log.Notes = r.notes()
 	return &r.log, nil
 }
 
@@ -71,10 +73,14 @@ func (r *reader) survey() error {
 	// reliad history gives every outage's seconds, whether or not it is over.
 	r.durationsRun = r.columns.has(fieldEnd) && r.columns.has(fieldKind) && r.columns.has(fieldID)
 	r.fromHistory = r.durationsRun && slices.Contains(r.header.Cells, "seconds") && slices.Contains(r.header.Cells, "cause")
+	if r.fromHistory {
+		r.decimals = decimalPoint
+	}
 	dates := newDateSurvey()
 	rows := 0
 	err := r.eachEntry(func(e *entry) error {
 		rows++
+		r.decimals &= cmp.Or(decimalMarksOf(e.duration), eitherMark)
 		r.durationsRun = r.durationsRun || (e.end.cell != "" && e.duration != "")
 		for _, s := range [...]*stamp{&e.start, &e.end} {
 			if !s.hasDate || r.Order != "" {
@@ -107,6 +113,9 @@ func (r *reader) eachEntry(visit func(*entry) error) error {
 			left := float64(len(table.Rest)) / float64(len(r.header.Rest))
 			r.Progress((float64(r.passes) + 1 - left) / passes)
 		}
+		if r.hidesRow(&table) {
+			return atLine(table.Line, errors.New(`a quote opens here and closes in a later row, which would be lost; remove it, or write """" for a ditto mark`))
+		}
 		if r.isAside(&table) {
 			continue
 		}
@@ -133,7 +142,32 @@ func (r *reader) eachEntry(visit func(*entry) error) error {
 func (r *reader) isAside(table *sheet.Rows) bool {
 	isRead := func(c *column) bool { return c != nil && c.index < len(table.Cells) && table.Cells[c.index] != "" }
 	isSite := strings.EqualFold(r.columns.cell(fieldKind, table.Cells), "site") && !r.columns.has(fieldLink)
-	return isSite || table.IsComment() || slices.Equal(table.Cells, r.header.Cells) || !slices.ContainsFunc(r.columns[:], isRead)
+	return isSite || r.isRemark(table) || slices.Equal(table.Cells, r.header.Cells) || !slices.ContainsFunc(r.columns[:], isRead)
+}
+
+// isRemark reports whether a row begins with a # that is not that of a number, such as a ticket's.
+func (r *reader) isRemark(table *sheet.Rows) bool {
+	if !table.IsComment() || (len(table.Cells) > 1 && numberPattern().MatchString(strings.TrimLeft(table.Cells[0], "# "))) {
+		return false
+	}
+	if _, err := r.entry(table.Cells, table.Line); err == nil && r.passes > 0 {
+		r.assume(rowIsRemark, table.Line, table.Cells[0])
+	}
+	return true
+}
+
+// hidesRow reports whether stray quotes, such as two ditto marks, have made one row of several.
+// A cell may have lines of its own, but then the row's first and last line are not both rows.
+func (r *reader) hidesRow(table *sheet.Rows) bool {
+	raw := strings.TrimSuffix(table.Raw, "\n")
+	first, _, hasLines := strings.Cut(raw, "\n")
+	isRow := func(line string, width int) bool {
+		row := sheet.Rows{Rest: strings.ReplaceAll(line, `"`, "'"), Separator: table.Separator}
+		row.Next()
+		_, err := r.entry(row.Cells, 0)
+		return err == nil && len(row.Cells) >= width
+	}
+	return hasLines && isRow(first, 0) && isRow(raw[strings.LastIndexByte(raw, '\n')+1:], len(table.Cells))
 }
 
 // checkWidth refuses a row in which a separator may have moved cells into the wrong columns.
@@ -145,11 +179,20 @@ func (r *reader) checkWidth(table *sheet.Rows) error {
 }
 
 func (r *reader) addRow(e *entry) error {
+	if err := r.checkClocks(e); err != nil {
+		return err
+	}
 	starts, err := r.instants(e.start, e.line)
 	if err != nil {
 		return err
 	}
 	start := starts[0]
+	if start.Year() <= firstYear {
+		return fmt.Errorf("the start %s is a placeholder, or from a clock that was not set; correct or remove the row", quote(e.start.cell))
+	}
+	if e.state == store.Up {
+		r.assume(upIsNoOutage, e.line, e.link)
+	}
 	end, err := r.endOf(e, start)
 	if err != nil {
 		return err
@@ -191,7 +234,8 @@ func (r *reader) addSeenRow(e *entry, row Row) error {
 
 // endOf returns when an entry ended, or else the last time at which it is known to have gone on.
 func (r *reader) endOf(e *entry, start time.Time) (time.Time, error) {
-	if e.end.cell == "" {
+	hasClocks := e.start.hasClock && e.end.hasClock
+	if e.end.cell == "" || (e.duration != "" && !hasClocks) {
 		length, err := r.lengthOf(e)
 		return start.Add(length), err
 	}
@@ -225,7 +269,7 @@ func (r *reader) lengthOf(e *entry) (time.Duration, error) {
 	if unit == "" && e.start.unix && len(e.start.cell) <= len("1793520000") {
 		unit = "s" // as the start is
 	}
-	return parseDuration(e.duration, unit, c.heading)
+	return parseDuration(e.duration, unit, c.heading, r.decimals)
 }
 
 // instants returns the one or two times that a stamp can mean, the earlier first.
@@ -237,6 +281,9 @@ func (r *reader) instants(s stamp, line int) ([]time.Time, error) {
 	if !exists {
 		return nil, errNoSuchDay(s.cell)
 	}
+	if !s.hasClock {
+		r.assume(dayBeginsAtMidnight, line, s.cell)
+	}
 	wall := midnight.Add(s.clock)
 	zone := cmp.Or(s.zone, r.Zone, time.Local)
 	instants := instantsOf(wall, zone)
@@ -247,13 +294,11 @@ func (r *reader) instants(s stamp, line int) ([]time.Time, error) {
 		return nil, fmt.Errorf("there was no %s in the zone %s, since the clocks went forward; give the log's own zone with --timezone", quote(s.cell), zone)
 	}
 
-	if s.zone == nil && r.Zone == nil && !r.notedZone {
-		r.notedZone = true
-		r.log.Notes = append(r.log.Notes, fmt.Sprintf("line %d: %s states no time zone, so such times are read as local, here %s (--timezone)", line, quote(s.cell), instants[0].Format("MST")))
+	if s.zone == nil && r.Zone == nil {
+		r.assume(zoneIsLocal, line, s.cell)
 	}
-	if len(instants) > 1 && !r.notedRepeat {
-		r.notedRepeat = true
-		r.log.Notes = append(r.log.Notes, fmt.Sprintf("line %d: %s came twice, since the clocks went back; such times are read as the first that fits", line, quote(s.cell)))
+	if len(instants) > 1 {
+		r.assume(firstOfRepeatedTime, line, s.cell)
 	}
 	return instants, nil
 }

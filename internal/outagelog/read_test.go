@@ -89,10 +89,69 @@ func TestEverySpellingOfADuration(t *testing.T) {
 		{"duration_ms", "5,400,000", ninety},
 		{"Downtime [h]", "1,5", ninety},
 		{"seconds", "5400", ninety},
+		{"duration_ms", "5.400.000", ninety},
+		{"seconds", "5.400,0", ninety},
+		{"seconds", "5,400.0", ninety},
+		{"duration", "1.500s", 1500 * time.Millisecond},
+		{"duration (h)", "0.500", 30 * time.Minute},
 	} {
 		row := mustRead(t, fmt.Sprintf("link;start;%s\nx;2026-03-17 14:05;%s\n", c.heading, c.cell), Options{}).Rows[0]
 		if got := time.Duration(row.End-row.Start) * time.Millisecond; got != c.want || row.Open {
 			t.Errorf("%s under %s is read as %v, open %v", c.cell, c.heading, got, row.Open)
+		}
+	}
+}
+
+func TestOtherDurationsSettleWhatAMarkMeans(t *testing.T) {
+	const long, short = 7200_000, 7200
+	for _, c := range []struct {
+		cell, other  string
+		milliseconds int64
+	}{
+		{"7.200", "1,5", long}, {"7.200", "1.209.600", long}, {"7.200", "12.5", short}, {"7.200", "1234.567", short},
+		{"7,200", "1,5", short}, {"7,200", "1,209,600", long}, {"7,200 s", "0.250 s", long},
+	} {
+		row := mustRead(t, fmt.Sprintf("link;start;duration (s)\nx;1773788700;%s\nx;1773788700;%s\n", c.cell, c.other), Options{}).Rows[0]
+		if got := row.End - row.Start; got != c.milliseconds {
+			t.Errorf("%s beside %s is read as %d ms", c.cell, c.other, got)
+		}
+	}
+}
+
+func TestADateAndHourInDigitsIsNoUnixTime(t *testing.T) {
+	for _, spelling := range []string{"2025031710", "20250317T10", "20250317 10:00", "20250317 10 AM", "202503171000", "1742205600"} {
+		if got := mustRead(t, "link,start,end\nx,"+spelling+",\n", Options{}).Rows[0].Start; got != at(t, "2025-03-17T10:00:00Z") {
+			t.Errorf("%s is read as %v", spelling, time.UnixMilli(got).UTC())
+		}
+	}
+}
+
+func TestADurationSaysWhatDatesAloneDoNot(t *testing.T) {
+	row := mustRead(t, "link,start,end,duration\nx,2025-03-17,2025-03-17,2h\n", Options{}).Rows[0]
+	if row.End-row.Start != (2*time.Hour).Milliseconds() || row.Open {
+		t.Errorf("got %+v", row)
+	}
+}
+
+func TestNoRowIsLeftOutOrGuessedInSilence(t *testing.T) {
+	const times = "2025-03-17 10:00,2025-03-17 12:00"
+	for _, c := range []struct {
+		content string
+		rows    int
+		note    string
+	}{
+		{"ticket,link,start,end\n# 1,x," + times + "\n# 2,x," + times + "\n# a remark, with a comma\n", 2, ""},
+		{"ticket link start end\n#1 x 1773788700 1773788800\n# 2 more follow\n", 1, ""},
+		{"link,start,end\n# x," + times + "\n# y," + times + "\n", 0, `line 2 and 1 more row: "# x" begins a remark`},
+		{"link,start,end,state\nx," + times + ",up\n", 1, `line 2: "x" has the state up`},
+		{"link,start,end\nx,2025-03-17,2025-03-18\n", 1, `line 2: "2025-03-17" has no time of day`},
+		{"note,link,start,end\n\"ice,\nthen wind\",x," + times + "\n", 1, ""},
+		{"link,start,end,note,noted,paid\nx," + times + ",\"ice\nwind\"," + times + "\n", 1, ""},
+	} {
+		log := mustRead(t, c.content, Options{})
+		notes := strings.Join(log.Notes, "\n")
+		if len(log.Rows) != c.rows || !strings.HasPrefix(notes, c.note) || (c.note == "") != (notes == "") {
+			t.Errorf("%q gives %+v", c.content, log)
 		}
 	}
 }
@@ -206,14 +265,32 @@ func TestABadLogNamesItsLineAndCause(t *testing.T) {
 		header + "x,2026-01-20,,flaky":   `line 3: the state "flaky"`,
 		header + "x,\"2026-01-20,\n":     "line 3: a quote opens",
 
-		header + "x,2026-01-20,2026-01-19":            `line 3: the end "2026-01-19" is before the start`,
-		header + "x,Jan 20, 2026,Jan 21, 2026":        "line 3: 5 cells under a header of 4",
-		header + "x,01/02/2026,":                      `line 3: "01/02/2026" is ambiguous`,
-		header + "x,13/02/2026,\nx,02/13/2026,":       `line 4: "02/13/2026" has its day and month in another order than "13/02/2026" on line 3`,
-		"link,start,duration\nx,2026-01-20,90":        `line 2: the duration "90" has no unit`,
-		"link;start;duration (s)\nx;2026-01-20;1,500": "could mark thousands or decimals",
-		"link,start,duration\nx,2026-01-20,-5m":       "line 2",
-		header + strings.Repeat("x,0,\n", MaxRows):    "more than the limit of 1,000,000 rows",
+		header + "x,2026-01-20,2026-01-19":                              `line 3: the end "2026-01-19" is before the start`,
+		header + "x,Jan 20, 2026,Jan 21, 2026":                          "line 3: 5 cells under a header of 4",
+		header + "x,01/02/2026,":                                        `line 3: "01/02/2026" is ambiguous`,
+		header + "x,13/02/2026,\nx,02/13/2026,":                         `line 4: "02/13/2026" has its day and month in another order than "13/02/2026" on line 3`,
+		"link,start,duration\nx,2026-01-20,90":                          `line 2: the duration "90" has no unit`,
+		"link;start;duration (s)\nx;2026-01-20;1,500":                   "could mark thousands or decimals",
+		"link;start;duration (s)\nx;2026-01-20;7.200\nx;2026-01-21;950": `line 2: the point or comma in "7.200"`,
+		"link;start;duration\nx;2026-01-20;1,500 min":                   "could mark thousands or decimals",
+
+		"link,start,end,note\nx,1773788700,,\"\nx,1773788900,,\"\n":   "line 2: a quote opens here and closes in a later row",
+		"link,note,start,end\nx,\",1773788700,\nx,\",1773788900,\n":   "line 2: a quote opens here and closes in a later row",
+		"link,start,end,note\nx,1773788700,,\"ice\nx,1773788900,,6\"": "line 2: a quote opens here and closes in a later row",
+
+		"link,start date,start time,end date,end time\nx,2026-01-20,8:00,2026-01-21,": `line 2: the end "2026-01-21" has no time of day`,
+		"link,start date,start time,end date,end time\nx,2026-01-20,,2026-01-21,8:00": `line 2: the start "2026-01-20" has no time of day`,
+
+		header + "x,2026-01-20,2026-01-20": "line 3: it starts and ends on",
+		header + "x,20260120,20260120":     "line 3: it starts and ends on",
+		header + "x,46098,46098":           "line 3: it starts and ends on",
+		header + "x,260317140500,":         "is not a time",
+		header + "x,1970-01-01 00:00:00,":  "is a placeholder",
+		header + "x,0001-01-01T00:00:00Z,": "is not a time",
+		header + "x,1/1/0001 12:00:00 AM,": "is not a time",
+
+		"link,start,duration\nx,2026-01-20,-5m":    "line 2",
+		header + strings.Repeat("x,0,\n", MaxRows): "more than the limit of 1,000,000 rows",
 	} {
 		if _, err := read(content, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200q: got %v, want %q", content, err, want)

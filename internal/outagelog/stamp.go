@@ -40,7 +40,7 @@ func stampOf(t time.Time, zone *time.Location) stamp {
 var (
 	numberPattern  = lazily(`^\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?$`)
 	groupedPattern = lazily(`^\d{1,3}(?:[,.' ]\d{3}){2,}$`)
-	compactPattern = lazily(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?)?(\D|$)`)
+	compactPattern = lazily(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)?(\d\d)?)?(\D|$)`)
 	// These are times of day without a colon: 14.30 or 14h30 after a date, and 3 PM.
 	dottedPattern   = lazily(`(^|[ T])(\d\d?)[.h](\d\d)(?:\.(\d\d))?$`)
 	bareHourPattern = lazily(`(?i)(^| )(\d\d?) ?([ap]\.?m\b)`)
@@ -68,7 +68,7 @@ func parseStamp(cell string, known regions) (stamp, error) {
 func readStamp(cell string, known regions) (stamp, bool) {
 	const longest = 100
 	if t, err := time.Parse(time.RFC3339, cell); err == nil {
-		return stampOf(t, time.UTC), true
+		return stampOf(t, time.UTC), t.Year() >= 100 // programs write the year 1 for no time
 	}
 	if len(cell) > longest || isRounded(cell) {
 		return stamp{}, false
@@ -78,9 +78,7 @@ func readStamp(cell string, known regions) (stamp, bool) {
 	if groupedPattern().MatchString(s) {
 		s = strings.Join(wordsOf(s), "")
 	}
-	if m := compactPattern().FindStringSubmatch(s); m != nil {
-		s = fmt.Sprintf("%s-%s-%s %d:%02d:%02d%s%s", m[1], m[2], m[3], number(m[4]), number(m[5]), number(m[6]), m[7], s[len(m[0]):])
-	}
+	s = spellCompact(s)
 	if numberPattern().MatchString(s) {
 		return readCount(s)
 	}
@@ -96,6 +94,27 @@ func readStamp(cell string, known regions) (stamp, bool) {
 	return result, clockOK && regionOK && result.readDate(rest)
 }
 
+// spellCompact puts the marks into a time such as 20260317 or 20260317T1405.
+func spellCompact(s string) string {
+	m := compactPattern().FindStringSubmatch(s)
+	if m == nil || isPastUnixTime(s) {
+		return s
+	}
+	rest := m[7] + s[len(m[0]):]
+	date := m[1] + "-" + m[2] + "-" + m[3]
+	hasClock := m[5] != "" || (m[4] != "" && (rest == "" || rest == "Z"))
+	if !hasClock { // or it has one with marks of its own
+		return date + s[len("20260317"):]
+	}
+	return fmt.Sprintf("%s %s:%02d:%02d%s", date, m[4], number(m[5]), number(m[6]), rest)
+}
+
+// isPastUnixTime tells Unix seconds from a date and hour such as 2026031714, which as seconds is in 2034.
+func isPastUnixTime(s string) bool {
+	seconds, err := strconv.ParseFloat(s, 64)
+	return err == nil && seconds >= 1e9 && seconds <= float64(time.Now().Unix())
+}
+
 // isRounded reports whether a cell is like 1.79E+09, which is what a spreadsheet leaves of a Unix time.
 func isRounded(cell string) bool {
 	mantissa, _, scientific := strings.Cut(cell, "E+")
@@ -106,8 +125,9 @@ func isRounded(cell string) bool {
 // unit. For the years that an outage can be in, their sizes tell them apart.
 func readCount(s string) (stamp, bool) {
 	const (
-		serialOf1970, lastSerial  = 25569, 109574
-		leastSeconds, mostSeconds = 1e8, 7e9
+		serialOf1970, lastSerial = 25569, 109574
+		// Any less would take 260317140500, a date with a short year, for milliseconds.
+		leastSeconds, mostSeconds = 4e8, 7e9
 	)
 	count, _ := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64)
 	seconds := func(days float64) int64 { return int64(math.Round(days * day.Seconds())) }
@@ -115,7 +135,9 @@ func readCount(s string) (stamp, bool) {
 	case count < 1:
 		return stamp{hasClock: true, clock: time.Duration(seconds(count)) * time.Second}, true
 	case count >= serialOf1970 && count <= lastSerial:
-		return stampOf(time.Unix(seconds(count-serialOf1970), 0), nil), true
+		result := stampOf(time.Unix(seconds(count-serialOf1970), 0), nil)
+		result.hasClock = strings.ContainsAny(s, ".,")
+		return result, true
 	}
 	for _, perSecond := range [...]float64{1, 1e3, 1e6, 1e9} {
 		if count >= leastSeconds*perSecond && count <= mostSeconds*perSecond {
@@ -177,6 +199,8 @@ func (s *stamp) readDate(rest string) bool {
 	named := -1
 	for _, token := range tokenPattern().FindAllString(strings.ToLower(rest), -1) {
 		switch {
+		case token == "0001": // the year that programs write for no time
+			return false
 		case unicode.IsDigit(rune(token[0])) && len(token) <= longestNumber:
 			numbers = append(numbers, number(token))
 		case named < 0 && monthOf(token) > 0:

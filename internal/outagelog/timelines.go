@@ -2,7 +2,6 @@ package outagelog
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/reliad/reliad/internal/forecast"
@@ -30,8 +29,8 @@ func (l *Log) Timelines(links []model.Names, period forecast.Period) ([]forecast
 	edges := make([][]edge, len(links))
 	for i, row := range l.Rows {
 		link := named[i]
-		if row.State > store.Maintenance || row.End < row.Start {
-			return nil, atLine(row.Line, errors.New("the row is damaged"))
+		if err := row.check(); err != nil {
+			return nil, err
 		}
 		edges[link] = appendEdges(edges[link], row, until)
 	}

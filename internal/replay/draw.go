@@ -24,9 +24,13 @@ const (
 // Draw gives the account of the network from source, worst first. Rows limits the table of sites.
 func (r *Result) Draw(page *render.Page, source string, names *render.Names, rows int, caveats []string) {
 	page.Styled(render.Bold, "%s: %s, from %s to %s.", source, text.Count(len(r.Sites), "site"), local(r.Since), local(r.Until))
-	if r.Score == nil {
+	learnedUntil := *cmp.Or(r.Split, &r.Until)
+	switch {
+	case r.watched(r.Since, learnedUntil) == 0:
+		page.Styled(render.Warn, "No link was watched up to %s, so the figures rest on the priors alone, and nothing is scored.", local(learnedUntil))
+	case r.Score == nil:
 		page.Line("Learned from all %s, so nothing is scored. To see whether the forecast holds, add --split %s.", r.between(r.Since, r.Until), r.middle())
-	} else {
+	default:
 		page.Line("Learned from the %s up to %s, and scored on the %s after.", r.between(r.Since, *r.Split), local(*r.Split), r.between(*r.Split, r.Until))
 		r.drawScore(page)
 	}
@@ -119,7 +123,7 @@ func (r *Result) drawSites(page *render.Page, names *render.Names, rows int) (ma
 	table := render.NewTable("site", "paths", ">delivered", ">forecast", "90% range", ">links alone", ">own past")
 	for _, s := range sites[:min(rows, len(sites))] {
 		name := names.Node(s.ID)
-		if s.mostlyPrior {
+		if s.MostlyPrior {
 			name += " *"
 			marked = true
 		}

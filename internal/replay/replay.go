@@ -51,7 +51,8 @@ type Result struct {
 	Score *Score `json:"score"`
 
 	// Precision is that of the forecast, or of the links alone if only those are not exact.
-	Precision render.Precision `json:"-"`
+	render.Precision
+
 	// gaps are the times in which nothing was watched, as between an imported log and the daemon's first start.
 	gaps []forecast.Span
 }
@@ -64,11 +65,13 @@ type Site struct {
 	Forecast      float64    `json:"forecast"`
 	ForecastRange [2]float64 `json:"forecast_range"`
 	LinksOnly     float64    `json:"links_only"`
+	// MostlyPrior says that Forecast rests more on the priors than on anything seen in this network.
+	MostlyPrior bool `json:"mostly_prior"`
 	// Past and Observed are before and after the split. Each is nil if the site was not watched then.
 	Past     *float64 `json:"past"`
 	Observed *float64 `json:"observed"`
 
-	gateway, reachable, mostlyPrior bool
+	gateway, reachable bool
 	// after is what it delivered after the split.
 	after forecast.Delivery
 	// companion is the same for neighbours that were cut off together after the split.
@@ -77,7 +80,7 @@ type Site struct {
 
 // Run learns from the input up to the split, and scores what it forecasts against the rest.
 func Run(ctx context.Context, in *Input, options Options) (*Result, error) {
-	r := &Result{Since: in.Period.Since.UTC(), Until: in.Period.Until.UTC(), gaps: forecast.Gaps(in.Timelines, in.Period)}
+	r := &Result{Since: in.Period.Since.UTC(), Until: in.Period.Until.UTC(), gaps: unwatched(in.Timelines, in.Period)}
 	learning := in.Period
 	if !options.Split.IsZero() {
 		r.Split = new(options.Split.UTC())
@@ -186,7 +189,7 @@ func (in *Input) sites(f *forecast.Forecast, linksOnly []float64, after []foreca
 			Observed:      shareOf(after[v]),
 			gateway:       isGateway[v],
 			reachable:     paths.Reachable(v),
-			mostlyPrior:   f.Sites[v].MostlyPrior,
+			MostlyPrior:   f.Sites[v].MostlyPrior,
 			after:         after[v],
 			companion:     together.Find(v),
 		})

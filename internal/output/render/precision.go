@@ -14,11 +14,11 @@ const looseBound = 0.01
 
 // Precision writes figures so that an approximation never passes for exact.
 type Precision struct {
-	Method connectivity.Method
+	Method connectivity.Method `json:"method"`
 	// Error is the proven bound, if there is one.
-	Error *float64
+	Error *float64 `json:"error"`
 	// SamplingError is the 99% half-width, if the figures are sampled.
-	SamplingError *float64
+	SamplingError *float64 `json:"sampling_error,omitempty"`
 }
 
 // PrecisionOf returns that of a report's figures.

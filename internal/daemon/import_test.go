@@ -111,9 +111,11 @@ func TestAnImportedLogCountsOnceAndSurvivesARestart(t *testing.T) {
 
 	r.refusesImport(log+logRow("c--e", day, time.Hour), `line 5: no link is called "c--e"`)
 	r.refusesImport(log+logRow("c--d", -day, time.Hour), "line 5: ")
+	r.refusesImport(log+fmt.Sprintf("c--d,%d,N/A\n", time.Now().Add(-25*day).Unix()), "line 5: the row has no end, but line 3 shows")
 	if output, ok := r.tryImport(log+logRow("c--e", day, time.Hour), "--skip-unknown", "--dry-run"); !ok || !strings.Contains(output, `skipped 1 of 4 rows`) {
 		t.Error(output)
 	}
+	unlearned := forecastOf(r.await("a first forecast", func(s *snapshot.Status) bool { return forecastOf(s, "d") > 0 }), "d")
 	planned := r.mustImport(log, "--dry-run")
 	if outages := r.history().Outages; len(outages) > 0 {
 		t.Fatalf("before the import: %+v", outages)
@@ -144,13 +146,14 @@ func TestAnImportedLogCountsOnceAndSurvivesARestart(t *testing.T) {
 			t.Error("the counters have jumped")
 		}
 
-		// Two hours in twenty days is 0.004, and the priors alone give a tenth of that.
-		s = r.await("the forecast", func(s *snapshot.Status) bool { return forecastOf(s, "d") > 0.001 })
 		var replayed replay.Result
 		check(t, json.Unmarshal([]byte(r.mustRun("", "replay", "--json")), &replayed))
-		if d := replayed.Sites[0]; d.ID != "d" || math.Abs(*d.Past-2.0/481) > 1e-4 || math.Abs(d.Forecast/forecastOf(s, "d")-1) > 0.01 {
-			t.Errorf("the replay has %+v, and the daemon forecasts %v", d, forecastOf(s, "d"))
+		d := replayed.Sites[0]
+		if d.ID != "d" || math.Abs(*d.Past-2.0/481) > 1e-4 || d.Forecast < 1.2*unlearned {
+			t.Errorf("the replay has %+v, where the priors alone give %v", d, unlearned)
 		}
+		// The daemon shows its earlier forecast until it has made the next.
+		r.await("the replay's forecast", func(s *snapshot.Status) bool { return math.Abs(forecastOf(s, "d")/d.Forecast-1) < 0.01 })
 	}
 	holds()
 	r.stop()
@@ -261,7 +264,10 @@ func TestAnOutageWithNoEndGoesOnIfTheDaemonFoundTheLinkDown(t *testing.T) {
 		return len(s.Links) == 3 && link(s, id("b", "c")).State == model.LinkDown
 	})
 
-	r.mustImport(logRow("a--b", 2*day, time.Hour) + fmt.Sprintf("b--c,%d,\n", time.Now().Add(-day).Unix()))
+	account := r.mustImport(logRow("a--b", 2*day, time.Hour) + fmt.Sprintf("b--c,%d,\n", time.Now().Add(-day).Unix()))
+	if !strings.Contains(account.Open, `line 3 ("b--c"`) {
+		t.Errorf("the open rows are %q", account.Open)
+	}
 	h := r.history()
 	if len(h.Outages) != 2 || h.Outages[1].End != nil || h.Outages[1].Seconds < day.Seconds()-60 || h.Links[0].Outages != 1 {
 		t.Errorf("%+v", h)

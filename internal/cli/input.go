@@ -26,6 +26,8 @@ type input struct {
 	gateways []int
 	states   []string
 	options  connectivity.Options
+	// planned is nil, or has the links that the file says are yet to be built.
+	planned *topology.Network
 	// forecast says that the figures are the forecast's.
 	forecast bool
 	// live is the daemon's status, if the account of its network is for a person.
@@ -140,7 +142,7 @@ func (in *input) allCaveats() []string {
 // read returns the network as the file and the flags state it, with nothing assumed.
 func (a *app) read(ctx context.Context, flags *networkFlags, args []string) (*input, error) {
 	a.progress.Begin("Reading")
-	file, source, err := a.readNetwork(ctx, args, flags.forecast)
+	file, source, err := a.readNetwork(ctx, args, flags.forecast, graphfile.Options{Columns: flags.columns})
 	if err != nil {
 		return nil, err
 	}
@@ -149,11 +151,11 @@ func (a *app) read(ctx context.Context, flags *networkFlags, args []string) (*in
 			a.warnf("%s:%d: %s", source, warning.Line, warning.Message)
 		}
 	}
-	in := &input{source: source, title: file.Name, net: file.Network, gateways: file.Gateways, states: file.States, forecast: flags.forecast}
+	in := &input{source: source, title: file.Name, net: file.Network, gateways: file.Gateways, states: file.States, planned: file.Planned, forecast: flags.forecast}
 	return in, flags.apply(in)
 }
 
-func (a *app) readNetwork(ctx context.Context, args []string, forecast bool) (file *graphfile.File, source string, err error) {
+func (a *app) readNetwork(ctx context.Context, args []string, forecast bool, options graphfile.Options) (file *graphfile.File, source string, err error) {
 	switch {
 	case forecast && len(args) > 0:
 		return nil, "", usagef("--forecast needs the daemon's history, which a file lacks; leave out the file, " +
@@ -165,12 +167,12 @@ func (a *app) readNetwork(ctx context.Context, args []string, forecast bool) (fi
 		file, err = a.networkAt(ctx, status.NetworkPath)
 		return file, "the live network", err
 	case args[0] == "-":
-		if file, err = graphfile.Read(a.stdin); err != nil {
+		if file, err = options.Read(a.stdin); err != nil {
 			err = fmt.Errorf("standard input: %w", err)
 		}
 		return file, "standard input", err
 	}
-	file, err = graphfile.ReadFile(args[0])
+	file, err = options.ReadFile(args[0])
 	return file, args[0], err
 }
 
@@ -178,7 +180,7 @@ func (a *app) readNetwork(ctx context.Context, args []string, forecast bool) (fi
 func (a *app) networkAt(ctx context.Context, path string) (*graphfile.File, error) {
 	body, err := status.NewClient(a.socket).Get(ctx, path, nil)
 	if err != nil {
-		return nil, fmt.Errorf("%w\nto work on a file instead, name it: CSV, GraphML, GML or NetJSON", err)
+		return nil, fmt.Errorf("%w\nto work on a file instead, name it: %s", err, formatsHelp)
 	}
 	defer func() { _ = body.Close() }() // it was only read
 	file, err := graphfile.Read(body)
@@ -188,9 +190,11 @@ func (a *app) networkAt(ctx context.Context, path string) (*graphfile.File, erro
 	return file, nil
 }
 
-const fileHelp = `FILE is CSV, GraphML, GML or NetJSON, or - for standard input. Without one, the
-running daemon's network is used, with every link at its estimate, or at the
-forecast's figures with --forecast.`
+const formatsHelp = "CSV, xlsx, GraphML, GML, DOT, NetJSON, meshviewer.json or jsoninfo"
+
+const fileHelp = `FILE is ` + formatsHelp + `,
+or - for standard input. Without one, the running daemon's network is used, with
+every link at its estimate, or at the forecast's figures with --forecast.`
 
 // optionalFile checks the arguments of a command that takes a file or the daemon's network.
 func optionalFile(_ *cobra.Command, args []string) error {

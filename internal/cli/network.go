@@ -21,6 +21,8 @@ type networkFlags struct {
 	gateways   []string
 	link, node topology.Reliability
 	risks      map[string]topology.Reliability
+	// columns are the headings of a file's fields, where they are named.
+	columns map[string]string
 	// moreRisks are those of another file whose links may join the network.
 	moreRisks []topology.Risk
 	now       bool
@@ -62,6 +64,19 @@ func (f *networkFlags) registerDescription(cmd *cobra.Command) {
 	flags.Var(probabilityFlag(&f.node), "node-unavailability", "the unavailability of routers that state none (default 0)")
 	f.risks = map[string]topology.Reliability{}
 	flags.Var(riskFlag(f.risks), "risk", "the unavailability of a shared risk; repeatable")
+	flags.Func("column", "the heading of a field in the file, as `FIELD=HEADING`, such as a=Origin; repeatable", f.nameColumn)
+}
+
+func (f *networkFlags) nameColumn(s string) error {
+	field, heading, found := strings.Cut(s, "=")
+	if !found {
+		return errors.New("write a field and its heading, as in a=Origin or availability=Target")
+	}
+	if f.columns == nil {
+		f.columns = map[string]string{}
+	}
+	f.columns[field] = heading
+	return nil
 }
 
 // riskFlag collects NAME=Q.

@@ -38,7 +38,8 @@ site's forecast. With --split, it learns only up to that time, and scores the
 forecast against the rest, beside the links alone and each site's own past.
 Without files, it does that with the running daemon's own history.
 
-NETWORK is CSV, GraphML, GML or NetJSON. The figures that it states are priors.
+NETWORK is ` + formatsHelp + `.
+The figures that it states are priors.
 ` + logHelp,
 		Example: `  reliad replay configs/wisp.csv configs/wisp-outages.csv --split 2025-07-01
   reliad replay links.csv outages.csv --kind radio --timezone Europe/Berlin

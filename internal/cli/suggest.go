@@ -24,6 +24,7 @@ type suggestFlags struct {
 	network    networkFlags
 	top        int
 	candidates string
+	planned    bool
 	budget     *float64
 }
 
@@ -35,7 +36,8 @@ func (a *app) suggestCommand() *cobra.Command {
 		Long: `Find the new links, and the existing links to improve, that save the sites most
 downtime. A new link may join any two nodes, and has the --unavailability. An
 improved link is down a tenth as much. With --candidates, only the links in that
-file are tried, and they are ranked by gain for their cost.
+file are tried, and they are ranked by gain for their cost. If FILE has links
+whose status is planned, those are the candidates.
 
 On the daemon's network, the figures are the forecast's, and the sites to give
 backup power are found too; --forecast=false gives those of links alone. Without
@@ -67,6 +69,7 @@ backup power are found too; --forecast=false gives those of links alone. Without
 	flags.Lookup("time-budget").Usage = "the most time to spend on each stage of the search"
 	flags.Var(countFlag(&f.top), "top", "give the N best of each kind")
 	flags.StringVar(&f.candidates, "candidates", "", "a network `file` of the links that can be built, with a cost column")
+	flags.BoolVar(&f.planned, "planned", true, "take the links that FILE marks as planned as the candidates")
 	flags.Func("budget", "pick the best set of candidates whose costs add up to this `amount` at most", func(s string) error {
 		amount, err := strconv.ParseFloat(s, 64)
 		if err != nil || !(amount >= 0) || math.IsInf(amount, 0) {
@@ -117,18 +120,23 @@ func (a *app) suggestForDaemon(cmd *cobra.Command, f suggestFlags, offered *grap
 	return report(a, both, links.draw)
 }
 
+func errBudgetAlone() error {
+	return usagef("--budget needs --candidates, a file of links with their costs, or planned links in the network's file")
+}
+
 // readCandidates returns the file of candidates, or nil if none is named.
 func (a *app) readCandidates(cmd *cobra.Command, f *suggestFlags, args []string) (*graphfile.File, error) {
 	named := cmd.Flags().Changed("candidates")
 	switch {
 	case f.candidates == "-" && slices.Contains(args, "-"):
 		return nil, usagef("standard input cannot be both the network and the candidates")
-	case !named && f.budget != nil:
-		return nil, usagef("--budget needs --candidates, a file of links with their costs")
+	case !named && f.budget != nil && len(args) == 0:
+		return nil, errBudgetAlone()
 	case !named:
 		return nil, nil
 	}
-	offered, source, err := a.readNetwork(cmd.Context(), []string{f.candidates}, false)
+	options := graphfile.Options{Columns: f.network.columns, ColumnsAreOptional: true}
+	offered, source, err := a.readNetwork(cmd.Context(), []string{f.candidates}, false, options)
 	if err != nil {
 		return nil, fmt.Errorf("--candidates: %w", err)
 	}
@@ -148,10 +156,25 @@ func (a *app) search(cmd *cobra.Command, f *suggestFlags, offered *graphfile.Fil
 	}
 	request := planning.Request{Options: in.options, NewLink: f.network.link, Budget: f.budget}
 	request.Top = cmp.Or(f.top, -1)
-	if offered != nil {
-		if request.Candidates, err = in.adopt(offered.Network, f.network.link); err != nil {
-			return nil, fmt.Errorf("%s: %w", f.candidates, err)
+	var candidates *topology.Network
+	source := f.candidates
+	switch {
+	case offered != nil && offered.Planned != nil:
+		candidates = in.plannedCandidates(offered.Planned, source)
+	case offered != nil:
+		candidates = offered.Network
+	case in.planned != nil && f.planned:
+		source = in.source
+		if planned := in.plannedCandidates(in.planned, source); len(planned.Links) > 0 {
+			candidates = planned
 		}
+	}
+	if candidates != nil {
+		if request.Candidates, err = in.adopt(candidates, f.network.link); err != nil {
+			return nil, fmt.Errorf("%s: %w", source, err)
+		}
+	} else if f.budget != nil {
+		return nil, errBudgetAlone()
 	}
 	if in.forecast {
 		live, err := status.NewClient(a.socket).Status(cmd.Context())
@@ -166,6 +189,27 @@ func (a *app) search(cmd *cobra.Command, f *suggestFlags, offered *graphfile.Fil
 	}
 	caveats := slices.Concat(in.gatewayCaveats, in.allCaveats())
 	return &advice{Advice: render.Advice{Suggestions: result, Request: request, Net: in.net, Caveats: caveats}, source: in.source}, nil
+}
+
+// plannedCandidates returns the planned links that join sites of this network. A link to
+// a new site saves no downtime that can be weighed.
+func (in *input) plannedCandidates(planned *topology.Network, source string) *topology.Network {
+	known := make(map[string]bool, len(in.net.Nodes))
+	for v := range in.net.Nodes {
+		known[in.net.Nodes[v].ID], known[in.net.Nodes[v].Label] = true, true
+	}
+	candidates := &topology.Network{Nodes: planned.Nodes, Risks: planned.Risks}
+	for i := range planned.Links {
+		if link := &planned.Links[i]; known[planned.Nodes[link.A].ID] && known[planned.Nodes[link.B].ID] {
+			candidates.Links = append(candidates.Links, *link)
+		}
+	}
+	caveat := fmt.Sprintf("The candidates are the planned links in %s that join existing sites: %d of %d.", source, len(candidates.Links), len(planned.Links))
+	if len(candidates.Links) == 0 {
+		caveat = "No planned link in " + source + " joins two existing sites."
+	}
+	in.caveats = append(in.caveats, caveat)
+	return candidates
 }
 
 // adopt returns another file's links, with their ends and risks found by name in this network.

@@ -45,6 +45,9 @@ type reader struct {
 // Read reads a log. Size is how many bytes to expect, or 0. An error about a row begins with its line.
 func Read(file io.Reader, size int64, options Options) (*Log, error) {
 	content, _, err := sheet.Read(file, size, MaxBytes)
+	if _, foreign := errors.AsType[sheet.FormatError](err); foreign {
+		return nil, fmt.Errorf("%w; save the log as CSV or xlsx", err)
+	}
 	if err != nil {
 		return nil, err
 	}

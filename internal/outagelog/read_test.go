@@ -253,7 +253,7 @@ func TestABadLogNamesItsLineAndCause(t *testing.T) {
 		"":                               "it is empty",
 		"x,1773788700,1773788900\n":      "there is no header",
 		"title\nlink,start\nx,1\n":       "line 2: no column is headed end (or duration)",
-		"PK\x03\x04":                     "save the sheet as CSV",
+		"PK\x03\x04":                     "damaged or cut short",
 		header + ",2026-01-20,":          "line 3: the row names no link",
 		header + "x,,2026-01-20":         "line 3: the row has no start",
 		header + "x,08:00,09:00":         `line 3: the start "08:00" has no date`,

@@ -11,16 +11,24 @@ import (
 )
 
 // Read returns all of r as UTF-8 with LF line ends, and fails past limit bytes. The size may be 0 if unknown.
+// Of an xlsx workbook it returns the first sheet, with a line for each row and tabs between the cells.
 //
 // Bytes that are not UTF-8 are read as Windows-1252, and line is then the first that has one.
 // With an error, line is where it lies, or 0 if it is about the whole file.
 func Read(r io.Reader, size, limit int64) (content string, line int, err error) {
 	buffered := bufio.NewReader(r)
-	switch magic, err := buffered.Peek(4); {
+	magic, err := buffered.Peek(16)
+	for _, other := range otherFiles {
+		if strings.HasPrefix(string(magic), other.mark) {
+			return "", 0, FormatError(other.name)
+		}
+	}
+	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return "", 0, err
-	case string(magic) == "PK\x03\x04", string(magic) == "\xd0\xcf\x11\xe0":
-		return "", 0, errors.New("a workbook or an archive, not a text file; save the sheet as CSV")
+	case strings.HasPrefix(string(magic), "PK\x03\x04"):
+		content, err = readWorkbook(buffered, limit)
+		return content, 0, err
 	case strings.HasPrefix(string(magic), "\x1f\x8b"):
 		return "", 0, errors.New("compressed; unpack it with gunzip first")
 	}

@@ -20,6 +20,9 @@ type builder struct {
 	declaresNodes bool
 	// directed is set if the file says that its links have a direction.
 	directed bool
+	// joinsMirrors is set if a link with both ports is one link however often it is listed in reverse.
+	// joinsPortless extends that to all links, and joinsRepeats to any between the same nodes.
+	joinsMirrors, joinsPortless, joinsRepeats bool
 	// offTheGlobe is set if latitude and longitude hold a drawing's coordinates.
 	offTheGlobe bool
 
@@ -31,11 +34,14 @@ type builder struct {
 	owners    map[string]int      // nodes, by their addresses
 
 	names     map[string]int // links, by id
+	listed    map[string]int // links that may be listed again, by their ends
 	linkLines []int32
 	spareIDs  map[int]string // a link's id attribute, for want of a name
 
 	risks   map[string]int
 	columns map[string]column
+	// named has the columns that the options name, by their squeezed headings.
+	named map[string]column
 }
 
 type nodeNote struct {
@@ -51,8 +57,10 @@ func newBuilder(options Options) *builder {
 		skeletons: map[string]int{},
 		addresses: map[string][]string{},
 		owners:    map[string]int{},
+		listed:    map[string]int{},
 		names:     map[string]int{},
 		spareIDs:  map[int]string{},
+		named:     map[string]column{},
 		risks:     map[string]int{},
 		columns:   map[string]column{},
 	}
@@ -74,7 +82,7 @@ func (b *builder) column(line int, heading string) column {
 	if known {
 		return c
 	}
-	c = columnOf(heading)
+	c = b.understand(heading)
 	if len(b.columns) < remembered {
 		b.columns[heading] = c
 		if name, ok := misspelt(heading); ok && c.field == ignored {
@@ -100,12 +108,13 @@ func (b *builder) finish() (*File, error) {
 		return nil, errors.New("there are no links in it; a network needs at least one row, such as core,hill")
 	}
 	b.nameLinks()
+	b.file.States, b.file.Media = padded(b.file.States, len(b.net.Links)), padded(b.file.Media, len(b.net.Links))
+	b.leaveOutUnbuilt()
 	b.warnOfMirrors()
 	b.numbers.finish()
 
 	file, net := b.file, b.net // copied, so that the builder's maps can be freed
 	file.Network, file.Name, file.Warnings = &net, strings.Clone(strings.TrimSpace(file.Name)), b.warnings.sorted()
-	file.States, file.Media = padded(file.States, len(net.Links)), padded(file.Media, len(net.Links))
 	if len(b.addresses) > 0 {
 		file.Addresses = make([][]string, len(net.Nodes))
 	}

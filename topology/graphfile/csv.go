@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,8 +20,11 @@ func readCSV(content string, b *builder) error {
 	links := min(lines, len(content)/len("a,b\n"))
 	b.expect(links/2+2, links)
 
-	table, found := findHeader(content)
+	table, found := b.findHeader(content)
 	if !found {
+		if err := foreignFormat(content); err != nil {
+			return err
+		}
 		return readEdgeList(content, b)
 	}
 	if doubt, preceded := mayBeLink(content, &table); doubt && (preceded || table.Separator == sheet.Blanks) {
@@ -37,7 +41,11 @@ func readCSV(content string, b *builder) error {
 
 // readTable reads the rows below a header.
 func readTable(table *sheet.Rows, b *builder) error {
-	header, columns := slices.Clone(table.Cells), b.layout(table)
+	header := slices.Clone(table.Cells)
+	columns, err := b.layout(table)
+	if err != nil {
+		return at(table.Line, err)
+	}
 	var r record
 	var ends [2]record
 	describesEnds := slices.ContainsFunc(columns, func(c column) bool { return c.end != ignored })
@@ -80,9 +88,11 @@ func (b *builder) addRow(r *record, ends *[2]record) error {
 	if err := b.addLink(r); err != nil {
 		return err
 	}
-	link := &b.net.Links[len(b.net.Links)-1]
-	for i, v := range [...]int{link.A, link.B} {
-		if ends[i].given != 0 {
+	for i := range ends {
+		if ends[i].given == 0 {
+			continue
+		}
+		if v, known := b.nodes[r.values[fieldA+field(i)]]; known {
 			if err := b.describeNode(v, &ends[i]); err != nil {
 				return err
 			}
@@ -91,10 +101,16 @@ func (b *builder) addRow(r *record, ends *[2]record) error {
 	return nil
 }
 
+var errWideRow = errors.New("the first row has more than two cells")
+
 // readEdgeList reads a table with no header: two ends a row, and perhaps the
 // attributes that NetworkX writes after them.
 func readEdgeList(content string, b *builder) error {
 	table := sheet.Rows{Rest: content, Separator: edgeListSeparator(content)}
+	top := table
+	if len(b.named) > 0 && !b.options.ColumnsAreOptional {
+		return errNoHeader(top)
+	}
 	var r record
 	for table.Next() {
 		if table.IsComment() {
@@ -105,7 +121,11 @@ func readEdgeList(content string, b *builder) error {
 			continue
 		}
 		r.reset(table.Line)
-		if err := b.edgeListRow(&table, &r); err != nil {
+		err := b.edgeListRow(&table, &r)
+		if errors.Is(err, errWideRow) {
+			return errNoHeader(top)
+		}
+		if err != nil {
 			return at(table.Line, err)
 		}
 	}
@@ -123,7 +143,7 @@ func (b *builder) edgeListRow(table *sheet.Rows, r *record) error {
 		dictionary := strings.Join(table.Cells[2:], " ")
 		if !strings.HasPrefix(dictionary, "{") || !strings.HasSuffix(dictionary, "}") {
 			if len(b.net.Links) == 0 {
-				return errNoHeader
+				return errWideRow
 			}
 			return fmt.Errorf("%d cells, where a list with no header has two ends a row; put quotes around a name that has %q in it",
 				len(table.Cells), table.Separator)

@@ -2,21 +2,21 @@ package graphfile
 
 import (
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/reliad/reliad/internal/sheet"
 	"github.com/reliad/reliad/internal/text"
 )
 
-var errNotText = fmt.Errorf("%w; save the network as CSV, GraphML, GML or NetJSON", text.ErrBinary)
-
 // readText returns all of r as UTF-8 with LF line ends. The size may be 0 if unknown.
-func readText(r io.Reader, size int64, warnings *warnings) (string, error) {
-	content, line, err := sheet.Read(r, size, maxBytes)
+func readText(r io.Reader, size, limit int64, warnings *warnings) (string, error) {
+	content, line, err := sheet.Read(r, size, limit)
+	_, foreign := errors.AsType[sheet.FormatError](err)
 	switch {
+	case foreign:
+		return "", errForeign(err)
 	case errors.Is(err, text.ErrBinary):
-		return "", at(line, errNotText)
+		return "", at(line, errForeign(text.ErrBinary))
 	case line > 0 && err != nil:
 		return "", at(line, err)
 	case line > 0:

@@ -45,6 +45,8 @@ const (
 	fieldY
 	// These are only read.
 	fieldStatus
+	fieldUptime
+	fieldLengthUnit
 	fieldCount
 )
 
@@ -90,10 +92,16 @@ var fields = [fieldCount]struct {
 	fieldLongitude:      {"longitude", numeric, []string{"lon", "lng", "long"}},
 	fieldX:              {"x", numeric, nil},
 	fieldY:              {"y", numeric, nil},
-	fieldStatus:         {"status", words, nil},
+	fieldStatus:         {"status", words, []string{"cablestatus", "circuitstatus", "operstatus", "statusname"}},
+	fieldUptime:         {"uptime", numeric, []string{"sla", "reliability", "avail", "slaavailability", "availabilitysla", "slauptime", "uptimesla"}},
+	fieldLengthUnit:     {"length_unit", words, []string{"lengthunit"}},
 }
 
 func (f field) String() string { return fields[f].name }
+
+func (f field) isProbability() bool {
+	return (f >= fieldUnavailability && f <= fieldMTTR) || f == fieldUptime
+}
 
 func fieldNamed(name string) field {
 	for f := fieldA; f < fieldCount; f++ {
@@ -148,7 +156,7 @@ func wordsOf(heading string) []string {
 // headingUnit returns the unit that a word after the field's name stands for.
 func headingUnit(f field, word string) (unit string, ok bool) {
 	switch f {
-	case fieldAvailability, fieldUnavailability:
+	case fieldAvailability, fieldUnavailability, fieldUptime:
 		return "%", word == "percent" || word == "pct"
 	case fieldMTBF, fieldMTTR, fieldScale:
 		_, err := text.ParseSeconds("1 " + word)
@@ -188,11 +196,18 @@ func (r *record) has(f field) bool { return r.given&(1<<f) != 0 }
 // hasAny reports whether any field from first to last has a value.
 func (r *record) hasAny(first, last field) bool { return r.given&(2<<last-1<<first) != 0 }
 
+// statesProbability reports whether the record needs no default for its probability.
+func (r *record) statesProbability() bool {
+	return r.hasAny(fieldUnavailability, fieldAvailability) || (r.has(fieldMTBF) && r.has(fieldMTTR)) || r.has(fieldUptime)
+}
+
 // set gives a field its value. An empty value says nothing.
 func (r *record) set(c column, value string) error {
 	f := c.field
 	switch {
 	case f == ignored || value == "":
+	case len(value) == len("nan") && f >= fieldName && fields[f].kind == words && among(" nan NaN NAN ", value) && f != fieldLabel:
+		// pandas leaves this in an empty cell
 	case len(value) > maxName:
 		return fmt.Errorf("%s is longer than the limit of %d bytes", f, maxName)
 	case !r.has(f):

@@ -1,5 +1,5 @@
-// Package graphfile reads networks from CSV, GraphML, GML and NetJSON, and writes
-// them as CSV, GraphML and NetJSON.
+// Package graphfile reads networks from CSV, xlsx, GraphML, GML, Graphviz DOT, NetJSON,
+// meshviewer.json and olsrd's jsoninfo, and writes them as CSV, GraphML and NetJSON.
 //
 // A CSV row is a link, with columns such as a, b, name, unavailability, mtbf and
 // mttr. The other formats carry the same names as attributes. Files are taken as
@@ -12,6 +12,7 @@ package graphfile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -37,11 +38,12 @@ var errNesting = fmt.Errorf("nested deeper than the limit of %d levels", maxNest
 // A Format is a way to write a network down.
 type Format string
 
-// The formats. GML can only be read.
+// The formats. GML and DOT can only be read.
 const (
 	CSV     Format = "csv"
 	GraphML Format = "graphml"
 	GML     Format = "gml"
+	DOT     Format = "dot"
 	NetJSON Format = "netjson"
 )
 
@@ -58,6 +60,9 @@ type File struct {
 
 	// The fields below are filled in by reading, and not written.
 
+	// Planned is nil, or has the links whose status says that they are yet to be built. Its nodes
+	// are all those of the file. Network has neither these links nor the nodes that only they mention.
+	Planned *topology.Network
 	// Time is when the document says that it was made, and zero if it does not say.
 	Time time.Time
 	// Offline index the nodes that are marked as offline.
@@ -104,6 +109,12 @@ type Options struct {
 	// Live reads any JSON document as a routing daemon's, even if it names no
 	// protocol: a link listed from both ends is one link, and untidiness is no error.
 	Live bool
+	// MaxBytes replaces the limit on the size of the file, and of a workbook's parts once unpacked.
+	MaxBytes int64
+	// Columns gives the heading or attribute that holds a field, such as "a" or "availability".
+	// A table that lacks such a heading is an error, unless ColumnsAreOptional is set.
+	Columns            map[string]string
+	ColumnsAreOptional bool
 }
 
 // ReadFile is the package's ReadFile, with the options.
@@ -139,7 +150,10 @@ func (o Options) Read(r io.Reader) (*File, error) { return o.read(r, 0) }
 
 func (o Options) read(r io.Reader, size int64) (*File, error) {
 	b := newBuilder(o)
-	content, err := readText(r, size, &b.warnings)
+	if err := b.nameColumns(); err != nil {
+		return nil, err
+	}
+	content, err := readText(r, size, cmp.Or(o.MaxBytes, maxBytes), &b.warnings)
 	if err != nil {
 		return nil, err
 	}
@@ -148,6 +162,8 @@ func (o Options) read(r io.Reader, size int64) (*File, error) {
 		err = readGraphML(content, b)
 	case GML:
 		err = readGML(content, b)
+	case DOT:
+		err = readDOT(content, b)
 	case NetJSON:
 		err = readJSON(content, b)
 	case CSV:
@@ -167,6 +183,8 @@ func formatOf(content string) Format {
 	switch {
 	case strings.HasPrefix(start, "<"):
 		return GraphML
+	case isDOT(content):
+		return DOT
 	case regexp.MustCompile(jsonOpening).MatchString(start):
 		return NetJSON
 	case strings.Contains(start, "[") && regexp.MustCompile(gmlOpening).MatchString(start):

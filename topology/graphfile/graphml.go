@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/reliad/reliad/internal/sheet"
 )
 
 // A graphMLKey declares an attribute.
@@ -38,10 +40,13 @@ func readGraphML(content string, b *builder) error {
 	g.decoder.Entity = xml.HTMLEntity
 	_, err := g.children(func(root xml.StartElement) error {
 		if root.Name.Local != "graphml" {
-			return fmt.Errorf("this is <%s>, not GraphML; export the network as GraphML, GML or CSV", root.Name.Local)
+			return fmt.Errorf("this is <%s>, not GraphML; %s", root.Name.Local, saveAs)
 		}
 		return g.each(g.topLevel)
 	})
+	if err != nil && g.graphs == 0 {
+		err = cmp.Or(foreignFormat(content), err)
+	}
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		return at(syntax.Line, fmt.Errorf("not valid XML: %s", syntax.Msg))
 	}
@@ -102,15 +107,6 @@ func (g *graphMLReader) each(visit func(xml.StartElement) error) error {
 
 func (g *graphMLReader) skip(xml.StartElement) error { return g.each(g.skip) }
 
-func attr(element xml.StartElement, name string) string {
-	for _, a := range element.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
 func (g *graphMLReader) topLevel(element xml.StartElement) error {
 	switch element.Name.Local {
 	case "key":
@@ -127,8 +123,8 @@ func (g *graphMLReader) topLevel(element xml.StartElement) error {
 }
 
 func (g *graphMLReader) key(element xml.StartElement) error {
-	id := attr(element, "id")
-	key := graphMLKey{column: g.column(g.line(), cmp.Or(attr(element, "attr.name"), id)), domain: cmp.Or(attr(element, "for"), "all")}
+	id := sheet.Attribute(&element, "id")
+	key := graphMLKey{column: g.column(g.line(), cmp.Or(sheet.Attribute(&element, "attr.name"), id)), domain: cmp.Or(sheet.Attribute(&element, "for"), "all")}
 	// Ends and ids are the element's own. A key named so holds something else, such as where the data came from.
 	if key.column.end != ignored || key.column.field <= fieldID {
 		key.column = column{}
@@ -152,7 +148,7 @@ func (g *graphMLReader) key(element xml.StartElement) error {
 
 // graph reads a graph's nodes and edges, and returns its title.
 func (g *graphMLReader) graph(element xml.StartElement) (string, error) {
-	g.directed = g.directed || attr(element, "edgedefault") == "directed"
+	g.directed = g.directed || sheet.Attribute(&element, "edgedefault") == "directed"
 	var title, r record
 	err := g.each(func(child xml.StartElement) error {
 		switch child.Name.Local {
@@ -188,7 +184,7 @@ func (g *graphMLReader) node(element xml.StartElement, r *record) error {
 	for _, f := range [...]field{fieldLabel, fieldX, fieldY} {
 		err = cmp.Or(err, r.fallBack(column{field: f}, drawn.values[f]))
 	}
-	if err = cmp.Or(err, g.fillDefaults(r, "node"), r.set(column{field: fieldID}, attr(element, "id"))); err != nil {
+	if err = cmp.Or(err, g.fillDefaults(r, "node"), r.set(column{field: fieldID}, sheet.Attribute(&element, "id"))); err != nil {
 		return err
 	}
 	v, err := g.declareNode(r.values[fieldID], r)
@@ -200,7 +196,7 @@ func (g *graphMLReader) node(element xml.StartElement, r *record) error {
 
 func (g *graphMLReader) edge(element xml.StartElement, r *record) error {
 	r.reset(g.line())
-	g.directed = g.directed || attr(element, "directed") == "true"
+	g.directed = g.directed || sheet.Attribute(&element, "directed") == "true"
 	err := g.each(func(child xml.StartElement) error {
 		if child.Name.Local == "data" {
 			return g.data(child, r)
@@ -208,9 +204,9 @@ func (g *graphMLReader) edge(element xml.StartElement, r *record) error {
 		return g.skip(child)
 	})
 	if err = cmp.Or(err, g.fillDefaults(r, "edge"),
-		r.set(column{field: fieldA}, attr(element, "source")),
-		r.set(column{field: fieldB}, attr(element, "target")),
-		r.set(column{field: fieldID}, attr(element, "id")),
+		r.set(column{field: fieldA}, sheet.Attribute(&element, "source")),
+		r.set(column{field: fieldB}, sheet.Attribute(&element, "target")),
+		r.set(column{field: fieldID}, sheet.Attribute(&element, "id")),
 	); err != nil {
 		return err
 	}
@@ -218,9 +214,9 @@ func (g *graphMLReader) edge(element xml.StartElement, r *record) error {
 }
 
 func (g *graphMLReader) fillDefaults(r *record, domain string) error {
-	stated := r.hasAny(fieldUnavailability, fieldAvailability) || r.has(fieldMTBF) && r.has(fieldMTTR)
+	stated := r.statesProbability()
 	for _, key := range g.defaults {
-		overruled := stated && key.column.field >= fieldUnavailability && key.column.field <= fieldMTTR
+		overruled := stated && key.column.field.isProbability()
 		if (key.domain == domain || key.domain == "all") && !overruled {
 			if err := r.fallBack(key.column, key.fallback); err != nil {
 				return err
@@ -240,7 +236,7 @@ func (g *graphMLReader) drawnData(element xml.StartElement, r, drawn *record) er
 	if err != nil {
 		return err
 	}
-	id := attr(element, "key")
+	id := sheet.Attribute(&element, "key")
 	if key, declared := g.keys[id]; declared {
 		return r.set(key.column, content)
 	}
@@ -257,12 +253,12 @@ func (g *graphMLReader) drawing(element xml.StartElement, drawn *record) error {
 	case "NodeLabel", "Label.Text":
 		return drawn.fallBack(column{field: fieldLabel}, strings.Join(strings.Fields(content), " "))
 	case "Label":
-		return drawn.fallBack(column{field: fieldLabel}, attr(element, "Text"))
+		return drawn.fallBack(column{field: fieldLabel}, sheet.Attribute(&element, "Text"))
 	case "Geometry":
-		x, xOK := finite(attr(element, "x"))
-		y, yOK := finite(attr(element, "y"))
-		width, _ := finite(attr(element, "width"))
-		height, _ := finite(attr(element, "height"))
+		x, xOK := finite(sheet.Attribute(&element, "x"))
+		y, yOK := finite(sheet.Attribute(&element, "y"))
+		width, _ := finite(sheet.Attribute(&element, "width"))
+		height, _ := finite(sheet.Attribute(&element, "height"))
 		if xOK && yOK { // on a screen, y grows downwards
 			return cmp.Or(drawn.fallBack(column{field: fieldX}, number(x+width/2)), drawn.fallBack(column{field: fieldY}, number(-y-height/2)))
 		}

@@ -1,30 +1,35 @@
 package graphfile
 
 import (
-	"errors"
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/reliad/reliad/internal/sheet"
+	"github.com/reliad/reliad/internal/text"
 )
 
 // findHeader returns the rows of a table, standing at its header.
-func findHeader(content string) (table sheet.Rows, found bool) {
-	for header := range sheet.Headers(content) {
-		if isHeader(header) {
-			return *header, true
+// The headings of inventories count only where no row has plain ones.
+func (b *builder) findHeader(content string) (table sheet.Rows, found bool) {
+	for _, plain := range [...]bool{true, false} {
+		for header := range sheet.Headers(content) {
+			if (plain && b.isHeader(header)) || (!plain && isInventoryHeader(content, header)) {
+				return *header, true
+			}
 		}
 	}
 	return sheet.Rows{}, false
 }
 
-func isHeader(r *sheet.Rows) bool {
+func (b *builder) isHeader(r *sheet.Rows) bool {
 	var has [fieldCount]bool
 	for i, cell := range r.Cells {
 		if len(cell) > maxName {
 			return false
 		}
-		c := columnOf(cell)
+		c := b.understand(cell)
 		if c.end == ignored {
 			has[c.field] = true
 		}
@@ -56,14 +61,20 @@ func mayBeLink(content string, header *sheet.Rows) (doubt, preceded bool) {
 
 // layout understands a header. Where two pairs of columns could be the ends, it
 // takes the pair whose names come first among the aliases.
-func (b *builder) layout(header *sheet.Rows) []column {
+func (b *builder) layout(header *sheet.Rows) ([]column, error) {
 	columns := make([]column, len(header.Cells))
 	for i, heading := range header.Cells {
 		columns[i] = b.column(header.Line, heading)
 	}
+	for _, heading := range b.options.Columns {
+		if !b.options.ColumnsAreOptional && !slices.Contains(columns, b.named[squeezed(heading)]) {
+			return nil, fmt.Errorf("no column is headed %q; the headings are %s", heading, listCells(header))
+		}
+	}
+	b.addInventoryColumns(header, columns)
 	for _, end := range [...]field{fieldA, fieldB} {
 		rank := func(i int) int {
-			return slices.Index(fields[end].aliases, strings.Join(wordsOf(header.Cells[i]), ""))
+			return slices.Index(fields[end].aliases, squeezed(header.Cells[i]))
 		}
 		best := -1
 		for i, c := range columns {
@@ -78,7 +89,63 @@ func (b *builder) layout(header *sheet.Rows) []column {
 			}
 		}
 	}
-	return columns
+	return columns, nil
 }
 
-var errNoHeader = errors.New("there is no header; name the columns in a first row such as a,b,unavailability (or source,target or from,to), or list just two ends a row")
+// nameColumns understands the options' Columns. A field may have a unit, as in mtbf_hours.
+func (b *builder) nameColumns() error {
+	for name, heading := range b.options.Columns {
+		c := columnOf(name)
+		if c.field == ignored || squeezed(heading) == "" {
+			return fmt.Errorf("a column cannot be named %s=%s; write a field such as a, b, a_port, availability or status, and its heading", name, heading)
+		}
+		b.named[squeezed(heading)] = c
+	}
+	return nil
+}
+
+// understand is columnOf with the columns that the options name, which displace others of their field.
+func (b *builder) understand(heading string) column {
+	c := columnOf(heading)
+	if len(b.named) == 0 {
+		return c
+	}
+	if named, ok := b.named[squeezed(heading)]; ok {
+		return named
+	}
+	if !b.options.ColumnsAreOptional && b.isNamed(c) {
+		return column{}
+	}
+	return c
+}
+
+// isNamed reports whether the options name a column for the same field.
+func (b *builder) isNamed(c column) bool {
+	for _, named := range b.named {
+		if named.field == c.field && named.end == c.end {
+			return true
+		}
+	}
+	return false
+}
+
+// listCells lists a row's cells for a message.
+func listCells(row *sheet.Rows) string {
+	var quoted []string
+	for _, cell := range row.Cells {
+		quoted = append(quoted, strconv.Quote(text.Clip(cell, 40)))
+	}
+	return text.List(quoted, 30)
+}
+
+// errNoHeader is for a table in which no row names a link's ends. Its widest row near the top is taken for its header.
+func errNoHeader(table sheet.Rows) error {
+	line, width, found := 0, 0, ""
+	for seen := 0; seen < sheet.TitleRows && table.Next(); seen++ {
+		if len(table.Cells) > width && !table.IsComment() {
+			line, width, found = table.Line, len(table.Cells), listCells(&table)
+		}
+	}
+	return at(line, fmt.Errorf("there is no header that names a link's two ends; the headings here are %s. "+
+		"Name the ends with --column a=HEADING --column b=HEADING, head them a and b, or list just two ends a row", found))
+}

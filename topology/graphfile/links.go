@@ -17,11 +17,24 @@ var errTooManyLinks = fmt.Errorf("more than the limit of %s", text.Count(maxLink
 
 // addLink adds the link that a record describes.
 func (b *builder) addLink(r *record) error {
+	state := b.stateOf(r)
+	if isLoose(r, state) {
+		b.warnings.add(r.line, "this link does not end at two nodes, and is left out")
+		return nil
+	}
 	link, err := b.linkOf(r)
 	if err != nil {
 		return at(r.line, err)
 	}
 	index := len(b.net.Links)
+	if earlier := b.earlierListing(r); earlier >= 0 {
+		b.warnings.add(r.line, "this is the link of line %d again, and counts once, as described there", b.linkLines[earlier])
+		if state == stateDown {
+			b.file.States = append(b.file.States, make([]string, index-len(b.file.States))...)
+			b.file.States[earlier] = state
+		}
+		return nil
+	}
 	if link.ID != "" {
 		if other, taken := b.names[link.ID]; taken {
 			return at(r.line, fmt.Errorf("the name %q is taken by the link on line %d; give each link its own", link.ID, b.linkLines[other]))
@@ -30,10 +43,38 @@ func (b *builder) addLink(r *record) error {
 	} else if id := r.values[fieldID]; strings.Trim(strings.TrimPrefix(id, "e"), "0123456789") != "" && !strings.Contains(id, "::") {
 		b.spareIDs[index] = id // the serial numbers of graph editors say less than the ends do
 	}
-	b.file.States = withValue(b.file.States, index, stateOf(r))
+	b.file.States = withValue(b.file.States, index, state)
 	b.file.Media = withValue(b.file.Media, index, r.medium)
 	b.net.Links, b.linkLines = append(b.net.Links, link), append(b.linkLines, int32(r.line))
 	return nil
+}
+
+// isLoose reports whether a link lacks an end for a reason that an inventory gives: it
+// is not built, or it ends at a port of something that is no device, such as a circuit.
+func isLoose(r *record, state string) bool {
+	if r.has(fieldA) && r.has(fieldB) {
+		return false
+	}
+	return isUnbuilt(state) || (r.has(fieldStatus) && r.hasAny(fieldAPort, fieldBPort))
+}
+
+// earlierListing returns the link that a record lists again, or else notes the record as the next link and returns -1.
+func (b *builder) earlierListing(r *record) int {
+	aPort, bPort := r.values[fieldAPort], r.values[fieldBPort]
+	if b.joinsRepeats {
+		aPort, bPort = "", ""
+	} else if !b.joinsMirrors || (!b.joinsPortless && (aPort == "" || bPort == "")) {
+		return -1
+	}
+	near, far := ident.End(r.values[fieldA], aPort), ident.End(r.values[fieldB], bPort)
+	if earlier, listed := b.listed[far+"\x00"+near]; listed {
+		return earlier
+	}
+	b.listed[near+"\x00"+far] = len(b.net.Links)
+	if b.joinsRepeats {
+		b.listed[far+"\x00"+near] = len(b.net.Links)
+	}
+	return -1
 }
 
 func (b *builder) linkOf(r *record) (link topology.Link, err error) {

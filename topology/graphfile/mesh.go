@@ -181,8 +181,8 @@ func (m *meshReader) idAt(end string) string {
 // list adds the record to the listings.
 func (m *meshReader) list(list *jsonList) error {
 	r := &m.record
-	state := cmp.Or(stateOf(r), stateUp)
-	if m.isBroken(list.protocol) {
+	state := cmp.Or(m.stateOf(r), stateUp)
+	if m.isBroken(list.protocol) || state == stateRetired {
 		state = stateDown
 	}
 	if cost, ok := finite(r.values[fieldCost]); !ok || cost < 0 {

@@ -290,7 +290,7 @@ func (n *jsonReader) property(r *record, key string) error {
 	switch f := n.column(n.line, key).field; {
 	case key == "location":
 		return n.properties(r)
-	case f == ignored || isOtherEnd(f, key):
+	case f == ignored || isOtherEnd(f, key), n.mesh && key == "uptime": // a router's is a time
 		return n.extra(key)
 	case f == fieldRisk && n.peek() == '[':
 		return n.each(func(string) error { return n.property(r, key) })

@@ -14,6 +14,8 @@ import (
 	"github.com/reliad/reliad/topology"
 )
 
+var errNoID = errors.New("a node has no id")
+
 // node returns the index of the node with the id, adding it if it is new.
 func (b *builder) node(line int, id string) (int, error) {
 	if v, ok := b.nodes[id]; ok {
@@ -71,7 +73,7 @@ func skeleton(id string) string {
 // declareNode adds the node that a record describes, and returns its index.
 func (b *builder) declareNode(id string, r *record) (int, error) {
 	if id == "" {
-		return 0, at(r.line, errors.New("a node has no id"))
+		return 0, at(r.line, errNoID)
 	}
 	v, err := b.node(r.line, id)
 	if err != nil {
@@ -173,9 +175,15 @@ func (b *builder) settleNodes() error {
 	if slices.IsSorted(b.declared) && !slices.ContainsFunc(b.notes, func(n nodeNote) bool { return n.group }) {
 		return nil
 	}
+	b.keepNodes(b.declared)
+	return nil
+}
+
+// keepNodes leaves only the given nodes that are not groups, in that order.
+func (b *builder) keepNodes(kept []int) {
 	moved := make([]int, len(b.notes))
 	nodes, notes := make([]topology.Node, 0, len(moved)), make([]nodeNote, 0, len(moved))
-	for _, v := range b.declared {
+	for _, v := range kept {
 		if !b.notes[v].group {
 			moved[v] = len(nodes)
 			nodes, notes = append(nodes, b.net.Nodes[v]), append(notes, b.notes[v])
@@ -186,5 +194,4 @@ func (b *builder) settleNodes() error {
 		link.A, link.B = moved[link.A], moved[link.B]
 	}
 	b.net.Nodes, b.notes = nodes, notes
-	return nil
 }

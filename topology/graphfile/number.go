@@ -42,8 +42,7 @@ func (n *numbers) value(r *record, f field) string {
 		return ""
 	}
 	if s[0] < '0' || s[0] > '9' {
-		switch strings.ToLower(s) {
-		case "-", "–", "—", "?", "n/a", "#n/a", "na", "none", "null", "unknown", "tbd":
+		if among(" - – — ? n/a #n/a na <na> nan +nan -nan none null unknown tbd ", strings.ToLower(s)) {
 			n.warnings.add(r.line, "%s %q is taken as not stated", f, s)
 			return ""
 		}
@@ -188,6 +187,9 @@ func (n *numbers) amount(r *record, f field, x *float64) error {
 	if s == "" {
 		return nil
 	}
+	if _, bare := finite(s); bare && f == fieldLength && unitSize(f, r.values[fieldLengthUnit]) != 0 {
+		s += r.values[fieldLengthUnit]
+	}
 	number := strings.TrimRightFunc(s, func(r rune) bool { return unicode.IsLetter(r) || r == '/' })
 	scale := 1.0
 	if unit := s[len(number):]; unit == "" {
@@ -204,11 +206,22 @@ func (n *numbers) amount(r *record, f field, x *float64) error {
 	return nil
 }
 
+// lengthUnits are in kilometres. NetBox spells them out.
+var lengthUnits = []meaning{
+	{"1", " km kilometers kilometres "},
+	{"1e-3", " m meters metres "},
+	{"1e-5", " cm centimeters centimetres "},
+	{"1.609344", " mi miles "},
+	{"0.0003048", " ft feet "},
+	{"0.0000254", " in inches "},
+}
+
 // unitSize returns a unit of length in kilometres or of capacity in Mbit/s, and 0 for any other.
 func unitSize(f field, unit string) float64 {
 	unit = strings.ToLower(strings.ReplaceAll(unit, "/", ""))
 	if f == fieldLength {
-		return map[string]float64{"m": 1e-3, "km": 1, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}[unit]
+		size, _ := finite(meaningOf(lengthUnits, unit))
+		return size
 	}
 	if f != fieldCapacity || unit == "" {
 		return 0

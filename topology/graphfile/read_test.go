@@ -197,7 +197,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"a,b,name\nx,y,n\ny,z,n": `line 3: the name "n" is taken by the link on line 2`,
 
 		"a,b,unavailability\nx,y,0,001\n":                  "line 2: 4 cells under a header of 3",
-		"a,b,unavailability\nx,y,NaN\n":                    `line 2: unavailability "NaN" is not a probability`,
+		"a,b,unavailability\nx,y,Inf\n":                    `line 2: unavailability "Inf" is not a probability`,
 		"a,b,unavailability\nx,y,-0.1\n":                   `line 2: unavailability "-0.1" is not between`,
 		"a,b,availability\nx,y,1.5\n":                      `line 2: availability "1.5" is more than 1`,
 		"a,b,availability\nx,y,99.9\ny,z,0.5\n":            "line 3: availability 99.9 on line 2 looks like a percentage, and 0.5 on line 3",
@@ -213,7 +213,8 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"a,b,a_label\nx,y,one\nx,z,two\n":                  `line 3: node "x" has another label`,
 		"a,b\nx," + strings.Repeat("y", maxName+1):         "line 2: b is longer than the limit",
 
-		"<html></html>":               "line 1: this is <html>, not GraphML",
+		"<html></html>":               "line 1: this is an HTML page",
+		"<net></net>":                 "line 1: this is <net>, not GraphML",
 		graphML:                       "line 3: not valid XML",
 		graphML + "<node id='hill'/>": `line 3: node "hill" was already declared on line 2`,
 		graphML + "<hyperedge/>":      "line 3: a <hyperedge> is not a link",

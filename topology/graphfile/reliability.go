@@ -16,8 +16,25 @@ const (
 	roundedFigure = 0.1 // as 99.8% is beside 90d and 4h
 )
 
-// reliability reads whichever of unavailability, availability, mtbf and mttr a record has.
+// reliability reads a record's probability. A column such as uptime or SLA gives the availability
+// where nothing else does, if it holds one; it may as well hold "34 days" or "Gold".
 func (n *numbers) reliability(r *record) (topology.Reliability, error) {
+	result, err := n.statedReliability(r)
+	if err != nil || result.Stated() || !r.has(fieldUptime) {
+		return result, err
+	}
+	r.values[fieldAvailability], r.units[fieldAvailability] = r.values[fieldUptime], r.units[fieldUptime]
+	r.given |= 1 << fieldAvailability
+	withUptime, err := n.statedReliability(r)
+	if err != nil || (withUptime.Stated() && withUptime.Up == 0) {
+		n.warnings.add(r.line, "the uptime, SLA or reliability %q is no availability such as 99.9%%, and is ignored", r.values[fieldUptime])
+		return result, nil
+	}
+	return withUptime, nil
+}
+
+// statedReliability reads whichever of unavailability, availability, mtbf and mttr a record has.
+func (n *numbers) statedReliability(r *record) (topology.Reliability, error) {
 	var result, available topology.Reliability
 	if !r.hasAny(fieldUnavailability, fieldMTTR) {
 		return result, nil

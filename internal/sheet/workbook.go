@@ -1,15 +1,15 @@
 package sheet
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"path"
 	"strconv"
 	"strings"
+
+	"github.com/reliad/reliad/internal/xmlscan"
 )
 
 const (
@@ -85,70 +85,54 @@ func readWorkbook(r io.Reader, limit int64) (string, error) {
 // scan reads a part. The elements that matter have different names in each, so one reader serves all.
 func (w *workbook) scan(part string) error {
 	content, err := w.archive.unpack(part, w.limit)
-	decoder := xml.NewDecoder(bytes.NewReader(content))
-	open := []string{"", ""}
+	s := xmlscan.Scanner{Rest: string(content)}
 	for err == nil {
-		var token xml.Token
-		token, err = decoder.Token()
-		name, parent := open[len(open)-1], open[len(open)-2]
-		switch token := token.(type) {
-		case xml.StartElement:
-			open = append(open, token.Name.Local)
-			if len(open) > maxDepth {
+		name := s.Open(0)
+		switch s.Next() {
+		case xmlscan.Done:
+			return s.Err
+		case xmlscan.Start:
+			if s.Depth() > maxDepth {
 				return errDamaged
 			}
-			err = w.begin(&token, name)
-		case xml.CharData:
-			if name == "v" || (name == "t" && parent != "rPh") { // rPh says how to pronounce the text
-				w.content = append(w.content, token...)
+			err = w.begin(s.Element, name)
+		case xmlscan.Text:
+			if name == "v" || (name == "t" && s.Open(1) != "rPh") { // rPh says how to pronounce the text
+				w.content = append(w.content, s.Text...)
 			}
-		case xml.EndElement:
-			open = open[:len(open)-1]
+		case xmlscan.End:
 			err = w.end(name)
 		}
-	}
-	if errors.Is(err, io.EOF) {
-		return nil
 	}
 	return err
 }
 
-// Attribute returns the value of an element's attribute, in any namespace.
-func Attribute(element *xml.StartElement, name string) string {
-	for i := range element.Attr {
-		if a := &element.Attr[i]; a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-func (w *workbook) begin(e *xml.StartElement, parent string) error {
-	switch name := e.Name.Local; {
+func (w *workbook) begin(e xmlscan.Element, parent string) error {
+	switch name := e.Name; {
 	case name == "workbookPr" && parent == "workbook":
-		w.from1904, _ = strconv.ParseBool(Attribute(e, "date1904"))
-	case name == "sheet" && !strings.HasSuffix(Attribute(e, "state"), "idden"): // hidden or veryHidden
-		w.sheetIDs = append(w.sheetIDs, Attribute(e, "id"))
+		w.from1904, _ = strconv.ParseBool(e.Attribute("date1904"))
+	case name == "sheet" && !strings.HasSuffix(e.Attribute("state"), "idden"): // hidden or veryHidden
+		w.sheetIDs = append(w.sheetIDs, e.Attribute("id"))
 	case name == "Relationship":
-		key := path.Base(Attribute(e, "Type"))
+		key := path.Base(e.Attribute("Type"))
 		if key == "worksheet" {
-			key = Attribute(e, "Id")
+			key = e.Attribute("Id")
 		}
-		target, absolute := strings.CutPrefix(Attribute(e, "Target"), "/")
+		target, absolute := strings.CutPrefix(e.Attribute("Target"), "/")
 		if !absolute {
 			target = path.Clean("xl/" + target)
 		}
 		w.parts[key] = target
 	case parent == "numFmts":
-		w.formats[Attribute(e, "numFmtId")] = Attribute(e, "formatCode")
+		w.formats[e.Attribute("numFmtId")] = e.Attribute("formatCode")
 	case parent == "cellXfs":
-		w.styles = append(w.styles, Attribute(e, "numFmtId"))
+		w.styles = append(w.styles, e.Attribute("numFmtId"))
 	case parent == "sheetData":
-		return w.beginRow(Attribute(e, "r"))
+		return w.beginRow(e.Attribute("r"))
 	case parent == "row", name == "si":
 		w.content, w.hasFormula = w.content[:0], false
-		w.kind, w.style = Attribute(e, "t"), Attribute(e, "s")
-		w.column = max(w.column+1, columnOf(Attribute(e, "r")))
+		w.kind, w.style = e.Attribute("t"), e.Attribute("s")
+		w.column = max(w.column+1, columnOf(e.Attribute("r")))
 	case name == "f":
 		w.hasFormula = true
 	}

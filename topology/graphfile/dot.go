@@ -3,6 +3,8 @@ package graphfile
 import (
 	"cmp"
 	"strings"
+
+	"github.com/reliad/reliad/internal/xmlscan"
 )
 
 // A dotReader reads Graphviz's DOT language (graphviz.org/doc/info/lang.html).
@@ -92,7 +94,8 @@ func dotLabel(label, id string) string {
 	for _, lineBreak := range [...]string{`\n`, `\l`, `\r`, "\n"} {
 		label = strings.ReplaceAll(label, lineBreak, " ")
 	}
-	return unescapeEntities(label)
+	label, _ = xmlscan.Unescape(label)
+	return label
 }
 
 // block reads the statements between braces. The defaults that they set end with it.

@@ -2,11 +2,11 @@ package graphfile
 
 import (
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
+
+	"github.com/reliad/reliad/internal/xmlscan"
 )
 
 // GML is a list of keys, each with a word, a "string" or a [ list ] as its value.
@@ -145,7 +145,7 @@ func (g *gmlReader) each(visit func(gmlPair) error) error {
 		if value == "[" {
 			pair.value, pair.list = "", true
 		} else if value[0] == '"' {
-			pair.value = unescapeEntities(value[1 : len(value)-1])
+			pair.value, _ = xmlscan.Unescape(value[1 : len(value)-1])
 		}
 		if err := visit(pair); err != nil {
 			return err
@@ -182,37 +182,4 @@ func (g *gmlReader) token() (string, error) {
 		return token, nil
 	}
 	return "", nil
-}
-
-// unescapeEntities decodes &amp;, &eacute; and &#233;. Any other & stands for itself.
-func unescapeEntities(s string) string {
-	if !strings.Contains(s, "&") {
-		return s
-	}
-	parts := strings.Split(s, "&")
-	for i, part := range parts[1:] {
-		name, rest, closed := strings.Cut(part, ";")
-		if character := entity(name); closed && character != "" {
-			parts[i+1] = character + rest
-		} else {
-			parts[i+1] = "&" + part
-		}
-	}
-	return strings.Join(parts, "")
-}
-
-func entity(name string) string {
-	digits, numbered := strings.CutPrefix(name, "#")
-	if !numbered {
-		return cmp.Or(map[string]string{"amp": "&", "lt": "<", "gt": ">", "quot": `"`, "apos": "'"}[name], xml.HTMLEntity[name])
-	}
-	base := 10
-	if hex, ok := strings.CutPrefix(strings.ToLower(digits), "x"); ok {
-		digits, base = hex, 16
-	}
-	code, err := strconv.ParseUint(digits, base, 21)
-	if err != nil {
-		return ""
-	}
-	return string(rune(code))
 }

@@ -2,14 +2,12 @@ package graphfile
 
 import (
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/reliad/reliad/internal/sheet"
+	"github.com/reliad/reliad/internal/xmlscan"
 )
 
 // A graphMLKey declares an attribute.
@@ -21,8 +19,7 @@ type graphMLKey struct {
 
 type graphMLReader struct {
 	*builder
-	decoder  *xml.Decoder
-	depth    int
+	scanner  xmlscan.Scanner
 	keys     map[string]graphMLKey
 	defaults []graphMLKey
 	graphs   int
@@ -35,20 +32,15 @@ func readGraphML(content string, b *builder) error {
 	}
 	b.expect(strings.Count(content, "<node "), edges)
 	b.declaresNodes = true
-	g := graphMLReader{builder: b, decoder: xml.NewDecoder(strings.NewReader(content)), keys: map[string]graphMLKey{}}
-	g.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // already decoded
-	g.decoder.Entity = xml.HTMLEntity
-	_, err := g.children(func(root xml.StartElement) error {
-		if root.Name.Local != "graphml" {
-			return fmt.Errorf("this is <%s>, not GraphML; %s", root.Name.Local, saveAs)
+	g := graphMLReader{builder: b, scanner: xmlscan.Scanner{Rest: content}, keys: map[string]graphMLKey{}}
+	_, err := g.children(func(root xmlscan.Element) error {
+		if root.Name != "graphml" {
+			return fmt.Errorf("this is <%s>, not GraphML; %s", root.Name, saveAs)
 		}
 		return g.each(g.topLevel)
 	})
 	if err != nil && g.graphs == 0 {
 		err = cmp.Or(foreignFormat(content), err)
-	}
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		return at(syntax.Line, fmt.Errorf("not valid XML: %s", syntax.Msg))
 	}
 	if err == nil && g.graphs == 0 {
 		err = errors.New("there is no <graph> in it")
@@ -56,59 +48,42 @@ func readGraphML(content string, b *builder) error {
 	return at(g.line(), err)
 }
 
-func (g *graphMLReader) line() int {
-	line, _ := g.decoder.InputPos()
-	return line
-}
+func (g *graphMLReader) line() int { return g.scanner.Line() }
 
 // children reads to the end of the current element and returns its text. It
 // calls visit for each child, which must read that child to its end.
-func (g *graphMLReader) children(visit func(xml.StartElement) error) (string, error) {
-	if g.depth++; g.depth > maxNesting+1 {
+func (g *graphMLReader) children(visit func(xmlscan.Element) error) (string, error) {
+	if g.scanner.Depth() > maxNesting {
 		return "", errNesting
 	}
-	defer func() { g.depth-- }()
-	var content []byte
+	content := ""
 	for {
-		token, err := g.decoder.Token()
-		if errors.Is(err, io.EOF) { // inside an element, the end is a syntax error instead
-			return "", nil
-		} else if err != nil {
-			return "", err
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			if err := visit(token); err != nil {
+		switch g.scanner.Next() {
+		case xmlscan.Done: // inside an element, the end is an error
+			return "", g.scanner.Err
+		case xmlscan.Start:
+			if err := visit(g.scanner.Element); err != nil {
 				return "", err
 			}
-		case xml.CharData:
-			if len(content) <= maxName && (len(content) > 0 || !isBlank(token)) {
-				content = append(content, token...)
+		case xmlscan.Text:
+			if len(content) <= maxName && (content != "" || strings.TrimSpace(g.scanner.Text) != "") {
+				content += g.scanner.Text
 			}
-		case xml.EndElement:
-			return strings.TrimSpace(string(content)), nil
+		case xmlscan.End:
+			return strings.TrimSpace(content), nil
 		}
 	}
 }
 
-func isBlank(data []byte) bool {
-	for _, c := range data {
-		if c > ' ' {
-			return false
-		}
-	}
-	return true
-}
-
-func (g *graphMLReader) each(visit func(xml.StartElement) error) error {
+func (g *graphMLReader) each(visit func(xmlscan.Element) error) error {
 	_, err := g.children(visit)
 	return err
 }
 
-func (g *graphMLReader) skip(xml.StartElement) error { return g.each(g.skip) }
+func (g *graphMLReader) skip(xmlscan.Element) error { return g.each(g.skip) }
 
-func (g *graphMLReader) topLevel(element xml.StartElement) error {
-	switch element.Name.Local {
+func (g *graphMLReader) topLevel(element xmlscan.Element) error {
+	switch element.Name {
 	case "key":
 		return g.key(element)
 	case "graph":
@@ -122,16 +97,16 @@ func (g *graphMLReader) topLevel(element xml.StartElement) error {
 	return g.skip(element)
 }
 
-func (g *graphMLReader) key(element xml.StartElement) error {
-	id := sheet.Attribute(&element, "id")
-	key := graphMLKey{column: g.column(g.line(), cmp.Or(sheet.Attribute(&element, "attr.name"), id)), domain: cmp.Or(sheet.Attribute(&element, "for"), "all")}
+func (g *graphMLReader) key(element xmlscan.Element) error {
+	id := element.Attribute("id")
+	key := graphMLKey{column: g.column(g.line(), cmp.Or(element.Attribute("attr.name"), id)), domain: cmp.Or(element.Attribute("for"), "all")}
 	// Ends and ids are the element's own. A key named so holds something else, such as where the data came from.
 	if key.column.end != ignored || key.column.field <= fieldID {
 		key.column = column{}
 	}
-	err := g.each(func(child xml.StartElement) error {
+	err := g.each(func(child xmlscan.Element) error {
 		content, err := g.children(g.skip)
-		if child.Name.Local == "default" {
+		if child.Name == "default" {
 			key.fallback = content
 		}
 		return err
@@ -147,11 +122,11 @@ func (g *graphMLReader) key(element xml.StartElement) error {
 }
 
 // graph reads a graph's nodes and edges, and returns its title.
-func (g *graphMLReader) graph(element xml.StartElement) (string, error) {
-	g.directed = g.directed || sheet.Attribute(&element, "edgedefault") == "directed"
+func (g *graphMLReader) graph(element xmlscan.Element) (string, error) {
+	g.directed = g.directed || element.Attribute("edgedefault") == "directed"
 	var title, r record
-	err := g.each(func(child xml.StartElement) error {
-		switch child.Name.Local {
+	err := g.each(func(child xmlscan.Element) error {
+		switch child.Name {
 		case "node":
 			return g.node(child, &r)
 		case "edge":
@@ -166,12 +141,12 @@ func (g *graphMLReader) graph(element xml.StartElement) (string, error) {
 	return cmp.Or(title.values[fieldLabel], title.values[fieldName]), err
 }
 
-func (g *graphMLReader) node(element xml.StartElement, r *record) error {
+func (g *graphMLReader) node(element xmlscan.Element, r *record) error {
 	r.reset(g.line())
 	group := false
 	var drawn record
-	err := g.each(func(child xml.StartElement) error {
-		switch child.Name.Local {
+	err := g.each(func(child xmlscan.Element) error {
+		switch child.Name {
 		case "data":
 			return g.drawnData(child, r, &drawn)
 		case "graph":
@@ -184,7 +159,7 @@ func (g *graphMLReader) node(element xml.StartElement, r *record) error {
 	for _, f := range [...]field{fieldLabel, fieldX, fieldY} {
 		err = cmp.Or(err, r.fallBack(column{field: f}, drawn.values[f]))
 	}
-	if err = cmp.Or(err, g.fillDefaults(r, "node"), r.set(column{field: fieldID}, sheet.Attribute(&element, "id"))); err != nil {
+	if err = cmp.Or(err, g.fillDefaults(r, "node"), r.set(column{field: fieldID}, element.Attribute("id"))); err != nil {
 		return err
 	}
 	v, err := g.declareNode(r.values[fieldID], r)
@@ -194,19 +169,19 @@ func (g *graphMLReader) node(element xml.StartElement, r *record) error {
 	return err
 }
 
-func (g *graphMLReader) edge(element xml.StartElement, r *record) error {
+func (g *graphMLReader) edge(element xmlscan.Element, r *record) error {
 	r.reset(g.line())
-	g.directed = g.directed || sheet.Attribute(&element, "directed") == "true"
-	err := g.each(func(child xml.StartElement) error {
-		if child.Name.Local == "data" {
+	g.directed = g.directed || element.Attribute("directed") == "true"
+	err := g.each(func(child xmlscan.Element) error {
+		if child.Name == "data" {
 			return g.data(child, r)
 		}
 		return g.skip(child)
 	})
 	if err = cmp.Or(err, g.fillDefaults(r, "edge"),
-		r.set(column{field: fieldA}, sheet.Attribute(&element, "source")),
-		r.set(column{field: fieldB}, sheet.Attribute(&element, "target")),
-		r.set(column{field: fieldID}, sheet.Attribute(&element, "id")),
+		r.set(column{field: fieldA}, element.Attribute("source")),
+		r.set(column{field: fieldB}, element.Attribute("target")),
+		r.set(column{field: fieldID}, element.Attribute("id")),
 	); err != nil {
 		return err
 	}
@@ -226,17 +201,17 @@ func (g *graphMLReader) fillDefaults(r *record, domain string) error {
 	return nil
 }
 
-func (g *graphMLReader) data(element xml.StartElement, r *record) error {
+func (g *graphMLReader) data(element xmlscan.Element, r *record) error {
 	return g.drawnData(element, r, nil)
 }
 
 // drawnData reads a <data> element into r, and what yEd has drawn in it into drawn.
-func (g *graphMLReader) drawnData(element xml.StartElement, r, drawn *record) error {
-	content, err := g.children(func(child xml.StartElement) error { return g.drawing(child, drawn) })
+func (g *graphMLReader) drawnData(element xmlscan.Element, r, drawn *record) error {
+	content, err := g.children(func(child xmlscan.Element) error { return g.drawing(child, drawn) })
 	if err != nil {
 		return err
 	}
-	id := sheet.Attribute(&element, "key")
+	id := element.Attribute("key")
 	if key, declared := g.keys[id]; declared {
 		return r.set(key.column, content)
 	}
@@ -244,21 +219,21 @@ func (g *graphMLReader) drawnData(element xml.StartElement, r, drawn *record) er
 }
 
 // drawing finds a node's caption and centre among yEd's shapes.
-func (g *graphMLReader) drawing(element xml.StartElement, drawn *record) error {
-	content, err := g.children(func(child xml.StartElement) error { return g.drawing(child, drawn) })
+func (g *graphMLReader) drawing(element xmlscan.Element, drawn *record) error {
+	content, err := g.children(func(child xmlscan.Element) error { return g.drawing(child, drawn) })
 	if err != nil || drawn == nil {
 		return err
 	}
-	switch element.Name.Local {
+	switch element.Name {
 	case "NodeLabel", "Label.Text":
 		return drawn.fallBack(column{field: fieldLabel}, strings.Join(strings.Fields(content), " "))
 	case "Label":
-		return drawn.fallBack(column{field: fieldLabel}, sheet.Attribute(&element, "Text"))
+		return drawn.fallBack(column{field: fieldLabel}, element.Attribute("Text"))
 	case "Geometry":
-		x, xOK := finite(sheet.Attribute(&element, "x"))
-		y, yOK := finite(sheet.Attribute(&element, "y"))
-		width, _ := finite(sheet.Attribute(&element, "width"))
-		height, _ := finite(sheet.Attribute(&element, "height"))
+		x, xOK := finite(element.Attribute("x"))
+		y, yOK := finite(element.Attribute("y"))
+		width, _ := finite(element.Attribute("width"))
+		height, _ := finite(element.Attribute("height"))
 		if xOK && yOK { // on a screen, y grows downwards
 			return cmp.Or(drawn.fallBack(column{field: fieldX}, number(x+width/2)), drawn.fallBack(column{field: fieldY}, number(-y-height/2)))
 		}

@@ -1,14 +1,14 @@
 package graphfile
 
 import (
-	"encoding/xml"
+	"strings"
 
 	"github.com/reliad/reliad/internal/text"
 )
 
 func writeGraphML(out sink, f *File) {
 	d, net := describe(f), f.Network
-	out.put(xml.Header, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
+	out.put(`<?xml version="1.0" encoding="UTF-8"?>`, "\n", `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
 	title := entry{fieldName: f.Name}
 	writeKeys(out, "graph", fieldsIn(1, func(int) entry { return title }))
 	writeKeys(out, "node", fieldsIn(len(net.Nodes), d.node))
@@ -53,5 +53,9 @@ func writeData(out sink, domain string, e entry) {
 }
 
 func writeXMLText(out sink, s string) {
-	_ = xml.EscapeText(out, []byte(text.SafeLines(s))) // the sink keeps the error
+	out.put(xmlEscaper.Replace(strings.ToValidUTF8(text.SafeLines(s), "\ufffd")))
 }
+
+// xmlEscaper also replaces the two characters above the controls that XML does not allow.
+var xmlEscaper = strings.NewReplacer(`"`, "&#34;", "'", "&#39;", "&", "&amp;", "<", "&lt;", ">", "&gt;",
+	"\t", "&#x9;", "\n", "&#xA;", "\r", "&#xD;", "\ufffe", "\ufffd", "\uffff", "\ufffd")

@@ -10,7 +10,7 @@ import (
 	"github.com/reliad/reliad/internal/outagelog"
 )
 
-const logHelp = `LOG is CSV with the columns link, start and end (or duration), and optionally
+const logHelp = `LOG is CSV or xlsx with the columns link, start and end (or duration), and maybe
 state: down, maintenance or unknown. A link is up for the rest of the period.
 What "reliad history --csv --outages" prints is a LOG. Give - for standard input.`
 

@@ -257,6 +257,14 @@ func (d *dotReader) edge(r *record, tail, head dotMention) {
 		d.warnings.add(r.line, "an invisible edge only steers the layout, and is left out")
 		return
 	}
+	// olsrd's dot_draw and batadv-vis draw so the prefixes and clients of a node, which carry nothing on.
+	if among(" HNA TT ", r.values[fieldLabel]) {
+		d.net.Nodes[head.node].Junction = true
+		if among(defaultRoutes, d.net.Nodes[head.node].ID) {
+			d.notes[tail.node].gateway = true
+		}
+		return
+	}
 	for i, end := range [...]dotMention{tail, head} {
 		d.fail(r.set(column{field: fieldA + field(i)}, d.net.Nodes[end.node].ID))
 		d.fail(r.fallBack(column{field: fieldAPort + field(i)}, end.port))

@@ -65,7 +65,7 @@ var extraKeys = [extraCount]string{
 var extraByKey = func() map[string]int {
 	byKey := map[string]int{}
 	for e, keys := range extraKeys {
-		for _, key := range strings.Fields(keys) {
+		for key := range strings.FieldsSeq(keys) {
 			byKey[key] = e
 		}
 	}

@@ -1,9 +1,11 @@
 package graphfile
 
 import (
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,12 +13,21 @@ import (
 )
 
 func FuzzCSV(f *testing.F) {
-	fuzz(f, CSV, "x y\ny z {'mtbf': '9d'}", "title\nFrom;To;Availability %;Length\nx;y;99,9;1.200,5\n", "\xff\xfea\x00,\x00b\x00")
+	fuzz(f, CSV, "x y\ny z {'mtbf': '9d'}", "title\nFrom;To;Availability %;Length\nx;y;99,9;1.200,5\n", "\xff\xfea\x00,\x00b\x00",
+		"Side A,Side Z,Port A,Port Z,Status,SLA\nx,y,1,2,planned,99%\ny,x,2,1,down\ny,z,,,retired\nz,w\n")
 }
 
 func FuzzGraphML(f *testing.F) { fuzz(f, GraphML) }
 func FuzzGML(f *testing.F)     { fuzz(f, GML) }
-func FuzzNetJSON(f *testing.F) { fuzz(f, NetJSON) }
+func FuzzDOT(f *testing.F)     { fuzz(f, DOT, slices.Collect(maps.Keys(dotDocuments))...) }
+
+func FuzzNetJSON(f *testing.F) {
+	var seeds []string
+	for _, document := range meshDocuments {
+		seeds = append(seeds, document.content)
+	}
+	fuzz(f, NetJSON, seeds...)
+}
 
 // fuzz checks that whatever is accepted is a sound network, which can be written and read again.
 func fuzz(f *testing.F, format Format, seeds ...string) {
@@ -46,6 +57,11 @@ func fuzz(f *testing.F, format Format, seeds ...string) {
 			t.Errorf("read %v, and after writing it %v", file.Network, again)
 		}
 		checkSound(t, file.Network)
+		for _, list := range [][]string{file.States, file.Media} {
+			if list != nil && len(list) != len(file.Network.Links) {
+				t.Errorf("%q is not one for each of %d links", list, len(file.Network.Links))
+			}
+		}
 	})
 }
 

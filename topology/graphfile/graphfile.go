@@ -146,7 +146,12 @@ func (o Options) readPath(path string) (*File, error) {
 }
 
 // Read is the package's Read, with the options.
-func (o Options) Read(r io.Reader) (*File, error) { return o.read(r, 0) }
+func (o Options) Read(r io.Reader) (*File, error) {
+	if buffer, inMemory := r.(interface{ Len() int }); inMemory {
+		return o.read(r, int64(buffer.Len()))
+	}
+	return o.read(r, 0)
+}
 
 func (o Options) read(r io.Reader, size int64) (*File, error) {
 	b := newBuilder(o)

@@ -13,9 +13,13 @@ import (
 // findHeader returns the rows of a table, standing at its header.
 // The headings of inventories count only where no row has plain ones.
 func (b *builder) findHeader(content string) (table sheet.Rows, found bool) {
-	for _, plain := range [...]bool{true, false} {
+	// Blanks come last, since they would make plain headings of "Source Node" and "Target Node".
+	for _, pass := range [...]struct{ plain, blanks bool }{{true, false}, {false, false}, {true, true}, {false, true}} {
 		for header := range sheet.Headers(content) {
-			if (plain && b.isHeader(header)) || (!plain && isInventoryHeader(content, header)) {
+			if pass.blanks != (header.Separator == sheet.Blanks) {
+				continue
+			}
+			if (pass.plain && b.isHeader(header)) || (!pass.plain && isInventoryHeader(content, header)) {
 				return *header, true
 			}
 		}

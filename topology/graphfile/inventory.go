@@ -42,7 +42,7 @@ func (t *endColumns) note(heading string, place int) {
 		s = strings.ReplaceAll(s, filler, "")
 	}
 	for side, words := range sideWords {
-		for _, word := range strings.Fields(words) {
+		for word := range strings.FieldsSeq(words) {
 			if noun, ok := strings.CutPrefix(s, word); ok {
 				t.noteNoun(side, noun, isPort, place)
 			}

@@ -21,8 +21,9 @@ type meshReader struct {
 // notASite stands for a node that is left out with its links, such as a client or a prefix.
 const notASite = -3
 
-func readMesh(n *jsonReader) error {
-	m := &meshReader{jsonReader: n, olsr: olsr{localRouter: noNode}}
+// readMesh reads a document that has about so many listings.
+func readMesh(n *jsonReader, listings int) error {
+	m := &meshReader{jsonReader: n, olsr: olsr{localRouter: noNode}, listings: make([]listing, 0, min(listings, maxListings))}
 	// Each step needs the nodes and addresses of those before it.
 	for _, step := range [...]struct {
 		key  string
@@ -116,8 +117,8 @@ func (m *meshReader) readLink(list *jsonList) error {
 	switch {
 	case list.protocol == olsrv2 && m.nodeAt(target) == notASite:
 		return m.readGateway(list)
-	case list.protocol == olsrv2:
-		sourcePort, targetPort = "", "" // they are the routers' own addresses
+	case list.protocol == olsrv2 && m.hasRouterAddresses:
+		sourcePort, targetPort = "", ""
 	case e.values[extraLocalIP] != "" && !m.knowsLocalLink(target):
 		return nil
 	case e.values[extraLocalIP] != "", list.key == "vis":
@@ -170,7 +171,7 @@ func (m *meshReader) settleEnd(end field, name string) (known bool, err error) {
 func (m *meshReader) idAt(end string) string {
 	i, err := strconv.Atoi(end)
 	switch {
-	case err != nil:
+	case err != nil || m.nodeAt(end) >= 0:
 		return end
 	case i < 0 || i >= len(m.places):
 		return ""

@@ -137,6 +137,33 @@ func TestDocumentsTime(t *testing.T) {
 	}
 }
 
+// listRandomLinks lists up to three links between two nodes, and returns their outlines.
+func listRandomLinks(random *rand.Rand, a, b int, graphs *[2][]string) (want []string) {
+	count := random.IntN(4)
+	for k := range count {
+		ends, ports := [2]int{a, b}, [2]string{}
+		id := fmt.Sprintf("%d--%d", a, b)
+		if count > 1 {
+			ports = [2]string{fmt.Sprint("p", k), fmt.Sprint("q", k)}
+			id = fmt.Sprintf("%d:p%d--%d:q%[2]d", a, k, b)
+		}
+		down := false
+		for n := range 1 + random.IntN(4) {
+			from, status := random.IntN(2), "up"
+			if random.IntN(5) == 0 {
+				down, status = true, "down"
+			}
+			graphs[n/2] = append(graphs[n/2], fmt.Sprintf(`{"source":%d,"target":%d,"source_addr":%q,"target_addr":%q,"status":%q}`,
+				ends[from], ends[1-from], ports[from], ports[1-from], status))
+		}
+		if down {
+			id += "/down"
+		}
+		want = append(want, id)
+	}
+	return want
+}
+
 // Each link of a random mesh is listed from one end or both, in one graph or two, in any order.
 func TestListingsGiveTheLinksBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 7))
@@ -145,28 +172,7 @@ func TestListingsGiveTheLinksBack(t *testing.T) {
 		var graphs [2][]string
 		for a := range 5 {
 			for b := a + 1; b < 5; b++ {
-				count := random.IntN(4)
-				for k := range count {
-					ends, ports := [2]int{a, b}, [2]string{}
-					id := fmt.Sprintf("%d--%d", a, b)
-					if count > 1 {
-						ports = [2]string{fmt.Sprint("p", k), fmt.Sprint("q", k)}
-						id = fmt.Sprintf("%d:p%d--%d:q%[2]d", a, k, b)
-					}
-					down := false
-					for n := range 1 + random.IntN(4) {
-						from, status := random.IntN(2), "up"
-						if random.IntN(5) == 0 {
-							down, status = true, "down"
-						}
-						graphs[n/2] = append(graphs[n/2], fmt.Sprintf(`{"source":%d,"target":%d,"source_addr":%q,"target_addr":%q,"status":%q}`,
-							ends[from], ends[1-from], ports[from], ports[1-from], status))
-					}
-					if down {
-						id += "/down"
-					}
-					want = append(want, id)
-				}
+				want = append(want, listRandomLinks(random, a, b, &graphs)...)
 			}
 		}
 		var texts []string

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/reliad/reliad/internal/sheet"
 )
 
 // A jsonReader reads NetJSON, NetworkX's node-link data, and the documents of
@@ -46,14 +48,18 @@ func readJSON(content string, b *builder) error {
 	if err := n.graph(); err != nil {
 		return at(n.line, err)
 	}
+	if strings.Contains(content, `"_subgraph_cnt"`) {
+		return errForeign(sheet.FormatError("Graphviz's JSON"))
+	}
 	if !n.has("links") && !n.has("topology") && !n.has("vis") {
 		return errNoLinks(content)
 	}
 	n.recogniseMap()
+	links := strings.Count(content, `"target"`)
 	if n.mesh {
-		return readMesh(n)
+		return readMesh(n, links+strings.Count(content, `"lastHopIP"`))
 	}
-	b.expect(strings.Count(content, `"id"`), strings.Count(content, `"target"`))
+	b.expect(strings.Count(content, `"id"`), links)
 	if err := n.objects("nodes", n.addNode); err != nil {
 		return err
 	}
@@ -63,6 +69,9 @@ func readJSON(content string, b *builder) error {
 func errNoLinks(content string) error {
 	if strings.Contains(content, `"nodeinfo"`) {
 		return errors.New("this is a map's nodes.json, which has no links; use the meshviewer.json or graph.json beside it")
+	}
+	if strings.Contains(content, `"elements"`) {
+		return errForeign(sheet.FormatError("Cytoscape's JSON"))
 	}
 	return errors.New(`there are no "links" in it; a NetJSON NetworkGraph and a meshviewer.json have "nodes" and "links", and olsrd's jsoninfo has "topology"`)
 }
@@ -94,7 +103,7 @@ func (n *jsonReader) graph() error {
 		list := &n.lists[first+i]
 		list.protocol = cmp.Or(list.protocol, protocol)
 	}
-	n.mesh = n.mesh || (protocol != "" && protocol != "static")
+	n.mesh = n.mesh || (protocol != "" && !among(" static manual none ", protocol))
 	return err
 }
 

@@ -9,6 +9,9 @@ import (
 // olsrv2 is the protocol in the NetJSON of olsrd2's netjsoninfo.
 const olsrv2 = "olsrv2"
 
+// defaultRoutes are the prefixes that a gateway announces.
+const defaultRoutes = " 0.0.0.0/0 0.0.0.0/0.0.0.0 ::/0 2000::/3 "
+
 // olsr is what must be known of a whole document of olsrd or olsrd2 to read a part of it.
 type olsr struct {
 	// localRouter is the olsrd whose own "links" are listed, or noNode.
@@ -18,6 +21,8 @@ type olsr struct {
 	// hasTopology is set if olsrd's "topology" has a link.
 	hasTopology bool
 
+	// hasRouterAddresses is set for olsrd2, whose links have those in place of the interfaces' addresses.
+	hasRouterAddresses bool
 	// isDualStack is set if olsrd2 knows a router by both an IPv4 and an IPv6 id.
 	isDualStack bool
 	// hasUnpairedIPv4 is set if it lists an IPv4 router whose IPv6 id it does not know.
@@ -107,7 +112,7 @@ func (m *meshReader) readGateway(list *jsonList) error {
 	case "gateways":
 		name, prefix = e.values[extraNodeID], "::/0"
 	}
-	if v := m.nodeAt(name); v >= 0 && among(" 0.0.0.0/0 0.0.0.0/0.0.0.0 ::/0 2000::/3 ", prefix) {
+	if v := m.nodeAt(name); v >= 0 && among(defaultRoutes, prefix) {
 		m.notes[v].gateway = true
 	}
 	return nil
@@ -151,6 +156,7 @@ func (m *meshReader) olsrv2Router(id string) string {
 	}
 	if address != "" {
 		e.addresses = append(e.addresses, address)
+		m.hasRouterAddresses = true
 	}
 	return id
 }

@@ -26,11 +26,11 @@ func (n *numbers) reliability(r *record) (topology.Reliability, error) {
 	r.values[fieldAvailability], r.units[fieldAvailability] = r.values[fieldUptime], r.units[fieldUptime]
 	r.given |= 1 << fieldAvailability
 	withUptime, err := n.statedReliability(r)
-	if err != nil || (withUptime.Stated() && withUptime.Up == 0) {
-		n.warnings.add(r.line, "the uptime, SLA or reliability %q is no availability such as 99.9%%, and is ignored", r.values[fieldUptime])
-		return result, nil
+	if err == nil && withUptime.Down != 1 {
+		return withUptime, nil
 	}
-	return withUptime, nil
+	n.warnings.add(r.line, "the uptime, SLA or reliability %q is no availability such as 99.9%%, and is ignored", r.values[fieldUptime])
+	return result, nil
 }
 
 // statedReliability reads whichever of unavailability, availability, mtbf and mttr a record has.

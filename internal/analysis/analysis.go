@@ -34,42 +34,58 @@ type Job struct {
 	Budget Budget
 }
 
-// Run does each job until ctx ends, and between jobs draws samples for the intervals.
-// It calls publish after each job, and after each short spell of drawing.
+// Run does the latest job until ctx ends, and between jobs draws samples for the intervals.
+// It calls publish after each job, and after each short spell of drawing. Under sustained
+// change it lets jobs go by, so as to keep to its pace.
 func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 	var w worker
-	for {
-		var resume <-chan time.Time
-		if w.sampling() && len(jobs) == 0 {
-			resume = time.After(w.pause)
+	var waiting *Job
+	reporting := pace{rest: reportRest}
+	drawing := pace{rest: drawingRest}
+	// turn does a job, or only draws if that is nil.
+	turn := func(job *Job) (began, ended time.Time) {
+		began = time.Now()
+		reports := w.step(ctx, job)
+		if ctx.Err() == nil {
+			publish(reports)
+		}
+		return began, time.Now()
+	}
+
+	for ctx.Err() == nil {
+		var jobDue, drawsDue <-chan time.Time
+		drawsAt := later(time.Now(), later(drawing.due(), w.drawsFrom))
+		drawsFirst := w.sampling() && (waiting == nil || drawsAt.Before(reporting.due()))
+		switch {
+		case len(jobs) > 0: // a later view takes the place of one that waits
+		case drawsFirst:
+			drawsDue = time.After(time.Until(drawsAt))
+		case waiting != nil:
+			jobDue = time.After(time.Until(reporting.due()))
 		}
 
-		var reports model.Reports
-		var took time.Duration
 		select {
 		case job := <-jobs:
-			began := time.Now()
-			reports = w.step(ctx, &job)
-			took = time.Since(began)
-		case <-resume:
-			reports = w.step(ctx, nil)
+			waiting = &job
+			reporting.see(job.View.Version, time.Now())
+			drawing.see(job.View.Version, time.Now())
+		case <-jobDue:
+			began, ended := turn(waiting)
+			waiting = nil
+			reporting.worked(began, ended, true)
+			drawing.behind = drawing.behind && w.sampling()
+			sleep(ctx, burstRest(ended.Sub(began)))
+		case <-drawsDue:
+			began, ended := turn(nil)
+			drawing.worked(began, ended, waiting == nil && !w.sampling())
 		case <-ctx.Done():
 		}
-		if ctx.Err() != nil {
-			return
-		}
-		publish(reports)
-		rest(ctx, took)
 	}
 }
 
-// rest waits after work on a view that took so long. Views that come in a burst then share
-// one report, and leave most of the CPU to the alerts. A lone view is still taken at once.
-func rest(ctx context.Context, took time.Duration) {
-	// The longest is less than the status waits for the reports to catch up.
-	const timesTheWork, longest = 10, 250 * time.Millisecond
+func sleep(ctx context.Context, d time.Duration) {
 	select {
-	case <-time.After(min(timesTheWork*took, longest)):
+	case <-time.After(d):
 	case <-ctx.Done():
 	}
 }
@@ -80,8 +96,8 @@ type worker struct {
 	of *model.Stamp
 	// Reporter is nil before the first job.
 	*Reporter
-	// pause is how long the next draws wait.
-	pause time.Duration
+	// drawsFrom is when the topology will have been still for long enough to draw.
+	drawsFrom time.Time
 }
 
 // sampling reports whether some intervals have yet to be drawn.
@@ -99,17 +115,17 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 		}
 	}()
 
-	w.pause = 0
+	w.drawsFrom = time.Time{}
 	slice := drawingSlice
 	if job != nil {
 		w.load(ctx, job)
 		if len(job.View.Links) > smallNetwork {
-			w.pause = max(job.View.Shaped+topologyLull-job.View.At.Mono, 0)
+			w.drawsFrom = time.Now().Add(job.View.Shaped + topologyLull - job.View.At.Mono)
 			slice = firstSlice
 		}
 	}
 	now := w.current()
-	if w.pause == 0 {
+	if !time.Now().Before(w.drawsFrom) {
 		now.draw(ctx, slice)
 		w.longRun.draw(ctx, slice)
 	}

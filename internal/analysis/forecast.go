@@ -23,12 +23,14 @@ func RunForecasts(ctx context.Context, jobs <-chan Job, history func() (*store.H
 	var last basis
 	var waiting Job
 	var due <-chan time.Time
+	forecasting := pace{rest: forecastRest}
 	for {
 		select {
 		case waiting = <-jobs:
 			began := time.Now()
-			due = time.After(time.Until(last.next(&waiting)))
-			rest(ctx, time.Since(began))
+			forecasting.see(waiting.View.Version, began)
+			due = time.After(time.Until(later(last.next(&waiting), forecasting.due())))
+			sleep(ctx, burstRest(time.Since(began)))
 		case <-due:
 			began := time.Now()
 			outcome := forecastFor(ctx, &waiting, history)
@@ -37,6 +39,7 @@ func RunForecasts(ctx context.Context, jobs <-chan Job, history func() (*store.H
 			}
 			publish(outcome)
 			last = newBasis(&waiting, began)
+			forecasting.worked(began, last.made, true)
 			waiting = Job{}
 		case <-ctx.Done():
 			return

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"sort"
+	"sync"
 	"time"
 
 	"github.com/reliad/reliad/internal/sorting"
@@ -57,13 +59,16 @@ type History struct {
 
 	store    *Store
 	calendar calendar
-	subjects map[uint64]Subject
-	open     []span
+	// accounts are in the order of their numbers, and end is where their open spans have come to.
+	accounts []frozen
+	end      position
+	// logPruned is Pruned for what was watched alone.
+	logPruned bool
 	// The log ended with entry last, which has perhaps grown since.
 	last disk.Entry
 
-	// began has the Start and State of the first span that was watched of each subject.
-	began     map[Subject]Span
+	// began is worked out only if it is needed, which is for imports.
+	began     func() map[Subject]beginning
 	pasts     map[Subject]storedPast
 	handovers map[Subject]handover
 	revision  uint64
@@ -77,7 +82,6 @@ func (s *Store) History(now Instant) (*History, error) {
 	}
 	var runs []run
 	since, first := present.from, true
-	kept := keptSpans{}
 	for number, c := range h.chunks() {
 		if first {
 			first, since, h.Pruned = false, 0, number > 0
@@ -86,43 +90,89 @@ func (s *Store) History(now Instant) (*History, error) {
 			}
 		}
 		runs = append(runs, c.runs...)
-		kept.add(c.spans)
+		for _, s := range c.spans {
+			h.noteKept(s)
+		}
 	}
-	kept.add(h.open)
+	for s := range h.openSpans {
+		h.noteKept(s)
+	}
 	h.calendar = newCalendar(append(runs, present))
 	h.Now, h.Since = h.calendar.date(present.to, 0), h.calendar.date(since, 0)
-	h.findBeginnings(kept)
+	h.logPruned = h.Pruned
+	h.began = sync.OnceValue(h.findBeginnings)
 	h.addPasts()
 	return h, nil
 }
 
-// keptSpans has, by account, its first span in the log with the length of them all.
-type keptSpans map[uint64]span
+// A frozen is what a history needs of an account. A large network has tens of thousands, so it is small.
+type frozen struct {
+	number  uint64
+	subject Subject
+	// since, onset and state are those of its open span.
+	since position
+	onset *onset
+	state State
+	// firstState and first are those of its first span that is kept.
+	firstState State
+	first      position
+	// dropped is the length of the spans that are not.
+	dropped time.Duration
+}
 
-func (k keptSpans) add(spans []span) {
-	for _, s := range spans {
-		first, seen := k[s.account]
-		if seen {
-			first.length += s.length
-			s = first
-		}
-		k[s.account] = s
+// find returns the account with a number, or nil if it has been forgotten.
+func (h *History) find(number uint64) *frozen {
+	i, found := sort.Find(len(h.accounts), func(i int) int { return cmp.Compare(number, h.accounts[i].number) })
+	if !found {
+		return nil
 	}
+	return &h.accounts[i]
+}
+
+// openSpans yields the span that each account is in, unless its state is Unknown.
+func (h *History) openSpans(yield func(span) bool) {
+	for i := range h.accounts {
+		a := &h.accounts[i]
+		open := span{account: a.number, state: a.state, start: a.since, length: h.end - a.since, onset: valueOrZero(a.onset)}
+		if a.state != Unknown && !yield(open) {
+			return
+		}
+	}
+}
+
+// noteKept takes in a span that has not been dropped. They come in order.
+func (h *History) noteKept(s span) {
+	a := h.find(s.account)
+	if a == nil {
+		return
+	}
+	if a.firstState == Unknown {
+		a.firstState = s.state
+		a.first = s.start
+	}
+	a.dropped -= s.length
+}
+
+// A beginning is the start and state of the first span that was watched of a subject.
+type beginning struct {
+	start time.Time
+	state State
 }
 
 // findBeginnings works out when each subject was first watched. One whose
 // first spans have been dropped is taken to be as old as the store.
-func (h *History) findBeginnings(kept keptSpans) {
-	for number, subject := range h.subjects {
-		t := h.Totals[subject]
-		first, watched := kept[number]
+func (h *History) findBeginnings() map[Subject]beginning {
+	began := map[Subject]beginning{}
+	for i := range h.accounts {
+		a := &h.accounts[i]
 		switch {
-		case h.Pruned && t.Up+t.Down+t.Maintenance+t.Silent > first.length:
-			h.began[subject] = Span{Start: h.calendar.date(0, 0)}
-		case watched:
-			h.began[subject] = Span{Start: h.calendar.date(first.start, 0), State: first.state}
+		case h.logPruned && a.dropped > 0:
+			began[a.subject] = beginning{start: h.calendar.date(0, 0)}
+		case a.firstState != Unknown:
+			began[a.subject] = beginning{start: h.calendar.date(a.first, 0), state: a.firstState}
 		}
 	}
+	return began
 }
 
 // freeze copies the part of a history that is in memory.
@@ -135,24 +185,28 @@ func (s *Store) freeze(now Instant) (*History, run, error) {
 	t := s.timeline // a copy: a question must not move the time past changes on their way
 	t.advance(now)
 	h := &History{
-		Totals:    map[Subject]Totals{},
+		Totals:    make(map[Subject]Totals, s.ledger.count),
 		store:     s,
-		subjects:  map[uint64]Subject{},
-		began:     map[Subject]Span{},
+		accounts:  make([]frozen, 0, s.ledger.count),
+		end:       t.run.to,
 		pasts:     map[Subject]storedPast{},
 		handovers: map[Subject]handover{},
 		revision:  s.ledger.revision,
 	}
-	for subject, a := range s.ledger.accounts {
-		h.Totals[subject], h.subjects[a.number] = a.totalsAt(t.run.to), subject
+	s.ledger.each(func(a *account) {
+		totals := a.totalsAt(h.end)
+		h.Totals[a.subject] = totals
+		watched := totals.Up + totals.Down + totals.Maintenance + totals.Silent
+		f := frozen{number: a.number, subject: a.subject, since: a.since, state: a.state, dropped: watched}
+		if a.onset != nil {
+			f.onset = new(*a.onset) // its cause can be corrected later
+		}
+		h.accounts = append(h.accounts, f)
 		if a.past != nil {
-			h.pasts[subject] = a.past
+			h.pasts[a.subject] = a.past
 		}
-		if a.state != Unknown {
-			h.open = append(h.open, a.openSpan(t.run.to))
-		}
-	}
-	sorting.Sort(h.open, func(a, b span) int { return cmp.Compare(a.account, b.account) })
+	})
+	sorting.Sort(h.accounts, func(a, b frozen) int { return cmp.Compare(a.number, b.number) })
 	if next := s.disk.NextEntry(); next > 0 {
 		h.last.Number = next - 1
 		for _, entry := range s.disk.Entries(next-1, 1) {
@@ -170,29 +224,26 @@ func (h *History) Spans() iter.Seq[Span] {
 			return
 		}
 		handovers := maps.Clone(h.handovers)
-		each := func(spans []span, open bool) bool {
-			for _, s := range spans {
-				subject, ok := h.subjects[s.account]
-				if !ok {
-					continue
-				}
-				if s.state == Down && len(handovers) > 0 {
-					s.onset = handovers[subject].join(s.onset)
-					delete(handovers, subject)
-				}
-				start := h.calendar.date(s.start, s.length)
-				if !yield(s.describe(Span{Subject: subject, State: s.state, Start: start, Length: s.length, Open: open})) {
-					return false
-				}
+		emit := func(s span, open bool) bool {
+			a := h.find(s.account)
+			if a == nil {
+				return true
 			}
-			return true
+			if s.state == Down && len(handovers) > 0 {
+				s.onset = handovers[a.subject].join(s.onset)
+				delete(handovers, a.subject)
+			}
+			start := h.calendar.date(s.start, s.length)
+			return yield(s.describe(Span{Subject: a.subject, State: s.state, Start: start, Length: s.length, Open: open}))
 		}
 		for _, c := range h.chunks() {
-			if !each(c.spans, false) {
-				return
+			for _, s := range c.spans {
+				if !emit(s, false) {
+					return
+				}
 			}
 		}
-		each(h.open, true)
+		h.openSpans(func(s span) bool { return emit(s, true) })
 	}
 }
 

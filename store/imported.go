@@ -43,9 +43,9 @@ type Past struct {
 // Past returns what has been imported of a subject, which may be nothing.
 func (h *History) Past(subject Subject) Past {
 	p := decodePast(h.pasts[subject])
-	began, watched := h.began[subject]
+	began, watched := h.began()[subject]
 	// Logs give whole seconds, so one that was made from this history adds nothing to it.
-	until := began.Start.Truncate(time.Second).UnixMilli()
+	until := began.start.Truncate(time.Second).UnixMilli()
 	// The stored date stands, so that a second import stops where the first did, unless the clock has been set since.
 	clockWasSet := !h.Pruned && !adjoins(p.Until, until)
 	if watched && (p.Until == 0 || until < p.Until || clockWasSet) {

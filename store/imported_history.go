@@ -1,9 +1,6 @@
 package store
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // replay yields the spans as history shows them, unless yield asks to stop. It returns
 // an account with the totals of the whole past, and the date at which that ends.
@@ -48,15 +45,11 @@ func (o handover) join(first onset) onset {
 
 // importedSpans yields the spans of every past, and reports whether it came to their end.
 func (h *History) importedSpans(yield func(Span) bool) bool {
-	var numbers []uint64
-	for number, subject := range h.subjects {
-		if h.pasts[subject] != nil {
-			numbers = append(numbers, number)
+	for i := range h.accounts {
+		subject := h.accounts[i].subject
+		if h.pasts[subject] == nil {
+			continue
 		}
-	}
-	slices.Sort(numbers)
-	for _, number := range numbers {
-		subject := h.subjects[number]
 		p := decodePast(h.pasts[subject])
 		if _, _, ok := p.replay(subject, yield); !ok {
 			return false
@@ -72,9 +65,9 @@ func (h *History) addPasts() {
 	for subject, value := range h.pasts {
 		p := decodePast(value)
 		whole, end, _ := p.replay(subject, func(Span) bool { return true })
-		began := h.began[subject]
+		began := h.began()[subject]
 		o := handover{
-			outage: whole.inOutage && began.State == Down && adjoins(end, began.Start.UnixMilli()),
+			outage: whole.inOutage && began.state == Down && adjoins(end, began.start.UnixMilli()),
 			uptime: whole.totals.Uptime,
 		}
 		h.handovers[subject] = o

@@ -68,9 +68,12 @@ func (a *account) observed(now position) time.Duration {
 type ledger struct {
 	disk     *disk.DB
 	timeline *timeline
+	// accounts has those that are touched, or have evidence or a past. The disk keeps
+	// every value in memory, so the rest are decoded from there when they are needed.
 	accounts map[Subject]*account
 	touched  map[Subject]bool // to go into the next write
 	next     uint64           // the next account's number
+	count    int              // how many there are, here or on the disk
 	down     int              // how many are Down
 	revision uint64           // rises when a subject is renamed or forgotten, or its past changes
 	// droppedUntil is the date up to which imported spans have given way in this run, if any have.
@@ -91,6 +94,7 @@ func (l *ledger) load(db *disk.DB, t *timeline, next uint64) {
 			l.down++
 		}
 	}
+	l.count = len(accounts)
 	l.loadPasts()
 	if db.Damage() != nil {
 		l.reconcile()
@@ -128,11 +132,12 @@ func (l *ledger) apply(c Change) (changed bool) {
 		changed = l.forget(subject) || changed
 	}
 	for _, t := range c.Transitions {
-		if a := l.accounts[t.Subject]; t.Corrects && a != nil && a.state == Down {
+		a := l.find(t.Subject)
+		if t.Corrects && a != nil && a.state == Down {
 			a.onset.cause = boundedCause(t.Cause)
 			l.touched[a.subject] = true
 		}
-		if t.State != Unknown || l.accounts[t.Subject] != nil {
+		if t.State != Unknown || a != nil {
 			changed = l.enter(l.account(t.Subject), t.State, l.timeline.position(t.At), t.Cause) || changed
 		}
 	}
@@ -151,12 +156,43 @@ func (l *ledger) apply(c Change) (changed bool) {
 	return changed
 }
 
-func (l *ledger) account(subject Subject) *account {
+// find returns a subject's account, ready to be changed, or nil if it has none.
+func (l *ledger) find(subject Subject) *account {
 	a := l.accounts[subject]
+	if a != nil || l.touched[subject] { // one that was forgotten is on the disk until the next write
+		return a
+	}
+	key := accountKey(subject)
+	value := l.disk.Get(key)
+	if value == nil {
+		return nil
+	}
+	a = decodeAccount(key, value)
+	l.accounts[subject] = a
+	return a
+}
+
+// each visits every account, to read it.
+func (l *ledger) each(visit func(*account)) {
+	for _, a := range l.accounts {
+		visit(a)
+	}
+	for _, key := range l.disk.Keys(accountPrefix) {
+		a := decodeAccount(key, l.disk.Get(key))
+		if l.accounts[a.subject] == nil && !l.touched[a.subject] {
+			visit(a)
+		}
+	}
+}
+
+// account is find that opens an account if there is none.
+func (l *ledger) account(subject Subject) *account {
+	a := l.find(subject)
 	if a == nil {
 		a = &account{subject: subject, number: l.next, since: l.timeline.run.from}
 		l.accounts[subject] = a
 		l.next++
+		l.count++
 	}
 	return a
 }
@@ -210,11 +246,11 @@ const maxCauses = 8
 func boundedCause(cause []string) []string { return slices.Clone(cause[:min(len(cause), maxCauses)]) }
 
 func (l *ledger) rename(r Rename) bool {
-	a, now := l.accounts[r.From], l.timeline.run.to
+	a, now := l.find(r.From), l.timeline.run.to
 	if a == nil || r.From == r.To {
 		return false
 	}
-	if other := l.accounts[r.To]; other != nil && other.observed(now) > a.observed(now) {
+	if other := l.find(r.To); other != nil && other.observed(now) > a.observed(now) {
 		return l.forget(r.From)
 	}
 	l.forget(r.To)
@@ -225,13 +261,14 @@ func (l *ledger) rename(r Rename) bool {
 }
 
 func (l *ledger) forget(subject Subject) bool {
-	a := l.accounts[subject]
+	a := l.find(subject)
 	if a == nil {
 		return false
 	}
 	l.move(a, Unknown, a.since, nil)
 	l.putPast(a, nil)
 	delete(l.accounts, subject)
+	l.count--
 	return true
 }
 
@@ -244,7 +281,7 @@ func (l *ledger) touchEvidence() {
 	}
 }
 
-// stage hands the touched accounts to the disk.
+// stage hands the touched accounts to the disk, and lets go of those that it can give back.
 func (l *ledger) stage() {
 	for subject := range l.touched {
 		var value []byte
@@ -253,7 +290,15 @@ func (l *ledger) stage() {
 		}
 		l.disk.Put(accountKey(subject), value)
 	}
-	l.touched = map[Subject]bool{} // a cleared map would keep the room of the largest write
+	// Maps that were only cleared would keep the room of the largest write.
+	l.touched = map[Subject]bool{}
+	kept := map[Subject]*account{}
+	for subject, a := range l.accounts {
+		if a.evidence != nil || a.past != nil {
+			kept[subject] = a
+		}
+	}
+	l.accounts = kept
 }
 
 // Evidence returns the evidence last committed for each subject that has any.

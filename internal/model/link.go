@@ -67,12 +67,12 @@ type End struct {
 
 // A Condition is how a link is doing. It holds no times, so one daemon can pass it to another.
 type Condition struct {
-	// Verdict is what the link's sources say together, during planned work too.
-	Verdict observe.State
 	// Reason names the source on whose word the link is down, and is empty if it is not.
 	Reason string
 	// Loss says what that source saw, if the link failed behind ports that are up. See observe.Kind.
 	Loss string
+	// Verdict is what the link's sources say together, during planned work too.
+	Verdict observe.State
 	// Planned says that maintenance is declared on the link or at either end.
 	Planned bool
 	// Disputed says that some source calls a stopped link up.
@@ -102,13 +102,13 @@ type Timeline struct {
 	Moved time.Duration
 	// Checked is when the last poll began that bore out its Verdict.
 	Checked time.Duration
-	// Outages rises with each outage, so that one shows even if it fell between two views.
-	Outages uint32
 	// FailedBy is the Reason of the latest outage, which may be over.
 	FailedBy string
 	// WitnessLag is how soon it would be known if the link failed behind ports that stay up,
 	// or 0 if it would not. AdvisoryLag is the same for the sources that can be outvoted.
 	WitnessLag, AdvisoryLag time.Duration
+	// Outages rises with each outage, so that one shows even if it fell between two views.
+	Outages uint32
 	// PortUp marks the ends whose device has just said that its port is up.
 	PortUp [2]bool
 	// Suspect says that one end tells of a failure, and the other is being asked.

@@ -79,6 +79,7 @@ func (g *networkGraph) report() (*Report, error) {
 		Links:          make([]*model.Link, len(g.Links)),
 		Suspicions:     p.Suspicions,
 	}
+	g.shareWords()
 	nodes := make(map[string]int, len(g.Nodes))
 	for i := range g.Nodes {
 		given := &g.Nodes[i]
@@ -101,6 +102,32 @@ func (g *networkGraph) report() (*Report, error) {
 		links[l.ID] = true
 	}
 	return r, p.addRisks(r)
+}
+
+// shareWords keeps one copy of each text that many nodes and links repeat.
+func (g *networkGraph) shareWords() {
+	words := map[string]string{}
+	share := func(word string) string {
+		if _, known := words[word]; !known {
+			words[word] = word
+		}
+		return words[word]
+	}
+	for i := range g.Nodes {
+		p := &g.Nodes[i].Properties
+		p.State = model.DeviceState(share(string(p.State)))
+	}
+	var sources []string
+	for i := range g.Links {
+		p := &g.Links[i].Properties
+		p.Kind = estimator.Kind(share(string(p.Kind)))
+		p.APort = share(p.APort)
+		p.BPort = share(p.BPort)
+		if slices.Equal(p.Sources, sources) {
+			p.Sources = sources
+		}
+		sources = p.Sources
+	}
 }
 
 func (p *graphProperties) addRisks(r *Report) error {

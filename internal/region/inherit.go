@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/reliad/reliad/internal/model"
@@ -44,30 +45,40 @@ func positionOf(part *Part, ends ...model.End) position {
 	return at
 }
 
-func (w *whole) nodeLineages() []lineage {
-	lineages := make([]lineage, len(w.nodes))
-	for i, n := range w.nodes {
-		first := n.refs[0]
-		lineages[i].subject = model.Subject{ID: n.id, Index: i}
-		lineages[i].position = positionOf(&w.parts[first.Part], model.End{Node: first.Index})
-		for _, r := range n.refs {
-			lineages[i].origins = append(lineages[i].origins, origin{w.parts[r.Part].Name, r.node(w.parts).ID})
-		}
-	}
-	return lineages
+// lineages are those of a layout's nodes, or of its links. They are
+// large, and needed at a time when two layouts are in memory, so none is kept.
+type lineages struct {
+	count int
+	at    func(i int) lineage
 }
 
-func (w *whole) linkLineages() []lineage {
-	lineages := make([]lineage, len(w.links))
-	for i, l := range w.links {
-		first := l.refs[0]
-		lineages[i].subject = model.Subject{ID: l.id, Index: i, IsLink: true}
-		lineages[i].position = positionOf(&w.parts[first.Part], first.link(w.parts).Ends[:]...)
-		for _, r := range l.refs {
-			lineages[i].origins = append(lineages[i].origins, origin{w.parts[r.Part].Name, r.link(w.parts).ID})
-		}
+func (w *whole) nodeLineages() lineages { return lineages{len(w.nodes), w.nodeLineage} }
+func (w *whole) linkLineages() lineages { return lineages{len(w.links), w.linkLineage} }
+
+func (w *whole) nodeLineage(i int) lineage {
+	n := &w.nodes[i]
+	first := n.refs[0]
+	found := lineage{
+		subject:  model.Subject{ID: n.id, Index: i},
+		position: positionOf(&w.parts[first.Part], model.End{Node: first.Index}),
 	}
-	return lineages
+	for _, r := range n.refs {
+		found.origins = append(found.origins, origin{w.parts[r.Part].Name, r.node(w.parts).ID})
+	}
+	return found
+}
+
+func (w *whole) linkLineage(i int) lineage {
+	l := &w.links[i]
+	first := l.refs[0]
+	found := lineage{
+		subject:  model.Subject{ID: l.id, Index: i, IsLink: true},
+		position: positionOf(&w.parts[first.Part], first.link(w.parts).Ends[:]...),
+	}
+	for _, r := range l.refs {
+		found.origins = append(found.origins, origin{w.parts[r.Part].Name, r.link(w.parts).ID})
+	}
+	return found
 }
 
 // inherit carries over what was remembered under the last layout, which may be nil.
@@ -79,8 +90,13 @@ func (w *whole) inherit(last *whole, host Host, now time.Duration) {
 	if last == nil {
 		return
 	}
+	w.inherited = make([]*model.Node, len(w.nodes))
 	for from, to := range successors(last.nodeLineages(), w.nodeLineages(), host) {
 		w.nodeMemory[to] = last.nodeMemory[from]
+		// JudgeSites only ever adds gateways, so one that was is not handed on.
+		if n := last.latest.Nodes[from]; !n.Gateway {
+			w.inherited[to] = n
+		}
 	}
 	for from, to := range successors(last.linkLineages(), w.linkLineages(), host) {
 		w.linkMemory[to] = last.linkMemory[from]
@@ -88,16 +104,17 @@ func (w *whole) inherit(last *whole, host Host, now time.Duration) {
 }
 
 // successors yields the index of each of last that lives on, with its index in next.
-func successors(last, next []lineage, host Host) iter.Seq2[int, int] {
+func successors(last, next lineages, host Host) iter.Seq2[int, int] {
 	index := newLineageIndex(next)
 	return func(yield func(from, to int) bool) {
-		for from, old := range last {
+		for from := range last.count {
+			old := last.at(from)
 			to, found := index.find(old)
 			if !found {
 				continue
 			}
 			isOwn := old.origins[0].region == "" // the monitor sees to those
-			if newID := next[to].subject.ID; newID != old.subject.ID && !isOwn {
+			if newID := next.at(to).subject.ID; newID != old.subject.ID && !isOwn {
 				host.RenameElsewhere(old.subject, newID)
 			}
 			if !yield(from, to) {
@@ -108,21 +125,16 @@ func successors(last, next []lineage, host Host) iter.Seq2[int, int] {
 }
 
 type lineageIndex struct {
-	byOrigin   map[origin]int
-	byID       map[string]int
+	lineages
+	byOrigin map[origin]int
+	// byPosition is nil until something is found by neither origin nor id.
 	byPosition map[position]int
 }
 
-func newLineageIndex(lineages []lineage) lineageIndex {
-	index := lineageIndex{
-		byOrigin:   make(map[origin]int, len(lineages)),
-		byID:       make(map[string]int, len(lineages)),
-		byPosition: make(map[position]int, len(lineages)),
-	}
-	for i, l := range lineages {
-		index.byID[l.subject.ID] = i
-		index.byPosition[l.position] = i
-		for _, o := range l.origins {
+func newLineageIndex(all lineages) *lineageIndex {
+	index := &lineageIndex{lineages: all, byOrigin: make(map[origin]int, all.count)}
+	for i := range all.count {
+		for _, o := range all.at(i).origins {
 			index.byOrigin[o] = i
 		}
 	}
@@ -130,15 +142,22 @@ func newLineageIndex(lineages []lineage) lineageIndex {
 }
 
 // find tries the surest sign first.
-func (index lineageIndex) find(old lineage) (int, bool) {
+func (index *lineageIndex) find(old lineage) (int, bool) {
 	for _, o := range old.origins {
 		if i, ok := index.byOrigin[o]; ok {
 			return i, true
 		}
 	}
-	if i, ok := index.byID[old.subject.ID]; ok {
+	i, ok := sort.Find(index.count, func(i int) int { return cmp.Compare(old.subject.ID, index.at(i).subject.ID) })
+	if ok {
 		return i, true
 	}
-	i, ok := index.byPosition[old.position]
+	if index.byPosition == nil {
+		index.byPosition = make(map[position]int, index.count)
+		for i := range index.count {
+			index.byPosition[index.at(i).position] = i
+		}
+	}
+	i, ok = index.byPosition[old.position]
 	return i, ok
 }

@@ -106,7 +106,12 @@ func (j *joined) addNodes(parts []Part, sightings [][]sighting) {
 
 // addLinks takes the parts in turn, and adds each link unless an earlier part has it.
 func (j *joined) addLinks(parts []Part, sightings [][]sighting) {
-	between := map[[2]int][]int{}
+	most := 0
+	for _, part := range parts {
+		most += len(part.Report.Links)
+	}
+	j.links = make([]joinedLink, 0, most)
+	between := make(map[[2]int][]int, most)
 	for part := range parts {
 		unmatched := make([]joinedLink, len(parts[part].Report.Links))
 		for i := range unmatched {

@@ -1,6 +1,7 @@
 package region
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/reliad/reliad/internal/model"
@@ -85,9 +86,12 @@ func (f *Follower) changedParts(parts []Part, plannedHere []model.Maintenance) [
 }
 
 // mergeChanged fills in a view's nodes and links. It merges the nodes that a changed part
-// lists, and the links at those nodes, since work on a node covers its links.
+// lists, and the links at those nodes, since work on a node covers its links. Those that come
+// out as they were stay shared with the last view, which saves memory, and work for the outputs.
 func (f *Follower) mergeChanged(v *model.View, changed []bool) {
 	w := f.whole
+	copy(v.Nodes, w.inherited)
+	w.inherited = nil
 	if w.latest != nil {
 		copy(v.Nodes, w.latest.Nodes)
 		copy(v.Links, w.latest.Links)
@@ -96,14 +100,33 @@ func (f *Follower) mergeChanged(v *model.View, changed []bool) {
 	for i := range w.nodes {
 		merged[i] = slices.ContainsFunc(w.nodes[i].refs, func(r ref) bool { return changed[r.Part] })
 		if merged[i] {
-			v.Nodes[i] = f.mergeNode(i)
+			n := f.mergeNode(i)
+			if !repeatsNode(n, v.Nodes[i]) {
+				v.Nodes[i] = n
+			}
 		}
 	}
 	for i, ends := range w.graph.Edges {
 		if merged[ends[0]] || merged[ends[1]] {
-			v.Links[i] = f.mergeLink(v, i)
+			l := f.mergeLink(v, i)
+			if !reflect.DeepEqual(l, v.Links[i]) {
+				v.Links[i] = l
+			}
 		}
 	}
+}
+
+// repeatsNode reports whether a merged node is as it was in the last view, apart
+// from what JudgeSites has yet to fill in. The last may be nil.
+func repeatsNode(n, last *model.Node) bool {
+	if last == nil {
+		return false
+	}
+	judged := *n
+	judged.Gateway = last.Gateway
+	judged.Site = last.Site
+	judged.Returning = last.Returning
+	return reflect.DeepEqual(&judged, last)
 }
 
 // mergeNode returns one node of the whole.

@@ -156,8 +156,14 @@ func TestAReportReplacesOnlyItsOwnLinks(t *testing.T) {
 			replaced++
 		}
 	}
-	// The neighbours' links at the border are merged again too.
-	if own := len(reports[5].Links); replaced < own || replaced > 2*own {
+	// A neighbour's evidence stands for some of the links at the border.
+	if own := len(reports[5].Links); replaced < own-4 || replaced > own {
 		t.Errorf("a report of %d links replaced %d of %d", own, replaced, len(before.Links))
+	}
+
+	before = merge(f, 0)
+	f.Hear(reported(5, regiontest.Later(reports[5], regiontest.Spur), 2))
+	if after := merge(f, 0); !slices.Equal(after.Links, before.Links) || !slices.Equal(after.Nodes, before.Nodes) {
+		t.Error("a report that repeats the last replaced some nodes or links")
 	}
 }

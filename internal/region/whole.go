@@ -27,6 +27,9 @@ type whole struct {
 	latest   *model.View
 	declared []model.Maintenance
 
+	// inherited has each node as the last layout's latest view had it, or nil, until there is a latest.
+	inherited []*model.Node
+
 	// nodeMemory and linkMemory are numbered as the joined nodes and links are.
 	nodeMemory []model.Period
 	linkMemory []linkMemory

@@ -66,8 +66,7 @@ func (s *Site) Links() float64 { return max(s.CutOff-s.Own-s.Upstream, 0) }
 func Make(ctx context.Context, in *Input, options connectivity.Options) (*Forecast, error) {
 	analyzer := connectivity.NewAnalyzer(options)
 	m := newModel(in)
-	net := m.network()
-	if err := analyzer.Load(ctx, net, in.Gateways); err != nil {
+	if err := analyzer.Load(ctx, m.network(), in.Gateways); err != nil {
 		return nil, err
 	}
 	independent, err := analyzer.Figures(ctx)
@@ -76,9 +75,14 @@ func Make(ctx context.Context, in *Input, options connectivity.Options) (*Foreca
 	}
 	gaps := m.addCommonCauses(independent.CutOff)
 
-	net = m.network()
-	if err := analyzer.Load(ctx, net, in.Gateways); err != nil {
-		return nil, err
+	// Only the sites' figures have changed. A second Load would hold the network twice.
+	for v := range m.nodes {
+		if !m.isSite(v) {
+			continue
+		}
+		if err := analyzer.SetRouter(v, m.nodes[v].reliability(m.down(v))); err != nil {
+			return nil, err
+		}
 	}
 	report, err := analyzer.Report(ctx)
 	if err != nil {
@@ -92,5 +96,5 @@ func Make(ctx context.Context, in *Input, options connectivity.Options) (*Foreca
 	if err := m.addRanges(ctx, sites, figures.CutOff); err != nil {
 		return nil, err
 	}
-	return &Forecast{Network: net, Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record, Gaps: gaps}, nil
+	return &Forecast{Network: m.network(), Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record, Gaps: gaps}, nil
 }

@@ -27,12 +27,22 @@ func (m *model) addRanges(ctx context.Context, sites []Site, cutOff []float64) e
 		sites[v].Range = [2]float64{1, 1} // unless it has a path
 	}
 
+	// An entry's years are kept only until the last node behind it has had them.
 	ofEntry := make([][]float64, len(sites))
+	lastBehind := make([]int, len(sites))
+	for _, v := range m.order {
+		if m.entry[v] != none {
+			lastBehind[m.entry[v]] = v
+		}
+	}
 	shares := make([]float64, years)
 	for _, v := range m.order {
 		clear(shares)
-		if m.entry[v] != none {
-			copy(shares, ofEntry[m.entry[v]])
+		if entry := m.entry[v]; entry != none {
+			copy(shares, ofEntry[entry])
+			if lastBehind[entry] == v {
+				ofEntry[entry] = nil
+			}
 		}
 		// Each site has its own seed, so that its range moves only when its figures do.
 		hash := fnv.New64a()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net"
 	"net/url"
 	"strings"
@@ -65,6 +66,7 @@ func (b *broker) connect(ctx context.Context) (*connection, error) {
 		SetPassword(b.settings.Password.Reveal()).
 		SetWill(b.base+statusTopic, offline, atLeastOnce, true).
 		SetCleanSession(true).
+		SetLogger(slog.New(slog.DiscardHandler)). // its own formats several lines for each message, and throws them away
 		SetAutoReconnect(false).
 		SetConnectTimeout(connectTimeout).
 		SetKeepAlive(keepAlive).

@@ -40,6 +40,7 @@ type Job struct {
 func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 	var w worker
 	var waiting *Job
+	var gathered time.Time
 	reporting := pace{rest: reportRest}
 	drawing := pace{rest: drawingRest}
 	// turn does a job, or only draws if that is nil.
@@ -54,19 +55,21 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 
 	for ctx.Err() == nil {
 		var jobDue, drawsDue <-chan time.Time
+		jobAt := later(reporting.due(), gathered)
 		drawsAt := later(time.Now(), later(drawing.due(), w.drawsFrom))
-		drawsFirst := w.sampling() && (waiting == nil || drawsAt.Before(reporting.due()))
+		drawsFirst := w.sampling() && (waiting == nil || drawsAt.Before(jobAt))
 		switch {
 		case len(jobs) > 0: // a later view takes the place of one that waits
 		case drawsFirst:
 			drawsDue = time.After(time.Until(drawsAt))
 		case waiting != nil:
-			jobDue = time.After(time.Until(reporting.due()))
+			jobDue = time.After(time.Until(jobAt))
 		}
 
 		select {
 		case job := <-jobs:
 			waiting = &job
+			gathered = whenGathered(job.View)
 			reporting.see(job.View.Version, time.Now())
 			drawing.see(job.View.Version, time.Now())
 		case <-jobDue:
@@ -81,6 +84,15 @@ func Run(ctx context.Context, jobs <-chan Job, publish func(model.Reports)) {
 		case <-ctx.Done():
 		}
 	}
+}
+
+// whenGathered returns when no more regions are expected, unless the network is
+// small. Each that came meanwhile would have it compiled and forecast again.
+func whenGathered(v *model.View) time.Time {
+	if len(v.Links) <= smallNetwork {
+		return time.Time{}
+	}
+	return time.Now().Add(v.Gathered - v.At.Mono)
 }
 
 func sleep(ctx context.Context, d time.Duration) {
@@ -118,11 +130,11 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 	w.drawsFrom = time.Time{}
 	slice := drawingSlice
 	if job != nil {
-		w.load(ctx, job)
 		if len(job.View.Links) > smallNetwork {
 			w.drawsFrom = time.Now().Add(job.View.Shaped + topologyLull - job.View.At.Mono)
 			slice = firstSlice
 		}
+		w.load(ctx, job)
 	}
 	now := w.current()
 	if !time.Now().Before(w.drawsFrom) {
@@ -137,13 +149,16 @@ func (w *worker) step(ctx context.Context, job *Job) (reports model.Reports) {
 	return reports
 }
 
-// load works out a job's figures, without new intervals.
+// load works out a job's figures, without new intervals. It takes the view
+// out of the job, so that it can be freed while they are being worked out.
 func (w *worker) load(ctx context.Context, job *Job) {
-	w.of = job.View.Stamp()
+	v := job.View
+	job.View = nil
+	w.of = v.Stamp()
 	if w.Reporter == nil || job.Budget != w.budget {
 		w.Reporter = NewReporter(job.Budget)
 	}
 	// The errors stay with the reports, and step tells of them.
-	_, _ = w.Now(ctx, job.View)
+	_, _ = w.Now(ctx, v)
 	w.longRun.update(ctx, w.estimates, nil)
 }

@@ -36,11 +36,10 @@ type basis struct {
 	marks []mark
 }
 
-func newBasis(job *Job, began time.Time) basis {
+// newBasis leaves the times to be filled in.
+func newBasis(job *Job) basis {
 	v := job.View
 	b := basis{
-		made:     time.Now(),
-		took:     time.Since(began),
 		stamp:    *v.Stamp(),
 		budget:   job.Budget,
 		halfLife: v.HalfLife,

@@ -24,7 +24,7 @@ const (
 
 // What a daemon holds beside its wide blocks, at its busiest, as measured on amd64.
 const (
-	bytesPerNodeOrLink   = 4 << 10
+	bytesPerNodeOrLink   = 3 << 10
 	bytesPerPolledDevice = 64 << 10
 )
 

@@ -17,10 +17,11 @@ func TestALargeNetworkLeavesLessOfTheBudget(t *testing.T) {
 		budget, left, total int64
 	}{
 		{node: polled, nodes: 50, links: 100, left: 64, total: 64},
-		{node: polled, nodes: 500, links: 1000, left: 28, total: 64},
+		{node: polled, nodes: 500, links: 1000, left: 32, total: 64},
 		{node: followed, nodes: 500, links: 1000, left: 60, total: 64},
-		{node: followed, nodes: 9000, links: 10_000, left: 8, total: 80},
-		{node: followed, nodes: 9000, links: 10_000, budget: 256, left: 184, total: 256},
+		{node: followed, nodes: 9000, links: 10_000, left: 12, total: 64},
+		{node: followed, nodes: 18_000, links: 20_000, left: 8, total: 116},
+		{node: followed, nodes: 9000, links: 10_000, budget: 256, left: 204, total: 256},
 	} {
 		v := &model.View{Nodes: slices.Repeat([]*model.Node{test.node}, test.nodes), Links: make([]*model.Link, test.links)}
 		left, total := Budget{Memory: test.budget << 20}.Beside(v)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/reliad/reliad/connectivity"
+	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/topology"
 )
@@ -15,22 +16,27 @@ const materialChange = 0.01
 
 // estimates are a view's figures for its links and routers.
 type estimates struct {
-	view *model.View
 	// routers is empty unless routers are taken to fail, and has nothing stated for a segment.
 	links, routers []topology.Reliability
+	// posteriors are those of the links and then of the routers. The view is ten times as large, so it is not kept.
+	posteriors []estimator.Posterior
 }
 
 func newEstimates(v *model.View) *estimates {
-	e := &estimates{view: v, links: make([]topology.Reliability, len(v.Links))}
-	for i := range v.Links {
-		e.links[i] = model.Reliability(v.Links[i].Posterior())
-	}
+	e := &estimates{links: make([]topology.Reliability, len(v.Links))}
 	if v.RouterFailures {
 		e.routers = make([]topology.Reliability, len(v.Nodes))
 	}
+	e.posteriors = make([]estimator.Posterior, len(e.links)+len(e.routers))
+	for i := range v.Links {
+		e.posteriors[i] = v.Links[i].Posterior()
+		e.links[i] = model.Reliability(e.posteriors[i])
+	}
 	for i := range e.routers {
 		if v.RouterCanFail(i) {
-			e.routers[i] = model.Reliability(v.Nodes[i].Posterior())
+			posterior := v.Nodes[i].Posterior()
+			e.posteriors[len(e.links)+i] = posterior
+			e.routers[i] = model.Reliability(posterior)
 		}
 	}
 	return e
@@ -65,10 +71,10 @@ func (e *estimates) set(analyzer *connectivity.Analyzer) error {
 
 // DrawLink draws a link's rates from their posterior.
 func (e *estimates) DrawLink(link int, src rand.Source) topology.Reliability {
-	return topology.MeanTimes(e.view.Links[link].Posterior().Sample(src))
+	return topology.MeanTimes(e.posteriors[link].Sample(src))
 }
 
 // DrawRouter draws a router's rates from their posterior.
 func (e *estimates) DrawRouter(node int, src rand.Source) topology.Reliability {
-	return topology.MeanTimes(e.view.Nodes[node].Posterior().Sample(src))
+	return topology.MeanTimes(e.posteriors[len(e.links)+node].Sample(src))
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/connectivity"
-	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/topology"
 )
 
 // figures are one report, and what is needed to keep it up to date.
@@ -26,13 +26,13 @@ type figures struct {
 	drawing bool
 }
 
-// load compiles a view's network.
-func (f *figures) load(ctx context.Context, v *model.View) {
+// load compiles a network.
+func (f *figures) load(ctx context.Context, net *topology.Network, gateways []int) {
 	*f = figures{analyzer: f.analyzer}
-	if len(v.Gateways) == 0 {
+	if len(gateways) == 0 {
 		return // the status says which gateways are missing
 	}
-	f.err = f.analyzer.Load(ctx, v.Network(), v.Gateways)
+	f.err = f.analyzer.Load(ctx, net, gateways)
 	f.loaded = f.err == nil
 }
 
@@ -42,7 +42,7 @@ func (f *figures) update(ctx context.Context, e *estimates, excluded []int) {
 		return
 	}
 	if f.estimates != nil && slices.Equal(f.excluded, excluded) && f.estimates.nearlyEqual(e) {
-		f.estimates.view = e.view // so that no older view stays in memory
+		f.estimates.posteriors = e.posteriors
 		return
 	}
 	f.estimates = e

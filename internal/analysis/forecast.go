@@ -33,14 +33,18 @@ func RunForecasts(ctx context.Context, jobs <-chan Job, history func() (*store.H
 			sleep(ctx, burstRest(time.Since(began)))
 		case <-due:
 			began := time.Now()
-			outcome := forecastFor(ctx, &waiting, history)
+			last = newBasis(&waiting)
+			// Nothing else keeps the view, so it can be freed while the forecast is being made.
+			job := waiting
+			waiting = Job{}
+			outcome := forecastFor(ctx, &job, history)
 			if ctx.Err() != nil {
 				return
 			}
 			publish(outcome)
-			last = newBasis(&waiting, began)
+			last.made = time.Now()
+			last.took = last.made.Sub(began)
 			forecasting.worked(began, last.made, true)
-			waiting = Job{}
 		case <-ctx.Done():
 			return
 		}
@@ -70,14 +74,17 @@ func forecastFor(ctx context.Context, job *Job, history func() (*store.History, 
 // Forecast returns the one for a job's view, which must have a gateway.
 func Forecast(ctx context.Context, job *Job, h *store.History) (*forecast.Forecast, error) {
 	v := job.View
-	in := &forecast.Input{Network: v.Network(), Gateways: v.Gateways}
-	in.Links, in.Sites = Subjects(v)
 	ids := make([]string, len(v.Links))
 	for i, l := range v.Links {
 		ids[i] = l.ID
 	}
 	period := forecast.Period{Since: h.Since, Until: h.Now}
-	in.Record = forecast.Study(in.Network, v.Gateways, forecast.Timelines(h, ids), period, v.HalfLife)
+	timelines := forecast.Timelines(h, ids)
+
+	// The history is large, and is done with before the rest is built.
+	in := &forecast.Input{Network: v.Network(), Gateways: v.Gateways}
+	in.Record = forecast.Study(in.Network, v.Gateways, timelines, period, v.HalfLife)
+	in.Links, in.Sites = Subjects(v)
 	return forecast.Make(ctx, in, job.Budget.options(forecastShare))
 }
 

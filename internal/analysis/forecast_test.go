@@ -75,7 +75,8 @@ func TestWhenAForecastIsDue(t *testing.T) {
 		if got := last.next(job).Sub(last.made); got != want {
 			t.Errorf("%s: due after %v, want %v", what, got, want)
 		}
-		last = newBasis(job, time.Now())
+		last = newBasis(job)
+		last.made = time.Now()
 		last.took = time.Second
 	}
 	check("at first", 0)

@@ -6,14 +6,16 @@ import (
 
 	"github.com/reliad/reliad/connectivity"
 	"github.com/reliad/reliad/internal/model"
+	"github.com/reliad/reliad/topology"
 )
 
 // A Reporter keeps the reports up to date from one view to the next. It compiles
 // a network once, with every link, and answers for a failure or a repair by a replay.
 type Reporter struct {
 	budget Budget
-	// shape is the latest view, and estimates are its own.
-	shape     *model.View
+	// network and gateways are what was last loaded, and estimates are the latest view's.
+	network   *topology.Network
+	gateways  []int
 	estimates *estimates
 
 	longRun *figures
@@ -27,15 +29,17 @@ func NewReporter(budget Budget) *Reporter {
 }
 
 // Now returns the report on the links that are in service. It is nil if the view has no gateway.
+// It is done with the view before the slow work begins, in which time later views are made.
 func (r *Reporter) Now(ctx context.Context, v *model.View) (*connectivity.Report, error) {
 	r.estimates = newEstimates(v)
-	if !r.longRun.loaded || !sameShape(r.shape, v) {
-		r.now = nil
-		r.longRun.load(ctx, v)
-	}
-	r.shape = v
-
 	out := linksOutOfService(v)
+	if !r.hasShapeOf(v) {
+		r.now = nil
+		r.network = v.Network()
+		r.gateways = v.Gateways
+		r.longRun.load(ctx, r.network, r.gateways)
+	}
+
 	switch {
 	case len(out) == 0 || !r.longRun.loaded:
 		r.now = nil
@@ -66,21 +70,23 @@ func linksOutOfService(v *model.View) (links []int) {
 	return links
 }
 
-// sameShape reports whether two views differ, as networks, only in their links' states and estimates.
-func sameShape(a, b *model.View) bool {
-	if len(a.Nodes) != len(b.Nodes) || len(a.Links) != len(b.Links) || a.RouterFailures != b.RouterFailures {
+// hasShapeOf reports whether a view differs from the loaded network only in its links' states and estimates.
+func (r *Reporter) hasShapeOf(v *model.View) bool {
+	if !r.longRun.loaded || len(r.network.Nodes) != len(v.Nodes) || len(r.network.Links) != len(v.Links) {
 		return false
 	}
-	if !slices.Equal(a.Gateways, b.Gateways) || !slices.Equal(a.Risks, b.Risks) || !slices.Equal(a.Graph.Edges, b.Graph.Edges) {
+	if !slices.Equal(r.gateways, v.Gateways) || !slices.Equal(r.network.Risks, v.Risks) {
 		return false
 	}
-	for i := range a.Nodes {
-		if a.Nodes[i].ID != b.Nodes[i].ID || a.IsSite(i) != b.IsSite(i) || a.RouterCanFail(i) != b.RouterCanFail(i) {
+	for i := range v.Nodes {
+		n := &r.network.Nodes[i]
+		if n.ID != v.Nodes[i].ID || n.Junction == v.IsSite(i) || n.Reliability.Stated() != v.RouterCanFail(i) {
 			return false
 		}
 	}
-	for i := range a.Links {
-		if a.Links[i].ID != b.Links[i].ID || !slices.Equal(a.Links[i].Risks, b.Links[i].Risks) {
+	for i, next := range v.Links {
+		l := &r.network.Links[i]
+		if l.ID != next.ID || [2]int{l.A, l.B} != next.Nodes() || !slices.Equal(l.Risks, next.Risks) {
 			return false
 		}
 	}

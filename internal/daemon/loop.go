@@ -29,6 +29,8 @@ type loop struct {
 	// reports and forecast are the latest that the analysis has given.
 	reports  model.Reports
 	forecast analysis.ForecastOutcome
+	// unforecast is the latest job, until the forecast has been offered it.
+	unforecast analysis.Job
 	// lastReading is when the last poll ended.
 	lastReading time.Duration
 }
@@ -87,6 +89,7 @@ func (l *loop) run(ctx context.Context, events <-chan poller.Event) {
 			waiting = l.takeOrder(o)
 		case l.reports = <-l.d.reports:
 			l.takeReports()
+			l.offerForecast()
 		case l.forecast = <-l.d.forecasts:
 			l.takeReports()
 		case <-l.d.disk.written:
@@ -206,9 +209,17 @@ func (l *loop) analyze() {
 	if l.d.options.LimitMemory != nil {
 		l.d.options.LimitMemory(total, len(l.view.Links))
 	}
-	job := analysis.Job{View: l.view, Budget: budget}
-	l.d.jobs.put(job)
-	l.d.forecastJobs.put(job)
+	l.unforecast = analysis.Job{View: l.view, Budget: budget}
+	l.d.jobs.put(l.unforecast)
+}
+
+// offerForecast hands the latest job on once reports have come, so that a new
+// topology is not compiled for both at the same time.
+func (l *loop) offerForecast() {
+	if l.unforecast.View != nil {
+		l.d.forecastJobs.put(l.unforecast)
+		l.unforecast = analysis.Job{}
+	}
 }
 
 func (l *loop) instructPoller(out *core.Outcome) {

@@ -22,6 +22,7 @@ type frozenDaemon struct {
 }
 
 func (d frozenDaemon) Snapshot() *snapshot.Snapshot { return d.snapshot }
+func (d frozenDaemon) Listing() *snapshot.Listing   { return d.snapshot.Listing() }
 
 type route struct {
 	path    string

@@ -17,13 +17,25 @@ type backend struct{ d *daemon }
 // Snapshot implements status.Backend.
 func (b backend) Snapshot() *snapshot.Snapshot {
 	s := *b.d.board.read(context.Background()).snapshot()
+	b.complete(&s.Status)
+	return &s
+}
+
+// Listing implements status.Backend.
+func (b backend) Listing() *snapshot.Listing {
+	listing := b.d.board.read(context.Background()).listing()
+	b.complete(&listing.Status)
+	return listing
+}
+
+// complete adds to a status what can change between notices.
+func (b backend) complete(s *snapshot.Status) {
 	s.Time = b.d.clock.now().Wall.Truncate(time.Millisecond)
 	s.Traps = b.d.engine.shown.Load()
 	s.MQTT = b.d.broker.state()
 	if b.d.page != nil {
 		s.Page = b.d.page.URL()
 	}
-	return &s
 }
 
 // History implements page.Source.

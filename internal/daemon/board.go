@@ -67,7 +67,17 @@ func (n *notice) source() *snapshot.Source {
 
 func (n *notice) build() *snapshot.Snapshot {
 	s := n.source().Snapshot()
+	n.complete(&s.Status)
+	return s
+}
+
+func (n *notice) listing() *snapshot.Listing {
+	listing := n.source().Listing()
+	n.complete(&listing.Status)
+	return listing
+}
+
+func (n *notice) complete(s *snapshot.Status) {
 	s.Name = n.name
 	s.Problems = append(slices.Clip(n.problems), s.Problems...)
-	return s
 }

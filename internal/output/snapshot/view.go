@@ -2,22 +2,35 @@ package snapshot
 
 import (
 	"cmp"
+	"iter"
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/model"
 )
 
-// Snapshot returns the whole of a source. It works out a credible interval for
-// each link, which is too slow for the goroutine that raises alerts.
-func (s *Source) Snapshot() *Snapshot {
+// A Listing is a Status whose long lists are worked out as they are read, and so take no memory.
+type Listing struct {
+	// Status has all but the lists below.
+	Status  Status
+	Devices iter.Seq[Device]
+	Links   iter.Seq[Link]
+	Sites   iter.Seq[Site]
+}
+
+// Listing returns a status that has been built already in that form.
+func (s *Status) Listing() *Listing {
+	return &Listing{Status: *s, Devices: slices.Values(s.Devices), Links: slices.Values(s.Links), Sites: slices.Values(s.Sites)}
+}
+
+// Listing returns the status of a source. Reading its links works out a credible
+// interval for each, which is too slow for the goroutine that raises alerts.
+func (s *Source) Listing() *Listing {
 	v := s.View
 	doubts := describeDoubts(v)
 	status := Status{
 		Time:           s.Time(),
-		Devices:        make([]Device, 0, len(v.Nodes)),
-		Links:          make([]Link, len(v.Links)),
-		Sites:          make([]Site, 0, len(v.Nodes)),
 		Alerts:         s.Alerts,
 		Maintenance:    v.Maintenance,
 		RouterFailures: v.RouterFailures,
@@ -31,13 +44,49 @@ func (s *Source) Snapshot() *Snapshot {
 		Regions:        append([]model.Region{}, v.Regions...),
 		SuspectedRisks: append([]model.SuspectedRisk{}, v.Suspected...),
 	}
-	for node, site := range s.Sites() {
-		status.Devices = append(status.Devices, describeDevice(v.Nodes[node]))
+	return &Listing{Status: status, Devices: s.devices, Links: s.links, Sites: s.forecastSites}
+}
+
+func (s *Source) devices(yield func(Device) bool) {
+	for _, n := range s.View.Nodes {
+		if !n.Junction && !yield(describeDevice(n)) {
+			return
+		}
+	}
+}
+
+func (s *Source) links(yield func(Link) bool) {
+	for i := range s.View.Links {
+		if !yield(s.Link(i)) {
+			return
+		}
+	}
+}
+
+func (s *Source) forecastSites(yield func(Site) bool) {
+	for _, site := range s.Sites() {
 		site.SiteForecast = s.SiteForecast(site.ID)
-		status.Sites = append(status.Sites, site)
+		if !yield(site) {
+			return
+		}
+	}
+}
+
+// Snapshot returns the whole of a source.
+func (s *Source) Snapshot() *Snapshot {
+	v := s.View
+	status := s.Listing().Status
+	status.Devices = make([]Device, 0, len(v.Nodes))
+	status.Links = make([]Link, len(v.Links))
+	status.Sites = make([]Site, 0, len(v.Nodes))
+	for device := range s.devices {
+		status.Devices = append(status.Devices, device)
 	}
 	for i := range v.Links {
 		status.Links[i] = s.Link(i)
+	}
+	for site := range s.forecastSites {
+		status.Sites = append(status.Sites, site)
 	}
 	return &Snapshot{Status: status, Network: v.Network(), Gateways: v.Gateways, Model: s.Reports.Forecast}
 }

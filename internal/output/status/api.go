@@ -20,6 +20,8 @@ import (
 // use, and its errors are shown to the user. A subject names a link or a device.
 type Backend interface {
 	Snapshot() *snapshot.Snapshot
+	// Listing returns the same status as Snapshot does, in far less memory.
+	Listing() *snapshot.Listing
 	StartMaintenance(ctx context.Context, subject string, d time.Duration) (model.Maintenance, error)
 	StopMaintenance(ctx context.Context, subject string) (id string, err error)
 	Forget(ctx context.Context, subject string) (ids []string, err error)
@@ -66,7 +68,7 @@ func (a api) register(routes *http.ServeMux) {
 }
 
 func (a api) status(w http.ResponseWriter, _ *http.Request) {
-	writeStatus(w, &a.backend.Snapshot().Status)
+	writeStatus(w, a.backend.Listing())
 }
 
 func (a api) network(w http.ResponseWriter, _ *http.Request) {

@@ -42,6 +42,8 @@ func newDaemon(name string) *daemon {
 
 func (d *daemon) Snapshot() *snapshot.Snapshot { return &d.snapshot }
 
+func (d *daemon) Listing() *snapshot.Listing { return d.snapshot.Listing() }
+
 func (*daemon) StartMaintenance(_ context.Context, subject string, d time.Duration) (model.Maintenance, error) {
 	return model.Maintenance{Subject: subject, Until: time.Unix(0, 0).Add(d)}, nil
 }
@@ -100,8 +102,11 @@ func TestDocuments(t *testing.T) {
 	client := NewClient(path)
 
 	got, err := client.Status(t.Context())
-	if check(t, err); !cmp.Equal(*got, d.snapshot.Status) {
-		t.Error(cmp.Diff(d.snapshot.Status, *got))
+	want := d.snapshot.Status
+	want.Devices = []snapshot.Device{} // its lists are never null
+	want.Sites = []snapshot.Site{}
+	if check(t, err); !cmp.Equal(*got, want) {
+		t.Error(cmp.Diff(want, *got))
 	}
 
 	body, err := client.Get(t.Context(), NetworkPath, nil)

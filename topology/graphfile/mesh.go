@@ -220,7 +220,7 @@ func (m *meshReader) isBroken(protocol string) bool {
 	case strings.HasPrefix(protocol, "babel"):
 		return cost >= babelInfinity
 	case e.values[extraCost] != "", e.values[extraLinkStatus] != "", among(" olsr olsrd olsrv1 ", protocol):
-		return isBrokenInOLSR(e, cost)
+		return isBrokenInOLSR(e, cost, written)
 	}
 	return false
 }

@@ -98,6 +98,7 @@ var meshDocuments = map[string]struct{ content, want string }{
 			`{"source":"a6","target":"b6","properties":{"links":[{"source_addr":"t","target_addr":"u"},{"source_addr":"v","target_addr":"w"}]}},{"source":"b6","target":"c6"}`)),
 		"a[1.1 ::1] b[1.2 ::2] c*[1.3] | a:p--b:q a:r--b:s b--c"},
 	"OpenWISP":       {routed("OLSR", nodesAB, `{"source":"b","target":"a","cost":"n/a","properties":{"status":"down","type":"fiber","capacity":"auto"}}`), "a b | a--b/fibre/down"},
+	"netdiff":        {routed("OLSR", nodesAB+`,{"id":"c"}`, `{"source":"a","target":"b","cost":4096.0},{"source":"b","target":"c","cost":4096}`), "a b c | a--b/down b--c"},
 	"babel":          {routed("babel", nodesAB, `{"source":"b","target":"a","cost":65535},{"source":"a","target":"b","cost":96}`), "a b | a--b/down"},
 	"Python's JSON":  {routed("cjdns", nodesAB, `{"source":"b","target":"a","cost":Infinity},{"source":"b","target":"a","cost":NaN}`), "a b | a--b/down"},
 	"own ports only": {routed("babel", nodesAB, `{"source":"a","target":"b","a_port":"e0"},{"source":"b","target":"a","a_port":"e1"}`), "a b | a--b"},

@@ -86,7 +86,7 @@ func (m *meshReader) knowsLocalLink(neighbour string) bool {
 }
 
 // isBrokenInOLSR reports whether olsrd has given up on a link of that cost.
-func isBrokenInOLSR(e *extras, cost float64) bool {
+func isBrokenInOLSR(e *extras, cost float64, written string) bool {
 	const (
 		linkCostBroken = 1 << 22 // LINK_COST_BROKEN
 		costOfOneHop   = 1024
@@ -96,7 +96,8 @@ func isBrokenInOLSR(e *extras, cost float64) bool {
 		return true
 	}
 	// The versions that write a path's cost or a link's status write costs in hops.
-	if status != "" || e.values[extraPathCost] != "" {
+	// So does netdiff, whose 4096.0 is told from four hops in olsrd's own unit by its point.
+	if status != "" || e.values[extraPathCost] != "" || (e.values[extraCost] == "" && written == "4096.0") {
 		cost *= costOfOneHop
 	}
 	return cost >= linkCostBroken

@@ -83,7 +83,10 @@ func isIntended(l *model.Link) bool { return !l.InMaintenance() || l.Working() }
 func isTrusted(l *model.Link) bool  { return isIntended(l) && !l.Faulty }
 
 // fire starts an alert.
-func (e *evaluation) fire(a model.Alert) { e.tracker.fire(e.At, a) }
+func (e *evaluation) fire(a model.Alert) {
+	a.Message += e.legend(&a)
+	e.tracker.fire(e.At, a)
+}
 
 // wake asks for another evaluation at a time, or sooner.
 func (e *evaluation) wake(at time.Duration) {

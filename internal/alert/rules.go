@@ -7,6 +7,7 @@ import "github.com/reliad/reliad/internal/model"
 func newRules() []rule {
 	return []rule{
 		regionOffline{},
+		feedTrouble{},
 		linkFlapping{},
 		linkDown{},
 		neighborLost{},

@@ -183,7 +183,7 @@ func (t *Tracker) fire(at store.Instant, a model.Alert) {
 func (t *Tracker) resolve(e *evaluation, f *firing, message string) {
 	a := f.Alert
 	a.State = model.Resolved
-	a.Message = message
+	a.Message = message + e.legend(&a)
 	if router := e.blamedRouter(f); router != "" && !slices.Contains(a.Cause, router) {
 		a.Cause = append([]string{router}, a.Cause...)
 	}

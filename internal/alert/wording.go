@@ -3,8 +3,10 @@ package alert
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -70,7 +72,35 @@ func (e *evaluation) reason(routers, links []int) string {
 	if len(routers) == 0 {
 		return reason
 	}
+	if len(faults) == 1 && e.Nodes[routers[0]].Vanished { // the link itself may be all that has failed
+		return fmt.Sprintf("%s has gone from the feed, so either it has lost power or %s has failed", e.routersCalled(routers[:1]), e.linksCalled(faults))
+	}
 	return fmt.Sprintf("%s %s probably lost power or crashed, since %s", e.routersCalled(routers), agree(len(routers), "has", "have"), reason)
+}
+
+// legend gives the names of the sites and link ends in an alert whose ids say nothing to a person, as a feed's often do.
+func (e *evaluation) legend(a *model.Alert) string {
+	ids := slices.Clone(a.Sites[:min(len(a.Sites), mostSites)])
+	for _, id := range a.Cause[:min(len(a.Cause), mostLinks)] {
+		if link, isLink := e.LinkIndex(id); isLink {
+			ends := e.Links[link].Nodes()
+			ids = append(ids, e.nodeIDs(ends[:])...)
+		}
+	}
+	var entries []string
+	for i, id := range ids {
+		node, known := e.NodeIndex(id)
+		if !known || slices.Contains(ids[:i], id) {
+			continue
+		}
+		if n := e.Nodes[node]; !n.Polled && n.Name != "" && !strings.Contains(strings.ToLower(id), strings.ToLower(ident.Short(n.Name))) {
+			entries = append(entries, text.Safe(id+" is "+n.Name))
+		}
+	}
+	if len(entries) == 0 {
+		return ""
+	}
+	return " Here " + text.List(entries, len(entries)) + "."
 }
 
 // commonLoss returns how some links are known to have failed behind their ports, if that is so of them all.

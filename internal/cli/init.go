@@ -28,13 +28,15 @@ func (a *app) initCommand() *cobra.Command {
 		s    starter
 	)
 	cmd := &cobra.Command{
-		Use:   "init ADDRESS...",
-		Short: "Probe some devices, and write a first configuration",
+		Use:   "init ADDRESS|URL...",
+		Short: "Probe some devices or feeds, and write a first configuration",
 		Long: `Probe the devices and write a short configuration that polls them. The first is
-the gateway. An existing file is never overwritten. A configuration outside /etc
-keeps its history and its socket beside it, so that it runs without root.`,
+the gateway. A URL is that of a feed: a mesh's topology as its routing daemon or
+map server publishes it. An existing file is never overwritten. A configuration
+outside /etc keeps its history and its socket beside it, so that it runs without root.`,
 		Example: "  reliad init 192.0.2.1 192.0.2.2 --community public --broker tcp://localhost:1883\n" +
-			"  reliad init 192.0.2.1 --discover 192.0.2.0/24 --config ./reliad.yaml",
+			"  reliad init 192.0.2.1 --discover 192.0.2.0/24 --config ./reliad.yaml\n" +
+			"  reliad init https://map.example.net/data/meshviewer.json",
 		GroupID: groupDaemon,
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, addresses []string) error {
@@ -56,14 +58,20 @@ func (a *app) initialize(ctx context.Context, path string, addresses []string, s
 		return err
 	}
 	// A mistake in the flags is found before any device is asked.
-	if _, err := s.check(path); err != nil {
+	c, err := s.check(path)
+	if err != nil {
+		return err
+	}
+	feeds, err := s.probeFeeds(ctx, c)
+	if err != nil {
 		return err
 	}
 	if err := s.probe(ctx, snmp); err != nil {
 		return err
 	}
 	found := s.identify()
-	c, err := s.check(path)
+	found.Feeds = feeds
+	c, err = s.check(path)
 	if err != nil {
 		return err
 	}
@@ -102,10 +110,28 @@ func (s *starter) probe(ctx context.Context, snmp *snmpFlags) error {
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(s.devices, func(d *starterDevice) bool { return d.err == nil }) {
+	if len(s.devices) > 0 && !slices.ContainsFunc(s.devices, func(d *starterDevice) bool { return d.err == nil }) {
 		return fmt.Errorf("no device answered, so nothing was written\n%w", s.devices[0].err)
 	}
 	return nil
+}
+
+// probeFeeds fails if any cannot be read. It names a gateway if nothing else would.
+func (s *starter) probeFeeds(ctx context.Context, c *config.Config) ([]*feedReport, error) {
+	reports := []*feedReport{}
+	hasGateway := len(s.devices) > 0
+	for i := range c.Feeds {
+		r, err := probeFeed(ctx, &c.Feeds[i], nil)
+		if err != nil {
+			return nil, fmt.Errorf("%w\nnothing was written", err)
+		}
+		reports = append(reports, r)
+		hasGateway = hasGateway || len(r.Gateways) > 0
+	}
+	if !hasGateway {
+		s.gateway = reports[0].Busiest
+	}
+	return reports, nil
 }
 
 // An initReport says what the new configuration will watch.
@@ -113,7 +139,9 @@ type initReport struct {
 	Config  string           `json:"config"`
 	Socket  string           `json:"socket"`
 	Devices []*starterDevice `json:"devices"`
-	Links   int              `json:"links"`
+	Feeds   []*feedReport    `json:"feeds"`
+	// Links counts those that the devices show.
+	Links int `json:"links"`
 	// Neighbors are sites that the devices hear, but that were not named.
 	Neighbors []string  `json:"neighbors"`
 	Area      *ospfArea `json:"ospf_area"`
@@ -123,7 +151,7 @@ type initReport struct {
 // identify names the devices, drops any that is another under a second address,
 // and finds the links.
 func (s *starter) identify() *initReport {
-	r := &initReport{Neighbors: []string{}, Warnings: []string{}}
+	r := &initReport{Devices: []*starterDevice{}, Neighbors: []string{}, Warnings: []string{}}
 	var answered []collector.Device
 	for _, d := range s.devices {
 		if d.err != nil {
@@ -183,6 +211,28 @@ func (r *initReport) addAdvice(d *starterDevice) {
 }
 
 func (r *initReport) draw(page *render.Page, c *config.Config) {
+	if len(r.Devices) > 0 {
+		r.drawDevices(page, c)
+	} else {
+		page.Styled(render.Good, "Wrote %s.", r.Config)
+	}
+	for _, feed := range r.Feeds {
+		page.Blank()
+		feed.draw(page)
+	}
+	if c.MQTT == nil {
+		page.Line("Alerts go only to the log until the mqtt section names a broker.")
+	}
+	page.Heading("Next")
+	page.Line("  %s", startCommand(r.Config))
+	if r.Socket == config.DefaultSocket {
+		page.Line("  reliad status")
+	} else {
+		page.Line("  reliad status --socket %s", shellWord(r.Socket))
+	}
+}
+
+func (r *initReport) drawDevices(page *render.Page, c *config.Config) {
 	page.Styled(render.Good, "Wrote %s: %s, %s.", r.Config, text.Count(len(r.Devices), "device"), text.Count(r.Links, "link"))
 	page.Blank()
 	table := render.NewTable("address", "name", ">links", "")
@@ -208,16 +258,6 @@ func (r *initReport) draw(page *render.Page, c *config.Config) {
 	case len(r.Neighbors) > 0 && !crawls:
 		page.Line("Heard but not polled: %s.", text.Clip(strings.Join(r.Neighbors, ", "), 200))
 		page.Line("To see the links beyond, add them to devices, or their range to discovery.networks.")
-	}
-	if c.MQTT == nil {
-		page.Line("Alerts go only to the log until the mqtt section names a broker.")
-	}
-	page.Heading("Next")
-	page.Line("  %s", startCommand(r.Config))
-	if r.Socket == config.DefaultSocket {
-		page.Line("  reliad status")
-	} else {
-		page.Line("  reliad status --socket %s", shellWord(r.Socket))
 	}
 }
 

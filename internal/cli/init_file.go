@@ -11,13 +11,19 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/feed"
 	"github.com/reliad/reliad/internal/ident"
 )
 
 // A starter is a first configuration.
 type starter struct {
-	devices  []*starterDevice
-	snmp     []setting
+	devices []*starterDevice
+	snmp    []setting
+	// urls are those of feeds, which all have the same other settings.
+	urls []string
+	feed []setting
+	// gateway is named only for feeds that mark none.
+	gateway  string
 	networks []string
 	broker   string
 	// local keeps the state and the socket beside the file.
@@ -66,13 +72,21 @@ func (d *starterDevice) sharesNameWith(other *starterDevice) bool {
 // prepare takes in the command line.
 func (s *starter) prepare(path string, addresses []string, flags *snmpFlags) error {
 	for i, address := range addresses {
-		if !slices.Contains(addresses[:i], address) {
+		switch {
+		case slices.Contains(addresses[:i], address):
+		case feed.IsURL(address):
+			s.urls = append(s.urls, address)
+		default:
 			s.devices = append(s.devices, &starterDevice{Address: address})
 		}
 	}
 	absolute, err := filepath.Abs(path)
 	s.local = path != "-" && !strings.HasPrefix(absolute, "/etc/")
 	if err = cmp.Or(err, flags.resolve()); err != nil {
+		return err
+	}
+
+	if err := s.prepareFeeds(flags); err != nil {
 		return err
 	}
 
@@ -100,6 +114,20 @@ func (s *starter) prepare(path string, addresses []string, flags *snmpFlags) err
 	return nil
 }
 
+func (s *starter) prepareFeeds(flags *snmpFlags) error {
+	// Map servers are shared, and few write their files more often.
+	s.feed = []setting{{"interval", "30s"}}
+	if flags.token != "" {
+		s.feed = append(s.feed, setting{"token", yamlText(flags.token)})
+	}
+	if flags.authority == "" {
+		return nil
+	}
+	path, err := filepath.Abs(flags.authority)
+	s.feed = append(s.feed, setting{"tls", "{ca_file: " + yamlText(path) + "}"})
+	return err
+}
+
 // check reads the configuration as the daemon will.
 func (s *starter) check(path string) (*config.Config, error) {
 	c, err := config.Parse(path, []byte(s.text()))
@@ -111,17 +139,12 @@ func (s *starter) check(path string) (*config.Config, error) {
 
 func (s *starter) text() string {
 	var b strings.Builder
-	b.WriteString("# reliad's configuration. `reliad validate` checks a change, and a reload applies it.\n\n")
-	b.WriteString("# A site is cut off when it has no path to the first device, or to any that `gateways` names.\ndevices:\n")
-	for _, d := range s.devices {
-		fmt.Fprintf(&b, "  - address: %s\n", yamlText(d.Address))
-		if d.Name != "" {
-			fmt.Fprintf(&b, "    name: %s\n", yamlText(d.Name))
-		}
+	b.WriteString("# reliad's configuration. `reliad validate` checks a change, and a reload applies it.\n")
+	if len(s.devices) > 0 {
+		s.writeDevices(&b)
 	}
-	b.WriteString("\nsnmp:\n")
-	for _, setting := range s.snmp {
-		fmt.Fprintf(&b, "  %s: %s\n", setting.key, yamlText(setting.value))
+	if len(s.urls) > 0 {
+		s.writeFeeds(&b)
 	}
 	if len(s.networks) > 0 {
 		b.WriteString("\n# Neighbours in these ranges are polled too.\ndiscovery:\n  networks:\n")
@@ -138,6 +161,33 @@ func (s *starter) text() string {
 		b.WriteString("\n# Beside this file. Delete both lines before moving it to /etc/reliad.\nstate_dir: reliad-state\nsocket: reliad.sock\n")
 	}
 	return b.String()
+}
+
+func (s *starter) writeDevices(b *strings.Builder) {
+	b.WriteString("\n# A site is cut off when it has no path to the first device, or to any that `gateways` names.\ndevices:\n")
+	for _, d := range s.devices {
+		fmt.Fprintf(b, "  - address: %s\n", yamlText(d.Address))
+		if d.Name != "" {
+			fmt.Fprintf(b, "    name: %s\n", yamlText(d.Name))
+		}
+	}
+	b.WriteString("\nsnmp:\n")
+	for _, setting := range s.snmp {
+		fmt.Fprintf(b, "  %s: %s\n", setting.key, yamlText(setting.value))
+	}
+}
+
+func (s *starter) writeFeeds(b *strings.Builder) {
+	b.WriteString("\n# The gateways that these mark are used, unless `gateways` names others.\nfeeds:\n")
+	for _, url := range s.urls {
+		fmt.Fprintf(b, "  - url: %s\n", yamlText(url))
+		for _, setting := range s.feed {
+			fmt.Fprintf(b, "    %s: %s\n", setting.key, setting.value)
+		}
+	}
+	if s.gateway != "" {
+		fmt.Fprintf(b, "\n# No feed marks a gateway, so this is the node with most links. Put your own in its place.\ngateways:\n  - %s\n", yamlText(s.gateway))
+	}
 }
 
 // yamlText quotes s unless YAML is sure to read it as it stands. Go's escapes are YAML's too.

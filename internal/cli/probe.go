@@ -11,12 +11,15 @@ import (
 
 	"github.com/reliad/reliad/collector"
 	"github.com/reliad/reliad/internal/config"
+	"github.com/reliad/reliad/internal/feed"
 	"github.com/reliad/reliad/internal/output/render"
 )
 
-// snmpFlags are the flags of a command that speaks to devices.
+// snmpFlags are the flags of a command that speaks to devices or feeds.
 type snmpFlags struct {
 	settings collector.Settings
+	// token and authority are for a feed.
+	token, authority string
 	// files holds the path of each secret that is to be read from one.
 	files map[*string]*string
 }
@@ -36,6 +39,8 @@ func (f *snmpFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&s.PrivProtocol, "priv-protocol", "", "`protocol`: DES, AES (default), AES192, AES256, AES192C or AES256C")
 	secret(&s.PrivPassword, "priv-password", "", "`password` for privacy")
 	flags.StringVar(&s.Context, "context", "", "`context` for version 3")
+	secret(&f.token, "token", "", "bearer `token` for a feed's URL; a user and password go in the URL itself")
+	flags.StringVar(&f.authority, "ca-file", "", "`file` of the authorities to trust for a feed's URL (default: the system's)")
 	s.Timeout, s.Retries = collector.DefaultTimeout, 1
 	flags.Var(durationFlag(&s.Timeout), "timeout", "how long a request waits")
 	// As in the configuration.
@@ -111,14 +116,18 @@ func (a *app) probeCommand() *cobra.Command {
 		limit = 30 * time.Second
 	)
 	cmd := &cobra.Command{
-		Use:     "probe ADDRESS",
-		Short:   "Show what one device reports, and which of its neighbours count",
+		Use:     "probe ADDRESS|URL",
+		Short:   "Show what one device or feed reports, and which of its neighbours count",
 		GroupID: groupDaemon,
 		Example: "  reliad probe 192.0.2.1 --community public\n" +
 			"  reliad probe [2001:db8::1]:161 --user monitor --auth-protocol SHA256 \\\n" +
-			"      --auth-password-file auth.txt --priv-password-file priv.txt",
+			"      --auth-password-file auth.txt --priv-password-file priv.txt\n" +
+			"  reliad probe http://127.0.0.1:9090/topology",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if feed.IsURL(args[0]) {
+				return a.probeURL(cmd.Context(), args[0], &snmp, rules.Ignore)
+			}
 			if err := snmp.resolve(); err != nil {
 				return err
 			}

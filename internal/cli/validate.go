@@ -17,7 +17,7 @@ func (a *app) validateCommand() *cobra.Command {
 		Use:   "validate",
 		Short: "Check a configuration",
 		Long: `Check a configuration, and the secrets and certificates that it names.
-Nothing is written, and no device or broker is contacted.`,
+Nothing is written, and no device, feed or broker is contacted.`,
 		Example: "  reliad validate --config /etc/reliad/reliad.yaml",
 		GroupID: groupDaemon,
 		Args:    configOnly,
@@ -39,14 +39,18 @@ func (a *app) validate(path string) error {
 		Valid    bool     `json:"valid"`
 		Name     string   `json:"name"`
 		Devices  int      `json:"devices"`
+		Feeds    int      `json:"feeds"`
 		Links    int      `json:"links"`
 		Warnings []string `json:"warnings"`
-	}{true, c.Name, len(c.Devices), len(c.Links), append([]string{}, c.Warnings...)}
+	}{true, c.Name, len(c.Devices), len(c.Feeds), len(c.Links), append([]string{}, c.Warnings...)}
 
 	return report(a, verdict, func(page *render.Page) {
 		page.Styled(render.Good, "%s is valid.", path)
 		if len(c.Devices) > 0 {
 			page.Line("%s polls %s every %s.", c.Name, text.Count(len(c.Devices), "device"), text.Duration(c.PollInterval))
+		}
+		for i := range c.Feeds {
+			page.Line("%s reads the feed %s every %s.", c.Name, c.Feeds[i].Name, text.Duration(c.Feeds[i].Interval))
 		}
 		if names := c.Following(); slices.Contains(names, region.Everyone) {
 			page.Line("%s follows every daemon on its broker.", c.Name)

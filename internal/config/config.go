@@ -27,11 +27,12 @@ type Config struct {
 	StateDir     string
 	Socket       string
 	LogLevel     slog.Level
-	// Gateways are node ids. None means the first device.
+	// Gateways are node ids. None means those that feeds mark, or else the first device.
 	Gateways []string
 	// SNMP is for devices that discovery finds. Each of Devices has its own.
 	SNMP      SNMP
 	Devices   []Device
+	Feeds     []Feed
 	Links     []Link
 	Risks     []Risk
 	Discovery Discovery

@@ -35,6 +35,16 @@ var mistakes = map[string]string{
 	"devices:\n- address: a\n  snmp: {version: 3}":               ":3: devices[0].snmp: SNMP version 3 needs a user",
 	"devices:\n- &a {address: a, <<: *a}":                        ":2: devices[0]: << is nested more than 16 deep",
 
+	"feeds: []":                                       ":1: devices is missing",
+	"feeds: [{interval: 1m}]":                         ":1: feeds[0]: needs either url or file",
+	"feeds: [{url: 'http://a', file: b}]":             ":1: feeds[0]: needs either url or file",
+	"feeds: [/tmp/mesh.json]":                         ":1: feeds[0]: expected a URL",
+	"feeds: ['http://u:hunter22@a:b']":                ":1: feeds[0]: expected a URL",
+	"feeds: [{url: 'http://u:hunter22@a', token: x}]": ":1: feeds[0]: give either a token",
+	"feeds: [{file: a, password: hunter22}]":          ":1: feeds[0]: a file takes no token",
+	"feeds:\n- http://a/m?key=hunter22\n- http://a/m": `:3: feeds[1]: the feed on line 2 is also called "a/m"`,
+	"feeds:\n- url: http://a\ntoken: hunter22":        ":3: token: unknown setting here; it belongs in an entry of feeds",
+
 	// Syntax, where the parser's own line is wrong or missing.
 	"devices:\n  - address: a\n    name: x\n  - address: b\n   name: y\nname: z": ":5: does not fit with the lines above",
 	"devices:\n  - address: a\n\tname: x\n":                                      ":3: indented with a tab",

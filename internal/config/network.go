@@ -63,7 +63,7 @@ func (c *Config) readDevices(devices value) error {
 		c.Devices = append(c.Devices, d)
 		return nil
 	})
-	if err == nil && len(c.Devices) == 0 && len(c.Following()) == 0 {
+	if err == nil && len(c.Devices) == 0 && !c.watchesWithoutDevices() {
 		return devices.errorf("list at least one device")
 	}
 	return err
@@ -73,7 +73,7 @@ func (c *Config) readDevices(devices value) error {
 type roster map[string]bool
 
 func (c *Config) roster() roster {
-	if len(c.Discovery.Networks) > 0 || len(c.Following()) > 0 {
+	if len(c.Discovery.Networks) > 0 || c.watchesWithoutDevices() {
 		return nil
 	}
 	names := roster{}
@@ -117,7 +117,7 @@ func (c *Config) readGateways(gateways value, nodes roster) error {
 	})
 }
 
-func (l *Link) read(v value, nodes roster) error {
+func (l *Link) read(v value, nodes roster, hasFeeds bool) error {
 	known := l.Prior.keys()
 	maps.Copy(known, keys{
 		"a":      nodes.node(&l.A),
@@ -134,7 +134,7 @@ func (l *Link) read(v value, nodes roster) error {
 		return v.errorf("needs both a and b, the devices at its ends")
 	case l.A == l.B:
 		return v.errorf("joins %q to itself", l.A)
-	case l.APort == "" && l.BPort == "":
+	case l.APort == "" && l.BPort == "" && !hasFeeds:
 		v.warnf("has neither a_port nor b_port, so its state will never be known")
 	}
 	return nil
@@ -144,7 +144,7 @@ func (c *Config) readLinks(links value, nodes roster) error {
 	lines := map[[4]string]int{}
 	return links.each(func(v value) error {
 		var l Link
-		if err := l.read(v, nodes); err != nil {
+		if err := l.read(v, nodes, len(c.Feeds) > 0); err != nil {
 			return err
 		}
 		ends := [4]string{l.A, l.APort, l.B, l.BPort}

@@ -44,6 +44,7 @@ func (c *Config) keys() keys {
 		"log_level":     parsed(&c.LogLevel, parseLevel),
 		"snmp":          c.SNMP.read,
 		"devices":       later,
+		"feeds":         later,
 		"gateways":      later,
 		"links":         later,
 		"risks":         c.readRisks,
@@ -83,13 +84,18 @@ func (c *Config) read(root value) error {
 	if err != nil {
 		return err
 	}
+	if feeds, ok := given["feeds"]; ok {
+		if err := c.readFeeds(feeds); err != nil {
+			return err
+		}
+	}
 	switch devices, ok := given["devices"]; {
 	case ok:
 		if err := c.readDevices(devices); err != nil {
 			return err
 		}
-	case len(c.Following()) == 0:
-		return root.errorf("devices is missing; the least that works is " + leastConfig)
+	case !c.watchesWithoutDevices():
+		return root.errorf("devices is missing; the least that works is " + leastConfig + ", or feeds: [URL]")
 	}
 	// Until discovery needs them, the shared settings may be partial.
 	if snmp, ok := given["snmp"]; ok && len(c.Discovery.Networks) > 0 {
@@ -109,6 +115,8 @@ func (c *Config) read(root value) error {
 	return nil
 }
 
+func (c *Config) watchesWithoutDevices() bool { return len(c.Feeds) > 0 || len(c.Following()) > 0 }
+
 // homeOf says where a misplaced key belongs, or "" if nowhere.
 func homeOf(key string) string {
 	switch {
@@ -120,6 +128,8 @@ func homeOf(key string) string {
 		return "under discovery or in an entry of devices"
 	case new(Device).keys()[key] != nil:
 		return "in an entry of devices"
+	case key == "url" || key == "file" || key == "token" || key == "max_age":
+		return "in an entry of feeds"
 	case new(MQTT).keys()[key] != nil:
 		return "under mqtt"
 	case new(HTTP).keys()[key] != nil && key != "listen": // traps has that too

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reliad/reliad/internal/feed"
 	"github.com/reliad/reliad/internal/source"
 )
 
@@ -34,5 +35,5 @@ func parseSource(s string) (string, error) {
 	if strings.EqualFold(s, "all") || strings.ContainsAny(s, ",; ") {
 		return "", fmt.Errorf("%q is not the name of one source; %s", s, sourcesHint)
 	}
-	return oneOf(source.Labels(source.All())...)(s)
+	return oneOf(append(source.Labels(source.All()), feed.Kind.Label())...)(s)
 }

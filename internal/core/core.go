@@ -115,6 +115,9 @@ func (c *Core) Survey(s *observe.Survey, records ...store.Record) {
 // Read takes in one poll.
 func (c *Core) Read(r *observe.Reading) { c.monitor.Read(r) }
 
+// ReadFeed takes in one reading of a feed.
+func (c *Core) ReadFeed(r *observe.FeedReading) { c.monitor.ReadFeed(r) }
+
 // Hear takes in news of a region.
 func (c *Core) Hear(m region.Message) { c.follower.Hear(m) }
 

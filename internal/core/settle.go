@@ -83,7 +83,7 @@ func (c *Core) updateView() {
 	}
 	own := c.monitor.View()
 	c.firstDiscovery = c.firstDiscovery && own.Partial()
-	c.own = region.NewReport(own, len(c.settings.Gateways) == 0, c.settings.RouterPrior())
+	c.own = region.NewReport(own, c.monitor.AssumesGateway(), c.settings.RouterPrior())
 	c.own.Experience = c.experience
 	c.view = c.follower.Merge(own, c.own)
 	c.view.Version = c.version()

@@ -65,6 +65,7 @@ type daemon struct {
 	page   *page.Server // nil without http.listen
 	store  *store.Store
 	poller *poller.Poller
+	feeds  feeds
 	disk   *disk
 	broker *broker
 	board  *board
@@ -92,6 +93,7 @@ func Run(ctx context.Context, options Options) error {
 		clock:   clock{time.Now()},
 		notify:  notifier{options.Notify},
 		board:   newBoard(),
+		feeds:   newFeeds(),
 		jobs:    newMailbox[analysis.Job](),
 		reports: newMailbox[model.Reports](),
 		reloads: make(chan chan<- reloaded),
@@ -186,6 +188,8 @@ func (d *daemon) run(parent context.Context) error {
 	stopDisk := start(ctx, d.disk.run)
 	d.poller.Remember(d.loop.core.Known())
 	vital("poller", func() error { return d.poller.Run(ctx, events) })
+	d.feeds.configs.put(d.options.Config)
+	parts.Go(func() { d.feeds.run(ctx, d.clock.epoch) })
 	parts.Go(func() { analysis.Run(ctx, d.jobs, d.reports.put) })
 	parts.Go(func() { analysis.RunForecasts(ctx, d.forecastJobs, backend{d}.History, d.forecasts.put) })
 

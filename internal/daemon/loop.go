@@ -79,6 +79,9 @@ func (l *loop) run(ctx context.Context, events <-chan poller.Event) {
 			for range len(events) {
 				l.takeEvent(<-events)
 			}
+		case r := <-l.d.feeds.readings:
+			l.advance()
+			l.core.ReadFeed(r)
 		case m := <-l.d.broker.news:
 			l.advance()
 			l.core.Hear(m)
@@ -171,6 +174,7 @@ func (l *loop) configure(c *config.Config, problem string) {
 	l.config = c
 	l.trouble.config = problem
 	l.core.Configure(coreSettings(c, l.d.options.Sources))
+	l.d.feeds.configs.put(c)
 }
 
 // progressing reports whether polls are still being made, answered or not.

@@ -8,6 +8,7 @@ import (
 	"github.com/reliad/reliad/internal/analysis"
 	"github.com/reliad/reliad/internal/config"
 	"github.com/reliad/reliad/internal/core"
+	"github.com/reliad/reliad/internal/feed"
 	"github.com/reliad/reliad/internal/linkstate"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/monitor"
@@ -66,7 +67,7 @@ func coreSettings(c *config.Config, sources []source.Source) core.Settings {
 			FlapWindow:   c.Alerts.FlapWindow,
 			HalfLife:     c.Estimates.HalfLife,
 		},
-		Sources:        source.Kinds(sources),
+		Sources:        append(source.Kinds(sources), feed.Kind),
 		Gateways:       c.Gateways,
 		Forget:         c.Discovery.Forget,
 		Priors:         map[estimator.Kind]estimator.Prior{},
@@ -74,6 +75,9 @@ func coreSettings(c *config.Config, sources []source.Source) core.Settings {
 	}
 	for kind, prior := range c.Estimates.Priors {
 		s.Priors[estimator.Kind(kind)] = estimator.Prior(prior)
+	}
+	for _, f := range c.Feeds {
+		s.Feeds = append(s.Feeds, monitor.FeedSettings{Name: f.Name, Interval: f.Interval, Timeout: f.Timeout})
 	}
 	for _, r := range c.Risks {
 		risk := topology.Risk{ID: r.Name, Reliability: r.Reliability}

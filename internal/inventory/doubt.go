@@ -38,7 +38,7 @@ func (l *Link) mayShareFarPort() bool {
 // heardOneWay reports whether only one of the link's devices is known to hear the other. A
 // routing adjacency or a radio's association takes both, whichever of them tells of it.
 func (l *Link) heardOneWay() bool {
-	if l.Derived() || l.Ends[0].Device.Junction || l.Ends[1].Device.Junction {
+	if l.Derived() || l.FeedOnly() || l.Ends[0].Device.Junction || l.Ends[1].Device.Junction {
 		return false
 	}
 	var hears [2]bool

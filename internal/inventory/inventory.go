@@ -113,15 +113,15 @@ func compareLinks(a, b *Link) int { return cmp.Compare(a.ID, b.ID) }
 
 // Watched returns the ports that must be polled, by the id of each device that has a link.
 func (inv *Inventory) Watched() map[string][]string {
-	watched := make(map[string][]string, len(inv.devices))
+	watched := map[string][]string{}
 	for id, d := range inv.devices {
 		var ports []string
 		for _, e := range d.Ends {
-			if e.Port != "" {
+			if e.Port != "" && hasOtherSource(e) {
 				ports = append(ports, e.Port)
 			}
 		}
-		if len(d.Ends) > 0 {
+		if len(d.Ends) > 0 && !d.FeedOnly() {
 			watched[id] = ports
 		}
 	}

@@ -116,7 +116,7 @@ func (l *Link) twin() *Link {
 		near := &l.Ends[side]
 		for _, other := range near.Device.Ends {
 			sameNear := other.Port == near.Port || other.Unverified || near.Unverified
-			if other.Link != l && sameNear && other.Far().port() == near.Far().port() {
+			if other.Link != l && other.Link.FeedOnly() == l.FeedOnly() && sameNear && other.Far().port() == near.Far().port() {
 				return other.Link
 			}
 		}

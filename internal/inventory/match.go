@@ -60,7 +60,7 @@ func (inv *Inventory) match(s *sighting, f fit) *End {
 			near = near.Far()
 		}
 		joinsBoth := near.Device == nearDevice && near.Far().Device == farDevice
-		if !joinsBoth || s.excludedBy(near) || !f.holds(near, s) {
+		if !joinsBoth || near.Link.FeedOnly() || s.excludedBy(near) || !f.holds(near, s) {
 			continue
 		}
 		// One cable may have been stored under two spellings. The longer history is the one to keep.

@@ -18,7 +18,7 @@ func (inv *Inventory) Reroute() {
 	inv.adjacencies.dropRecabled()
 	r := &rerouting{inv: inv, settled: map[*Link]bool{}}
 	r.finder = &routeFinder{
-		usable:   func(l *Link) bool { return !l.Derived() || r.settled[l] },
+		usable:   func(l *Link) bool { return !l.FeedOnly() && (!l.Derived() || r.settled[l]) },
 		speakers: speakersOf(inv.adjacencies.all),
 	}
 	for _, inTurn := range []func(*Adjacency) bool{isRadioHop, isOtherNeighbor, isRouted} {

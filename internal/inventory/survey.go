@@ -5,6 +5,7 @@ import (
 
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/observe"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // Survey takes in the network as the devices now describe it. A known link that it
@@ -117,7 +118,7 @@ func (inv *Inventory) portClaims(sightings []*sighting) portClaims {
 // ports leads somewhere else. Only the operator, or a source that knew the link, can say
 // so. Any other may be seeing a second link on the port, while this one is merely down.
 func (claims portClaims) displace(l *Link) bool {
-	if l.inLatestSurvey() || l.Derived() {
+	if l.inLatestSurvey() || l.Derived() || l.FeedOnly() {
 		return false
 	}
 	sharesPorts := slices.ContainsFunc(l.Witnesses, func(w Witness) bool { return w.Source.SharedPorts })
@@ -142,7 +143,14 @@ func (s *sighting) isSibling(near *End) bool {
 
 // Known returns the links, for the next survey to go by.
 func (inv *Inventory) Known() (known observe.Known) {
-	for _, l := range inv.Links() {
+	var links []*Link
+	for _, l := range inv.links {
+		if !l.FeedOnly() {
+			links = append(links, l)
+		}
+	}
+	sorting.Sort(links, compareLinks)
+	for _, l := range links {
 		ends := observe.Observation{Near: l.Ends[0].Endpoint(), Far: l.Ends[1].Endpoint()}
 		if l.Derived() {
 			known.Derived = append(known.Derived, ends)

@@ -1,21 +1,19 @@
 package linkstate
 
 import (
-	"time"
-
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 )
 
 // account adds the time since the last poll to the evidence, if the link was watched throughout.
-func (l *Link) account(until time.Duration) {
-	elapsed := until - l.accounted
+func (l *Link) account(r *observe.Reading) {
+	elapsed := r.Ended - l.accounted
 	if elapsed <= 0 {
 		return
 	}
-	l.accounted = until
+	l.accounted = r.Ended
 	switch {
-	case elapsed > l.clock.LongestGap():
+	case elapsed > max(l.clock.LongestGap(), r.LongestGap):
 	case l.shown.state == model.LinkUp:
 		l.Evidence.Up(elapsed, l.clock.HalfLife)
 	case l.shown.state == model.LinkDown && l.Evidence.Failed:

@@ -11,7 +11,7 @@ import (
 // Hear takes in all that an answered poll says of the link from one end. A source
 // that spoke there before, and is not among the statements, has fallen silent.
 func (l *Link) Hear(side int, r *observe.Reading, statements []observe.Statement) {
-	l.account(r.Ended)
+	l.account(r)
 	l.lookForRestart(side, r)
 	for i := range l.reports {
 		report := &l.reports[i]
@@ -28,7 +28,7 @@ func (l *Link) Hear(side int, r *observe.Reading, statements []observe.Statement
 
 // HearElsewhere takes in what a poll of some other device says of the link.
 func (l *Link) HearElsewhere(r *observe.Reading, s observe.Statement) {
-	l.account(r.Ended)
+	l.account(r)
 	l.take(l.report(s.Source, Elsewhere), s, r)
 	l.conclude(Elsewhere, r)
 }

@@ -5,7 +5,8 @@ import "time"
 // An alert must rest on news that is recent enough, and these methods say whether it is.
 // This daemon's own news is as old as the poll that brought it. Another daemon cannot
 // be asked to poll, and its clock is not trusted, but it reports each change at once.
-// So for as long as a region is heard, what it last said is taken to hold.
+// So for as long as a region is heard, what it last said is taken to hold. So it is with
+// a feed, whose document is of one moment and needs no second look.
 
 // CheckedSince reports whether a link's verdict is known to have held at or after time t.
 func (v *View) CheckedSince(l *Link, t time.Duration) bool {

@@ -119,7 +119,7 @@ type Timeline struct {
 
 	// Relayed says that the latest fault is known from other daemons' reports.
 	Relayed bool
-	// Vouched says that another daemon, which is still heard, bears out the Verdict.
+	// Vouched says that a feed, or another daemon which is still heard, bears out the Verdict.
 	Vouched bool
 	// Stale says that Faulty and Flapping are only the last word of a lost region.
 	Stale bool

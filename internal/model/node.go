@@ -24,6 +24,8 @@ type Node struct {
 	Site  SiteState
 	// Outdated says that it still claims a link which its neighbour has withdrawn, as a dead router does.
 	Outdated bool
+	// Vanished says that a feed used to list it, and that none has it online now.
+	Vanished bool
 	// Returning says that a site which is still shown as cut off has a path again, and has yet to be heard.
 	Returning bool
 	// Planned says that maintenance is declared on it. Until is when that ends, and is only ever shown.

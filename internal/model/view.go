@@ -53,6 +53,8 @@ type View struct {
 	// thing, and each table that is no longer given.
 	Unmatched []Problem
 
+	// Feeds are those that the daemon itself reads.
+	Feeds []Feed
 	// Regions are those that are followed. Until Gathered, some may be missing from the view.
 	Regions  []Region
 	Gathered time.Duration

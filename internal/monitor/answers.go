@@ -1,8 +1,6 @@
 package monitor
 
 import (
-	"slices"
-
 	"github.com/reliad/reliad/internal/reach"
 )
 
@@ -15,7 +13,7 @@ func (m *Monitor) checkAnswersOver(l *link) {
 	for side := range l.Ends {
 		d := m.states.devices[l.Ends[side].Device.Key]
 		returned := d.contact.Misses == 0 && d.contact.Missed > l.state.Timeline().Failed
-		if returned && !m.hasPath(d) {
+		if returned && !m.layout().hasPath(d) {
 			l.state.ExcuseLostNeighbors()
 			m.states.apply(l)
 			return
@@ -24,8 +22,7 @@ func (m *Monitor) checkAnswersOver(l *link) {
 }
 
 // hasPath reports whether links that are not seen to be stopped join a device to a gateway.
-func (m *Monitor) hasPath(d *device) bool {
-	layout := m.layout()
-	usable := func(link int) bool { return !layout.links[link].state.LastKnown().Stopped() }
-	return reach.Reachable(layout.outline.Graph, layout.outline.Gateways, usable)[slices.Index(layout.devices, d)]
+func (y *layout) hasPath(d *device) bool {
+	usable := func(link int) bool { return !y.links[link].state.LastKnown().Stopped() }
+	return reach.Reachable(y.outline.Graph, y.outline.Gateways, usable)[d.index]
 }

@@ -21,6 +21,12 @@ type device struct {
 	// err says why the last poll failed.
 	err    string
 	router router
+
+	// listedAs has the ids by which feeds know it, and gatewayOf names the feed that marks it as one.
+	listedAs  []string
+	gatewayOf string
+	// index is its place in the latest layout.
+	index int
 }
 
 func (d *device) subject() store.Subject { return store.Subject{Kind: store.Device, ID: d.ID} }
@@ -36,6 +42,9 @@ func (m *Monitor) Read(r *observe.Reading) {
 		m.miss(d, r)
 	} else {
 		m.answer(d, r)
+	}
+	if m.states.foundLink {
+		m.feeds.reconcile()
 	}
 }
 

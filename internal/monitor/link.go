@@ -26,6 +26,11 @@ type link struct {
 	doubt observe.Doubt
 	// radio says that some source knows it for a radio hop.
 	radio bool
+	// founding says that it was in a feed's first document.
+	founding bool
+	listings []listing
+	// index is its place in the latest layout.
+	index int
 }
 
 func (l *link) subject() store.Subject { return store.Subject{Kind: store.Link, ID: l.ID} }
@@ -68,7 +73,7 @@ func (s *states) connect(l *link) {
 			l.reporters = append(l.reporters, a.Reporter.ID)
 		}
 	}
-	l.state.SetEnds(s.endsOf(l), len(l.reporters) > 0)
+	l.state.SetEnds(s.endsOf(l), len(l.reporters) > 0 || len(l.listings) > 0)
 	s.apply(l)
 }
 
@@ -122,7 +127,8 @@ func (l *link) knownTo(sources []*observe.Kind) []string {
 		lists := slices.ContainsFunc(l.Witnesses, func(w inventory.Witness) bool { return w.Source == source })
 		crosses := slices.ContainsFunc(l.Adjacencies, func(a *inventory.Adjacency) bool { return a.Source == source })
 		speaks := slices.ContainsFunc(l.state.Reports(), func(r linkstate.Report) bool { return r.Source == source && r.State != observe.Unknown })
-		if (lists || crosses || speaks) && !source.Derived && !slices.Contains(l.sources, source.Label()) {
+		feeds := source.Feed && len(l.listings) > 0
+		if (lists || crosses || speaks || feeds) && !source.Derived && !slices.Contains(l.sources, source.Label()) {
 			l.sources = append(l.sources, source.Label())
 		}
 	}

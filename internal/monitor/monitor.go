@@ -31,6 +31,7 @@ type Monitor struct {
 	inventory *inventory.Inventory
 	states    *states
 	relay     *relay
+	feeds     *feeds
 	// elsewhere is the maintenance declared here on what only other daemons see, by id.
 	elsewhere map[string]*linkstate.Window
 
@@ -70,6 +71,7 @@ func New(settings Settings, now store.Instant, j *journal.Journal) *Monitor {
 	}
 	m.relay = &relay{states: m.states, settings: &m.settings, lost: map[*inventory.Adjacency]*loss{}}
 	m.inventory = inventory.New(m.states)
+	m.feeds = &feeds{settings: &m.settings, states: m.states, inventory: m.inventory, links: inventory.FeedLinksOf(m.inventory), layout: m.layout}
 	m.Configure(settings)
 	return m
 }
@@ -78,6 +80,7 @@ func New(settings Settings, now store.Instant, j *journal.Journal) *Monitor {
 func (m *Monitor) Configure(settings Settings) {
 	m.settings = settings.withDefaults()
 	m.clock.Timing = m.settings.Timing
+	m.feeds.configure()
 	m.states.invalidate()
 }
 
@@ -99,7 +102,11 @@ func (m *Monitor) Survey(s *observe.Survey) {
 		m.states.version++
 	}
 	m.noteHardware(s.Identities)
+	m.feeds.survey(s)
 }
+
+// ReadFeed takes in one reading of a feed, in time linear in the network.
+func (m *Monitor) ReadFeed(r *observe.FeedReading) { m.feeds.read(r) }
 
 // noteHardware keeps what other daemons can recognise the devices by.
 func (m *Monitor) noteHardware(identities []observe.Identity) {

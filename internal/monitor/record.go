@@ -23,6 +23,9 @@ type nodeRecord struct {
 	Address  string                  `json:"address,omitempty"`
 	Junction bool                    `json:"junction,omitempty"`
 	Window   *linkstate.WindowRecord `json:"maintenance,omitempty"`
+	// ListedAs and GatewayOf are for a device that feeds know.
+	ListedAs  []string `json:"listed_as,omitempty"`
+	GatewayOf string   `json:"gateway_of,omitempty"`
 }
 
 type linkRecord struct {
@@ -36,6 +39,9 @@ type linkRecord struct {
 	Idle     time.Duration `json:"idle,omitempty"`
 	// Elsewhere holds the last word of each source that speaks from neither end.
 	Elsewhere lastWords `json:"elsewhere,omitempty"`
+	// Feeds names those that have listed it, and Founding says that the first document of one did.
+	Feeds    []string `json:"feeds,omitempty"`
+	Founding bool     `json:"founding,omitempty"`
 	linkstate.Record
 }
 
@@ -92,6 +98,8 @@ func (r *linkRecord) stored(id string) store.Record { return record.Put(linkTabl
 
 func newLinkRecord(l *link, settings *Settings) *linkRecord {
 	r := &linkRecord{Derived: l.Derived(), Declared: l.Declared(), Doubt: l.ListedDoubt, Idle: l.Idle(), Record: l.state.Record()}
+	r.Feeds = l.feedNames()
+	r.Founding = l.founding
 	for side := range l.Ends {
 		r.Ends[side].portRecord = newPortRecord(l.Ends[side].Endpoint())
 	}
@@ -156,6 +164,9 @@ func (s *states) deviceRecord(d *device) store.Record {
 		Address:  d.Address,
 		Junction: d.Junction,
 		Window:   d.contact.Window.Record(s.clock),
+
+		ListedAs:  d.listedAs,
+		GatewayOf: d.gatewayOf,
 	})
 }
 

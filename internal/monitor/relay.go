@@ -30,6 +30,9 @@ type loss struct {
 
 // speaksOf reports whether a source still has a say on the link from one side.
 func (l *link) speaksOf(source *observe.Kind, side int) bool {
+	if source.Feed {
+		return len(l.listings) > 0
+	}
 	return source.Layer == observe.PortLayer || slices.ContainsFunc(l.Adjacencies, func(a *inventory.Adjacency) bool {
 		if side == linkstate.Elsewhere {
 			return a.Source == source && !a.AtOwnEnd()

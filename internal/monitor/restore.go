@@ -51,7 +51,13 @@ func (m *Monitor) SetImported(imported map[store.Subject]estimator.Evidence) {
 
 func (m *Monitor) restoreDevice(id string, r nodeRecord) {
 	known := m.inventory.AddDevice(observe.Device{ID: id, Name: r.Name, Address: r.Address, Junction: r.Junction})
-	m.states.devices[known.Key].contact.Window = r.Window.Restore(m.clock)
+	d := m.states.devices[known.Key]
+	d.contact.Window = r.Window.Restore(m.clock)
+	d.gatewayOf = r.GatewayOf
+	d.listedAs = r.ListedAs
+	for _, listed := range r.ListedAs {
+		m.states.listed[listed] = d
+	}
 }
 
 func (m *Monitor) restoreLink(id string, r linkRecord) {
@@ -62,6 +68,8 @@ func (m *Monitor) restoreLink(id string, r linkRecord) {
 	witnesses, reports := r.sources(&m.settings)
 	l := m.states.newLink(m.inventory.RestoreLink(id, ends, witnesses, r.Idle))
 	l.ListedDoubt = r.Doubt
+	l.founding = r.Founding
+	m.feeds.relist(l, r.Feeds)
 	l.state.Restore(m.states.endsOf(l), r.Record, reports)
 	m.states.apply(l)
 }

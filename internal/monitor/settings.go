@@ -25,7 +25,9 @@ type Settings struct {
 	linkstate.Timing
 	// Sources are all those whose observations may come, in a fixed order.
 	Sources []*observe.Kind
-	// Gateways name nodes by id, name or address. None means the first device.
+	// Feeds are those whose readings may come.
+	Feeds []FeedSettings
+	// Gateways name nodes by id, name or address. None means those that feeds mark, or else the first device.
 	Gateways []string
 	// Forget is how long a link stays known while it is down.
 	Forget time.Duration

@@ -23,6 +23,10 @@ type states struct {
 
 	devices map[inventory.Key]*device
 	links   map[inventory.Key]*link
+	// listed has the devices by the ids that feeds know them by.
+	listed map[string]*device
+	// foundLink says that a source other than a feed has found one since the feeds were last looked at.
+	foundLink bool
 	// suspects are the links whose failure waits for word from the far end.
 	suspects map[*link]struct{}
 	// unsaved are the links whose records are out of date.
@@ -53,6 +57,7 @@ func newStates(clock *linkstate.Clock, j *journal.Journal) *states {
 		journal:  j,
 		devices:  map[inventory.Key]*device{},
 		links:    map[inventory.Key]*link{},
+		listed:   map[string]*device{},
 		suspects: map[*link]struct{}{},
 		unsaved:  map[*link]struct{}{},
 		orphans:  map[store.Subject]estimator.Evidence{},
@@ -111,6 +116,10 @@ func (s *states) DeviceRenamed(from, to *inventory.Device, oldID string) {
 		merged := s.devices[from.Key]
 		delete(s.devices, from.Key)
 		survivor.contact.Window = cmp.Or(survivor.contact.Window, merged.contact.Window)
+		survivor.gatewayOf = cmp.Or(survivor.gatewayOf, merged.gatewayOf)
+		for _, id := range merged.listedAs {
+			s.listAs(survivor, id)
+		}
 		survivor.router.evidence = cmp.Or(survivor.router.evidence, merged.router.evidence)
 	}
 	s.journal.Put(record.Delete(nodeTable, oldID))
@@ -125,6 +134,9 @@ func (s *states) DeviceRenamed(from, to *inventory.Device, oldID string) {
 
 // DeviceDropped implements inventory.Listener.
 func (s *states) DeviceDropped(d *inventory.Device) {
+	for _, id := range s.devices[d.Key].listedAs {
+		delete(s.listed, id)
+	}
 	delete(s.devices, d.Key)
 	s.journal.Put(record.Delete(nodeTable, d.ID))
 	if _, changed := s.unsavedAdjacencies[d]; changed {
@@ -138,6 +150,7 @@ func (s *states) DeviceDropped(d *inventory.Device) {
 // LinkAdded implements inventory.Listener.
 func (s *states) LinkAdded(known *inventory.Link) {
 	l := s.newLink(known)
+	s.foundLink = s.foundLink || !l.FeedOnly()
 	s.journal.Log("link found", l.ID, "")
 	s.unsaved[l] = struct{}{}
 	s.connect(l)
@@ -167,7 +180,10 @@ func (s *states) LinkDropped(known *inventory.Link, why string) {
 // LinkRetired implements inventory.Listener. Nobody asked for the link to go, so any history
 // worth having stays in the store, and is the link's again if it comes back.
 func (s *states) LinkRetired(known *inventory.Link) {
-	const why = "other links explain its neighbours, or it has none left"
+	why := "other links explain its neighbours, or it has none left"
+	if known.FeedOnly() {
+		why = "no site depends on it"
+	}
 	l := s.links[known.Key]
 	evidence := l.evidence()
 	if evidence.Failures == 0 && evidence.Observed < time.Hour.Seconds() {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
 )
@@ -15,7 +14,12 @@ type layout struct {
 	devices []*device
 	links   []*link
 	outline *model.View
+	// assumesGateway says that no gateway is declared or marked.
+	assumesGateway bool
 }
+
+// AssumesGateway reports whether the gateway is one only because none is declared or marked.
+func (m *Monitor) AssumesGateway() bool { return m.layout().assumesGateway }
 
 func (m *Monitor) layout() *layout {
 	if m.states.layout == nil {
@@ -37,9 +41,8 @@ func (m *Monitor) newLayout() *layout {
 	}
 	y := &layout{outline: v}
 	routerPrior := m.settings.RouterPrior()
-	index := make(map[inventory.Key]int, len(v.Nodes))
 	for i, d := range m.inventory.Devices() {
-		index[d.Key] = i
+		m.states.devices[d.Key].index = i
 		y.devices = append(y.devices, m.states.devices[d.Key])
 		v.Nodes[i] = &model.Node{
 			ID:       d.ID,
@@ -52,12 +55,13 @@ func (m *Monitor) newLayout() *layout {
 	}
 	for i, l := range m.inventory.Links() {
 		y.links = append(y.links, m.states.links[l.Key])
+		m.states.links[l.Key].index = i
 		shown := &model.Link{ID: l.ID}
 		v.Links[i] = shown
 		shown.Kind, shown.Prior = m.settings.describe(m.states.links[l.Key])
 		for side := range l.Ends {
 			e := &l.Ends[side]
-			shown.Ends[side] = model.End{Node: index[e.Device.Key], Port: e.Port, Unverified: e.Unverified}
+			shown.Ends[side] = model.End{Node: m.states.devices[e.Device.Key].index, Port: e.Port, Unverified: e.Unverified}
 		}
 		if l.Swapped() {
 			slices.Reverse(shown.Ends[:])
@@ -65,10 +69,7 @@ func (m *Monitor) newLayout() *layout {
 	}
 	v.Graph = model.NewGraph(len(v.Nodes), v.Links)
 
-	v.DeclareGateways(m.settings.Gateways)
-	if first := m.inventory.First(); len(m.settings.Gateways) == 0 && first != nil {
-		v.Gateways = []int{index[first.Key]}
-	}
+	m.feeds.chooseGateways(y)
 	v.DeclareRisks(m.settings.Risks)
 	return y
 }
@@ -84,8 +85,9 @@ func (m *Monitor) View() *model.View {
 	v.Discovering = m.discovering
 	v.Suspected = m.suspected.risks
 	v.Maintenance = m.Maintenance()
-	v.Unmatched = slices.Concat(v.Unmatched, m.missingPorts(), m.unread)
+	v.Unmatched = slices.Concat(v.Unmatched, m.states.missingPorts(layout.links), m.unread)
 	v.Losses = m.relay.unplacedLosses()
+	m.feeds.addTo(&v)
 
 	v.Nodes = cloneEach(v.Nodes)
 	for i, d := range layout.devices {
@@ -97,6 +99,7 @@ func (m *Monitor) View() *model.View {
 		n.Until = d.contact.Window.End(m.clock)
 		n.Evidence = d.router.evidence
 		n.Outdated = d.Outdated
+		n.Vanished = m.feeds.hasVanished(d)
 		n.Polls = d.contact.Polls
 	}
 	v.Links = cloneEach(v.Links)
@@ -113,6 +116,7 @@ func (m *Monitor) View() *model.View {
 		shown.Condition = l.state.Condition()
 		shown.Until = l.state.Window.End(m.clock)
 		shown.Timeline = l.state.Timeline()
+		shown.Vouched = shown.Verdict != observe.Unknown && l.listedState() == shown.Verdict
 		if l.Swapped() {
 			shown.SwapEnds()
 			slices.Reverse(shown.PortUp[:])
@@ -135,15 +139,15 @@ func cloneEach[T model.Node | model.Link](originals []*T) []*T {
 
 // missingPorts explains each declared link that has never been seen because its
 // device has no such port. Left unsaid, a slip would pass for a spare path.
-func (m *Monitor) missingPorts() []model.Problem {
+func (s *states) missingPorts(links []*link) []model.Problem {
 	var problems []model.Problem
-	for _, l := range m.layout().links {
+	for _, l := range links {
 		if l.state.LastKnown() != observe.Unknown || !l.Declared() {
 			continue
 		}
 		for side := range l.Ends {
 			e := &l.Ends[side]
-			hasAnswered := m.states.devices[e.Device.Key].contact.Answered > model.Never
+			hasAnswered := s.devices[e.Device.Key].contact.Answered > model.Never
 			if e.Unverified && e.Port != "" && hasAnswered {
 				problems = append(problems, model.Problem{Part: "links", Message: fmt.Sprintf(
 					"%s has no port %q, so link %s cannot be watched, and is taken to work: correct it under links, or remove it",

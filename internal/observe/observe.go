@@ -48,6 +48,8 @@ type Kind struct {
 	// Declared says that the source is the operator's word. It overrules discovery on
 	// the ports that it names, and its links last exactly as long as it lists them.
 	Declared bool
+	// Feed says that the source gives whole documents, and is no device's table.
+	Feed bool
 }
 
 // Label returns what users call the source.
@@ -178,6 +180,8 @@ const (
 	LogicalPort Doubt = "logical_port"
 	// Management may belong to a network that carries only management traffic.
 	Management Doubt = "management"
+	// Unproved is listed by a feed, and has yet to show that it stays.
+	Unproved Doubt = "unproved"
 )
 
 // A Batch is what one source saw at one time.

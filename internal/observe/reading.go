@@ -10,6 +10,8 @@ type Reading struct {
 	// Err says why there was no answer. The fields below are then empty.
 	Err error
 
+	// LongestGap, if it is more than a poll's, is the most time since the last reading that counts as watched.
+	LongestGap time.Duration
 	// Uptime is the agent's own.
 	Uptime time.Duration
 	// Restarted says that the agent started anew since the last answered poll.

@@ -1,5 +1,7 @@
 package observe
 
+import "net/netip"
+
 // A Survey is the network as all the devices together now describe it. A link
 // that is missing from one has not been shown to be gone: LLDP forgets a link as
 // soon as it fails.
@@ -40,6 +42,9 @@ type Identity struct {
 	ID string
 	// Hardware holds the chassis ids and the MAC that it goes by.
 	Hardware []string
+	// PortMACs and Addresses are from the last answer of a device that is polled.
+	PortMACs  []string
+	Addresses []netip.Addr
 }
 
 // Known holds the links that are remembered, working or not, for the next survey to go by.

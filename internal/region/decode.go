@@ -173,6 +173,7 @@ func (g *graphNode) node() *model.Node {
 		Address:    p.Address,
 		Hardware:   p.Hardware,
 		Polled:     p.Polled,
+		Vanished:   p.Vanished,
 		Junction:   p.Junction,
 		Gateway:    p.Gateway,
 		State:      p.State,

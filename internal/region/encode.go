@@ -55,6 +55,7 @@ func (r *Report) encodeNode(n *model.Node) graphNode {
 		Address:    n.Address,
 		Hardware:   n.Hardware,
 		Polled:     n.Polled,
+		Vanished:   n.Vanished,
 		Junction:   n.Junction,
 		Gateway:    n.Gateway,
 		Planned:    n.Planned,

@@ -82,7 +82,7 @@ func (j *joinedLink) mergeSeen(l *model.Link, parts []Part, standing Standing) {
 			l.Reason = c.Reason
 			l.Loss = c.Loss
 		}
-		if !part.own() {
+		if !part.own() || r.link(parts).Vouched {
 			othersSayUp = othersSayUp || c.Working()
 			othersSayStopped = othersSayStopped || c.Stopped()
 		}

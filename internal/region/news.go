@@ -66,7 +66,7 @@ func (r *Report) troubles() (troubles []trouble) {
 // repeats reports whether r differs from an earlier report in little but its running totals and signals.
 func (r *Report) repeats(old *Report) bool {
 	sameNode := func(a, b *model.Node) bool {
-		return a.State == b.State && a.Planned == b.Planned && sameMinute(a.Until, b.Until) &&
+		return a.State == b.State && a.Vanished == b.Vanished && a.Planned == b.Planned && sameMinute(a.Until, b.Until) &&
 			sameEstimate(r.RouterPrior, a.Evidence, b.Evidence)
 	}
 	sameLink := func(a, b *model.Link) bool {

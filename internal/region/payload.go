@@ -60,6 +60,7 @@ type nodeProperties struct {
 	Junction bool              `json:"junction,omitempty"`
 	Gateway  bool              `json:"gateway,omitempty"`
 	Planned  bool              `json:"maintenance,omitempty"`
+	Vanished bool              `json:"vanished,omitempty"`
 	State    model.DeviceState `json:"state"`
 	// Error is given only for a silent device.
 	Error string    `json:"error,omitempty"`

@@ -44,6 +44,7 @@ func (f *Follower) Merge(own *model.View, report *Report) *model.View {
 		Losses:         own.Losses,
 		Unmatched:      slices.Concat(w.unmatched, problemsWithLinks(own)),
 
+		Feeds:       own.Feeds,
 		Regions:     f.roster.Status(),
 		Gathered:    f.roster.Gathered(),
 		Discovering: own.Discovering,

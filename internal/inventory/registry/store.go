@@ -106,6 +106,10 @@ func (r *Registry) Identities() []observe.Identity {
 		if n.device != nil {
 			identity.Hardware = n.device.hardware()
 		}
+		if n.agent != nil {
+			identity.PortMACs = n.agent.ids
+			identity.Addresses = n.agent.knownAddresses()
+		}
 		identities = append(identities, identity)
 	}
 	return identities

@@ -52,6 +52,12 @@ func (w *writer) daemon(s *snapshot.Status) {
 			w.sample(flag(r.State == model.RegionOnline), "region", r.Name)
 		}
 	}
+	if len(s.Feeds) > 0 {
+		w.family("feed_up", "1 while a feed's document can be read and believed.")
+		for _, f := range s.Feeds {
+			w.sample(flag(f.State == model.FeedRead), "feed", f.Name)
+		}
+	}
 	w.family("problem", "1 while a part of the daemon cannot do all of its job.")
 	parts := []string{"analysis", "config", "gateways", "store"}
 	for _, problem := range s.Problems {

@@ -16,6 +16,7 @@ var doubtWords = map[observe.Doubt]string{
 	observe.Inferred:    "is inferred, and no device lists it",
 	observe.LogicalPort: "is on a logical port, which may run over other links",
 	observe.Management:  "may belong to a management network",
+	observe.Unproved:    "has yet to show that it stays up",
 }
 
 // Doubt says why a link is in doubt, and what rests on it.

@@ -140,6 +140,7 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	hidden := outOfSight(s)
 	note(len(where(s.Devices, func(d snapshot.Device) bool { return d.State == model.DeviceSilent && !hidden[d.ID] })), "device", "silent")
 	note(len(s.Regions)-len(regionsOnline(s)), "region", "not heard")
+	note(feedsIn(s, model.FeedFailing), "feed", "failing")
 	note(len(unknownLinks(s, hidden)), "link", "in an unknown state")
 	note(len(s.Alerts), "alert", "firing")
 	note(len(s.Problems), "problem", "in the daemon")
@@ -149,6 +150,8 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	switch planned := len(linksIn(s, model.LinkMaintenance)); {
 	case len(faults) > 0:
 		return style, strings.Join(faults, ", ")
+	case feedsIn(s, model.FeedUnknown) > 0:
+		return Warn, text.Count(feedsIn(s, model.FeedUnknown), "feed") + " not read yet"
 	case len(s.Devices) == 0 && s.MQTT.Configured:
 		return Warn, "no region has reported yet"
 	case len(s.Links) == 0:
@@ -172,8 +175,23 @@ func Inventory(s *snapshot.Status) string {
 	if len(s.Regions) > 0 {
 		broker += fmt.Sprintf(", %d of %s online", len(regionsOnline(s)), text.Count(len(s.Regions), "region"))
 	}
-	return fmt.Sprintf("%s, %d of %s up, %d of %s answering, MQTT %s", text.Count(len(s.Sites), "site"),
-		len(linksIn(s, model.LinkUp)), text.Count(len(s.Links), "link"), len(answering), text.Count(len(polled), "device"), broker)
+	parts := []string{text.Count(len(s.Sites), "site"), fmt.Sprintf("%d of %s up", len(linksIn(s, model.LinkUp)), text.Count(len(s.Links), "link"))}
+	if len(polled) > 0 || len(s.Feeds) == 0 {
+		parts = append(parts, fmt.Sprintf("%d of %s answering", len(answering), text.Count(len(polled), "device")))
+	}
+	if len(s.Feeds) > 0 {
+		parts = append(parts, fmt.Sprintf("%d of %s read", feedsIn(s, model.FeedRead), text.Count(len(s.Feeds), "feed")))
+	}
+	return strings.Join(parts, ", ") + ", MQTT " + broker
+}
+
+func feedsIn(s *snapshot.Status, state model.FeedState) (count int) {
+	for _, f := range s.Feeds {
+		if f.State == state {
+			count++
+		}
+	}
+	return count
 }
 
 // section draws the first rows of a list as a table, if it has any.

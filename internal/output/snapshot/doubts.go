@@ -40,6 +40,9 @@ func describeDoubts(v *model.View) []DoubtfulLink {
 			near, far = far, near
 		}
 		doubt.Remove = ident.End(v.Nodes[near.Node].ID, near.Port)
+		if near.Port == "" && !v.Nodes[near.Node].Polled { // a feed's link, and the node's id would rule out all of them
+			doubt.Remove = ident.Link(v.Nodes[near.Node].ID, "", v.Nodes[far.Node].ID, "")
+		}
 		if !v.Nodes[near.Node].Junction && !v.Nodes[far.Node].Junction {
 			doubt.Confirm = "{" + declaredEnd("a", v, near) + ", " + declaredEnd("b", v, far) + "}"
 		}

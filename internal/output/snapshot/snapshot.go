@@ -35,6 +35,8 @@ type Status struct {
 	Sites   []Site    `json:"sites"`
 	// Regions are the daemons that this one follows.
 	Regions []model.Region `json:"regions"`
+	// Feeds are those that it reads.
+	Feeds []model.Feed `json:"feeds"`
 	// Alerts are those now firing, the critical ones first.
 	Alerts []model.Alert `json:"alerts"`
 	// Maintenance is the planned work now declared.

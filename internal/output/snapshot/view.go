@@ -42,6 +42,7 @@ func (s *Source) Listing() *Listing {
 		Analyzing:      s.Analyzing(),
 		// In JSON, an empty list must not become null.
 		Regions:        append([]model.Region{}, v.Regions...),
+		Feeds:          append([]model.Feed{}, v.Feeds...),
 		SuspectedRisks: append([]model.SuspectedRisk{}, v.Suspected...),
 	}
 	return &Listing{Status: status, Devices: s.devices, Links: s.links, Sites: s.forecastSites}

@@ -48,6 +48,7 @@ type World struct {
 	now, epoch time.Duration
 	disk       *Memory
 	polls      map[*Router]*poll
+	feeds      []*Feed
 	// spoken marks the routers that have answered this daemon.
 	spoken map[*Router]bool
 	// inReach names the routers that polls can get to, and is nil out of band.
@@ -78,7 +79,9 @@ func New(tb testing.TB, seed uint64, pairs ...string) *World {
 	for _, pair := range pairs {
 		w.plug(pair)
 	}
-	w.Vantage = w.Routers[0]
+	if len(w.Routers) > 0 {
+		w.Vantage = w.Routers[0]
+	}
 	return w
 }
 
@@ -135,8 +138,12 @@ func (w *World) Run(d time.Duration) {
 		for _, p := range w.polls {
 			next = min(next, p.due(w))
 		}
+		for _, f := range w.feeds {
+			next = min(next, f.next)
+		}
 		w.now = max(w.now, next)
 		w.Core.Advance(w.Now())
+		w.readFeeds()
 		for _, r := range w.Routers {
 			if p := w.polls[r]; p != nil && p.due(w) <= w.now {
 				w.step(r, p)

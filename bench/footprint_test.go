@@ -110,9 +110,18 @@ func BenchmarkTargetMemoryOver100000Polls(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// mesh grows a network as operators do: sites come at random places, and each
-// is cabled to the two nearest that are there. It has twice as many links as sites.
+// mesh has twice as many links as sites.
 func mesh(sites int) []sim.Cable {
+	return growMesh(sites, func(site int) int {
+		if site >= sites-3 {
+			return 3 // for those that the first two sites could not have
+		}
+		return 2
+	})
+}
+
+// growMesh grows a network as operators do: sites come at random places, and each is cabled to the nearest that are there.
+func growMesh(sites int, linksOf func(site int) int) []sim.Cable {
 	random := nettest.Seeded(1)
 	var cables []sim.Cable
 	var places [][2]float64
@@ -120,13 +129,10 @@ func mesh(sites int) []sim.Cable {
 		x, y := random.Float64(), random.Float64()
 		distance := func(to int) float64 { return math.Hypot(places[to][0]-x, places[to][1]-y) }
 		others := random.Perm(site)
-		slices.SortFunc(others, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
-		links := 2
-		if site >= sites-3 {
-			links++ // for those that the first two sites could not have
-		}
-		for _, other := range others[:min(links, site)] {
-			cables = append(cables, sim.Cable{A: fmt.Sprint("site", site), B: fmt.Sprint("site", other)})
+		for range min(linksOf(site), site) {
+			nearest := slices.MinFunc(others, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
+			others = slices.DeleteFunc(others, func(other int) bool { return other == nearest })
+			cables = append(cables, sim.Cable{A: fmt.Sprint("site", site), B: fmt.Sprint("site", nearest)})
 		}
 		places = append(places, [2]float64{x, y})
 	}

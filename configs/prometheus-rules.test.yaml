@@ -76,6 +76,8 @@ tests:
       - {series: 'reliad_problem{part="store"}', values: 1x6}
       - {series: 'reliad_problem{part="config"}', values: 0x6}
       - {series: reliad_mqtt_connected, values: 0x6}
+      - {series: 'reliad_feed_up{feed="map"}', values: 0x6}
+      - {series: 'reliad_feed_up{feed="olsr"}', values: 1x6}
       - {series: 'reliad_alerts_firing{kind="device_silent", severity="warning"}', values: 1x6}
       - {series: 'reliad_alerts_firing{kind="neighbor_lost", severity="warning"}', values: 1x6}
     alert_rule_test:
@@ -95,6 +97,11 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, part: store}
             exp_annotations: {summary: reliad has trouble with its store; see reliad status.}
+      - eval_time: 6m
+        alertname: ReliadFeedFailing
+        exp_alerts:
+          - exp_labels: {severity: warning, feed: map}
+            exp_annotations: {summary: "Feed map is failing, so its links are not being watched; see reliad status."}
       - eval_time: 6m
         alertname: ReliadBrokerLost
         exp_alerts:

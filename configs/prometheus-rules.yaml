@@ -41,6 +41,12 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "Two devices no longer hear each other, and no port says why; see reliad status."}
 
+      - alert: ReliadFeedFailing
+        expr: reliad_feed_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Feed {{ $labels.feed }} is failing, so its links are not being watched; see reliad status."}
+
       - alert: ReliadSiteAtRisk
         expr: reliad_site_cut_off_ratio{horizon="long_run"} > 0.01 < 1
         for: 1h

@@ -1,4 +1,4 @@
-# reliad's configuration, with every setting. Only devices is required.
+# reliad's configuration, with every setting. Only devices or feeds is required.
 # A commented line shows the default, unless its note says "example".
 # Check a change with `reliad validate`, and apply it with SIGHUP.
 
@@ -14,7 +14,17 @@ devices:
     #distrust: [wlan0]              # example: ports that misreport their state
     #dormant_is_up: false           # true where a working port reads "dormant"
 
-# A site is cut off when it has no path to any of these. Default: the first device.
+# Documents in which a mesh's routing daemon or map server lists its nodes and links.
+#feeds:
+  #- url: https://map.example.net/data/meshviewer.json   # example; or file: PATH
+    #name: map                      # example; default: the URL's host and path
+    #interval: 30s                  # example; default: poll_interval
+    #timeout: 30s                   # example; default: the interval, but from 5s to 1m
+    #max_age: 15m                   # a document with an older timestamp is stale
+    #token: change-this             # example; or username and password. tls is as under mqtt
+    #kind: radio                    # example: for links whose medium the document does not give
+
+# A site is cut off when it has no path to any of these. Default: those that feeds mark, or else the first device.
 gateways: [core]
 
 # Every secret has a _file twin, such as community_file, that names a file to read it from.

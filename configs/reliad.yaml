@@ -20,7 +20,7 @@ devices:
     #name: map                      # example; default: the URL's host and path
     #interval: 30s                  # example; default: poll_interval
     #timeout: 30s                   # example; default: the interval, but from 5s to 1m
-    #max_age: 15m                   # a document with an older timestamp is stale
+    #max_age: 15m                   # example: a document with an older timestamp is stale
     #token: change-this             # example; or username and password. tls is as under mqtt
     #kind: radio                    # example: for links whose medium the document does not give
 

@@ -28,7 +28,8 @@ type feedReport struct {
 	Unlinked int `json:"unlinked"`
 	Pathless int `json:"pathless"`
 	// Made is the document's own timestamp.
-	Made *time.Time `json:"made"`
+	Made     *time.Time `json:"made"`
+	Warnings []string   `json:"warnings"`
 }
 
 func probeFeed(ctx context.Context, f *config.Feed, ignore []string) (*feedReport, error) {
@@ -37,7 +38,10 @@ func probeFeed(ctx context.Context, f *config.Feed, ignore []string) (*feedRepor
 	if err != nil {
 		return nil, fmt.Errorf("feed %s: %w", f.Name, err)
 	}
-	r := &feedReport{Name: f.Name, Nodes: len(document.Nodes), Gateways: []string{}}
+	r := &feedReport{Name: f.Name, Nodes: len(document.Nodes), Gateways: []string{}, Warnings: []string{}}
+	for _, warning := range reader.Warnings() {
+		r.Warnings = append(r.Warnings, warning.Message)
+	}
 	if !reader.Made().IsZero() {
 		r.Made = new(reader.Made().UTC())
 	}
@@ -107,6 +111,9 @@ func (r *feedReport) draw(page *render.Page) {
 	}
 	if r.Pathless > 0 {
 		page.Styled(render.Warn, "With no path to a gateway, and so counted as cut off in the figures: %s.", text.Count(r.Pathless, "node"))
+	}
+	for _, warning := range r.Warnings {
+		page.Styled(render.Warn, "In the document: %s.", warning)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/text"
@@ -27,7 +28,7 @@ func parse(content []byte) (*graphfile.File, error) {
 		// As a list of links, "Service Unavailable" would join two nodes.
 		return nil, fmt.Errorf("it is no network, but says %q", text.Clip(string(content), 60))
 	}
-	file, err := graphfile.Read(bytes.NewReader(content))
+	file, err := graphfile.Options{Live: true, MaxBytes: MaxBytes}.Read(bytes.NewReader(content))
 	if err != nil {
 		return nil, fmt.Errorf("it cannot be read: %w", err)
 	}
@@ -63,7 +64,42 @@ func documentOf(file *graphfile.File, config *Config) (*observe.Document, error)
 	if len(d.Links) == 0 {
 		return nil, errEmpty
 	}
+	stopLinksOfOfflineNodes(d)
 	return d, nil
+}
+
+// stopLinksOfOfflineNodes deals with a map that has yet to drop them. They stay up only where the
+// node must still be forwarding, since it is all that joins some nodes that are online.
+func stopLinksOfOfflineNodes(d *observe.Document) {
+	if !slices.ContainsFunc(d.Nodes, func(n observe.ListedNode) bool { return n.Offline }) {
+		return
+	}
+	joined := graph.Sets[int32]{}
+	// heard has each offline node's links to nodes that are online.
+	heard := map[int32][]*observe.ListedLink{}
+	for i := range d.Links {
+		l := &d.Links[i]
+		switch a, b := l.Ends[0], l.Ends[1]; {
+		case l.State != observe.Up:
+		case d.Nodes[a].Offline && d.Nodes[b].Offline:
+			l.State = observe.Unknown
+		case d.Nodes[a].Offline:
+			heard[a] = append(heard[a], l)
+		case d.Nodes[b].Offline:
+			heard[b] = append(heard[b], l)
+		default:
+			joined.Join(a, b)
+		}
+	}
+	for v, links := range heard {
+		farSet := func(l *observe.ListedLink) int32 { return joined.Find(l.Ends[0] + l.Ends[1] - v) }
+		if slices.ContainsFunc(links, func(l *observe.ListedLink) bool { return farSet(l) != farSet(links[0]) }) {
+			continue
+		}
+		for _, l := range links {
+			l.State = observe.Down
+		}
+	}
 }
 
 func nodesOf(file *graphfile.File) []observe.ListedNode {

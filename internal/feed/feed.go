@@ -61,6 +61,7 @@ type Reader struct {
 	digest   [sha256.Size]byte
 	version  version
 	document *observe.Document
+	warnings []graphfile.Warning
 	err      error
 	// made is the document's own timestamp, and firstSeen when that was first read.
 	made, firstSeen time.Time
@@ -105,6 +106,9 @@ func (r *Reader) Read(ctx context.Context) (*observe.Document, error) {
 // Made returns the last document's own timestamp, which is zero if it has none.
 func (r *Reader) Made() time.Time { return r.made }
 
+// Warnings says what was untidy in the last document.
+func (r *Reader) Warnings() []graphfile.Warning { return r.warnings }
+
 func (r *Reader) load(ctx context.Context) ([]byte, version, error) {
 	if r.config.File != "" {
 		return readFile(r.config.File)
@@ -128,6 +132,7 @@ func (r *Reader) parse(content []byte) {
 		r.made = file.Time
 		r.firstSeen = time.Now()
 	}
+	r.warnings = file.Warnings
 	r.document, r.err = documentOf(file, &r.config)
 }
 

@@ -74,6 +74,26 @@ func TestADocumentHasEachLinkOnceWithItsStateAndMedium(t *testing.T) {
 	}
 }
 
+func TestAnOfflineNodesLinksAreDownUnlessItMustBeForwarding(t *testing.T) {
+	var nodes, links []string
+	for id := range strings.FieldsSeq("a b c dead gone relay") {
+		nodes = append(nodes, fmt.Sprintf(`{"node_id": %q, "is_online": %t}`, id, len(id) == 1))
+	}
+	want := []string{"a b up", "a dead down", "b dead down", "b relay up", "c relay up", "dead gone unknown"}
+	for _, link := range want {
+		words := strings.Fields(link)
+		links = append(links, fmt.Sprintf(`{"source": %q, "target": %q, "source_tq": 1, "target_tq": 1}`, words[0], words[1]))
+	}
+	d := mustRead(t, NewReader(inFile(t, fmt.Sprintf(`{"nodes": [%s], "links": [%s]}`, strings.Join(nodes, ","), strings.Join(links, ",")))))
+	var got []string
+	for _, l := range d.Links {
+		got = append(got, fmt.Sprint(d.Nodes[l.Ends[0]].ID, " ", d.Nodes[l.Ends[1]].ID, " ", l.State))
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestWhatIsNoWholeDocumentIsAFailure(t *testing.T) {
 	for want, handler := range map[string]http.HandlerFunc{
 		"it is empty":          saying(`{"type": "NetworkGraph", "nodes": [{"id": "a"}], "links": []}`),

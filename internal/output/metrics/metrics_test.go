@@ -29,7 +29,7 @@ func scrape(s snapshot.Status) string {
 // troubled has a sample of every family.
 func troubled() snapshot.Status {
 	return snapshot.Status{
-		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []model.Region{{Name: hostile}},
+		Name: hostile, MQTT: snapshot.MQTT{Configured: true}, Regions: []model.Region{{Name: hostile}}, Feeds: []model.Feed{{Name: hostile}},
 		Devices: []snapshot.Device{{ID: "hill", Polled: true, State: model.DeviceSilent}, {ID: "seen"}},
 		Links: []snapshot.Link{
 			{ID: hostile, State: model.LinkDown, Reason: new("ospf"), Failures: 3, Since: time.Unix(1_800_000_001, 0), Unavailability: 1e-17},

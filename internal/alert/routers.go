@@ -88,6 +88,8 @@ func (e *evaluation) looksDead(node int) bool {
 	for _, arc := range e.Arcs(node) {
 		l := e.Links[arc.Edge]
 		switch {
+		case l.Working() && l.Vouched && !e.Nodes[node].Polled:
+			return false // whoever lost the other links still has this one
 		case l.Working() && !l.Suspect:
 			working = append(working, l)
 		case l.Faulty && l.Stopped() && e.unheardSinceFailure(node, l):

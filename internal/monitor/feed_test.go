@@ -94,6 +94,16 @@ func TestANodeThatGoesWithItsLinksIsTheCause(t *testing.T) {
 	}
 }
 
+func TestANodeThatKeepsALinkIsNotTheCause(t *testing.T) {
+	w, f := meshOf(t, "a-b", "a-c", "a-d", "b-c", "b-d", "c-d", "x-b", "x-c", "x-d")
+	w.Run(time.Minute)
+	f.Drop("x-b", "x-c")
+	w.Run(time.Minute)
+	if lost := w.Alerts[len(w.Alerts)-1]; !slices.Equal(lost.Sites, []string{"x"}) || !slices.Equal(lost.Cause, []string{"b--x", "c--x", "d--x"}) {
+		t.Errorf("got %+v", lost)
+	}
+}
+
 func TestALeafThatGoesMayHaveLostOnlyItsLink(t *testing.T) {
 	w, f := meshOf(t, ringWithSpur...)
 	f.Drop("e-f")

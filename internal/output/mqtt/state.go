@@ -3,7 +3,6 @@ package mqtt
 import (
 	"iter"
 
-	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/output/snapshot"
 )
 
@@ -15,17 +14,10 @@ type retainedState struct {
 	assistant *assistant
 
 	// last is the source that the ledger was last brought up to, or nil if every topic
-	// is to be looked at. sites are by node, each as it was when its topic was last looked at.
+	// is to be looked at. sites, by node, and links are each as they were when their topics were last looked at.
 	last  *snapshot.Source
 	sites []siteMark
-}
-
-// A siteMark has what a change of state can touch in a site's topic. A figure that is missing is -1.
-type siteMark struct {
-	name               string
-	state              model.SiteState
-	gateway, redundant bool
-	cutOff, longRun    float64
+	links []linkMark
 }
 
 func newRetainedState(a *assistant) *retainedState {
@@ -55,6 +47,7 @@ func (r *retainedState) update(s *snapshot.Source) iter.Seq2[message, error] {
 		return r.ledger.amend(r.topics(s, last))
 	}
 	r.sites = make([]siteMark, len(s.View.Nodes))
+	r.links = make([]linkMark, len(s.View.Links))
 	return r.ledger.replace(r.topics(s, nil))
 }
 
@@ -76,13 +69,17 @@ func (r *retainedState) topics(s, last *snapshot.Source) iter.Seq[topic] {
 			emit(narrowPlaces(s.Time(), now))
 		}
 		for i, l := range s.View.Links {
-			if more && (last == nil || l != last.View.Links[i]) {
+			if !more || (last != nil && l == last.View.Links[i]) {
+				continue
+			}
+			if mark := markOfLink(l); last == nil || !r.links[i].resembles(mark) {
 				r.emitLink(s.Link(i), emit)
+				r.links[i] = mark
 			}
 		}
 		newForecast := last == nil || s.Reports.Forecast != last.Reports.Forecast
 		for node, site := range s.Sites() {
-			mark := markOf(&site)
+			mark := markOfSite(&site)
 			if more && (newForecast || !r.sites[node].resembles(mark)) {
 				r.emitSite(site, s.SiteForecast(site.ID), emit)
 				r.sites[node] = mark
@@ -104,28 +101,4 @@ func (r *retainedState) emitSite(s snapshot.Site, forecast snapshot.SiteForecast
 	if r.assistant != nil {
 		emit(r.assistant.siteDevice(&s))
 	}
-}
-
-func markOf(s *snapshot.Site) siteMark {
-	figure := func(p *float64) float64 {
-		if p == nil {
-			return -1
-		}
-		return *p
-	}
-	return siteMark{
-		name:      s.Name,
-		state:     s.State,
-		gateway:   s.Gateway,
-		redundant: s.Redundant,
-		cutOff:    figure(s.CutOff),
-		longRun:   figure(s.LongRunCutOff),
-	}
-}
-
-// resembles allows for drift far below the tolerance. News of one link moves thousands of sites by that much.
-func (m *siteMark) resembles(next siteMark) bool {
-	const drift = tolerance / 100
-	sameFacts := m.name == next.name && m.state == next.state && m.gateway == next.gateway && m.redundant == next.redundant
-	return sameFacts && within(drift, m.cutOff, next.cutOff) && within(drift, m.longRun, next.longRun)
 }

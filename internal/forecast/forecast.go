@@ -66,7 +66,10 @@ func (s *Site) Links() float64 { return max(s.CutOff-s.Own-s.Upstream, 0) }
 func Make(ctx context.Context, in *Input, options connectivity.Options) (*Forecast, error) {
 	analyzer := connectivity.NewAnalyzer(options)
 	m := newModel(in)
-	if err := analyzer.Load(ctx, m.network(), in.Gateways); err != nil {
+	net := m.network()
+	// On a large network, this is the daemon's peak of memory. So the model lets go of what it has finished with.
+	m.in = &Input{Network: net, Gateways: in.Gateways, Sites: in.Sites, Record: in.Record}
+	if err := analyzer.Load(ctx, net, m.in.Gateways); err != nil {
 		return nil, err
 	}
 	independent, err := analyzer.Figures(ctx)
@@ -92,9 +95,11 @@ func Make(ctx context.Context, in *Input, options connectivity.Options) (*Foreca
 	if err != nil {
 		return nil, err
 	}
-	sites := m.sites(figures.CutOff)
-	if err := m.addRanges(ctx, sites, figures.CutOff); err != nil {
+	cutOff := figures.CutOff
+	m.setFigures(net) // the analyzer is done with it
+	sites := m.sites(cutOff)
+	if err := m.addRanges(ctx, sites, cutOff); err != nil {
 		return nil, err
 	}
-	return &Forecast{Network: m.network(), Gateways: in.Gateways, Report: report, Sites: sites, Record: in.Record, Gaps: gaps}, nil
+	return &Forecast{Network: net, Gateways: m.in.Gateways, Report: report, Sites: sites, Record: m.in.Record, Gaps: gaps}, nil
 }

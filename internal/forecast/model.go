@@ -119,6 +119,12 @@ func (m *model) network() *topology.Network {
 		Links: slices.Clone(m.in.Network.Links),
 		Risks: m.in.Network.Risks,
 	}
+	m.setFigures(net)
+	return net
+}
+
+// setFigures gives a copy of the input's network the model's figures.
+func (m *model) setFigures(net *topology.Network) {
 	for i, link := range m.links {
 		net.Links[i].Reliability = link.reliability(link.unavailability())
 	}
@@ -128,7 +134,6 @@ func (m *model) network() *topology.Network {
 			net.Nodes[v].Reliability = site.reliability(m.down(v))
 		}
 	}
-	return net
 }
 
 // sites divides each site's figure by its causes.

@@ -75,8 +75,8 @@ func (g *networkGraph) report() (*Report, error) {
 		DefaultGateway: p.DefaultGateway,
 		RouterFailures: p.RouterFailures,
 		RouterPrior:    routerPrior,
-		Nodes:          make([]*model.Node, len(g.Nodes)),
-		Links:          make([]*model.Link, len(g.Links)),
+		Nodes:          together[model.Node](len(g.Nodes)),
+		Links:          together[model.Link](len(g.Links)),
 		Suspicions:     p.Suspicions,
 	}
 	g.shareWords()
@@ -86,7 +86,7 @@ func (g *networkGraph) report() (*Report, error) {
 		if _, twice := nodes[given.ID]; twice || !given.valid() {
 			return nil, fmt.Errorf("nodes[%d] needs an id of its own, a known state, and texts and evidence within range", i)
 		}
-		r.Nodes[i] = given.node()
+		*r.Nodes[i] = given.node()
 		nodes[given.ID] = i
 	}
 	links := make(map[string]bool, len(g.Links))
@@ -98,10 +98,21 @@ func (g *networkGraph) report() (*Report, error) {
 		if err != nil {
 			return nil, fmt.Errorf("links[%d] %w", i, err)
 		}
-		r.Links[i] = l
+		*r.Links[i] = l
 		links[l.ID] = true
 	}
 	return r, p.addRisks(r)
+}
+
+// together returns pointers to so many new nodes or links, in one allocation.
+// Allocated singly, they would leave holes among those that views keep for longer.
+func together[T model.Node | model.Link](count int) []*T {
+	values := make([]T, count)
+	pointers := make([]*T, count)
+	for i := range values {
+		pointers[i] = &values[i]
+	}
+	return pointers
 }
 
 // shareWords keeps one copy of each text that many nodes and links repeat.
@@ -116,6 +127,9 @@ func (g *networkGraph) shareWords() {
 	for i := range g.Nodes {
 		p := &g.Nodes[i].Properties
 		p.State = model.DeviceState(share(string(p.State)))
+		if p.Name == g.Nodes[i].ID {
+			p.Name = g.Nodes[i].ID
+		}
 	}
 	var sources []string
 	for i := range g.Links {
@@ -165,9 +179,9 @@ func (g *graphNode) valid() bool {
 	return saneTexts && saneHardware && saneSums && slices.Contains(known, p.State) && showable(p.Until)
 }
 
-func (g *graphNode) node() *model.Node {
+func (g *graphNode) node() model.Node {
 	p := &g.Properties
-	return &model.Node{
+	return model.Node{
 		ID:         g.ID,
 		Name:       p.Name,
 		Address:    p.Address,
@@ -185,7 +199,7 @@ func (g *graphNode) node() *model.Node {
 	}
 }
 
-func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
+func (g *graphLink) link(nodes map[string]int) (model.Link, error) {
 	p := &g.Properties
 	a, hasA := nodes[g.Source]
 	b, hasB := nodes[g.Target]
@@ -193,17 +207,17 @@ func (g *graphLink) link(nodes map[string]int) (*model.Link, error) {
 	condition := p.condition()
 	switch {
 	case !hasA || !hasB:
-		return nil, errors.New("ends at a node that is not listed")
+		return model.Link{}, errors.New("ends at a node that is not listed")
 	case p.ID == "" || !short(p.ID, p.APort, p.BPort, string(p.Kind)):
-		return nil, errors.New("needs a name, and texts of a sane length")
+		return model.Link{}, errors.New("needs a name, and texts of a sane length")
 	case condition.State() != p.State || (p.Working && p.Stopped):
-		return nil, errors.New("has an unknown state, or one that its ports contradict")
+		return model.Link{}, errors.New("has an unknown state, or one that its ports contradict")
 	case !hasPrior || !p.validRecord() || !showable(p.Until):
-		return nil, errors.New("has a prior, evidence or time that is out of range")
+		return model.Link{}, errors.New("has a prior, evidence or time that is out of range")
 	case !p.witnesses.valid():
-		return nil, errors.New("has sources, a reason or a signal that is out of range")
+		return model.Link{}, errors.New("has sources, a reason or a signal that is out of range")
 	}
-	return &model.Link{
+	return model.Link{
 		ID: p.ID,
 		Ends: [2]model.End{
 			{Node: a, Port: p.APort, Unverified: p.Unverified[0]},

@@ -110,7 +110,7 @@ func (f *Follower) mergeChanged(v *model.View, changed []bool) {
 	for i, ends := range w.graph.Edges {
 		if merged[ends[0]] || merged[ends[1]] {
 			l := f.mergeLink(v, i)
-			if !reflect.DeepEqual(l, v.Links[i]) {
+			if !repeatsLink(l, v.Links[i]) {
 				v.Links[i] = l
 			}
 		}
@@ -120,7 +120,7 @@ func (f *Follower) mergeChanged(v *model.View, changed []bool) {
 // repeatsNode reports whether a merged node is as it was in the last view, apart
 // from what JudgeSites has yet to fill in. The last may be nil.
 func repeatsNode(n, last *model.Node) bool {
-	if last == nil {
+	if last == nil || n.Evidence != last.Evidence { // the usual difference, and far quicker to find
 		return false
 	}
 	judged := *n
@@ -128,6 +128,11 @@ func repeatsNode(n, last *model.Node) bool {
 	judged.Site = last.Site
 	judged.Returning = last.Returning
 	return reflect.DeepEqual(&judged, last)
+}
+
+// repeatsLink is repeatsNode for a link.
+func repeatsLink(l, last *model.Link) bool {
+	return last != nil && l.Evidence == last.Evidence && reflect.DeepEqual(l, last)
 }
 
 // mergeNode returns one node of the whole.

@@ -45,14 +45,14 @@ func layOut(parts []Part, settings *Settings, now time.Duration) *whole {
 	w := &whole{joined: join(parts), parts: parts, shaped: now, searches: &model.SearchCache{}}
 	outline := &model.View{
 		Nodes: make([]*model.Node, len(w.nodes)),
-		Links: make([]*model.Link, len(w.links)),
+		Links: together[model.Link](len(w.links)),
 		Risks: w.risks,
 	}
 	for i := range w.nodes {
 		outline.Nodes[i] = w.nodes[i].merge(parts)
 	}
 	for i, l := range w.links {
-		outline.Links[i] = &model.Link{ID: l.id, Ends: l.ends, Risks: l.risks}
+		*outline.Links[i] = model.Link{ID: l.id, Ends: l.ends, Risks: l.risks}
 	}
 	outline.Graph = model.NewGraph(len(outline.Nodes), outline.Links)
 	if len(settings.Gateways) > 0 {

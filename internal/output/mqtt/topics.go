@@ -3,6 +3,7 @@ package mqtt
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -154,11 +155,11 @@ func siteTopic(s *snapshot.Site) topic {
 // that a part of a few seconds in an hour may double without a message.
 func appendForecast(figures []float64, f *snapshot.SiteForecast) []float64 {
 	whole := *f.Forecast
-	figures = append(figures, whole, whole+f.Range[0], whole+f.Range[1], whole+f.Split.Site, whole+f.Split.Upstream, whole+f.Split.Links)
+	parts := []float64{whole, whole + f.Range[0], whole + f.Range[1], whole + f.Split.Site, whole + f.Split.Upstream, whole + f.Split.Links}
 	if f.Delivered != nil {
-		figures = append(figures, whole+*f.Delivered)
+		parts = append(parts, whole+*f.Delivered)
 	}
-	return figures
+	return slices.Concat(figures, parts) // the ledger keeps it, and append would leave room to spare
 }
 
 // stated returns the figures that are not nil.

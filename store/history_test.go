@@ -120,6 +120,32 @@ func TestRenameAndForget(t *testing.T) {
 	same(t, "subjects", len(r.history().Totals), 2)
 }
 
+// Accounts without evidence are kept only as they were last written, which must not bring one back.
+func TestWhatIsForgottenStaysSoUntilTheNextWrite(t *testing.T) {
+	r := newRig(t, store.Options{})
+	for i := range 4 {
+		r.hold(link(i), store.Up, time.Hour)
+	}
+	const spendsTheWrites = 40
+	for range spendsTheWrites {
+		r.commit(store.Change{Sync: true})
+	}
+	written := r.image()
+	r.commit(store.Change{Renames: []store.Rename{{From: link(2), To: link(4)}}, Forget: []store.Subject{link(0), link(1)}})
+	r.hold(link(0), store.Up, time.Second)
+	same(t, "the file", r.image(), written)
+
+	up := map[store.Subject]time.Duration{}
+	for subject, totals := range r.history().Totals {
+		up[subject] = totals.Up
+	}
+	same(t, "up time", up, map[store.Subject]time.Duration{
+		link(0): time.Second,
+		link(3): time.Hour + time.Second,
+		link(4): 2*time.Hour + time.Second,
+	})
+}
+
 // Each case is three runs of an hour, and gives the wall clock at the start and end of each.
 func TestAWrongClockAddsNoTime(t *testing.T) {
 	unset, future, past := time.Unix(0, 0).UTC(), epoch.AddDate(20, 0, 0), epoch.AddDate(-1, 0, 0)

@@ -3,8 +3,10 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/testkit/world"
@@ -84,4 +86,22 @@ func BenchmarkIntervals(b *testing.B) {
 			a.step(b.Context(), nil)
 		}
 	}
+}
+
+func TestNoViewIsKept(t *testing.T) {
+	w := world.New(t, 1, "a-b", "b-c", "c-a").Start()
+	w.Cut("a-b")
+	w.Run(time.Minute)
+	job := &Job{View: new(*w.View())}
+	view := weak.Make(job.View)
+	a := &worker{}
+	if r := a.step(t.Context(), job); r.Now == r.LongRun {
+		t.Fatalf("the reports are %+v", r)
+	}
+	runtime.GC()
+	if view.Value() != nil {
+		t.Error("the view is still in memory")
+	}
+	runtime.KeepAlive(a)
+	runtime.KeepAlive(job)
 }

@@ -22,7 +22,7 @@ const (
 // A pace says when one kind of work may take its next turn. It reads no clock.
 type pace struct {
 	// rest is the multiple of a turn's time that follows it under sustained change.
-	rest time.Duration
+	rest int
 
 	// version is the latest view's, and behind says that the work has yet to catch up with it.
 	version uint64
@@ -52,7 +52,7 @@ func (p *pace) worked(began, ended time.Time, done bool) {
 	took := ended.Sub(began)
 	p.behind = p.behind && !done
 	p.spent += min(took, unpacedWork/unpacedTurns)
-	p.rested = ended.Add(p.rest * took)
+	p.rested = ended.Add(time.Duration(p.rest) * took)
 	// Changes go unseen during a turn, so its time does not count as calm.
 	p.calmAt = p.calmAt.Add(took)
 }

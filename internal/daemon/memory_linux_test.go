@@ -32,21 +32,23 @@ func BenchmarkTargetDaemonMemory(b *testing.B) {
 	}
 }
 
+// awaitForecast waits for the reports and a forecast, and then for the follower to go idle.
+func (f *follower) awaitForecast() {
+	lab.AtLeisure(f.tb, "the reports and the forecast", func() bool {
+		s, err := f.Status(f.tb.Context())
+		return err == nil && len(s.Links) == f.links && !s.Analyzing && s.Now != nil && s.Forecast != nil
+	})
+	f.awaitIdle()
+}
+
 func benchmarkDaemonMemory(b *testing.B, reports []*region.Report, links int) {
 	peak := 0.0
 	for b.Loop() {
 		// The time budget is cut only to keep the run short: memory is filled within it.
 		f := follow(b, lab.Binary(b, "cmd/reliad"), reports, links, "analysis: {time_budget: 5s}")
-		settle := func() {
-			lab.AtLeisure(b, "the reports and the forecast", func() bool {
-				s, err := f.Status(b.Context())
-				return err == nil && len(s.Links) == links && !s.Analyzing && s.Now != nil && s.Forecast != nil
-			})
-			f.awaitIdle()
-		}
-		settle()
+		f.awaitForecast()
 		f.cuts = 1 // away from the gateway
-		f.cutAndRepair(fault{link: regiontest.Access, alert: alert.LinkDown}, settle)
+		f.cutAndRepair(fault{link: regiontest.Access, alert: alert.LinkDown}, f.awaitForecast)
 		peak = max(peak, f.peakMegabytes())
 	}
 	const beyondBudget = 32

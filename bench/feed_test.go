@@ -43,7 +43,7 @@ func watchFeed(b *testing.B, feed *mapServer) (cpu, peak float64) {
 	server := httptest.NewServer(feed)
 	defer server.Close()
 	dir := lab.Dir(b)
-	config := fmt.Sprintf("state_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\nfeeds: [%q]\ngateways: [site0]\n", lab.Mosquitto(b).URL(), server.URL)
+	config := fmt.Sprintf("state_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\nfeeds: [%q]\ngateways: [site0]\nstore: {max_size: 128MB}\n", lab.Mosquitto(b).URL(), server.URL)
 	w := &watcher{b: b, client: status.NewClient(filepath.Join(dir, "reliad.sock"))}
 	w.daemon = lab.Start(b, lab.Command(lab.Binary(b, "cmd/reliad"), "run", "--config", lab.WriteFile(b, dir, "reliad.yaml", config)))
 	defer w.stop()

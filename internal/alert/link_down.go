@@ -17,19 +17,52 @@ type linkDown struct{}
 
 func (linkDown) kind() Kind { return Kind{Name: LinkDown, Severity: model.Warning, blamesLinks: true} }
 
+// A node that leaves a feed with manyLinks or more raises one alert for them all. A mesh's gateway has hundreds.
+const manyLinks = 5
+
 func (linkDown) raise(e *evaluation) {
-	for i := range e.Links {
-		l := e.Links[i]
-		if l.Faulty && !l.Muted && !l.Stale && !e.isCovered(LinkDown, l.ID) {
-			e.fire(model.Alert{
-				Kind:    LinkDown,
-				Subject: l.ID,
-				Cause:   []string{l.ID},
-				Reason:  cmp.Or(l.Reason, l.FailedBy),
-				Message: fmt.Sprintf("Link %s is down: %s.", text.Safe(l.ID), e.diagnosis(l)),
-			})
+	// told has the nodes for which one link has spoken.
+	var told []int
+	for _, l := range e.Links {
+		if !l.Faulty || l.Muted || l.Stale {
+			continue
+		}
+		hub, ofHub := e.vanishedHub(l)
+		if ofHub && slices.Contains(told, hub) {
+			continue
+		}
+		if ofHub {
+			told = append(told, hub)
+		}
+		if e.isCovered(LinkDown, l.ID) || isBackInFeed(e, l) {
+			continue
+		}
+		diagnosis := e.diagnosis(l)
+		if ofHub {
+			diagnosis = fmt.Sprintf("%s has gone from the feed with all its %d links: check its power", e.routersCalled([]int{hub}), len(e.Arcs(hub)))
+		}
+		e.fire(model.Alert{
+			Kind:    LinkDown,
+			Subject: l.ID,
+			Cause:   []string{l.ID},
+			Reason:  cmp.Or(l.Reason, l.FailedBy),
+			Message: fmt.Sprintf("Link %s is down: %s.", text.Safe(l.ID), diagnosis),
+		})
+	}
+}
+
+func (e *evaluation) vanishedHub(l *model.Link) (node int, found bool) {
+	for _, node := range l.Nodes() {
+		if len(e.Arcs(node)) >= manyLinks && e.VanishedWithItsLinks(node) {
+			return node, true
 		}
 	}
+	return 0, false
+}
+
+// isBackInFeed reports whether a link is faulty only until it has been listed for long enough, as those of a hub are when it returns.
+func isBackInFeed(e *evaluation, l *model.Link) bool {
+	return l.Working() && l.Vouched && !e.Nodes[l.Ends[0].Node].Polled && !e.Nodes[l.Ends[1].Node].Polled
 }
 
 // diagnosis says what to check, and how the failure is known if no port shows it.

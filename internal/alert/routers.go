@@ -80,7 +80,7 @@ func (e *evaluation) looksDead(node int) bool {
 	if e.Nodes[node].Junction {
 		return false
 	}
-	if e.vanishedWithItsLinks(node) {
+	if e.VanishedWithItsLinks(node) {
 		return true
 	}
 	var failed, working []*model.Link
@@ -108,17 +108,4 @@ func (e *evaluation) looksDead(node int) bool {
 		(len(working) == 0 || e.Nodes[node].Polled || slices.ContainsFunc(failed, toAnother)) &&
 		!slices.ContainsFunc(failed, func(l *model.Link) bool { return l.WorkedAt(death) }) &&
 		!slices.ContainsFunc(working, func(l *model.Link) bool { return e.CheckedSince(l, death+max(l.WitnessLag, l.AdvisoryLag)) })
-}
-
-// vanishedWithItsLinks reports whether a node has gone from the feeds, and nothing shows that it works.
-func (e *evaluation) vanishedWithItsLinks(node int) bool {
-	if !e.Nodes[node].Vanished || e.Nodes[node].Answering() {
-		return false
-	}
-	for _, arc := range e.Arcs(node) {
-		if e.Links[arc.Edge].Working() {
-			return false
-		}
-	}
-	return true
 }

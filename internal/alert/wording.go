@@ -3,10 +3,8 @@ package alert
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/text"
 )
@@ -75,6 +73,9 @@ func (e *evaluation) reason(routers, links []int) string {
 	if len(faults) == 1 && e.Nodes[routers[0]].Vanished { // the link itself may be all that has failed
 		return fmt.Sprintf("%s has gone from the feed, so either it has lost power or %s has failed", e.routersCalled(routers[:1]), e.linksCalled(faults))
 	}
+	if len(routers) == 1 && e.Nodes[routers[0]].Vanished {
+		return fmt.Sprintf("%s has gone from the feed with its %s, and has probably lost power or crashed", e.routersCalled(routers), e.linksCalled(faults))
+	}
 	return fmt.Sprintf("%s %s probably lost power or crashed, since %s", e.routersCalled(routers), agree(len(routers), "has", "have"), reason)
 }
 
@@ -93,8 +94,8 @@ func (e *evaluation) legend(a *model.Alert) string {
 		if !known || slices.Contains(ids[:i], id) {
 			continue
 		}
-		if n := e.Nodes[node]; !n.Polled && n.Name != "" && !strings.Contains(strings.ToLower(id), strings.ToLower(ident.Short(n.Name))) {
-			entries = append(entries, text.Safe(id+" is "+n.Name))
+		if label := e.Nodes[node].Label(); label != "" {
+			entries = append(entries, text.Safe(id+" is "+label))
 		}
 	}
 	if len(entries) == 0 {

@@ -19,9 +19,9 @@ import (
 type starter struct {
 	devices []*starterDevice
 	snmp    []setting
-	// urls are those of feeds, which all have the same other settings.
-	urls []string
-	feed []setting
+	// places has the url or the file of each feed. They all have the same other settings.
+	places []setting
+	feed   []setting
 	// gateway is named only for feeds that mark none.
 	gateway  string
 	networks []string
@@ -75,7 +75,13 @@ func (s *starter) prepare(path string, addresses []string, flags *snmpFlags) err
 		switch {
 		case slices.Contains(addresses[:i], address):
 		case feed.IsURL(address):
-			s.urls = append(s.urls, address)
+			s.places = append(s.places, setting{"url", address})
+		case feed.IsFile(address):
+			file, err := filepath.Abs(address)
+			if err != nil {
+				return err
+			}
+			s.places = append(s.places, setting{"file", file})
 		default:
 			s.devices = append(s.devices, &starterDevice{Address: address})
 		}
@@ -143,7 +149,7 @@ func (s *starter) text() string {
 	if len(s.devices) > 0 {
 		s.writeDevices(&b)
 	}
-	if len(s.urls) > 0 {
+	if len(s.places) > 0 {
 		s.writeFeeds(&b)
 	}
 	if len(s.networks) > 0 {
@@ -179,8 +185,8 @@ func (s *starter) writeDevices(b *strings.Builder) {
 
 func (s *starter) writeFeeds(b *strings.Builder) {
 	b.WriteString("\n# The gateways that these mark are used, unless `gateways` names others.\nfeeds:\n")
-	for _, url := range s.urls {
-		fmt.Fprintf(b, "  - url: %s\n", yamlText(url))
+	for _, place := range s.places {
+		fmt.Fprintf(b, "  - %s: %s\n", place.key, yamlText(place.value))
 		for _, setting := range s.feed {
 			fmt.Fprintf(b, "    %s: %s\n", setting.key, setting.value)
 		}

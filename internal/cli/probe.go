@@ -116,7 +116,7 @@ func (a *app) probeCommand() *cobra.Command {
 		limit = 30 * time.Second
 	)
 	cmd := &cobra.Command{
-		Use:     "probe ADDRESS|URL",
+		Use:     "probe ADDRESS|URL|FILE",
 		Short:   "Show what one device or feed reports, and which of its neighbours count",
 		GroupID: groupDaemon,
 		Example: "  reliad probe 192.0.2.1 --community public\n" +
@@ -125,7 +125,7 @@ func (a *app) probeCommand() *cobra.Command {
 			"  reliad probe http://127.0.0.1:9090/topology",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if feed.IsURL(args[0]) {
+			if feed.IsURL(args[0]) || feed.IsFile(args[0]) {
 				return a.probeURL(cmd.Context(), args[0], &snmp, rules.Ignore)
 			}
 			if err := snmp.resolve(); err != nil {

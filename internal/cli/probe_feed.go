@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -30,6 +31,8 @@ type feedReport struct {
 	// Made is the document's own timestamp.
 	Made     *time.Time `json:"made"`
 	Warnings []string   `json:"warnings"`
+
+	gatewayNames []string
 }
 
 func probeFeed(ctx context.Context, f *config.Feed, ignore []string) (*feedReport, error) {
@@ -52,7 +55,7 @@ func probeFeed(ctx context.Context, f *config.Feed, ignore []string) (*feedRepor
 func (r *feedReport) count(document *observe.Document) {
 	var edges []graph.Edge
 	for _, link := range document.Links {
-		if link.Ignored {
+		if link.Ignored || !document.Online(&link) {
 			continue
 		}
 		edges = append(edges, link.Ends)
@@ -76,6 +79,7 @@ func (r *feedReport) count(document *observe.Document) {
 		if node.Gateway && degree(v) > 0 {
 			gateways = append(gateways, v)
 			r.Gateways = append(r.Gateways, node.ID)
+			r.gatewayNames = append(r.gatewayNames, cmp.Or(node.Name, node.ID))
 		}
 	}
 	r.Busiest = document.Nodes[busiest].ID
@@ -93,8 +97,11 @@ func (r *feedReport) count(document *observe.Document) {
 
 func (r *feedReport) draw(page *render.Page) {
 	page.Styled(render.Bold, "Feed %s lists %s and %s.", r.Name, text.Count(r.Nodes, "node"), text.Count(r.Links, "link"))
-	if r.Offline > 0 || r.Down > 0 {
-		page.Line("It marks %s as offline, and %s as down.", text.Count(r.Offline, "node"), text.Count(r.Down, "link"))
+	if r.Offline > 0 {
+		page.Line("It marks %s as offline.", text.Count(r.Offline, "node"))
+	}
+	if r.Down > 0 {
+		page.Line("It marks %s as down.", text.Count(r.Down, "link"))
 	}
 	if r.Made == nil {
 		page.Line("It has no timestamp, so reliad cannot tell if it stops being renewed.")
@@ -102,7 +109,7 @@ func (r *feedReport) draw(page *render.Page) {
 		page.Line("It was made %s ago.", text.Span(max(time.Since(*r.Made).Round(time.Second).Seconds(), 0)))
 	}
 	if len(r.Gateways) > 0 {
-		page.Line("Its gateways are %s.", text.List(r.Gateways, 5))
+		page.Line("It marks %s: %s.", text.Count(len(r.Gateways), "gateway"), text.List(r.gatewayNames, 5))
 	} else {
 		page.Styled(render.Warn, "It marks no gateway that has a link, so %s is assumed, as the node with most links. Name yours under gateways.", r.Busiest)
 	}

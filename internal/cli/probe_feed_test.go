@@ -58,3 +58,14 @@ func TestInitWritesNothingForAFeedThatRefuses(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestInitTakesALocalFileForAFeed(t *testing.T) {
+	dir := lab.Dir(t)
+	links := lab.WriteFile(t, dir, "links.csv", "a,b\ncore,hill\nhill,farm\n")
+	if got := run(t, "init", links, "--config", filepath.Join(dir, "reliad.yaml")); got.code != exitOK {
+		t.Fatalf("got %+v", got)
+	}
+	if c, _ := loadConfig(t, filepath.Join(dir, "reliad.yaml")); len(c.Devices) > 0 || c.Feeds[0].File != links {
+		t.Errorf("wrote %+v", c)
+	}
+}

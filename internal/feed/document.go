@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/reliad/reliad/estimator"
-	"github.com/reliad/reliad/internal/graph"
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/text"
@@ -24,6 +23,8 @@ func parse(content []byte) (*graphfile.File, error) {
 	switch {
 	case len(content) == 0:
 		return nil, errEmpty
+	case isWebPage(content):
+		return nil, errors.New("it is a web page, and no network; check its URL, and whether it needs a login")
 	case !bytes.ContainsAny(content, "\n{<["):
 		// As a list of links, "Service Unavailable" would join two nodes.
 		return nil, fmt.Errorf("it is no network, but says %q", text.Clip(string(content), 60))
@@ -38,8 +39,33 @@ func parse(content []byte) (*graphfile.File, error) {
 	return file, nil
 }
 
+func isWebPage(content []byte) bool {
+	start := bytes.ToLower(content[:min(len(content), 20)])
+	return bytes.HasPrefix(start, []byte("<!doctype html")) || bytes.HasPrefix(start, []byte("<html"))
+}
+
+// A form is how a document begins and ends. A list of links has no syntax that would show it to be
+// an error message, or cut short, so it is held against the last document that could be read.
+type form struct{ bracketed, endsLine bool }
+
+func formOf(content []byte) form {
+	start := bytes.TrimLeft(content, "\ufeff \t\r\n")
+	return form{bracketed: len(start) > 0 && strings.IndexByte("{[<", start[0]) >= 0, endsLine: bytes.HasSuffix(content, []byte("\n"))}
+}
+
+func (last form) admits(next form) error {
+	switch {
+	case next.bracketed:
+	case last.bracketed:
+		return errors.New("it has turned from JSON or XML to plain text, which may be an error message; if that is meant, restart reliad")
+	case last.endsLine && !next.endsLine:
+		return errors.New("it seems to be cut short, since its last line has no end")
+	}
+	return nil
+}
+
 func documentOf(file *graphfile.File, config *Config) (*observe.Document, error) {
-	d := &observe.Document{Nodes: nodesOf(file)}
+	d := &observe.Document{Nodes: nodesOf(file), ListsUnheard: file.DownByMetric}
 	// unmirrored has the links that the far end has yet to list.
 	unmirrored := make(map[observe.ListedLink]int, len(file.Network.Links))
 	d.Links = make([]observe.ListedLink, 0, len(file.Network.Links))
@@ -64,42 +90,7 @@ func documentOf(file *graphfile.File, config *Config) (*observe.Document, error)
 	if len(d.Links) == 0 {
 		return nil, errEmpty
 	}
-	stopLinksOfOfflineNodes(d)
 	return d, nil
-}
-
-// stopLinksOfOfflineNodes deals with a map that has yet to drop them. They stay up only where the
-// node must still be forwarding, since it is all that joins some nodes that are online.
-func stopLinksOfOfflineNodes(d *observe.Document) {
-	if !slices.ContainsFunc(d.Nodes, func(n observe.ListedNode) bool { return n.Offline }) {
-		return
-	}
-	joined := graph.Sets[int32]{}
-	// heard has each offline node's links to nodes that are online.
-	heard := map[int32][]*observe.ListedLink{}
-	for i := range d.Links {
-		l := &d.Links[i]
-		switch a, b := l.Ends[0], l.Ends[1]; {
-		case l.State != observe.Up:
-		case d.Nodes[a].Offline && d.Nodes[b].Offline:
-			l.State = observe.Unknown
-		case d.Nodes[a].Offline:
-			heard[a] = append(heard[a], l)
-		case d.Nodes[b].Offline:
-			heard[b] = append(heard[b], l)
-		default:
-			joined.Join(a, b)
-		}
-	}
-	for v, links := range heard {
-		farSet := func(l *observe.ListedLink) int32 { return joined.Find(l.Ends[0] + l.Ends[1] - v) }
-		if slices.ContainsFunc(links, func(l *observe.ListedLink) bool { return farSet(l) != farSet(links[0]) }) {
-			continue
-		}
-		for _, l := range links {
-			l.State = observe.Down
-		}
-	}
 }
 
 func nodesOf(file *graphfile.File) []observe.ListedNode {

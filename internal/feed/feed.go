@@ -5,11 +5,13 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"time"
 
@@ -20,7 +22,7 @@ import (
 )
 
 // Kind is the source that all feeds are.
-var Kind = &observe.Kind{Name: "feed", Loss: "the feed has lost it", Layer: observe.RoutingLayer, AbsentIsDown: true, Feed: true}
+var Kind = &observe.Kind{Name: "feed", Loss: "the feed no longer shows it working", Layer: observe.RoutingLayer, AbsentIsDown: true, Feed: true}
 
 // The limits on a document.
 const (
@@ -60,6 +62,7 @@ type Reader struct {
 	// The last content that was parsed had this digest, and gave this.
 	digest   [sha256.Size]byte
 	version  version
+	form     form
 	document *observe.Document
 	warnings []graphfile.Warning
 	err      error
@@ -124,10 +127,11 @@ func (r *Reader) parse(content []byte) {
 	r.digest = digest
 	var file *graphfile.File
 	file, r.err = parse(content)
-	if r.err != nil {
+	if r.err = cmp.Or(r.err, r.form.admits(formOf(content))); r.err != nil {
 		r.document = nil
 		return
 	}
+	r.form = formOf(content)
 	if !file.Time.Equal(r.made) {
 		r.made = file.Time
 		r.firstSeen = time.Now()
@@ -182,6 +186,12 @@ func Run(ctx context.Context, config Config, epoch time.Time, readings chan<- *o
 			return
 		}
 	}
+}
+
+// IsFile reports whether a command's argument is a feed's path. A bare word is a host's name, even if a file has it too.
+func IsFile(s string) bool {
+	info, err := os.Stat(s)
+	return !IsURL(s) && (strings.HasSuffix(s, ".json") || (strings.Contains(s, "/") && err == nil && !info.IsDir()))
 }
 
 // IsURL reports whether a command's argument is a feed's, and no device's address.

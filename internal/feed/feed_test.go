@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -74,23 +75,19 @@ func TestADocumentHasEachLinkOnceWithItsStateAndMedium(t *testing.T) {
 	}
 }
 
-func TestAnOfflineNodesLinksAreDownUnlessItMustBeForwarding(t *testing.T) {
-	var nodes, links []string
-	for id := range strings.FieldsSeq("a b c dead gone relay") {
-		nodes = append(nodes, fmt.Sprintf(`{"node_id": %q, "is_online": %t}`, id, len(id) == 1))
-	}
-	want := []string{"a b up", "a dead down", "b dead down", "b relay up", "c relay up", "dead gone unknown"}
-	for _, link := range want {
-		words := strings.Fields(link)
-		links = append(links, fmt.Sprintf(`{"source": %q, "target": %q, "source_tq": 1, "target_tq": 1}`, words[0], words[1]))
-	}
-	d := mustRead(t, NewReader(inFile(t, fmt.Sprintf(`{"nodes": [%s], "links": [%s]}`, strings.Join(nodes, ","), strings.Join(links, ",")))))
-	var got []string
-	for _, l := range d.Links {
-		got = append(got, fmt.Sprint(d.Nodes[l.Ends[0]].ID, " ", d.Nodes[l.Ends[1]].ID, " ", l.State))
-	}
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Error(diff)
+func TestPlainTextIsHeldAgainstTheLastDocument(t *testing.T) {
+	for _, c := range []struct{ first, then, want string }{
+		{pair, "Service Unavailable\nTry later\n", "plain text"},
+		{"a,b\ncore,hill\nhill,farm\n", "a,b\ncore,hill\nhill,fa", "cut short"},
+		{pair, "<!DOCTYPE html><title>Log in</title>", "web page"},
+	} {
+		config := inFile(t, c.first)
+		r := NewReader(config)
+		mustRead(t, r)
+		lab.WriteFile(t, filepath.Dir(config.File), "mesh", c.then)
+		expectFailure(t, r, c.want)
+		lab.WriteFile(t, filepath.Dir(config.File), "mesh", c.first)
+		mustRead(t, r)
 	}
 }
 
@@ -99,7 +96,7 @@ func TestWhatIsNoWholeDocumentIsAFailure(t *testing.T) {
 		"it is empty":          saying(`{"type": "NetworkGraph", "nodes": [{"id": "a"}], "links": []}`),
 		"with no link":         saying(""),
 		"not valid JSON":       saying(pair[:len(pair)-9]),
-		"it cannot be read":    saying("<html>502</html>"),
+		"it cannot be read":    saying("<error>502</error>"),
 		`"Service Unavailable`: saying("Service Unavailable\n"),
 		"502 Bad Gateway":      func(w http.ResponseWriter, _ *http.Request) { http.Error(w, pair, http.StatusBadGateway) },
 		"check the feed's":     func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusUnauthorized) },

@@ -6,6 +6,7 @@ import (
 	"compress/gzip"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -85,7 +86,11 @@ func ask(ctx context.Context, config *Config, target *url.URL, tag string) (a an
 	}
 
 	request := newRequest(config, target, tag)
-	if err := request.Write(stream); err != nil {
+	err = request.Write(stream)
+	if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
+		return a, fmt.Errorf("%w; name that authority in the feed's tls.ca_file, or with --ca-file", err)
+	}
+	if err != nil {
 		return a, err
 	}
 	limited := &io.LimitedReader{R: stream, N: mostHeaderSize}

@@ -22,4 +22,8 @@ type Feed struct {
 	Waiting int `json:"waiting"`
 	// Error says why it is failing.
 	Error string `json:"error,omitempty"`
+	// Warning says what is amiss with the gateways of a feed that is read.
+	Warning string `json:"warning,omitempty"`
+	// Flapping says that it has failed three times in a short while.
+	Flapping bool `json:"flapping,omitempty"`
 }

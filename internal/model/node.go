@@ -1,10 +1,12 @@
 package model
 
 import (
+	"strings"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/forecast"
+	"github.com/reliad/reliad/internal/ident"
 )
 
 // A Node is a device and its site, or a shared segment.
@@ -88,3 +90,11 @@ func (n *Node) EverAnswered() bool {
 
 // Posterior returns the estimate of the node's router.
 func (n *Node) Posterior() estimator.Posterior { return n.Prior.Update(n.Evidence) }
+
+// Label returns the name of a node that is not polled, if its id does not show it. A feed's ids are often MACs.
+func (n *Node) Label() string {
+	if n.Polled || n.Name == "" || strings.Contains(strings.ToLower(n.ID), strings.ToLower(ident.Short(n.Name))) {
+		return ""
+	}
+	return n.Name
+}

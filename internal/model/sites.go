@@ -34,11 +34,24 @@ func (v *View) JudgeSites() {
 			state = SiteMaintenance
 		case wired.Reachable(i) && !v.Possible.Reachable(i):
 			state = SiteCutOff
-		case working.Reachable(i):
+		case working.Reachable(i) && !v.VanishedWithItsLinks(i):
 			state = SiteConnected
 		}
 		v.SetSite(i, state, false)
 	}
+}
+
+// VanishedWithItsLinks reports whether a node has gone from the feeds, and nothing shows that it works.
+func (v *View) VanishedWithItsLinks(node int) bool {
+	if !v.Nodes[node].Vanished || v.Nodes[node].Answering() {
+		return false
+	}
+	for _, arc := range v.Arcs(node) {
+		if v.Links[arc.Edge].Working() {
+			return false
+		}
+	}
+	return true
 }
 
 // SetSite gives a node its Site and Returning, in a view that is being built.

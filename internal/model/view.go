@@ -118,7 +118,7 @@ func (v *View) Network() *topology.Network {
 	}
 	for i := range v.Nodes {
 		n := v.Nodes[i]
-		net.Nodes[i] = topology.Node{ID: n.ID, Junction: !v.IsSite(i)}
+		net.Nodes[i] = topology.Node{ID: n.ID, Label: n.Label(), Junction: !v.IsSite(i)}
 		if v.RouterCanFail(i) {
 			net.Nodes[i].Reliability = Reliability(n.Posterior())
 		}

@@ -25,6 +25,8 @@ type device struct {
 	// listedAs has the ids by which feeds know it, and gatewayOf names the feed that marks it as one.
 	listedAs  []string
 	gatewayOf string
+	// assumed says that it has been taken for the gateway, for want of any other.
+	assumed bool
 	// index is its place in the latest layout.
 	index int
 }

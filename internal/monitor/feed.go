@@ -12,7 +12,8 @@ import (
 
 const (
 	// missesToFail lets one request be lost without every link's becoming unknown.
-	missesToFail = 2
+	missesToFail   = 2
+	failuresToFlap = 3
 	// A document that would fail leastStorm links at once, and over half of those that were up, is
 	// doubted for doubtedReadings, and longestDoubt at most. A map server that has restarted looks like that.
 	leastStorm      = 20
@@ -62,6 +63,9 @@ type feed struct {
 	losses    []model.Loss
 	// lostGateways says that it used to mark some, and now marks none.
 	lostGateways bool
+	// failures counts those that have come within the flap window of each other, and failed is when the last did.
+	failures int
+	failed   time.Duration
 }
 
 // A listing is one feed's word on a link that it has listed.
@@ -191,9 +195,14 @@ func (fs *feeds) read(r *observe.FeedReading) {
 	fs.believe(f, r, matched)
 	for _, l := range links {
 		l.listing(f).state = matched.stateOf(l)
+		if l.listedState() == observe.Up {
+			l.unheard = false
+			l.replaced = false
+		}
 	}
-	fs.sift(f, matched, links, founding)
+	fs.admit(f, matched, founding)
 	fs.markGateways(f, matched)
+	fs.letGo(f)
 	fs.followChains(f, matched)
 	fs.tell(f, r)
 }
@@ -216,7 +225,7 @@ func (f *feed) doubt(links []*link, matched *match, now time.Duration) (why stri
 			continue
 		}
 		up++
-		if l.listing(f).round != f.round && matched.stateOf(l) == observe.Down {
+		if marked := l.listing(f).round == f.round && l.listing(f).listed != observe.Up; !marked && matched.stateOf(l) == observe.Down {
 			missing++
 		}
 	}
@@ -233,7 +242,7 @@ func (f *feed) doubt(links []*link, matched *match, now time.Duration) (why stri
 	case now-f.doubted >= min(doubtedReadings*f.Interval, longestDoubt):
 		return ""
 	case allGone:
-		return "it suddenly lists none of the nodes that it had"
+		return "it suddenly has none of its nodes online"
 	}
 	return fmt.Sprintf("it suddenly lacks %d of the %d links that were up", missing, up)
 }
@@ -261,6 +270,8 @@ func (fs *feeds) miss(f *feed, r *observe.FeedReading, why string) {
 	if wasFailing {
 		return
 	}
+	f.failures++
+	f.failed = r.Ended
 	fs.states.journal.Log("feed failing", f.Name, why)
 	for _, l := range fs.linksListedBy(f) {
 		l.listing(f).state = observe.Unknown
@@ -290,7 +301,18 @@ func (fs *feeds) tell(f *feed, r *observe.FeedReading) {
 			fs.states.connect(l)
 		}
 	}
-	fs.show(f, model.Feed{Name: f.Name, State: model.FeedRead, Nodes: len(f.document.Nodes), Links: len(f.document.Links), Waiting: f.waiting()})
+	if r.Ended-f.failed > fs.settings.FlapWindow {
+		f.failures = 0
+	}
+	fs.show(f, model.Feed{
+		Name:     f.Name,
+		State:    model.FeedRead,
+		Nodes:    len(f.document.Nodes),
+		Links:    len(f.document.Links),
+		Waiting:  f.waiting(),
+		Warning:  fs.gatewayWarning(f),
+		Flapping: f.failures >= failuresToFlap,
+	})
 }
 
 func (fs *feeds) survey(s *observe.Survey) {

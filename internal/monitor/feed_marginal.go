@@ -1,10 +1,13 @@
 package monitor
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/reliad/reliad/estimator"
 	"github.com/reliad/reliad/internal/graph"
+	"github.com/reliad/reliad/internal/inventory"
 	"github.com/reliad/reliad/internal/observe"
 	"github.com/reliad/reliad/internal/reach"
 )
@@ -50,7 +53,7 @@ func (f *feed) isProved(l *link) bool {
 	if !evidence.Failed {
 		allowed--
 	}
-	return float64(evidence.Failures) <= allowed
+	return !l.unheard && float64(evidence.Failures) <= allowed
 }
 
 // proofsOf returns how many times over a link has been up for long enough to prove itself.
@@ -69,11 +72,13 @@ func (f *feed) doubtOf(l *link) observe.Doubt {
 	case !l.FeedOnly():
 	case !f.isProved(l):
 		return observe.Unproved
-	case estimator.KindOf(l.Ends[0].PortType) == estimator.Tunnel:
+	case l.isTunnel():
 		return observe.LogicalPort
 	}
 	return ""
 }
+
+func (l *link) isTunnel() bool { return estimator.KindOf(l.Ends[0].PortType) == estimator.Tunnel }
 
 // waiting counts the rows that are up and have no link yet.
 func (f *feed) waiting() (count int) {
@@ -91,34 +96,65 @@ type sifting struct {
 	layout *layout
 	// joined has the nodes that working links join, with all the gateways as one.
 	joined graph.Sets[int]
-	paths  *reach.Paths
+	// paths are over the links that work, and wired over all.
+	paths, wired *reach.Paths
 }
 
-// sift is given the feed's links, with their listings up to date.
-func (fs *feeds) sift(f *feed, matched *match, links []*link, founding bool) {
+// admit makes links of the rows that deserve it. The listings of the feed's other links are up to date.
+func (fs *feeds) admit(f *feed, matched *match, founding bool) {
 	s := &sifting{feed: f, layout: fs.layout()}
 	var admitted []*observe.ListedLink
 	for _, row := range matched.unmatched {
-		if founding || s.admits(matched, row, fs.states.clock.Mono) {
+		if matched.document.Online(row) && (founding || s.admits(matched, row, fs.states.clock.Mono)) {
 			admitted = append(admitted, row)
 		}
 	}
-	letGo := matched.ignored
-	for _, l := range links {
-		if l.FeedOnly() && l.listedState() == observe.Down && !l.state.Planned() && s.canDoWithout(l) {
-			letGo = append(letGo, l)
-			f.newcomers[keyOf(l.Ends[0].Device.ID, l.Ends[1].Device.ID)] = &newcomer{lastUp: fs.states.clock.Mono, marginal: true}
+	for _, row := range admitted {
+		l := fs.addListed(matched, row)
+		l.founding = founding
+		l.unheard = row.State == observe.Down && matched.document.ListsUnheard
+		delete(f.newcomers, keyOf(matched.idOf(row.Ends[0]), matched.idOf(row.Ends[1])))
+		if l.isTunnel() && !founding {
+			fs.noteReplaced(matched, row)
 		}
 	}
-
-	for _, row := range admitted {
-		fs.addListed(matched, row).founding = founding
-		delete(f.newcomers, keyOf(matched.idOf(row.Ends[0]), matched.idOf(row.Ends[1])))
-	}
-	for _, l := range letGo {
+	for _, l := range matched.ignored {
 		fs.links.Retire(l.Link)
 	}
 	f.ageNewcomers(fs.states.clock.Mono, len(matched.document.Links))
+}
+
+// noteReplaced follows a site that has moved its tunnel to another gateway, as Freifunk's do at any time.
+func (fs *feeds) noteReplaced(matched *match, tunnel *observe.ListedLink) {
+	site, server := matched.endsOf(tunnel)
+	if matched.document.Nodes[tunnel.Ends[0]].Gateway || (!matched.document.Nodes[tunnel.Ends[1]].Gateway && len(site.Ends) > len(server.Ends)) {
+		site = server
+	}
+	for _, e := range site.Ends {
+		l := fs.states.linkOf(e.Link)
+		l.replaced = l.replaced || (l.isTunnel() && l.listedState() == observe.Down)
+	}
+}
+
+// letGo retires the links that have gone, and will not be missed.
+func (fs *feeds) letGo(f *feed) {
+	s := &sifting{feed: f, layout: fs.layout()}
+	for _, l := range fs.linksListedBy(f) {
+		if !l.FeedOnly() || l.listedState() != observe.Down || l.state.Planned() {
+			continue
+		}
+		if (l.replaced && !fs.isLastOfVanished(l)) || s.canDoWithout(l) {
+			f.newcomers[keyOf(l.Ends[0].Device.ID, l.Ends[1].Device.ID)] = &newcomer{lastUp: fs.states.clock.Mono, marginal: true}
+			fs.links.Retire(l.Link)
+		}
+	}
+}
+
+// isLastOfVanished reports whether a node would be forgotten with the link, before anyone has heard that it has gone.
+func (fs *feeds) isLastOfVanished(l *link) bool {
+	return slices.ContainsFunc(l.Ends[:], func(e inventory.End) bool {
+		return len(e.Device.Ends) == 1 && fs.hasVanished(fs.states.devices[e.Device.Key])
+	})
 }
 
 // idOf returns the id that a node of the document has, or will have.
@@ -173,14 +209,21 @@ func (s *sifting) admits(matched *match, row *observe.ListedLink, now time.Durat
 
 	isRipe := n.readings >= newcomerReadings && (!n.marginal || now-n.upSince >= f.proof())
 	a, b := matched.endsOf(row)
-	if a == nil || b == nil {
-		return isRipe
+	if known := cmp.Or(a, b); a == nil || b == nil {
+		// A gateway that had no link is new, and may be the way out for a site that has just lost its own.
+		toGateway := matched.document.Nodes[row.Ends[0]].Gateway || matched.document.Nodes[row.Ends[1]].Gateway
+		return isRipe || (toGateway && known != nil && !s.joinsGateway(known))
 	}
 	if isRipe || s.sets().Find(a.index) != s.sets().Find(b.index) {
 		s.sets().Join(a.index, b.index)
 		return true
 	}
 	return false
+}
+
+func (s *sifting) joinsGateway(d *device) bool {
+	gateways := s.layout.outline.Gateways
+	return len(gateways) > 0 && s.sets().Find(d.index) == s.sets().Find(gateways[0])
 }
 
 // canDoWithout reports whether a link that has gone is marginal, and no site depends on it. For one that has never proved
@@ -199,8 +242,10 @@ func (s *sifting) canDoWithout(l *link) bool {
 	if s.paths == nil {
 		v := s.layout.outline
 		s.paths = reach.Search(reach.Network{Nodes: len(v.Nodes), Links: v.Graph.Edges, Gateways: v.Gateways, Usable: s.works})
+		s.wired = reach.Search(reach.Network{Nodes: len(v.Nodes), Links: v.Graph.Edges, Gateways: v.Gateways, Usable: func(int) bool { return true }})
 	}
-	return !s.paths.Reachable(ends[0]) || (s.paths.Redundant(ends[0]) && s.paths.Redundant(ends[1]))
+	misses := func(node int) bool { return s.wired.Redundant(node) && !s.paths.Redundant(node) }
+	return !s.paths.Reachable(ends[0]) || (!misses(ends[0]) && !misses(ends[1]))
 }
 
 // works reports whether a link will be taken to, once it has been told of the document.

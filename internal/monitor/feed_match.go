@@ -128,16 +128,24 @@ func (matched *match) note(l *link, state observe.State) {
 	}
 }
 
-// stateOf returns what the document means for a link that the feed has listed. One that it
-// lacks is down, unless both its nodes have gone too, and so cannot tell of it.
+// stateOf returns what the document means for a link that the feed has listed. One that it lacks is down, and so
+// is one to a node that is offline, which maps go on listing. If both its nodes have gone, nobody can tell of it.
 func (matched *match) stateOf(l *link) observe.State {
-	if listed := l.listing(matched.feed); listed.round == matched.feed.round {
+	listed := l.listing(matched.feed)
+	switch present := matched.presentEnds(l); {
+	case present == 0:
+		return observe.Unknown
+	case listed.round == matched.feed.round && (present == len(l.Ends) || listed.listed.Stopped()):
 		return listed.listed
 	}
+	return observe.Down
+}
+
+func (matched *match) presentEnds(l *link) (count int) {
 	for side := range l.Ends {
 		if matched.present[matched.states.devices[l.Ends[side].Device.Key]] {
-			return observe.Down
+			count++
 		}
 	}
-	return observe.Unknown
+	return count
 }

@@ -228,10 +228,18 @@ func TestGatewaysAreThoseMarkedLast(t *testing.T) {
 	f.Nodes = nil
 	w.Kill(time.Minute)
 	w.Start()
-	expect("f", "no longer marks any gateway")
+	expect("f", "")
+	if lost := expectAlerts(t, w, 0, "feed_trouble map firing")[0]; !strings.Contains(lost.Message, "no longer marks any gateway") {
+		t.Errorf("got %+v", lost)
+	}
 
 	w = world.New(t, 1)
-	w.AddFeed("map", world.Interval, ringWithSpur...)
+	f = w.AddFeed("map", world.Interval, ringWithSpur...)
+	w.Start()
+	expect("c", "c is assumed")
+	f.Add("e-x", "e-y", "e-z")
+	expect("c", "c is assumed")
+	w.Kill(time.Minute)
 	w.Start()
 	expect("c", "c is assumed")
 }

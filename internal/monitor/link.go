@@ -28,7 +28,9 @@ type link struct {
 	radio bool
 	// founding says that it was in a feed's first document.
 	founding bool
-	listings []listing
+	// unheard says that it has yet to be listed as up, and replaced that its site has since dialled another tunnel.
+	unheard, replaced bool
+	listings          []listing
 	// index is its place in the latest layout.
 	index int
 }

@@ -23,9 +23,10 @@ type nodeRecord struct {
 	Address  string                  `json:"address,omitempty"`
 	Junction bool                    `json:"junction,omitempty"`
 	Window   *linkstate.WindowRecord `json:"maintenance,omitempty"`
-	// ListedAs and GatewayOf are for a device that feeds know.
+	// ListedAs, GatewayOf and Assumed are for a device that feeds know.
 	ListedAs  []string `json:"listed_as,omitempty"`
 	GatewayOf string   `json:"gateway_of,omitempty"`
+	Assumed   bool     `json:"assumed_gateway,omitempty"`
 }
 
 type linkRecord struct {
@@ -167,6 +168,7 @@ func (s *states) deviceRecord(d *device) store.Record {
 
 		ListedAs:  d.listedAs,
 		GatewayOf: d.gatewayOf,
+		Assumed:   d.assumed,
 	})
 }
 

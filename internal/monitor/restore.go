@@ -54,6 +54,7 @@ func (m *Monitor) restoreDevice(id string, r nodeRecord) {
 	d := m.states.devices[known.Key]
 	d.contact.Window = r.Window.Restore(m.clock)
 	d.gatewayOf = r.GatewayOf
+	d.assumed = r.Assumed
 	d.listedAs = r.ListedAs
 	for _, listed := range r.ListedAs {
 		m.states.listed[listed] = d

@@ -7,6 +7,13 @@ type Document struct {
 	Nodes []ListedNode
 	// Links has each once, from whichever ends it was listed.
 	Links []ListedLink
+	// ListsUnheard says that a link which is down may be only a neighbour that is out of range.
+	ListsUnheard bool
+}
+
+// Online reports whether both of a link's nodes are.
+func (d *Document) Online(l *ListedLink) bool {
+	return !d.Nodes[l.Ends[0]].Offline && !d.Nodes[l.Ends[1]].Offline
 }
 
 // A ListedNode is a node of a Document.

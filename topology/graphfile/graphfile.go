@@ -67,6 +67,8 @@ type File struct {
 	Time time.Time
 	// Offline index the nodes that are marked as offline.
 	Offline []int
+	// DownByMetric says that some link is down because it has no quality or an infinite cost, whatever its status.
+	DownByMetric bool
 	// Addresses is nil, or has for each node the IP and MAC addresses that it is given, as written.
 	Addresses [][]string
 	// Media is nil, or has for each link "radio", "tunnel", "fibre", "copper", "cellular" or "".

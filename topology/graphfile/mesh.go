@@ -183,7 +183,9 @@ func (m *meshReader) idAt(end string) string {
 func (m *meshReader) list(list *jsonList) error {
 	r := &m.record
 	state := cmp.Or(m.stateOf(r), stateUp)
-	if m.isBroken(list.protocol) || state == stateRetired {
+	isBroken := m.isBroken(list.protocol)
+	m.file.DownByMetric = m.file.DownByMetric || isBroken
+	if isBroken || state == stateRetired {
 		state = stateDown
 	}
 	if cost, ok := finite(r.values[fieldCost]); !ok || cost < 0 {

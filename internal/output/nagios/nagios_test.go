@@ -44,6 +44,7 @@ func TestStates(t *testing.T) {
 		"cut off":          {change: hillIs(model.SiteCutOff), network: Critical, hill: Critical},
 		"planned":          {change: hillIs(model.SiteMaintenance), limits: Limits{Critical: new(0.5)}},
 		"unseen":           {change: hillIs(model.SiteUnknown), hill: Unknown},
+		"island in a feed": {change: func(s status) { s.Sites[1].State, s.Feeds = model.SiteUnknown, []model.Feed{{State: model.FeedRead}} }, network: Warning, hill: Unknown},
 		"broker lost":      {change: func(s status) { s.MQTT.Configured = true }, network: Warning},
 		"no links":         {change: func(s status) { s.Links, s.Now = nil, nil }, network: Unknown},
 	} {

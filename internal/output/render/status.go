@@ -147,6 +147,7 @@ func Verdict(s *snapshot.Status) (Style, string) {
 	if s.MQTT.Configured && !s.MQTT.Connected {
 		faults = append(faults, "no connection to the MQTT broker")
 	}
+	pathless := len(where(s.Sites, func(s snapshot.Site) bool { return s.State == model.SiteUnknown }))
 	switch planned := len(linksIn(s, model.LinkMaintenance)); {
 	case len(faults) > 0:
 		return style, strings.Join(faults, ", ")
@@ -156,6 +157,8 @@ func Verdict(s *snapshot.Status) (Style, string) {
 		return Warn, "no region has reported yet"
 	case len(s.Links) == 0:
 		return Warn, "no links found yet; 'reliad probe ADDRESS' shows what a device reports"
+	case pathless > 0 && len(s.Feeds) > 0: // a device that is polled has some path, or it would be silent
+		return Warn, text.Count(pathless, "site") + " with no known path to a gateway"
 	case planned > 0:
 		return Good, "no faults, " + text.Count(planned, "link") + " in maintenance"
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/reliad/reliad/internal/feed"
 	"github.com/reliad/reliad/internal/ident"
 	"github.com/reliad/reliad/internal/model"
 	"github.com/reliad/reliad/internal/observe"
@@ -40,7 +41,7 @@ func describeDoubts(v *model.View) []DoubtfulLink {
 			near, far = far, near
 		}
 		doubt.Remove = ident.End(v.Nodes[near.Node].ID, near.Port)
-		if near.Port == "" && !v.Nodes[near.Node].Polled { // a feed's link, and the node's id would rule out all of them
+		if slices.Equal(l.Sources, []string{feed.Kind.Name}) { // many of a mesh's links share a port
 			doubt.Remove = ident.Link(v.Nodes[near.Node].ID, "", v.Nodes[far.Node].ID, "")
 		}
 		if !v.Nodes[near.Node].Junction && !v.Nodes[far.Node].Junction {

@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"cmp"
 	"iter"
 	"time"
 
@@ -38,7 +39,7 @@ func (s *Source) Sites() iter.Seq2[int, Site] {
 			}
 			site := Site{
 				ID:            n.ID,
-				Name:          n.ID,
+				Name:          cmp.Or(n.Label(), n.ID),
 				State:         n.Site,
 				Gateway:       n.Gateway,
 				Redundant:     s.View.Possible.Redundant(i),

@@ -16,6 +16,9 @@ type Feed struct {
 	Links []string
 	// Nodes describes some nodes further, or lists them although they have no link.
 	Nodes []observe.ListedNode
+	// Unheard are links that are listed with no quality, and Tunnels says that the others are all tunnels.
+	Unheard []string
+	Tunnels bool
 	// Err is what a reading gives in place of the document, unless it is nil.
 	Err error
 
@@ -42,7 +45,7 @@ func (f *Feed) Drop(links ...string) {
 func (f *Feed) Add(links ...string) { f.Links = slices.Concat(f.Links, links) }
 
 func (f *Feed) document() *observe.Document {
-	d := &observe.Document{Nodes: slices.Clone(f.Nodes)}
+	d := &observe.Document{Nodes: slices.Clone(f.Nodes), ListsUnheard: len(f.Unheard) > 0}
 	node := func(id string) int32 {
 		v := slices.IndexFunc(d.Nodes, func(n observe.ListedNode) bool { return n.ID == id })
 		if v < 0 {
@@ -51,9 +54,16 @@ func (f *Feed) document() *observe.Document {
 		}
 		return int32(v)
 	}
-	for _, link := range f.Links {
+	const tunnel = 131
+	for i, link := range slices.Concat(f.Links, f.Unheard) {
 		a, b, _ := strings.Cut(link, "-")
-		d.Links = append(d.Links, observe.ListedLink{Ends: [2]int32{node(a), node(b)}, State: observe.Up})
+		row := observe.ListedLink{Ends: [2]int32{node(a), node(b)}, State: observe.Up}
+		if i >= len(f.Links) {
+			row.State = observe.Down
+		} else if f.Tunnels {
+			row.PortType = tunnel
+		}
+		d.Links = append(d.Links, row)
 	}
 	return d
 }

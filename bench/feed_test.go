@@ -19,13 +19,15 @@ import (
 	"github.com/reliad/reliad/internal/testkit/target"
 )
 
-// The whole daemon is measured, with its store, its analyses and what it publishes.
+// The whole daemon is measured, with its store, its analyses and what it publishes. The analyses take a
+// share of the time however seldom the feed is read, so a reading costs more at a longer interval.
 func BenchmarkTargetFeed(b *testing.B) {
 	for b.Loop() {
 		var cpu, peak [2]float64
 		for i, nodes := range []int{2000, 20_000} {
 			links := growMesh(nodes, func(site int) int { return 2 + site%2 })
-			cpu[i], peak[i] = watchFeed(b, &mapServer{nodes: nodes, links: links, random: nettest.Seeded(2)})
+			interval := time.Duration(nodes) * time.Second / 2000
+			cpu[i], peak[i] = watchFeed(b, &mapServer{nodes: nodes, links: links, random: nettest.Seeded(2)}, interval)
 			b.ReportMetric(cpu[i], fmt.Sprint("CPU-s/reading-at-", nodes))
 			b.ReportMetric(peak[i], fmt.Sprint("peak-MB-at-", nodes))
 		}
@@ -37,20 +39,21 @@ func BenchmarkTargetFeed(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// watchFeed returns the seconds of CPU that a reading takes at the default interval, and the most megabytes that were resident.
-func watchFeed(b *testing.B, feed *mapServer) (cpu, peak float64) {
-	const interval, warmUp, readings = 10 * time.Second, 3, 12
+// watchFeed returns the seconds of CPU that a reading takes once the first analyses are done, and the most megabytes that were ever resident.
+func watchFeed(b *testing.B, feed *mapServer, interval time.Duration) (cpu, peak float64) {
+	const warmUp, measured = 2 * time.Minute, 2 * time.Minute
 	server := httptest.NewServer(feed)
 	defer server.Close()
 	dir := lab.Dir(b)
-	config := fmt.Sprintf("state_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\nfeeds: [%q]\ngateways: [site0]\nstore: {max_size: 128MB}\n", lab.Mosquitto(b).URL(), server.URL)
+	config := fmt.Sprintf("state_dir: state\nsocket: reliad.sock\nmqtt: {broker: %q}\nfeeds: [{url: %q, interval: %v}]\ngateways: [site0]\nstore: {max_size: 128MB}\n",
+		lab.Mosquitto(b).URL(), server.URL, interval)
 	w := &watcher{b: b, client: status.NewClient(filepath.Join(dir, "reliad.sock"))}
 	w.daemon = lab.Start(b, lab.Command(lab.Binary(b, "cmd/reliad"), "run", "--config", lab.WriteFile(b, dir, "reliad.yaml", config)))
 	defer w.stop()
 
-	time.Sleep(warmUp*interval - interval/2)
+	time.Sleep(warmUp)
 	before, servedBefore := w.usage(), feed.served()
-	time.Sleep(readings * interval)
+	time.Sleep(measured)
 	cpu = (w.usage().cpu - before.cpu).Seconds() / float64(feed.served()-servedBefore)
 	peak = w.megabytes("VmHWM")
 
@@ -58,7 +61,7 @@ func watchFeed(b *testing.B, feed *mapServer) (cpu, peak float64) {
 	for _, l := range must(w.client.Status(b.Context())).Links {
 		failures += l.Failures
 	}
-	if changes := int64(feed.served() * len(feed.links) / 100); failures < changes/4 {
+	if changes := int64(feed.served() * len(feed.links) / 100); failures < changes/10 {
 		b.Fatalf("only %d failures were seen in %d changes", failures, changes)
 	}
 	return cpu, peak

@@ -138,7 +138,7 @@ func TestTheManualAndCompletionKnowTheCommands(t *testing.T) {
 	if warnings := shell(t, dir, "cat warnings"); warnings != "" {
 		t.Errorf("man warns: %s", warnings)
 	}
-	for _, want := range []string{"reliad init ADDRESS...", "reliad maintenance start", "--gateway", "/etc/reliad/reliad.yaml"} {
+	for _, want := range []string{"reliad init ADDRESS|URL...", "reliad maintenance start", "--gateway", "/etc/reliad/reliad.yaml"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the manual page lacks %q", want)
 		}

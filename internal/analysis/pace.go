@@ -3,11 +3,11 @@ package analysis
 import "time"
 
 // Under sustained change, each kind of work rests for a multiple of the time that it
-// took. Together they then take less than a tenth of one core: 1/21 + 1/41 + 1/41.
+// took. Together they then take less than a twentieth of the time: 1/41 + 1/101 + 1/101.
 const (
-	reportRest   = 20
-	drawingRest  = 40
-	forecastRest = 40
+	reportRest   = 40
+	drawingRest  = 100
+	forecastRest = 100
 )
 
 const (

@@ -92,8 +92,8 @@ func TestSustainedChangeTakesASmallShareOfACore(t *testing.T) {
 						_, behind := d.state()
 						longest = max(longest, behind)
 					}
-					// The rest of the tenth is for the draws.
-					if busy, _ := d.state(); busy > whole/10-whole/(drawingRest+1)+2*unpacedTurns*cost {
+					// The rest of the twentieth is for the draws.
+					if busy, _ := d.state(); busy > whole/20-whole/(drawingRest+1)+2*unpacedTurns*cost {
 						t.Errorf("busy for %v of %v", busy, whole)
 					}
 					if trailed := time.Duration(longest) * period; trailed > (reportRest+2)*cost {

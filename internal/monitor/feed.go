@@ -208,7 +208,8 @@ func (fs *feeds) read(r *observe.FeedReading) {
 }
 
 // linksListedBy returns them in the order of their ids.
-func (fs *feeds) linksListedBy(f *feed) (links []*link) {
+func (fs *feeds) linksListedBy(f *feed) []*link {
+	links := make([]*link, 0, len(fs.states.links))
 	for _, l := range fs.layout().links {
 		if l.listing(f) != nil {
 			links = append(links, l)

@@ -1,6 +1,7 @@
 package region
 
 import (
+	"bytes"
 	"encoding/json"
 	"strconv"
 	"strings"
@@ -16,8 +17,6 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		Version:  strconv.Itoa(version),
 		Metric:   "cost",
 		Label:    name,
-		Nodes:    make([]graphNode, len(r.Nodes)),
-		Links:    make([]graphLink, len(r.Links)),
 		Properties: graphProperties{
 			Heartbeat:      r.Heartbeat.Seconds(),
 			DefaultGateway: r.DefaultGateway,
@@ -30,16 +29,12 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		q := declared.Reliability
 		g.Properties.Risks = append(g.Properties.Risks, risk{Name: declared.ID, Up: q.Up, Down: q.Down, FailureRate: q.FailureRate})
 	}
-	for i := range r.Nodes {
-		g.Nodes[i] = r.encodeNode(r.Nodes[i])
-	}
 	for i := range r.Links {
-		g.Links[i] = r.encodeLink(r.Links[i])
 		for _, shared := range r.Links[i].Risks {
 			g.Properties.Risks[shared].Links = append(g.Properties.Risks[shared].Links, i)
 		}
 	}
-	payload, err := json.Marshal(g)
+	payload, err := r.encodeGraph(&g)
 	if len(payload) > MaxSize && r.Experience != nil {
 		// Followers would refuse it all, and can do without the experience.
 		bare := *r
@@ -47,6 +42,43 @@ func (r *Report) Encode(name string) ([]byte, error) {
 		return bare.Encode(name)
 	}
 	return payload, err
+}
+
+// encodeGraph adds the nodes and links to a graph that has none, one at a time. To marshal the whole would take five times its size.
+func (r *Report) encodeGraph(g *networkGraph) ([]byte, error) {
+	const usualItemSize = 450
+	head, err := json.Marshal(g)
+	payload := bytes.NewBuffer(make([]byte, 0, len(head)+usualItemSize*(len(r.Nodes)+len(r.Links))))
+	payload.Write(bytes.TrimSuffix(head, []byte(`"nodes":null,"links":null}`)))
+	encoder := json.NewEncoder(payload)
+	list := func(name string, count int, encode func(i int) error) {
+		payload.WriteString(`"` + name + `":[`)
+		for i := 0; i < count && err == nil; i++ {
+			if i > 0 {
+				payload.WriteByte(',')
+			}
+			err = encode(i)
+			payload.Truncate(payload.Len() - len("\n"))
+		}
+		payload.WriteByte(']')
+	}
+
+	var node graphNode
+	list("nodes", len(r.Nodes), func(i int) error {
+		node = r.encodeNode(r.Nodes[i])
+		return encoder.Encode(&node)
+	})
+	payload.WriteByte(',')
+	var link graphLink
+	list("links", len(r.Links), func(i int) error {
+		link = r.encodeLink(r.Links[i])
+		return encoder.Encode(&link)
+	})
+	payload.WriteByte('}')
+	if err != nil {
+		return nil, err
+	}
+	return payload.Bytes(), nil
 }
 
 func (r *Report) encodeNode(n *model.Node) graphNode {

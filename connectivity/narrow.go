@@ -7,6 +7,7 @@ import (
 
 	"github.com/reliad/reliad/connectivity/internal/block"
 	"github.com/reliad/reliad/connectivity/internal/cuts"
+	"github.com/reliad/reliad/internal/sorting"
 )
 
 // addCuts fills the report's smallest cuts and narrow places. A search that runs
@@ -78,7 +79,7 @@ func (a *Analyzer) narrowPlaces(ctx context.Context, s *structure) ([]NarrowPlac
 	for _, cut := range ranking.Take() {
 		places = append(places, d.describe(owners[cut.Members[0]], cut.Members))
 	}
-	slices.SortStableFunc(places, func(x, y NarrowPlace) int {
+	sorting.Stable(places, func(x, y NarrowPlace) int {
 		return cmp.Or(compareChances(&y, &x), len(y.Isolates)-len(x.Isolates), slices.Compare(x.Links, y.Links))
 	})
 	return places, err

@@ -28,12 +28,10 @@ const (
 	bytesPerPolledDevice = 64 << 10
 	// A feed has a document in flight, and changes some link, and so the whole view, at each reading.
 	bytesPerListedLink = 5 << 10
-	// Of those, these are pages of the store, which such changes keep mapped. They are resident, but not the runtime's.
-	mappedPerListedLink = 1536
 )
 
 // Beside returns what is left of a daemon's budget once it holds a view's network, and at least an
-// eighth. It also returns the runtime's memory for the two together, which passes the budget if the network is too large for it.
+// eighth. It also returns the memory of the two together, which passes the budget if the network is too large for it.
 func (b Budget) Beside(v *model.View) (left Budget, total int64) {
 	held := bytesPerNodeOrLink * int64(len(v.Nodes)+len(v.Links))
 	for _, n := range v.Nodes {
@@ -41,16 +39,14 @@ func (b Budget) Beside(v *model.View) (left Budget, total int64) {
 			held += bytesPerPolledDevice
 		}
 	}
-	var listed int64
 	if len(v.Feeds) > 0 {
-		listed = int64(len(v.Links))
+		held += bytesPerListedLink * int64(len(v.Links))
 	}
-	held += bytesPerListedLink * listed
 	// A new budget has everything compiled again, so it moves in steps.
 	const step = 4 << 20
 	held -= held % step
 	b.Memory = max(b.memory()-held, (b.memory()+7)/8)
-	return b, held + b.Memory - mappedPerListedLink*listed
+	return b, held + b.Memory
 }
 
 func (b Budget) memory() int64 { return cmp.Or(b.Memory, connectivity.DefaultMemoryBudget) }

@@ -103,6 +103,7 @@ func (m *Monitor) View() *model.View {
 		n.Polls = d.contact.Polls
 	}
 	v.Links = cloneEach(v.Links)
+	layout.outline.Links = v.Links // they serve as well, and the outline's own can be freed
 	for i, l := range layout.links {
 		shown := v.Links[i]
 		shown.Sources = l.knownTo(m.settings.Sources)

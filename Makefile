@@ -51,8 +51,12 @@ dist: $(PLATFORMS:%=bin/%/reliad) manual $(NFPM)
 	@$(foreach p,$(PLATFORMS),NFPM=$(NFPM) VERSION=$(VERSION) packaging/pack $p $(debian.$p) $(openwrt.$p) &&) true
 	cd dist && shasum=$$(command -v sha256sum || echo shasum -a 256) && $$shasum reliad* >SHA256SUMS
 
-# Under the race detector these do only a part of their random trials.
-IN_FULL := ./connectivity ./estimator ./internal/forecast ./store
+# Under the race detector these do only a part of their random trials, and skip their lengthy tests.
+IN_FULL := ./connectivity ./estimator ./internal/forecast ./internal/output/mqtt ./store
+# These start no goroutine, so the race detector would only slow them.
+SEQUENTIAL := ./internal/alert ./internal/inventory ./internal/monitor
+WHOLE = $(filter ./...,$(PACKAGES))
+RACED = $(if $(WHOLE),$(filter-out $(shell go list $(SEQUENTIAL)),$(shell go list ./...)),$(PACKAGES))
 
 # The race detector needs a C compiler, which only CI may not go without.
 test: lint
@@ -60,8 +64,8 @@ test: lint
 	if [ "$$CI" != true ] && [ "$$(go env CGO_ENABLED)" != 1 ]; then \
 		race=; echo "No C compiler, or cgo is off: testing without the race detector."; \
 	fi; \
-	echo go test $$race $(PACKAGES); go test $$race -vet=off -count=1 -timeout 30m $(PACKAGES)
-	$(if $(filter ./...,$(PACKAGES)),$(STATIC) go test -vet=off -count=1 $(IN_FULL))
+	echo go test $$race $(PACKAGES); go test $$race -vet=off -count=1 -timeout 30m $(RACED)
+	$(if $(WHOLE),$(STATIC) go test -vet=off -count=1 $(IN_FULL) $(SEQUENTIAL))
 
 # For Linux on amd64, as root. Two at a time, since one job is often only waiting.
 test-heavy:

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/reliad/reliad/estimator"
+	"github.com/reliad/reliad/internal/testkit/nettest"
 	"github.com/reliad/reliad/store"
 )
 
@@ -146,6 +147,7 @@ func TestAnImportThatCannotFitIsRefused(t *testing.T) {
 }
 
 func TestImportedSpansGiveWayFirst(t *testing.T) {
+	nettest.Lengthy(t)
 	r := newRig(t, store.Options{MaxSize: store.MinSize})
 	must(t, r.importPasts(30, 500))
 	watched := store.Subject{Kind: store.Site, ID: "hill"}
@@ -174,6 +176,7 @@ func TestImportedSpansGiveWayFirst(t *testing.T) {
 }
 
 func TestImportedSpansGiveWayToALowerLimit(t *testing.T) {
+	nettest.Lengthy(t)
 	r := newRig(t, store.Options{})
 	must(t, r.importPasts(200, 500))
 	want := r.history().Totals

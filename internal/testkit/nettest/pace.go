@@ -21,10 +21,10 @@ func Scaled(size int) int {
 	return size
 }
 
-// Lengthy skips a test under -short, since an emulator would take many seconds over it.
+// Lengthy skips a test that would take many seconds when hurried. Its package must be in the Makefile's IN_FULL.
 func Lengthy(tb testing.TB) {
 	tb.Helper()
-	if testing.Short() {
-		tb.Skip("too long for -short")
+	if Hurried() {
+		tb.Skip("too long for -short or -race")
 	}
 }

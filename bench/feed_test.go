@@ -28,8 +28,7 @@ func BenchmarkTargetFeed(b *testing.B) {
 			links := growMesh(nodes, func(site int) int { return 2 + site%2 })
 			interval := time.Duration(nodes) * time.Second / 2000
 			cpu[i], peak[i] = watchFeed(b, &mapServer{nodes: nodes, links: links, random: nettest.Seeded(2)}, interval)
-			b.ReportMetric(cpu[i], fmt.Sprint("CPU-s/reading-at-", nodes))
-			b.ReportMetric(peak[i], fmt.Sprint("peak-MB-at-", nodes))
+			b.Logf("%d nodes: %.3f s of CPU a reading, and %.0f MB", nodes, cpu[i], peak[i]) // a miss would hide a metric
 		}
 		target.AtMost(b, cpu[0], 0.25, "CPU-s/reading-at-2000")
 		target.AtMost(b, peak[0], 96, "peak-MB-at-2000")

@@ -154,6 +154,26 @@ func TestBrokenWalksEndAndDeleteNothing(t *testing.T) {
 	}
 }
 
+func TestNeighborsThatGoDuringAWalkAreLeftOut(t *testing.T) {
+	agent, _ := threeNeighbors(t)
+	const table = ".1.0.8802.1.1.2.1.4.1.1."
+	var gone atomic.Bool
+	// Once a later column has been asked for, the table ends before its first row.
+	agent.Misbehave(func(request, response *packet) bool {
+		name := request.Variables[0].Name
+		if strings.HasPrefix(name, table+"6") {
+			gone.Store(true)
+		}
+		if gone.Load() && strings.HasPrefix(name, table) {
+			response.Variables = []gosnmp.SnmpPDU{{Name: ".1.3.6.1.2.1.1.1.0", Type: gosnmp.Integer, Value: 0}}
+		}
+		return true
+	})
+	if wantNeighbors(t, discover(t, clientWith(t, agent.Addr(), "2c"))); !gone.Load() {
+		t.Error("the later columns were never read")
+	}
+}
+
 func TestDeviceWhoseTableAlwaysLoopsIsStillFollowed(t *testing.T) {
 	agent, heard := threeNeighbors(t)
 	agent.Misbehave(inTable(lldpEntry, func(_, response *packet) {

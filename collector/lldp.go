@@ -116,12 +116,26 @@ func (t *tables) readLLDP(ctx context.Context, table lldpTable) []remoteRow {
 	}
 
 	var rows []remoteRow
+	var keysAfter column
 	for _, key := range keys {
 		index := key.Index
 		if marks[unmarked(index)] == 1 {
 			index = unmarked(index)
 		}
 		row := remoteRow{Neighbor: lldpNeighbor(func(number int) snmp.Value { return columns[number][index] })}
+		// A row that goes during the walk lacks its port and all that follows. Two such rows would seem to share a port.
+		hasRow := func(number int) bool {
+			_, found := columns[number][index]
+			return found
+		}
+		if !slices.ContainsFunc([]int{remPort, remPortDescription, remName, remSupported, remEnabled}, hasRow) {
+			if keysAfter == nil {
+				keysAfter = newColumn(read(keyColumn))
+			}
+			if _, stays := keysAfter[index]; !stays {
+				continue
+			}
+		}
 		row.Protocols, row.Addresses = []string{table.protocol}, addresses[index]
 		row.oid = table.remote + ".1.1." + strconv.Itoa(keyColumn+table.shift) + "." + key.Index
 		row.port, row.serial = splitRemoteIndex(key.Index)

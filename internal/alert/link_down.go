@@ -34,7 +34,9 @@ func (linkDown) raise(e *evaluation) {
 		if ofHub {
 			told = append(told, hub)
 		}
-		if e.isCovered(LinkDown, l.ID) || isBackInFeed(e, l) {
+		// When a hub returns, its links are faulty only until they have been listed for long enough.
+		isBack := l.Working() && l.Vouched && !e.HasPolledEnd(l)
+		if isBack || e.isCovered(LinkDown, l.ID) {
 			continue
 		}
 		diagnosis := e.diagnosis(l)
@@ -58,11 +60,6 @@ func (e *evaluation) vanishedHub(l *model.Link) (node int, found bool) {
 		}
 	}
 	return 0, false
-}
-
-// isBackInFeed reports whether a link is faulty only until it has been listed for long enough, as those of a hub are when it returns.
-func isBackInFeed(e *evaluation, l *model.Link) bool {
-	return l.Working() && l.Vouched && !e.Nodes[l.Ends[0].Node].Polled && !e.Nodes[l.Ends[1].Node].Polled
 }
 
 // diagnosis says what to check, and how the failure is known if no port shows it.
@@ -89,7 +86,7 @@ func (linkDown) ending(e *evaluation, f *firing) (message string, over bool) {
 		switch {
 		case l.Faulty:
 			return ""
-		case !l.Working() && !e.Nodes[l.Ends[0].Node].Polled && !e.Nodes[l.Ends[1].Node].Polled:
+		case !l.Working() && !e.HasPolledEnd(l):
 			return "is no longer polled at either end"
 		}
 		return "is up again" + e.aftermath(f)

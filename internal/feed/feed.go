@@ -127,11 +127,13 @@ func (r *Reader) parse(content []byte) {
 	r.digest = digest
 	var file *graphfile.File
 	file, r.err = parse(content)
-	if r.err = cmp.Or(r.err, r.form.admits(formOf(content))); r.err != nil {
+	next := formOf(content)
+	r.err = cmp.Or(r.err, r.form.admits(next))
+	if r.err != nil {
 		r.document = nil
 		return
 	}
-	r.form = formOf(content)
+	r.form = next
 	if !file.Time.Equal(r.made) {
 		r.made = file.Time
 		r.firstSeen = time.Now()

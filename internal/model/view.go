@@ -141,6 +141,11 @@ func Reliability(estimate estimator.Posterior) topology.Reliability {
 	return topology.MeanTimes(estimate.MTBF(), estimate.MTTR())
 }
 
+// HasPolledEnd reports whether the device at either end of a link is polled.
+func (v *View) HasPolledEnd(l *Link) bool {
+	return v.Nodes[l.Ends[0].Node].Polled || v.Nodes[l.Ends[1].Node].Polled
+}
+
 // IsSite reports whether a node counts as a place that can be cut off.
 func (v *View) IsSite(node int) bool { return !v.Nodes[node].Junction && !v.onlyAnAddress(node) }
 

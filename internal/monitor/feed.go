@@ -180,12 +180,12 @@ func (fs *feeds) read(r *observe.FeedReading) {
 		fs.miss(f, r, r.Err.Error())
 		return
 	}
-	if fs.discovering && len(fs.linksListedBy(f)) == 0 {
+	founding := len(fs.linksListedBy(f)) == 0
+	if fs.discovering && founding {
 		f.held = r
 		return
 	}
 
-	founding := len(fs.linksListedBy(f)) == 0
 	matched := fs.match(f, r.Document)
 	links := fs.linksListedBy(f)
 	if why := f.doubt(links, matched, r.Ended); why != "" {

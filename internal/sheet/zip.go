@@ -66,7 +66,8 @@ func (z archive) unpack(name string, limit int64) ([]byte, error) {
 	}
 	var values [3]int64
 	for i, offset := range [...]int64{24, 20, 42} {
-		if values[i] = z.number(entry+offset, 4); values[i] == inZIP64 {
+		values[i] = z.number(entry+offset, 4)
+		if values[i] == inZIP64 {
 			values[i] = z.number(wide+4, 8)
 			wide += 8
 		}

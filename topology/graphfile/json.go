@@ -48,7 +48,8 @@ func (n *jsonWalker) peek() byte {
 		if c > ' ' && c != ',' && c != ':' {
 			return c
 		}
-		if n.rest = n.rest[1:]; c == '\n' {
+		n.rest = n.rest[1:]
+		if c == '\n' {
 			n.line++
 		}
 	}
@@ -115,7 +116,8 @@ func (n *jsonWalker) scalar() (string, error) {
 	}
 	size := strings.IndexAny(n.rest, ",]} \t\n")
 	value := n.rest[:size]
-	if n.rest = n.rest[size:]; value == "null" {
+	n.rest = n.rest[size:]
+	if value == "null" {
 		return "", nil
 	}
 	return value, nil
